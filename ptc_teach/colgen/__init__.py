@@ -1,0 +1,8 @@
+"""Column generation for any problem: the loop, its master, its records and the integer phase."""
+
+from ptc_teach.colgen.integer import integer_phase
+from ptc_teach.colgen.loop import ColumnGeneration
+from ptc_teach.colgen.protocol import Column, Formulation, Row, Words
+from ptc_teach.colgen.step import Step
+
+__all__ = ["Column", "ColumnGeneration", "Formulation", "Row", "Step", "Words", "integer_phase"]

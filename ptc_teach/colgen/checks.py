@@ -1,0 +1,68 @@
+"""Checks on what a model or a user hands to the engine."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+
+from ptc_teach.colgen.protocol import Column, Formulation, Row
+from ptc_teach.errors import InputError, one_of
+
+
+def checked_rows(formulation: Formulation) -> tuple[Row, ...]:
+    """The formulation's rows, once it is known to have all that the loop calls."""
+    needed = ["sense", "rows", "initial_columns", "price", "bound"]
+    if missing := [member for member in needed if not hasattr(formulation, member)]:
+        raise InputError(
+            f"A {type(formulation).__name__} is not a formulation: it lacks "
+            f"{', '.join(missing)}. For a region, use ptc.IMP(region) or ptc.BMP(region)."
+        )
+    one_of("The formulation's sense", formulation.sense, ["max", "min"])
+    rows = tuple(formulation.rows())
+    for row in rows:
+        if row.sense not in ("<=", ">=", "=") or not math.isfinite(row.rhs):
+            raise InputError(
+                f"Row '{row.name}' reads {row.sense} {row.rhs}. "
+                "Use '<=', '>=' or '=', and a finite right-hand side."
+            )
+    if len({row.name for row in rows}) < len(rows):
+        name = Counter(row.name for row in rows).most_common(1)[0][0]
+        raise InputError(f"Two rows are named '{name}'. Give each row a name of its own.")
+    return rows
+
+
+def checked_columns(columns: Iterable[Column], row_count: int) -> list[Column]:
+    """Refuse what SCIP would crash on: a row that does not exist or is named twice, or a NaN."""
+    try:
+        result = list(columns)
+        for column in result:
+            last, total = -1, column.cost
+            for row, coefficient in column.entries:
+                last = row if row > last else row_count
+                total += coefficient
+            if last >= row_count or not math.isfinite(total):
+                raise InputError(
+                    f"The column with cost {column.cost} and entries {column.entries} does not fit "
+                    f"the master. Give finite numbers, and rows 0 to {row_count - 1} once each in "
+                    "rising order, as Column.of does."
+                )
+            hash(column.entries)
+    except InputError:
+        raise
+    except (AttributeError, TypeError, ValueError) as error:
+        if error.__traceback__ and error.__traceback__.tb_next:
+            raise  # it came from inside the caller's own generator
+        raise InputError(
+            "Expected a list of columns. Make each with Column.of(cost, coefficients)."
+        ) from error
+    return result
+
+
+def users_columns(
+    formulation: Formulation, columns: Iterable[Column], row_count: int
+) -> list[Column]:
+    """Columns from outside the model must also pass the model's own ``check``, if it has one."""
+    result = checked_columns([columns] if isinstance(columns, Column) else columns, row_count)
+    if check := getattr(formulation, "check", None):
+        for column in result:
+            check(column)
+    return result

@@ -1,0 +1,229 @@
+"""The column generation loop: solve the master, price its duals, add what improves."""
+
+import copy
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from time import perf_counter
+
+import pandas as pd
+
+from ptc_teach.clock import Clock
+from ptc_teach.colgen import lpfile, pricing, scip
+from ptc_teach.colgen.checks import checked_columns, checked_rows, users_columns
+from ptc_teach.colgen.master import Master, Solution
+from ptc_teach.colgen.protocol import Column, Formulation, sign_of, words_of
+from ptc_teach.colgen.step import FINAL, Step, history
+from ptc_teach.errors import InputError, whole
+
+Hook = Callable[[Step], object]
+
+
+class ColumnGeneration:
+    """A run of column generation on one formulation.
+
+    Parameters
+    ----------
+    formulation
+        The model: see ``Formulation``.
+    on_step
+        A function, or several, called with each step. One that returns True stops the run.
+    columns
+        Columns to start from, beside the formulation's own.
+    columns_per_step
+        Add at most this many columns a round, the best first. The default adds all that improve.
+    pricing
+        Your own pricing function, from an array of duals to columns. The built-in one runs beside
+        it, gives the bound, and ends the run as "missed" if yours gives up too early.
+
+    Examples
+    --------
+    >>> import ptc_teach as ptc
+    >>> run = ptc.ColumnGeneration(ptc.IMP(ptc.load("tiny")))
+    >>> run.step().objective
+    0.0
+    >>> run.run().status
+    'optimal'
+    """
+
+    def __init__(
+        self,
+        formulation: Formulation,
+        *,
+        on_step: Hook | Iterable[Hook] | None = None,
+        columns: Iterable[Column] = (),
+        columns_per_step: int | None = None,
+        pricing: pricing.Pricer | None = None,
+    ) -> None:
+        self.formulation = formulation
+        self.rows = checked_rows(formulation)
+        self._steps: list[Step] = []
+        self._hooks = [on_step] if callable(on_step) else list(on_step or ())
+        self._most = columns_per_step
+        if columns_per_step is not None:
+            self._most = whole("columns_per_step", columns_per_step)
+        self._pricer = pricing
+        self._master: Master | None = None
+        self._columns = (
+            *checked_columns(formulation.initial_columns(), len(self.rows)),
+            *users_columns(formulation, columns, len(self.rows)),
+        )
+
+    def step(self) -> Step:
+        """Make one round and return its record. A finished run returns its last step again."""
+        if self._steps and self._steps[-1].status in FINAL:
+            return self._steps[-1]
+        started = perf_counter()
+        master = self._master or Master(self.formulation.sense, self.rows)
+        self._master = None  # if this round breaks off, the next one starts from a clean LP
+        master.add(self._columns[len(master.columns) :])
+
+        sign, pricing_seconds = sign_of(self.formulation), 0.0
+        bound = self._steps[-1].bound if self._steps else sign * math.inf
+        while True:
+            solution = master.solve()
+            if solution.status != "optimal":
+                status, candidates, new = solution.status, tuple[Column, ...](), list[Column]()
+                break
+            pricing_started = perf_counter()
+            priced = pricing.price(self.formulation, solution.duals)
+            status, new = self._choose(master, priced.columns)
+            pricing_seconds += perf_counter() - pricing_started
+            candidates = priced.candidates
+            if priced.bound is not None:
+                bound = sign * min(sign * bound, sign * float(priced.bound))
+            if status != "optimal" or not solution.artificial:
+                break
+            # Nothing improves, yet artificial columns are in use: they are too cheap, or needed.
+            if not master.raise_penalty(scip.unit_of(column.cost for column in candidates)):
+                status, solution = "infeasible", Solution("infeasible")
+                break
+
+        step = Step(
+            number=len(self._steps) + 1,
+            objective=solution.objective,
+            bound=solution.objective if status == "optimal" else bound,
+            status=status,
+            rows=self.rows,
+            dual_values=solution.duals,
+            columns=master.columns,
+            values=solution.values,
+            candidates=candidates,
+            new_columns=tuple(new),
+            master_seconds=perf_counter() - started - pricing_seconds,
+            pricing_seconds=pricing_seconds,
+            artificial=solution.artificial,
+            chosen_by="your pricing" if self._pricer else "pricing",
+        )
+        self._steps.append(step)
+        self._columns, self._master = master.columns + step.new_columns, master
+        answers = [hook(step) for hook in self._hooks]
+        return self._pause("stopped") if any(answer is True for answer in answers) else step
+
+    def _choose(self, master: Master, offered: list[Column]) -> tuple[str, list[Column]]:
+        """The run's status after pricing, and the columns to add."""
+        sign, duals = sign_of(self.formulation), master.solution.duals
+        better = pricing.improving(offered, sign, duals, master.unit)
+        if not better:
+            return "optimal", []
+        if self._pricer:
+            offered = pricing.price_with(self._pricer, self.formulation, duals)
+            if not (better := pricing.improving(offered, sign, duals, master.unit)):
+                return "missed", []
+        new = [column for column in better if column not in master][: self._most]
+        return "running" if new else "stalled", new
+
+    def __iter__(self) -> Iterator[Step]:
+        """The steps still to make, up to and including the one that ends the run."""
+        while not (self._steps and self._steps[-1].status in FINAL):
+            step = self.step()
+            yield step
+            if step.done:
+                return
+
+    def run(
+        self,
+        time_limit: float | Clock | None = None,
+        max_steps: int | None = None,
+        progress: bool = True,
+    ) -> Step:
+        """Step to the end and return the last step.
+
+        A limit (in seconds, or in further steps) or Ctrl-C pauses the run. The last step then
+        says so, its bound is still valid, and another call goes on from there.
+        """
+        clock = Clock.of(time_limit)
+        most = math.inf if max_steps is None else whole("max_steps", max_steps)
+        with clock.progress("Column generation", progress), clock.interruptible():
+            for made, step in enumerate(self, start=1):
+                clock.report(f"step {step.number}, gap {step.gap:.2%}")
+                if made >= most:
+                    return self._pause("step limit")
+                if clock.expired:
+                    break
+        if not self._steps:
+            raise KeyboardInterrupt  # there is no result to keep
+        return self._pause("interrupted" if clock.interrupted else "time limit")
+
+    def _pause(self, status: str) -> Step:
+        if not self._steps[-1].done:
+            self._steps[-1] = replace(self._steps[-1], status=status)
+        return self._steps[-1]
+
+    def fork(self, number: int | None = None, columns: Iterable[Column] | None = None) -> "ColumnGeneration":
+        """A new run, without hooks, that shares this one's first ``number`` steps (default: all).
+
+        ``columns`` replace what pricing chose at that step, whether or not they improve.
+        This run does not change.
+        """
+        number = len(self._steps) if number is None else whole("number", number, least=0)
+        if number > len(self._steps) or (columns is not None and number == 0):
+            raise InputError(f"There is no step {number} among the {len(self._steps)} made.")
+        steps = self._steps[:number]
+        if columns is not None:
+            if not steps[-1].solved:
+                raise InputError(f"Step {number} has no duals to price. {steps[-1].reason}")
+            duals = steps[-1].dual_values.tolist()
+            own = users_columns(self.formulation, columns, len(self.rows))
+            new = tuple(column.priced(duals) for column in own)
+            steps[-1] = replace(steps[-1], new_columns=new, status="running", chosen_by="hand")
+        return self.resumed(steps)
+
+    def resumed(self, steps: Sequence[Step]) -> "ColumnGeneration":
+        """A run like this one, without hooks, that has made exactly these steps."""
+        twin = copy.copy(self)
+        twin._steps, twin._hooks, twin._master = list(steps), [], None
+        if steps:
+            twin._columns = steps[-1].columns + steps[-1].new_columns
+        elif self._steps:
+            twin._columns = self._steps[0].columns
+        return twin
+
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        return tuple(self._steps)
+
+    @property
+    def columns(self) -> tuple[Column, ...]:
+        """Every column so far, with those that the last step has just found."""
+        return self._columns
+
+    @property
+    def history(self) -> pd.DataFrame:
+        """One row per step: objective, bound, gap, counts of columns, seconds and status."""
+        return history(self._steps)
+
+    def write_lp(self, path: str | Path) -> None:
+        """Write the master, with all of its columns, as an LP file that other solvers read."""
+        text = lpfile.lp_text(self.formulation, self.rows, self._columns)
+        try:
+            Path(path).write_text(text, encoding="ascii")
+        except OSError as error:
+            raise InputError(f"Cannot write {path}: {error.strerror}. Try another path.") from error
+
+    def __repr__(self) -> str:
+        last = self._steps[-1] if self._steps else "not started"
+        return f"ColumnGeneration({words_of(self.formulation).title}, {last})"
+
+

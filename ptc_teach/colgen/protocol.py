@@ -1,0 +1,157 @@
+"""What a model tells the engine: its rows, its first columns, how to price and how to bound."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple, Protocol, runtime_checkable
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Entries = tuple[tuple[int, float], ...]
+
+
+class Row(NamedTuple):
+    """A constraint of the master.
+
+    ``group`` gathers like rows in the views. ``reference`` is a figure to show beside the row's
+    dual, such as an event's value.
+    """
+
+    name: str
+    sense: Literal["<=", ">=", "="]
+    rhs: float
+    group: str = ""
+    reference: float | None = None
+
+
+class Column(NamedTuple):
+    """A variable of the master, at least zero and with no upper bound.
+
+    Attributes
+    ----------
+    cost
+        Its objective coefficient: a revenue when maximising.
+    entries
+        Pairs of row position and coefficient, in rising order of row. ``Column.of`` makes them.
+    source
+        The name of the pricing problem that it comes from.
+    data
+        Whatever else the model needs to know the column again: numbers, text and tuples of them.
+    reduced_cost
+        ``cost`` less the duals times ``entries``. The engine fills it in.
+    """
+
+    cost: float
+    entries: Entries
+    source: str = ""
+    data: Any = None
+    reduced_cost: float | None = None
+
+    @staticmethod
+    def of(
+        cost: float,
+        coefficients: Mapping[int, float] | Iterable[float],
+        source: str = "",
+        data: Any = None,
+    ) -> "Column":
+        """A column from one coefficient per row, or from a mapping of row position to coefficient.
+
+        >>> Column.of(5, [1, 0, 2]).entries
+        ((0, 1.0), (2, 2.0))
+        """
+        pairs = (
+            sorted(coefficients.items())
+            if isinstance(coefficients, Mapping)
+            else enumerate(coefficients)
+        )
+        return Column(float(cost), tuple((int(i), float(a)) for i, a in pairs if a), source, data)
+
+    def priced(self, duals: Sequence[float]) -> "Column":
+        """This column with its reduced cost at ``duals``."""
+        reduced_cost = self.cost
+        for row, coefficient in self.entries:
+            reduced_cost -= duals[row] * coefficient
+        return Column(self.cost, self.entries, self.source, self.data, reduced_cost)
+
+
+class Formulation(Protocol):
+    """A model that column generation can solve. Any object with these members will do."""
+
+    @property
+    def sense(self) -> str:
+        """``"max"`` or ``"min"``."""
+
+    def rows(self) -> Sequence[Row]:
+        """The master's constraints, with distinct names."""
+
+    def initial_columns(self) -> Iterable[Column]:
+        """The columns to start from. They need not make the master feasible."""
+
+    def price(self, duals: Floats) -> Iterable[Column]:
+        """The best column of each pricing problem, improving or not, and any others worth a try."""
+
+    def bound(self, duals: Floats, candidates: Sequence[Column]) -> float | None:
+        """A bound on the full master, given each pricing problem's best column; None if unknown."""
+
+
+@dataclass(frozen=True)
+class Words:
+    """What a model calls things. A formulation may offer it as ``words``, for the views."""
+
+    title: str = "Column generation"
+    objective: str = "objective"
+    column: str = "column"
+    columns: str = "columns"
+    row: str = "row"
+    source: str = "pricing problem"
+    reference: str = "reference"
+    rhs: str = "right-hand side"
+    unit: str = "objective per unit of the row"
+
+
+@dataclass(frozen=True)
+class Choice:
+    """One thing that a student may put into a column, up to ``most`` times."""
+
+    name: str
+    group: str
+    gain: float
+    most: int = 1
+
+
+@runtime_checkable
+class Buildable(Protocol):
+    """A formulation whose columns a student can put together by hand."""
+
+    def sources(self) -> Mapping[str, str]:
+        """Each pricing problem's name, and its rule in words."""
+
+    def choices(self, source: str, duals: Floats) -> Sequence[Choice]:
+        """What there is to pick from, with what one pick adds to the reduced cost."""
+
+    def assemble(self, source: str, picks: Mapping[str, int]) -> Column:
+        """The column that these picks make, whether or not it keeps the rules."""
+
+    def picks(self, column: Column) -> Mapping[str, int]:
+        """The picks that make this column."""
+
+    def check(self, column: Column) -> None:
+        """Raise ``InputError``, naming the broken rule, unless the column belongs to the model."""
+
+
+def words_of(formulation: Formulation) -> Words:
+    return getattr(formulation, "words", None) or Words(title=type(formulation).__name__)
+
+
+def sign_of(formulation: Formulation) -> int:
+    """+1 when maximising and -1 when minimising: times this, more is always better."""
+    return 1 if formulation.sense == "max" else -1
+
+
+def describe(formulation: Formulation, rows: Sequence[Row], column: Column) -> str:
+    """A column in a few words: the model's own ``describe``, or else its entries."""
+    if own := getattr(formulation, "describe", None):
+        return str(own(column))
+    parts = [rows[i].name if a == 1 else f"{a:g} × {rows[i].name}" for i, a in column.entries]
+    return " + ".join(parts) or "nothing"

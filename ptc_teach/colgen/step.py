@@ -1,0 +1,130 @@
+"""The record of one round. It keeps arrays, and makes pandas objects when asked."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from ptc_teach.colgen.protocol import Column, Floats, Row
+from ptc_teach.colgen.scip import ZERO
+
+FINAL = {
+    "optimal": "Pricing found no improving column, so the relaxation is solved.",
+    "infeasible": "No choice of columns can satisfy the master's rows.",
+    "unbounded": "The master is unbounded: its columns improve the objective without limit.",
+    "stalled": "Pricing returned only columns that the master already has.",
+    "missed": "Your pricing function found no improving column, but the built-in one does.",
+}
+PAUSED = {
+    "stopped": "A hook stopped the run.",
+    "step limit": "The run reached its limit of steps.",
+    "time limit": "The run reached its time limit.",
+    "interrupted": "The run was interrupted.",
+}
+
+
+def relative_gap(value: float, bound: float) -> float:
+    """The distance from a value to its bound, as a share of the larger of the two.
+
+    >>> relative_gap(90, 100), relative_gap(0, 0), relative_gap(5, math.inf)
+    (0.1, 0.0, inf)
+    """
+    if not (math.isfinite(value) and math.isfinite(bound)):
+        return math.inf
+    return abs(bound - value) / max(abs(bound), abs(value)) if bound != value else 0.0
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Step:
+    """One round: the master was solved, and pricing answered its duals.
+
+    Attributes
+    ----------
+    number
+        Counts from 1.
+    objective
+        The restricted master's value, with the penalty on any artificial columns.
+    bound
+        The best valid bound on the full master so far; infinite while there is none.
+    status
+        "running", or why the run ended. ``reason`` says the same in a sentence.
+    rows, dual_values
+        The master's rows and their duals, as an array. ``duals`` is the labelled form.
+    columns, values
+        The columns that the master had, and how much it used of each.
+    candidates
+        The best column of each pricing problem, improving or not, with its reduced cost.
+    new_columns
+        The columns that join the master for the next round, with their reduced costs.
+    artificial
+        How much of the rows artificial columns still cover; 0 once the master is feasible.
+    chosen_by
+        "pricing", "your pricing" or "hand": where ``new_columns`` came from.
+    """
+
+    number: int
+    objective: float
+    bound: float
+    status: str
+    rows: tuple[Row, ...]
+    dual_values: Floats
+    columns: tuple[Column, ...]
+    values: Floats
+    candidates: tuple[Column, ...]
+    new_columns: tuple[Column, ...]
+    master_seconds: float
+    pricing_seconds: float
+    artificial: float = 0.0
+    chosen_by: str = "pricing"
+
+    @property
+    def done(self) -> bool:
+        return self.status != "running"
+
+    @property
+    def reason(self) -> str:
+        """Why the run ended; empty while it goes on."""
+        return (FINAL | PAUSED).get(self.status, "")
+
+    @property
+    def solved(self) -> bool:
+        """Whether the master had an optimal solution, and so has duals and values."""
+        return not math.isnan(self.objective)
+
+    @property
+    def seconds(self) -> float:
+        return self.master_seconds + self.pricing_seconds
+
+    @property
+    def gap(self) -> float:
+        return math.inf if self.artificial else relative_gap(self.objective, self.bound)
+
+    @property
+    def duals(self) -> "pd.Series[float]":
+        """What one more unit of each right-hand side adds to the objective, by row name."""
+        names = pd.Index([row.name for row in self.rows] if self.solved else [], name="row")
+        return pd.Series(self.dual_values.copy(), index=names, name="dual")
+
+    @property
+    def in_use(self) -> list[int]:
+        """The positions in ``columns`` of those with a positive value."""
+        return [int(j) for j in (self.values > ZERO).nonzero()[0]]
+
+    def __repr__(self) -> str:
+        return (
+            f"Step({self.number}: objective {self.objective:,.8g}, bound {self.bound:,.8g}, "
+            f"new columns {len(self.new_columns)}, {self.status})"
+        )
+
+
+def history(steps: Sequence[Step]) -> pd.DataFrame:
+    """One row per step."""
+    fields = ["objective", "bound", "gap", "master_seconds", "pricing_seconds", "status"]
+    table = pd.DataFrame({"step": [step.number for step in steps]})
+    for field in fields:
+        table[field] = [getattr(step, field) for step in steps]
+    for position, field in enumerate(["columns", "in_use", "new_columns"], start=4):
+        table.insert(position, field, [len(getattr(step, field)) for step in steps])
+    table.insert(9, "elapsed", (table["master_seconds"] + table["pricing_seconds"]).cumsum())
+    return table

@@ -1,0 +1,214 @@
+"""A table whose header is known: its columns as names or numbers, with every mistake noted."""
+
+import datetime
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from functools import cached_property
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ptc_teach.errors import Problem
+from ptc_teach.files.grid import Unreadable, as_text
+from ptc_teach.files.numbers import Reading, marks_shown, reading
+from ptc_teach.files.text import unguarded
+
+LONGEST_NAME = 1000
+LARGEST = 1e12
+SAY_WHICH = "Say which with decimal='.' or decimal=',' (--decimal on the command line)."
+
+
+@dataclass
+class Table:
+    """``cells`` and ``headers`` go by our column names; ``others`` holds the remaining columns.
+
+    A method that meets a bad cell notes it in ``problems`` and goes on, so that the user gets all
+    mistakes at once. The bad cell comes back as NaN or as empty text.
+    """
+
+    place: str
+    row_numbers: list[int]
+    header_row: int
+    cells: dict[str, Sequence[Any]]
+    headers: dict[str, str]
+    others: list[tuple[str, Sequence[Any]]]
+    delimiter: str = ""
+    decimal: str | None = None
+    problems: list[Problem] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def __len__(self) -> int:
+        return len(self.row_numbers)
+
+    def complain(self, position: int | None, column: str, what: str, fix: str) -> None:
+        """Note a mistake in one row of a column, or, with no position, in its header."""
+        row = self.header_row if position is None else self.row_numbers[position]
+        text = column if position is None else as_text(self.cells[column][position])[:80]
+        if position is not None and isinstance(bad := self.cells[column][position], Unreadable):
+            what, fix, text = bad.what, bad.fix, ""
+        header = self.headers.get(column, column)
+        self.problems.append(Problem(what, fix, self.place, row, header, text))
+
+    def texts(self, column: str) -> list[str]:
+        """A required column of text, as typed."""
+        cells = self.cells.get(column)
+        if cells is None:
+            return [""] * len(self)
+        texts = ["" if isinstance(cell, Unreadable) else as_text(cell) for cell in cells]
+        for i, text in enumerate(texts):
+            if not text:
+                self.complain(i, column, "the cell is empty.", "Fill it in, or delete the row.")
+            elif len(text) > LONGEST_NAME or (not text.isprintable() and _CONTROL.search(text)):
+                what = f"{text[:40]!r} has control characters or is over {LONGEST_NAME} long."
+                self.complain(i, column, what, "Retype it.")
+        return [unguarded(text) for text in texts] if self.delimiter else texts
+
+    def names(self, column: str) -> list[str]:
+        """A required column of text in which no two rows agree."""
+        names = self.texts(column)
+        if len(set(names)) < len(names):
+            first: dict[str, int] = {}
+            for i, name in enumerate(names):
+                if name and first.setdefault(name, i) != i:
+                    what = f"'{name}' is a duplicate of row {self.row_numbers[first[name]]}."
+                    self.complain(i, column, what, "Rename one of them, or delete one.")
+        return names
+
+    def numbers(
+        self, column: str, *, required: bool = True, share: bool = False, counts: bool = False
+    ) -> NDArray[np.float64]:
+        """A column of numbers that are at least zero. Empty cells are NaN.
+
+        ``share`` allows percentages. ``counts`` says that the column counts people or things,
+        which helps to read "1.200".
+        """
+        cells = self.cells.get(column)
+        if cells is None:
+            return np.full(len(self), np.nan)
+        readings = _readings(cells)
+        decimal = self._decimal_mark(column, readings, counts)
+        currencies = sorted({r.unit.upper() for r in readings.values()} - {"", "%"})
+        if len(currencies) > 1:
+            what = f"it mixes the currencies {' and '.join(currencies)}."
+            self.complain(None, column, what, "Convert them to one.")
+        known = {
+            text: value
+            for text, r in readings.items()
+            if (value := r.value(decimal or ".")) is not None
+            and (decimal or not r.ambiguous)
+            and (share or r.unit != "%")
+        }
+        values = np.array(
+            [known.get(c, math.nan) if isinstance(c, str) else _number(c) for c in cells], float
+        )
+        if share and "%" in self.headers.get(column, ""):
+            values = self._percentages(column, values, readings)
+        for i in np.flatnonzero(~((values >= 0) & (values <= LARGEST))).tolist():
+            if required or as_text(cells[i]):
+                self.complain(i, column, *_mistake(cells[i], values[i], decimal))
+            values[i] = np.nan
+        return values + 0.0
+
+    def _percentages(
+        self, column: str, values: NDArray[np.float64], readings: dict[str, Reading]
+    ) -> NDArray[np.float64]:
+        """Under a header such as "discount (%)", a bare 10 means 10 %."""
+        bare = np.array([c not in readings or not readings[c].unit for c in self.cells[column]])
+        if np.any(values[bare] >= 1):
+            return np.where(bare, values / 100, values)
+        if np.any(values[bare] > 0):
+            self.notes.append(
+                f"{self.place}: '{self.headers[column]}' holds numbers below 1, and 0.1 was read "
+                "as 10%. If you mean less, type the % sign in the cells."
+            )
+        return values
+
+    def _decimal_mark(self, column: str, readings: dict[str, Reading], counts: bool) -> str | None:
+        """The option decides; then the column, the rest of the table, and the kind of file."""
+        if self.decimal:
+            return self.decimal
+        shown = marks_shown(readings.values())
+        if len(shown) == 2:  # go with the majority, so that the odd cells out are named
+            points = sum(readings[c].comma is None for c in self.cells[column] if c in readings)
+            commas = sum(readings[c].point is None for c in self.cells[column] if c in readings)
+            return "." if points >= commas else ","
+        doubtful = {text: r for text, r in readings.items() if r.ambiguous}
+        if shown or not doubtful:
+            return min(shown, default=".")
+        # Tests of a reading: a count is whole, and a comma-separated file uses decimal points.
+        whole = [m for m in ".," if all((r.value(m) or 0) % 1 == 0 for r in doubtful.values())]
+        if len(self._marks_elsewhere) == 1:
+            mark = min(self._marks_elsewhere)
+            return None if counts and self.delimiter == "," and mark not in whole + ["."] else mark
+        if counts:
+            fits = [m for m in whole if m == "." or self.delimiter != ","]
+        else:
+            fits = ["."] if self.delimiter == "," and "," not in "".join(doubtful) else []
+        if len(fits) != 1 or self._marks_elsewhere:
+            return None
+        text, example = next(iter(doubtful.items()))
+        self.notes.append(
+            f"{self.place}, column '{self.headers[column]}': '{text}' was read as "
+            f"{example.value(fits[0]):g}, though it has two readings. {SAY_WHICH}"
+        )
+        return fits[0]
+
+    @cached_property
+    def _marks_elsewhere(self) -> set[str]:
+        marks: set[str] = set()
+        named = [cells for name, cells in self.cells.items() if name != next(iter(self.cells))]
+        for cells in [*named, *(cells for _, cells in self.others)]:
+            readings = [r for text, r in _readings(cells[:5000]).items() if text.strip()]
+            if all(r.point is not None or r.comma is not None for r in readings):
+                marks |= marks_shown(readings)
+        return marks
+
+
+_CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def _readings(cells: Sequence[Any]) -> dict[str, Reading]:
+    readings = {}
+    for text in {cell for cell in cells if isinstance(cell, str)}:
+        if text.isascii() and text.isdigit():
+            readings[text] = Reading(float(text), float(text))
+        elif _PLAIN.fullmatch(text):
+            readings[text] = Reading(float(text), None)
+        else:
+            readings[text] = reading(text)
+    return readings
+
+
+_PLAIN = re.compile(r"[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,})")
+
+
+def _number(cell: object) -> float:
+    if type(cell) is float:
+        return cell
+    return float(cell) if isinstance(cell, Real | Decimal) and type(cell) is not bool else math.nan
+
+
+def _mistake(cell: object, value: float, decimal: str | None) -> tuple[str, str]:
+    text = as_text(cell)[:80]
+    if not text:
+        return "the number is missing.", "Fill it in, or delete the row."
+    if value < 0:
+        return f"'{text}' is negative.", "Use 0 or more."
+    if value > LARGEST:
+        return f"'{text}' is above the limit of {LARGEST:g}.", "Use a larger unit."
+    if isinstance(cell, datetime.date | datetime.time):
+        return f"'{text}' is a date.", "Format the cell as a number and type it again."
+    both = reading(text)
+    if both.unit == "%":
+        return f"'{text}' is a percentage.", "Type a plain number."
+    if both.ambiguous:
+        return f"'{text}' is ambiguous: it could be {both.point:g} or {both.comma:g}.", SAY_WHICH
+    if both.point is not None or both.comma is not None:
+        mark = "comma" if decimal == "," else "point"
+        return f"'{text}' does not use the column's decimal {mark}.", "Retype it like the others."
+    return f"'{text}' is not a number.", "Type a number, such as 12 or 12.5."

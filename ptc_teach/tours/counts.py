@@ -1,0 +1,157 @@
+"""The exact method for large regions: cutting planes on the package counts n alone.
+
+Given n, each event type's revenue has a closed form that is concave in n (see ``polymatroid``).
+The master has one whole variable for each package type and one free one for each event type,
+whatever the number of events.
+"""
+
+import numpy as np
+from pyscipopt import quicksum
+
+from ptc_teach.clock import Clock
+from ptc_teach.colgen import scip
+from ptc_teach.colgen.protocol import Floats
+from ptc_teach.tours.compact import Result
+from ptc_teach.tours.instance import Ints
+from ptc_teach.tours.polymatroid import Cut, EventType
+from ptc_teach.tours.rules import Rules, Sale
+from ptc_teach.tours.wrapping import sales_of
+
+
+def applies(rules: Rules) -> bool:
+    """It needs one tier, no price bands, fixed counts, and the same value of an event to all."""
+    return (
+        bool(rules.offers)
+        and len(rules.weights) == 1
+        and not rules.segments
+        and len({offer.factor for offer in rules.offers}) == 1
+        and all(least == most for offer in rules.offers for _, least, most in offer.pattern)
+    )
+
+
+class CountsModel:
+    """The cuts found so far, and the LP and the MIP over them. Values are in ``unit``s."""
+
+    def __init__(self, rules: Rules) -> None:
+        self.rules, first = rules, rules.offers[0]
+        self.unit = scip.unit_of(rules.values) / 32
+        values = rules.region.values * first.weight * first.factor / self.unit
+        self.overhead = first.weight * rules.inconvenience_cost / self.unit
+        wants = rules.region.least[[offer.package for offer in rules.offers]]
+        self.types = [
+            EventType(events, values, rules.limits[0], wants[:, t])
+            for t, events in enumerate(rules.usable[0])
+            if wants[:, t].any()
+        ]
+        self.limits = [
+            (t, k, *limit) for t, kind in enumerate(self.types) for k, limit in enumerate(kind.limits())
+        ]
+        self.cuts: list[tuple[int, Cut]] = []
+        self._known: set[tuple[int, bytes]] = set()
+        self._row_duals: list[float] = []
+
+    def evaluate(self, counts: Floats) -> tuple[float, bool]:
+        """The revenue at these counts, and whether they gave a cut that was not yet known."""
+        revenue, before = -self.overhead * counts.sum(), len(self.cuts)
+        for t, kind in enumerate(self.types):
+            cut = kind.cut(counts)
+            revenue += cut.slope @ counts + cut.constant
+            if (name := (t, cut.choice.tobytes())) not in self._known:
+                self._known.add(name)
+                self.cuts.append((t, cut))
+        return float(revenue), len(self.cuts) > before
+
+    def relax(self, clock: Clock) -> tuple[Floats, float]:
+        """Kelley's method on the LP: its last counts, and a bound."""
+        size, lp = len(self.rules.offers), scip.new_lp("max")
+        lp.addCols([[]] * (size + len(self.types)), [-self.overhead] * size + [1.0] * len(self.types))
+        for _, _, slope, limit in self.limits:
+            lp.addRow(_entries(slope), -lp.infinity(), limit)
+        self.evaluate(np.zeros(size))
+        while True:
+            for t, cut in self.cuts[lp.nrows() - len(self.limits) :]:
+                lp.addRow([*_entries(-cut.slope), (size + t, 1.0)], -lp.infinity(), cut.constant)
+            bound = lp.solve()
+            if not lp.isOptimal():
+                raise RuntimeError("SCIP could not solve the LP on the package counts.")
+            counts, self._row_duals = np.array(lp.getPrimal()[:size]), lp.getDual()
+            revenue, new = self.evaluate(counts)
+            if not new or revenue >= bound * (1 - 1e-13) or clock.expired:
+                return counts, bound
+
+    def duals(self) -> Floats:
+        """After ``relax``: optimal duals of the events' rows in the full master."""
+        duals, weights = np.zeros(len(self.rules.values)), iter(self._row_duals)
+        for (t, k, _, _), weight in zip(self.limits, weights, strict=False):
+            duals[self.types[t].events] += weight * self.types[t].in_limit(k)
+        for (t, cut), weight in zip(self.cuts, weights, strict=False):
+            if weight:
+                duals[self.types[t].events] += weight * self.types[t].in_cut(cut)
+        return np.maximum(duals * self.unit, 0.0)
+
+    def round_down(self, counts: Floats) -> Ints:
+        nearly = np.floor(counts + 1e-6).astype(np.int64)
+        return nearly if self.feasible(nearly) else np.maximum(nearly - 1, 0)
+
+    def feasible(self, counts: Ints) -> bool:
+        return all(slope @ counts <= limit for _, _, slope, limit in self.limits)
+
+    def search(self, centre: Ints, clock: Clock) -> tuple[Ints, float, bool]:
+        """The MIP over the cuts: its counts, its bound, and whether it finished.
+
+        Its variables are moves away from ``centre``. So its numbers stay small, and SCIP's
+        relative tolerances cannot hide a unit of revenue in hundreds of millions.
+        """
+        base, _ = self.evaluate(centre.astype(float))
+        earned = [(c := kind.cut(centre.astype(float))).slope @ centre + c.constant for kind in self.types]
+        model = scip.new_model()
+        moves = [model.addVar(vtype="I", lb=-int(n), obj=-self.overhead) for n in centre]
+        gains = [model.addVar(lb=None, obj=1.0) for _ in self.types]
+        for _, _, slope, limit in self.limits:
+            total = quicksum(a * moves[p] for p, a in _entries(slope))
+            model.addCons(total <= int(limit - slope @ centre))
+        for t, cut in self.cuts:
+            total = gains[t] - quicksum(a * moves[p] for p, a in _entries(cut.slope))
+            model.addCons(total <= max(0.0, cut.slope @ centre + cut.constant - earned[t]))
+        model.setMaximize()
+        finished = scip.optimize(model, clock) == "optimal"
+        step = [round(model.getVal(move)) if model.getNSols() else 0 for move in moves]
+        return centre + np.array(step), base + scip.dual_bound(model), finished
+
+    def sales(self, counts: Ints) -> list[Sale]:
+        shares, sales = [kind.visits(counts) for kind in self.types], []
+        for p, offer in enumerate(self.rules.offers):
+            visits = np.zeros(len(self.rules.values), np.int64)
+            for kind, share in zip(self.types, shares, strict=True):
+                visits[kind.events] = share[p]
+            sales += sales_of(self.rules, offer, visits, int(counts[p]))
+        return sales
+
+
+def solve(rules: Rules, clock: Clock) -> Result:
+    """The optimum or, at the time limit, the best plan so far."""
+    model = CountsModel(rules)
+    best, bound, proven = np.zeros(len(rules.offers), np.int64), np.inf, False
+    with clock.interruptible():
+        relaxed, bound = model.relax(clock)
+        best = model.round_down(relaxed)
+        revenue, _ = model.evaluate(best.astype(float))
+        while not (proven or clock.expired):
+            clock.report(f"best {revenue * model.unit:,.0f}, bound {bound * model.unit:,.0f}")
+            counts, promised, finished = model.search(best, clock)
+            bound = min(bound, promised)
+            found, new = model.evaluate(counts.astype(float))
+            if not model.feasible(counts):
+                break
+            if found > revenue:
+                best, revenue = counts, found
+            # With no new cut, the MIP valued its own optimum truly.
+            proven = finished and (not new or bound <= revenue * (1 + 1e-13))
+    sales = model.sales(best)
+    if not proven and rules.revenue(sales) < 0:
+        sales = []
+    return Result(sales, rules.revenue(sales) if proven else float(bound * model.unit))
+
+
+def _entries(row: Floats | Ints) -> list[tuple[int, float]]:
+    return [(p, float(a)) for p, a in enumerate(row.tolist()) if a]

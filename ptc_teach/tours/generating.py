@@ -1,0 +1,98 @@
+"""Random regions, and segments and scenarios for any region, by the recipes of Novaes (2014)."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from ptc_teach.errors import InputError, whole
+from ptc_teach.tours.instance import Instance, Ints
+
+
+def generate(
+    events: int = 50, event_types: int = 6, package_types: int = 5, seed: int = 1
+) -> Instance:
+    """A random region: values 10 to 50, demands 50 to 100 and capacities 40 to 200, all uniform.
+
+    With up to three event types a package has 3 or 4 events, at most 3 of a type. With more it has
+    as many events as there are types, at most 2 of a type. The same ``events`` and ``seed`` give
+    the same values, demands and capacities, whatever the other arguments.
+
+    >>> generate(events=30, event_types=3, seed=7)
+    30t3 (random, seed 7): 30 events of 3 types, 5 package types
+    """
+    events, event_types = whole("events", events), whole("event_types", event_types)
+    package_types, seed = whole("package_types", package_types), whole("seed", seed, least=0)
+    if events < event_types:
+        raise InputError(f"{events} events cannot have {event_types} types. Ask for more events.")
+    figures, layout = np.random.default_rng([seed, 0]), np.random.default_rng([seed, 1])
+    types = layout.integers(event_types, size=events)
+    types[layout.permutation(events)[:event_types]] = range(event_types)  # no type is empty
+    table = pd.DataFrame(
+        {
+            "event": [f"e{e + 1}" for e in range(events)],
+            "type": [f"t{t + 1}" for t in np.sort(types)],
+            "value": figures.integers(10, 51, events),
+            "capacity": figures.integers(40, 201, events),
+            "demand": figures.integers(50, 101, events),
+        }
+    )
+    patterns = _patterns(layout, np.bincount(types), package_types)
+    name = f"{events}t{event_types} (random, seed {seed})"
+    return Instance(table, packages_table(patterns), name=name)
+
+
+def packages_table(patterns: list[list[int]]) -> pd.DataFrame:
+    """Package types p1, p2, ... over event types t1, t2, ..."""
+    table = pd.DataFrame(patterns, columns=[f"t{t + 1}" for t in range(len(patterns[0]))])
+    table.insert(0, "package", [f"p{p + 1}" for p in range(len(patterns))])
+    return table
+
+
+def _patterns(random: np.random.Generator, sizes: Ints, count: int) -> list[list[int]]:
+    """Patterns that can be filled, and that differ as long as new ones turn up."""
+    most = np.minimum(sizes, 3 if len(sizes) <= 3 else 2)
+    totals = {min(n, int(most.sum())) for n in ((3, 4) if len(sizes) <= 3 else (len(sizes),))}
+    patterns: list[list[int]] = []
+    repeats = 0
+    while len(patterns) < count:
+        pattern = random.integers(most + 1).tolist()
+        if len(sizes) > 12:  # a lucky draw would take too long: deal the visits out instead
+            slots = random.permutation(np.repeat(np.arange(len(sizes)), most))[: len(sizes)]
+            pattern = np.bincount(slots, minlength=len(sizes)).tolist()
+        if sum(pattern) in totals:
+            repeats = repeats + 1 if pattern in patterns else 0
+            if repeats == 0 or repeats > 50:
+                patterns.append(pattern)
+    return patterns
+
+
+def with_segments(region: Instance) -> Instance:
+    """The region with three segments that share the tourists 50 : 30 : 20.
+
+    They pay up to 40, 60 and 85 % of the dearest package's price, but at least the cheapest one's.
+    """
+    values = [np.sort(region.values[region.type_of == t]) for t in range(len(region.type_names))]
+    dearest = max(sum(v[::-1][:n].sum() for v, n in zip(values, p, strict=True)) for p in region.most)
+    cheapest = min(sum(v[:n].sum() for v, n in zip(values, p, strict=True)) for p in region.least)
+    tourists = region.events["demand"].sum() / region.most.sum(axis=1).mean()
+    segments = {
+        "segment": ["low", "medium", "high"],
+        "max_price": [max(cheapest, math.floor(s * dearest / 100)) for s in (40, 60, 85)],
+        "demand": [round(share * tourists) for share in (0.5, 0.3, 0.2)],
+    }
+    return region.replace(f"{region.name}-segments", segments=pd.DataFrame(segments))
+
+
+def with_scenarios(
+    region: Instance,
+    probabilities: tuple[float, float, float] = (0.1, 0.3, 0.6),
+    factors: tuple[float, float, float] = (0.75, 1.0, 1.6),
+) -> Instance:
+    """The region with low, medium and high demand. The defaults are the thesis's version A."""
+    scenarios = {
+        "scenario": ["low", "medium", "high"],
+        "probability": probabilities,
+        "demand_factor": factors,
+    }
+    return region.replace(f"{region.name}-scenarios", scenarios=pd.DataFrame(scenarios))

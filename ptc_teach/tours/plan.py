@@ -1,0 +1,120 @@
+"""The answer: which packages to sell and how many, with an honest bound."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import chain
+
+import numpy as np
+import pandas as pd
+
+from ptc_teach.colgen.integer import reaches, rounded_bound
+from ptc_teach.colgen.loop import ColumnGeneration
+from ptc_teach.colgen.step import relative_gap
+from ptc_teach.tours.instance import Instance, summary_html
+from ptc_teach.tours.rules import Rules, Sale
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Plan:
+    """What to sell.
+
+    Attributes
+    ----------
+    revenue
+        After discounts and inconvenience costs; with scenarios, its expected value.
+    bound
+        No plan earns more. ``gap`` is the share of it that this plan misses.
+    status
+        "optimal" only with a proof, otherwise "feasible".
+    packages
+        ``package, events, price, quantity``, and ``segment`` and ``scenario`` where they apply.
+        ``price`` is what the tourist pays. ``scenario`` is the tier: the row sells in that
+        scenario and in all better ones.
+    events
+        ``event, type, value, available, used, unused``; with scenarios, in the best one.
+    lp_value
+        The relaxation's optimum, if "imp" or "bmp" reached it; otherwise None.
+    run
+        The column generation run behind "imp" and "bmp".
+    notes
+        Anything that the reader should know, such as a time limit that was hit.
+    """
+
+    rules: Rules
+    method: str
+    revenue: float
+    bound: float
+    status: str
+    packages: pd.DataFrame
+    sales: tuple[Sale, ...]
+    lp_value: float | None = None
+    run: ColumnGeneration | None = None
+    notes: tuple[str, ...] = field(default=())
+
+    @staticmethod
+    def of(rules: Rules, method: str, sales: Iterable[Sale], bound: float) -> "Plan":
+        merged: Counter[tuple[str, tuple[int, ...]]] = Counter()
+        for offer, events, quantity in sales:
+            merged[offer.name, events] += quantity
+        offers = {offer.name: offer for offer in rules.offers}
+        listed = [Sale(offers[name], events, n) for (name, events), n in merged.items() if n]
+        listed.sort(key=lambda sale: (sale.offer.tier, sale.offer.package, -sale.quantity))
+        revenue, bound = rules.revenue(listed), min(bound, rules.ceiling)
+        proven = reaches(revenue, rounded_bound(bound, 1, rules.grain), 1)
+        status, bound = ("optimal", revenue) if proven else ("feasible", bound)
+        return Plan(rules, method, revenue, bound, status, _table(rules, listed), tuple(listed))
+
+    @property
+    def region(self) -> Instance:
+        return self.rules.region
+
+    @property
+    def gap(self) -> float:
+        return relative_gap(self.revenue, self.bound)
+
+    @property
+    def tourists(self) -> int:
+        return sum(sale.quantity for sale in self.sales)
+
+    @cached_property
+    def events(self) -> pd.DataFrame:
+        used = np.zeros(len(self.rules.values), np.int64)
+        visited = np.fromiter(chain.from_iterable(sale.events for sale in self.sales), np.int64)
+        quantities = np.array([sale.quantity for sale in self.sales], np.int64)
+        np.add.at(used, visited, np.repeat(quantities, [len(sale.events) for sale in self.sales]))
+        available = self.rules.limits[-1]
+        table = self.region.events[["event", "type", "value"]]
+        return table.assign(available=available, used=used, unused=available - used)
+
+    def __repr__(self) -> str:
+        word = "expected revenue" if self.rules.tiers else "revenue"
+        proof = f"at most {self.gap:.3%} below the best (bound {self.bound:,.2f})"
+        return (
+            f"Plan for {self.region.name}: {word} {self.revenue:,.2f}, "
+            f"{'proven optimal' if self.status == 'optimal' else proof}. "
+            f"{self.tourists:,} tourists in {len(self.sales):,} different packages."
+        )
+
+    def _repr_html_(self) -> str:
+        largest = self.packages.nlargest(len(self.packages), "quantity")
+        table = largest.assign(events=[" + ".join(events) for events in largest["events"]])
+        return summary_html(repr(self), list(self.notes), [table])
+
+
+def _table(rules: Rules, sales: list[Sale]) -> pd.DataFrame:
+    region, names = rules.region, rules.region.event_names
+    table = pd.DataFrame(
+        {
+            "package": pd.Series([region.package_names[s.offer.package] for s in sales], dtype=str),
+            "events": pd.Series([tuple([names[e] for e in s.events]) for s in sales], dtype=object),
+            "price": np.array([float(f"{rules.price(s.offer, s.events):.14g}") for s in sales]),
+            "quantity": np.array([s.quantity for s in sales], np.int64),
+        }
+    )
+    if rules.segments:
+        table["segment"] = [rules.segments[s.offer.segment or 0] for s in sales]
+    if rules.tiers:
+        table["scenario"] = [rules.tiers[s.offer.tier] for s in sales]
+    return table

@@ -1,0 +1,200 @@
+"""What a package earns and uses up, under any mix of the variants. Every method reads these."""
+
+import copy
+import math
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ptc_teach.colgen.protocol import Column, Floats, Row
+from ptc_teach.errors import InputError, amount, whole
+from ptc_teach.tours.instance import Instance, Ints
+
+
+class Offer(NamedTuple):
+    """A package type, sold in one scenario tier to one segment: one pricing problem.
+
+    ``pattern`` holds (event type, least, most). ``weight`` is the chance that the tier sells,
+    ``factor`` is one less the discount, and ``band`` is the range of prices that the segment pays.
+    """
+
+    name: str
+    package: int
+    tier: int
+    segment: int | None
+    pattern: tuple[tuple[int, int, int], ...]
+    weight: float
+    factor: float
+    band: tuple[float, float]
+
+    def in_band(self, price: float) -> bool:
+        return self.band[0] * (1 - 1e-12) <= price <= self.band[1] * (1 + 1e-12)
+
+
+class Sale(NamedTuple):
+    """So many tourists on one real package."""
+
+    offer: Offer
+    events: tuple[int, ...]
+    quantity: int
+
+
+class Rules:
+    """A region with a group size r and an inconvenience cost f.
+
+    ``limits[s, e]`` is what the tiers up to s may use of event e; with no scenarios there is one
+    tier. The master has a row for each limit, tier by tier, and then a row for each segment.
+    """
+
+    def __init__(self, region: Instance, group_size: int = 1, inconvenience_cost: float = 0) -> None:
+        if not isinstance(region, Instance):
+            raise InputError(
+                f"Expected a region, not a {type(region).__name__}. "
+                "Make one with ptc.load, ptc.Instance or ptc.generate."
+            )
+        self.region = region
+        self.group_size = whole("group_size", group_size)
+        self.inconvenience_cost = amount("inconvenience_cost", inconvenience_cost)
+        self.values: list[float] = region.values.tolist()
+        self.tiers: list[str] = []
+        self.segments: list[str] = []
+        self.weights, self.limits = [1.0], region.available[np.newaxis]
+        self.bands, self.buyers = [(0.0, math.inf)], np.zeros(0, np.int64)
+        if (scenarios := region.scenarios) is not None:
+            self.tiers = scenarios["scenario"].tolist()
+            chances = scenarios["probability"].tolist()
+            self.weights = [math.fsum(chances[s:]) for s in range(len(chances))]
+            self.limits = np.array([region.places(f) for f in scenarios["demand_factor"]])
+        if (segments := region.segments) is not None:
+            self.segments = segments["segment"].tolist()
+            tops = segments["max_price"].tolist()
+            self.bands = list(zip([0.0, *tops], tops, strict=False))
+            self.buyers = np.floor(segments["demand"].to_numpy(float)).astype(np.int64)
+
+    def within(self, limits: Ints, buyers: Ints) -> "Rules":
+        """The same rules for single tourists, with other limits."""
+        other = copy.copy(self)
+        other.limits, other.buyers, other.group_size = limits, buyers, 1
+        for derived in ("offers", "grain", "usable"):
+            other.__dict__.pop(derived, None)
+        return other
+
+    def in_groups(self) -> "Rules":
+        """The same problem with a group as its unit: a plan for it, times r, is a plan for this."""
+        return self.within(self.limits // self.group_size, self.buyers // self.group_size)
+
+    @cached_property
+    def usable(self) -> list[list[Ints]]:
+        """``usable[s][t]``: the events of type t that have a place in tier s."""
+        type_of, types = self.region.type_of, range(len(self.region.type_names))
+        return [[np.flatnonzero((type_of == t) & (b > 0)) for t in types] for b in self.limits]
+
+    @cached_property
+    def offers(self) -> list[Offer]:
+        """Those for which there are enough events."""
+        region, offers = self.region, dict[str, Offer]()
+        for p, package in enumerate(region.package_names):
+            counts = list(zip(region.least[p].tolist(), region.most[p].tolist(), strict=True))
+            for s, usable in enumerate(self.usable):
+                sized = [(t, lo, min(hi, len(usable[t]))) for t, (lo, hi) in enumerate(counts)]
+                pattern = tuple(part for part in sized if part[2])
+                if not pattern or any(lo > hi for _, lo, hi in sized):
+                    continue
+                for k, band in enumerate(self.bands):
+                    name = package + (f" for {self.segments[k]}" if self.segments else "")
+                    name += f", tier {self.tiers[s]}" if self.tiers else ""
+                    while name in offers:
+                        name += "'"
+                    segment, factor = k if self.segments else None, 1 - region.discounts[p]
+                    offers[name] = Offer(name, p, s, segment, pattern, self.weights[s], factor, band)
+        return list(offers.values())
+
+    @property
+    def rhs(self) -> Floats:
+        return np.concatenate([self.limits.ravel(), self.buyers]).astype(float)
+
+    def rows(self) -> list[Row]:
+        region, rows = self.region, []
+        types = [region.type_names[t] for t in region.type_of.tolist()]
+        for s, limits in enumerate(self.limits.tolist()):
+            tier = f" [{self.tiers[s]}]" if self.tiers else ""
+            events = zip(region.event_names, limits, types, self.values, strict=True)
+            rows += [Row(name + tier, "<=", b, kind + tier, v) for name, b, kind, v in events]
+        taken = {row.name for row in rows} if self.segments else set()
+        for segment, buyers in zip(self.segments, self.buyers.tolist(), strict=True):
+            name = f"segment {segment}"
+            while name in taken:
+                name += "'"
+            taken.add(name)
+            rows.append(Row(name, "<=", buyers, "segments"))
+        return rows
+
+    def margins(self, offer: Offer, duals: Floats) -> Floats:
+        """What a visit to each event earns, less the duals of its own tier and all later ones."""
+        paid = duals[: self.limits.size].reshape(self.limits.shape)[offer.tier :]
+        margins: Floats = offer.weight * offer.factor * self.region.values
+        return margins - (paid[0] if len(paid) == 1 else paid.sum(axis=0))
+
+    def overhead(self, offer: Offer, duals: Floats) -> float:
+        """What each tourist takes off the reduced cost, whichever events they visit."""
+        segment = 0.0 if offer.segment is None else duals[self.limits.size + offer.segment]
+        return offer.weight * self.inconvenience_cost + float(segment)
+
+    def price(self, offer: Offer, events: Iterable[int]) -> float:
+        return offer.factor * sum([self.values[e] for e in events])
+
+    def column(self, offer: Offer, visits: Sequence[tuple[int, int]], tourists: int = 1) -> Column:
+        """The column for so many tourists, with (event, visits) in rising order of event."""
+        takings = offer.factor * sum([self.values[e] * y for e, y in visits])
+        entries = visits
+        if self.tiers:
+            count = len(self.values)
+            entries = [(s * count + e, y) for s in range(offer.tier, len(self.tiers)) for e, y in visits]
+        if offer.segment is not None:
+            entries = [*entries, (self.limits.size + offer.segment, tourists)]
+        cost = offer.weight * (takings - self.inconvenience_cost * tourists)
+        return Column(cost, tuple(entries), offer.name, tourists)
+
+    def package(self, offer: Offer, events: Iterable[int]) -> Column:
+        return self.column(offer, [(e, 1) for e in sorted(events)])
+
+    def visits(self, column: Column) -> list[tuple[int, int]]:
+        """The (event, visits) of a column, read from the last tier's rows, which all tiers use."""
+        first, end = self.limits.size - len(self.values), self.limits.size
+        return [(i - first, round(y)) for i, y in column.entries if first <= i < end]
+
+    def revenue(self, sales: Iterable[Sale]) -> float:
+        return math.fsum(
+            offer.weight * (self.price(offer, events) - self.inconvenience_cost) * quantity
+            for offer, events, quantity in sales
+        )
+
+    @property
+    def ceiling(self) -> float:
+        """The revenue if every place sold at its full value: the OACV, with scenarios averaged."""
+        added = np.diff(self.limits, axis=0, prepend=0)
+        return float(np.array(self.weights) @ added @ self.region.values)
+
+    @cached_property
+    def grain(self) -> float:
+        """Every plan's revenue is a multiple of this; 0 if the numbers are not round enough."""
+        step = common_step(self.values)
+        parts = [w * (1 - d) * step for w in self.weights for d in set(self.region.discounts)]
+        parts += [w * self.inconvenience_cost for w in self.weights]
+        return self.group_size * common_step(parts) if step else 0.0
+
+
+def common_step(numbers: Iterable[float]) -> float:
+    """The largest step of which all are multiples, to six decimals; 0 if there is none.
+
+    >>> common_step([12.5, 40]), common_step([1 / 3])
+    (2.5, 0.0)
+    """
+    millionths = np.unique(np.fromiter(numbers, float)) * 1e6
+    rounded = millionths.round()
+    if np.any(np.abs(millionths - rounded) > 1e-14 * millionths):
+        return 0.0
+    return float(Fraction(math.gcd(*map(int, rounded)), 10**6))

@@ -1,0 +1,191 @@
+"""The exact method with segments, where price bands break the compact model's flow structure.
+
+Column generation gives a bound z and duals. From there, two routes lead to a proof.
+
+- The compact model holds each offer's mean price in its band, so it is a relaxation, and pricing
+  gives it cuts. If its bunches split into packages that each fit, the plan meets its bound.
+- A plan that uses a package with reduced cost c earns at most z + c, so only packages within the
+  gap can improve on the best plan. If all of those can be listed, a MIP over them settles it.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from functools import partial
+from itertools import groupby, islice
+
+import numpy as np
+
+from ptc_teach.clock import Clock
+from ptc_teach.colgen import integer
+from ptc_teach.colgen.loop import ColumnGeneration, Hook
+from ptc_teach.colgen.protocol import Column, Floats
+from ptc_teach.colgen.step import Step
+from ptc_teach.tours import bands, sorting
+from ptc_teach.tours.balancing import balanced
+from ptc_teach.tours.compact import CompactModel, Result
+from ptc_teach.tours.imp import IMP
+from ptc_teach.tours.instance import Ints
+from ptc_teach.tours.rules import Offer, Rules
+
+Stock = Counter[Column]
+
+
+def solve(rules: Rules, clock: Clock, on_step: Hook | Iterable[Hook] | None = None) -> Result:
+    """The optimum or, at the time limit, the best plan so far."""
+    model = IMP(rules.region).under(rules)
+    run = ColumnGeneration(model, on_step=on_step)
+    root = run.run(clock.part(0.7), progress=False)
+    search = _Search(model, root, clock)
+    with clock.interruptible():
+        if root.status == "optimal":
+            search.close_the_gap()
+        elif not clock.expired:
+            search.solve_over(list(run.columns), Counter(), clock)
+    return Result(model.sales(search.best.items()), search.bound)
+
+
+class _Search:
+    def __init__(self, model: IMP, root: Step, clock: Clock) -> None:
+        self.model, self.rules, self.root, self.clock = model, model.rules, root, clock
+        self.bound = integer.rounded_bound(root.bound, 1, model.grain)
+        self.best = _rounded(root)
+        self.random = np.random.default_rng(0)
+
+    @property
+    def over(self) -> bool:
+        self.clock.report(f"best {_value(self.best):,.0f}, bound {self.bound:,.0f}")
+        return self.clock.expired or integer.reaches(_value(self.best), self.bound, 1)
+
+    def close_the_gap(self) -> None:
+        """Take turns at the compact model, the list and a better plan, with more effort each time."""
+        effort = 1
+        self.complete(Counter(), 300, self.clock.part(0.05, most=0.2))
+        if self.over:
+            return
+        compact = CompactModel(self.rules, self.clock)
+        self.add_cuts(compact, self.model, self.root.dual_values)
+        while not self.over:
+            turn = self.clock.part(most=5 * effort)
+            while not (self.over or turn.expired) and self.split(compact, effort):
+                pass
+            if not self.over:
+                self.complete(Counter(), 2000 * effort, self.clock.part(most=effort))
+            turn = self.clock.part(most=effort)
+            while not (self.over or turn.expired):
+                self.complete(self.most_of_the_best(), 1000, self.clock.part(most=0.5))
+            effort = min(2 * effort, 128)
+
+    def split(self, compact: CompactModel, seconds: float) -> bool:
+        """Solve the compact model and split its bunches. True if one gave a cut instead."""
+        bound = compact.solve(self.clock.part(0.5, most=seconds))
+        self.bound = min(self.bound, integer.rounded_bound(bound, 1, self.model.grain))
+        stock, cut = Counter[Column](), False
+        for offer, visits, tourists in [] if self.over else compact.bunches():
+            sales = balanced(self.rules, offer, visits, tourists, self.clock)
+            stock.update({self.rules.package(offer, s.events): s.quantity for s in sales})
+            if sum(sale.quantity for sale in sales) < tourists:
+                cut |= self.separate(compact, offer, visits, tourists)
+        self.best = max(self.best, stock, key=_value)
+        if not (cut or self.over):
+            self.complete(stock, 1000, self.clock.part(most=0.5))
+        return cut
+
+    def separate(self, compact: CompactModel, offer: Offer, visits: Ints, tourists: int) -> bool:
+        """If not even fractions of packages make up this bunch, the duals that say so are a cut."""
+        limits = np.tile(visits, (len(self.rules.limits), 1))
+        alone = self.rules.within(limits, np.full(len(self.rules.buyers), tourists))
+        alone.inconvenience_cost = -1.0 - max(alone.values)  # so that every tourist is worth serving
+        alone.offers = [other for other in alone.offers if other.name == offer.name]
+        if self.clock.expired:
+            return False
+        last = ColumnGeneration(self.model.under(alone)).run(self.clock, progress=False)
+        whole = alone.column(offer, [(e, y) for e, y in enumerate(visits.tolist()) if y], tourists)
+        if last.status != "optimal" or last.objective >= whole.cost * (1 - 1e-6):
+            return False
+        # An event outside the bunch had no say: give it a dual that keeps it out of any package.
+        duals = last.dual_values.copy()
+        duals[self.rules.limits.size - len(visits) + np.flatnonzero(visits == 0)] = 3 * offer.band[1]
+        everywhere = self.rules.within(self.rules.limits, self.rules.buyers)
+        everywhere.offers = [offer]
+        self.add_cuts(compact, self.model.under(everywhere), duals)
+        return True
+
+    def add_cuts(self, compact: CompactModel, model: IMP, duals: Floats) -> None:
+        """Whatever the duals, no package has a larger total margin than pricing's best."""
+        best = {column.source: column for column in model.price(duals)}
+        for offer in model.rules.offers if compact.complete else ():
+            if offer.name in best:
+                margins = self.rules.margins(offer, duals)
+                most = sum(margins[e] for e, _ in self.rules.visits(best[offer.name]))
+                compact.add_cut(offer, margins, most + 1e-9 * offer.band[1])
+            else:  # no package fits the band
+                compact.add_cut(offer, np.ones(len(self.rules.values)), 0.0)
+
+    def most_of_the_best(self) -> Stock:
+        """The best plan less a few tourists, drawn at random."""
+        kept, columns = self.best.copy(), list(self.best)
+        for j in self.random.permutation(len(columns))[: self.random.integers(3, 14)]:
+            kept[columns[j]] -= int(self.random.integers(1, 4))
+        return +kept
+
+    def complete(self, kept: Stock, most: int, clock: Clock) -> None:
+        """Fill the places that ``kept`` leaves, from the packages that could beat the best plan."""
+        duals, rules = self.root.dual_values, self.left_by(kept)
+        prices = duals.tolist()
+        spent = sum(n * (column.priced(prices).reduced_cost or 0) for column, n in kept.items())
+        gap = self.root.objective + spent - _value(self.best) + 1e-7 * self.root.objective
+        lists = list(_within(rules, duals, gap - (0 if kept else self.model.grain)))
+        columns: list[Column] = []
+        while lists and len(columns) < most and not clock.expired:
+            batches = [list(islice(packages, 10)) for packages in lists]
+            lists = [p for p, batch in zip(lists, batches, strict=True) if len(batch) == 10]
+            columns += [column for batch in batches for column in batch]
+        known = [] if kept else [column._replace(reduced_cost=None) for column in self.root.columns]
+        if self.solve_over(columns + known, kept, clock) and not lists and not kept:
+            self.bound = _value(self.best)
+
+    def solve_over(self, columns: list[Column], kept: Stock, clock: Clock) -> bool:
+        """Add the best whole quantities of these to ``kept``. True if the search finished."""
+        freed = self.best - kept if kept <= self.best else Counter()
+        columns = list(dict.fromkeys([*(c._replace(reduced_cost=None) for c in columns), *freed]))
+        rows, start = self.left_by(kept).rows(), [freed[column] for column in columns]
+        target = self.bound - _value(kept)
+        counts, finished = integer.best_counts(1, rows, columns, start, target, clock)
+        found = kept + Counter(dict(zip(columns, counts or start, strict=True)))
+        self.best = max(found, self.best, key=_value)
+        return finished
+
+    def left_by(self, kept: Stock) -> Rules:
+        left = self.rules.rhs.astype(np.int64)
+        for column, n in kept.items():
+            for i, _ in column.entries:
+                left[i] -= n
+        limits = left[: self.rules.limits.size].reshape(self.rules.limits.shape)
+        limits = np.minimum.accumulate(limits[::-1])[::-1]  # a tier also uses all later rows
+        return self.rules.within(limits, left[limits.size :])
+
+
+def _within(rules: Rules, duals: Floats, gap: float) -> Iterator[Iterator[Column]]:
+    """For each offer, its packages with a reduced cost of ``-gap`` or more."""
+    step = bands.value_step(rules)
+    for _, group in groupby(rules.offers, key=lambda offer: (offer.package, offer.tier)):
+        offers = [offer for offer in group if rules.buyers[offer.segment or 0]]
+        if not offers:
+            continue
+        margins = rules.margins(offers[0], duals)
+        order = sorting.ranked(rules.usable[offers[0].tier], margins)
+        search = bands.BandSearch(rules, offers[0], order, margins, step)
+        for offer in offers:
+            packages = search.at_least(offer, rules.overhead(offer, duals) - gap)
+            yield map(partial(rules.package, offer), packages)
+
+
+def _rounded(step: Step) -> Stock:
+    columns = [column._replace(reduced_cost=None) for column in step.columns + step.new_columns]
+    values = [*step.values, *[0.0] * len(step.new_columns)]
+    counts = integer.rounded(1, step.rows, columns, values) or [0] * len(columns)
+    return +Counter(dict(zip(columns, counts, strict=True)))
+
+
+def _value(stock: Stock) -> float:
+    return integer.value_of(list(stock), list(stock.values()))

@@ -1,0 +1,120 @@
+"""One call from a region to a plan."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from ptc_teach.clock import Clock
+from ptc_teach.colgen.integer import integer_phase
+from ptc_teach.colgen.loop import ColumnGeneration, Hook
+from ptc_teach.errors import one_of, whole
+from ptc_teach.tours import compact, counts, segmented
+from ptc_teach.tours.bmp import BMP
+from ptc_teach.tours.formulation import TourFormulation
+from ptc_teach.tours.imp import IMP
+from ptc_teach.tours.instance import Instance
+from ptc_teach.tours.plan import Plan
+from ptc_teach.tours.rules import Rules
+
+METHODS = ("exact", "imp", "bmp")
+# Above this many events, cutting planes beat the compact model and IMP gains from more columns.
+LARGE = 150
+
+
+def solve(
+    region: Instance,
+    method: str = "exact",
+    *,
+    group_size: int = 1,
+    inconvenience_cost: float = 0,
+    bunch_limit: int | None = None,
+    time_limit: float | None = 10,
+    on_step: Hook | Iterable[Hook] | None = None,
+    progress: bool = True,
+) -> Plan:
+    """Choose which packages to sell, and how many.
+
+    Parameters
+    ----------
+    region
+        From ``load``, ``generate`` or ``Instance``.
+    method
+        "exact" seeks a proven optimum. "imp" and "bmp" are the heuristics of Novaes (2014): column
+        generation, then whole quantities of the generated columns.
+    group_size
+        r: every quantity is a multiple of it.
+    inconvenience_cost
+        f: what each package sold takes off its price.
+    bunch_limit
+        l: the most visits to one event in a bunch. It shapes the columns of "bmp" and restricts
+        no plan, so the other methods have no use for it.
+    time_limit
+        Seconds of search, or None for no limit. At the limit, or on Ctrl-C, the best plan so far
+        comes back with a valid bound.
+    on_step
+        Called with each step of column generation; returning True ends the generation. "exact"
+        generates columns only with segments.
+    progress
+        Show a progress line once the work takes over two seconds.
+
+    Raises
+    ------
+    InputError
+        For a bad option, or for "bmp" with segments.
+
+    Examples
+    --------
+    >>> import ptc_teach as ptc
+    >>> plan = ptc.solve(ptc.load("50t6"))
+    >>> plan.status, plan.tourists
+    ('optimal', 279)
+    """
+    one_of("method", method, METHODS)
+    rules, clock = Rules(region, group_size, inconvenience_cost), Clock.of(time_limit)
+    notes = list(region.notes)
+    if bunch_limit is not None and whole("bunch_limit", bunch_limit) and method != "bmp":
+        notes.append("bunch_limit shapes only the columns of method='bmp', and had no effect.")
+    with clock.progress(f"Solving {region.name}", progress):
+        if method == "exact":
+            plan = exact_plan(rules, clock, on_step)
+        else:
+            model: IMP | BMP = IMP(region, columns_per_type=columns_for(region))
+            if method == "bmp":
+                model = BMP(region, bunch_limit=bunch_limit, group_size=group_size)
+            run = ColumnGeneration(model.under(rules), on_step=on_step)
+            if run.run(clock.part(0.8), progress=False).status != "optimal":
+                notes.append(f"The relaxation is not solved. {run.steps[-1].reason}")
+            plan = plan_of(run, clock)
+    if plan.status != "optimal" and clock.expired:
+        cause = "was interrupted" if clock.interrupted else f"reached its limit of {clock.limit:g} s"
+        notes.append(f"The search {cause}; this is the best plan that it had found.")
+    return replace(plan, notes=tuple(notes))
+
+
+def columns_for(region: Instance) -> int:
+    """How many packages of each type IMP should add a round."""
+    events = len(region.event_names)
+    return 1 if events <= LARGE else events // 20
+
+
+def plan_of(run: ColumnGeneration, time_limit: float | Clock | None = 10) -> Plan:
+    """The integer phase on a run of IMP or BMP, finished or not, as a plan of real packages."""
+    model = run.formulation
+    assert isinstance(model, TourFormulation)
+    solution, last = integer_phase(run, time_limit, progress=False), run.steps[-1]
+    plan = Plan.of(model.rules, model.label.lower(), model.sales(solution.quantities), last.bound)
+    return replace(plan, lp_value=last.objective if last.status == "optimal" else None, run=run)
+
+
+def exact_plan(rules: Rules, clock: Clock, on_step: Hook | Iterable[Hook] | None = None) -> Plan:
+    groups, size = rules.in_groups(), rules.group_size
+    if not groups.offers:
+        sales, bound = compact.Result([], 0.0)
+    elif groups.segments:
+        sales, bound = segmented.solve(groups, clock, on_step)
+    elif len(rules.values) > LARGE and counts.applies(groups):
+        sales, bound = counts.solve(groups, clock)
+    else:
+        sales, bound = compact.solve(groups, clock)
+    if size > 1:
+        sales = [sale._replace(quantity=sale.quantity * size) for sale in sales]
+    return Plan.of(rules, "exact", sales, bound * size)

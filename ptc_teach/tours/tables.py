@@ -1,0 +1,208 @@
+"""The four tables of a region: what their columns are called, and what their cells may hold."""
+
+import datetime
+import re
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ptc_teach.errors import nearest
+from ptc_teach.files.grid import Unreadable, as_text, key
+from ptc_teach.files.reader import Reader, Schema
+from ptc_teach.files.table import Table
+
+EVENTS = Schema(
+    "events",
+    {
+        "event": ["name", "event name", "events", "attraction", "activity", "title"],
+        "type": ["event type", "category", "kind", "event category"],
+        "value": ["price", "unit price", "ticket price", "event value", "revenue"],
+        "capacity": ["places", "seats", "cap", "max capacity", "availability"],
+        "demand": ["expected demand", "forecast", "visitors", "expected visitors"],
+    },
+    optional=["demand"],
+    titles=["event", "attractions", "activities"],
+)
+PACKAGES = Schema(
+    "packages",
+    {
+        "package": ["name", "package name", "package type", "packages", "tour", "bundle"],
+        "discount": ["rebate", "reduction"],
+    },
+    optional=["discount"],
+    titles=["package", "package types", "tours", "bundles"],
+)
+SEGMENTS = Schema(
+    "segments",
+    {
+        "segment": ["name", "segment name", "market segment"],
+        "max_price": ["maximum price", "price", "budget", "reservation price", "maxprice"],
+        "demand": ["size", "tourists", "customers"],
+    },
+    titles=["segment", "market segments"],
+)
+SCENARIOS = Schema(
+    "scenarios",
+    {
+        "scenario": ["name", "scenario name"],
+        "probability": ["prob", "chance", "likelihood"],
+        "demand_factor": ["factor", "multiplier", "demand multiplier", "demandfactor"],
+    },
+    titles=["scenario", "demand scenarios"],
+)
+# Beside the counts of a packages table, columns of these names are plainly not event types.
+REMARKS = {"id", "no", "no.", "nr", "#", "index", "code", "note", "notes", "comment", "comments"}
+REMARKS |= {"description", "remarks", "total", "days", "duration", "year", "package id"}
+
+_COUNT = r"(0|[1-9][0-9]{0,5})(?:[.,]0{1,2})?"
+_RANGE = re.compile(rf"{_COUNT}(?:\s*(?:\.\.\.?|…|[-–—]|to)\s*{_COUNT})?")
+_DATE = re.compile(r"\d+[-./]\d+[-./]\d*.*|\d+/\d+|0\d[-.]\d+|\d+-0\d|\d+[-. ]+\w{3,4}|\w{3}[-. ]\d+")
+
+
+class Tables(NamedTuple):
+    """Clean tables. A count in ``packages`` is a whole number, or a text such as "1..3"."""
+
+    events: pd.DataFrame
+    packages: pd.DataFrame
+    segments: pd.DataFrame | None
+    scenarios: pd.DataFrame | None
+
+
+def read_tables(reader: Reader) -> Tables:
+    """All four tables, or one ``InputError`` with every mistake in them."""
+    table = reader.table(EVENTS)
+    events = None if table is None else _events(table)
+    types = [] if events is None else [name for name in events["type"].unique() if name]
+    packages = None
+    if (listing := reader.table(PACKAGES, further=types)) is not None:
+        packages = _packages(listing, types, trusted=table is not None and "type" in table.cells)
+        if table is not None and events is not None:
+            _check_types(table, events["type"].tolist(), list(packages.columns[1:-1]), listing)
+    segments = reader.table(SEGMENTS, required=False)
+    scenarios = reader.table(SCENARIOS, required=False)
+    optional = (
+        None if segments is None else _segments(segments),
+        None if scenarios is None else _scenarios(scenarios),
+    )
+    reader.finish()
+    assert events is not None and packages is not None
+    return Tables(events, packages, *optional)
+
+
+def count_range(cell: object) -> tuple[int, int] | None:
+    """The least and the most that a cell of the packages table allows; None if it is no count.
+
+    >>> count_range("1..3"), count_range(2.0), count_range(""), count_range("two")
+    ((1, 3), (2, 2), (0, 0), None)
+    """
+    text = as_text(cell).lstrip("'")
+    match = _RANGE.fullmatch("0" if text in ("", "-", "–") else text)
+    return match and (int(match[1]), int(match[2] or match[1]))
+
+
+def _events(table: Table) -> pd.DataFrame:
+    names, typed = table.names("event"), table.texts("type")
+    spelling: dict[str, str] = {}
+    same = {text: spelling.setdefault(key(text), text) for text in dict.fromkeys(typed)}
+    for reserved in set(spelling) & set(PACKAGES.columns):
+        what = f"'{reserved}' heads another column of the packages table, so it cannot be a type."
+        table.complain(typed.index(spelling[reserved]), "type", what, "Rename the type.")
+    value, capacity = table.numbers("value"), table.numbers("capacity", counts=True)
+    demand = table.numbers("demand", required=False, counts=True)
+    return pd.DataFrame(
+        {
+            "event": pd.Series(names, dtype=str),
+            "type": pd.Series([same[text] for text in typed], dtype=str),
+            "value": value,
+            "capacity": _tidy(capacity),
+            "demand": _tidy(np.where(np.isnan(demand), capacity, demand)),
+        }
+    )
+
+
+def _tidy(numbers: np.ndarray) -> np.ndarray:
+    return numbers.astype(np.int64) if np.all(numbers % 1 == 0) else numbers
+
+
+def _packages(table: Table, types: list[str], trusted: bool) -> pd.DataFrame:
+    """``trusted`` is False when the events could not be read, so that no type is known."""
+    frame: dict[str, object] = {"package": pd.Series(table.names("package"), dtype=str)}
+    known = {key(name): name for name in types if key(name) not in PACKAGES.columns}
+    for header, cells in table.others:
+        name = known.get(key(header))
+        if name in frame:
+            table.complain(None, header, f"two columns count '{name}'.", "Delete one.")
+        elif name:
+            table.cells[name], table.headers[name] = cells, header
+            counts = [_count(table, i, name) for i in range(len(table))]
+            frame[name] = pd.Series(counts, dtype=object if str in map(type, counts) else np.int64)
+        elif trusted and header and not key(header).startswith("unnamed:"):
+            ranges = [count_range(cell) for cell in cells if as_text(cell)]
+            close = nearest(header, types)
+            counted = key(header) not in REMARKS and any(r and r[1] for r in ranges)
+            if counted and (close or 2 * ranges.count(None) <= len(ranges)):
+                fix = f"Did you mean '{close}'?" if close else f"Use {', '.join(types[:12])}."
+                fix += f" To leave it out, use columns={{{header!r}: None}} (--ignore)."
+                table.complain(None, header, f"no event has the type '{header}'.", fix)
+    discount = np.nan_to_num(table.numbers("discount", required=False, share=True))
+    for i in np.flatnonzero(discount >= 1).tolist():
+        what = f"a discount of '{as_text(table.cells['discount'][i])}' is the whole price or more."
+        table.complain(i, "discount", what, "Write ten per cent as 0.1 or 10%.")
+    return pd.DataFrame(frame | {"discount": discount})
+
+
+def _count(table: Table, i: int, column: str) -> int | str:
+    cell = table.cells[column][i]
+    text, counts = as_text(cell)[:80], count_range(cell)
+    serial = counts and 30_000 < counts[0] < 60_000  # how a date looks once its format is cleared
+    if serial or (not counts and (isinstance(cell, datetime.date) or _DATE.fullmatch(text))):
+        what = f"'{text}' looks like a range that a spreadsheet turned into a date."
+        table.complain(i, column, what, "Type the range with two dots, as 1..3.")
+    elif not counts or isinstance(cell, Unreadable):
+        what = f"'{text}' is {'negative' if re.match(r'-[0-9]', text) else 'not a count'}."
+        table.complain(i, column, what, "Type a whole number such as 2, or a range such as 1..3.")
+    elif counts[0] > counts[1]:
+        table.complain(i, column, f"'{text}' runs backwards.", f"Type {counts[1]}..{counts[0]}.")
+    else:
+        return counts[0] if counts[0] == counts[1] else f"{counts[0]}..{counts[1]}"
+    return 0
+
+
+def _check_types(events: Table, typed: list[str], counted: list[str], packages: Table) -> None:
+    """A type that no column counts is a misspelling if it is close to one that is counted."""
+    if not counted and typed and len(packages) and not packages.problems:
+        fix = f"Add a column for each type that you sell, such as '{typed[0]}'."
+        packages.complain(None, "", "no column is named after an event type.", fix)
+    stray = sorted(set(typed) - set(counted) - {""})
+    meant = {}
+    for name in stray:
+        close = nearest(name, counted, 0.8)
+        if close and re.sub(r"\d+|\b\w\b", "", close) != re.sub(r"\d+|\b\w\b", "", name):
+            meant[name] = close
+    for i, name in enumerate(typed if meant else ()):
+        if name in meant:
+            fix = f"Did you mean '{meant[name]}'? If not, give it a column in the packages table."
+            events.complain(i, "type", f"the type '{name}' is in no package.", fix)
+    if stray:
+        names = ", ".join(f"'{name}'" for name in stray[:8]) + ", ..." * (len(stray) > 8)
+        events.notes.append(f"{packages.place} has no column for {names}: these events stay unsold.")
+
+
+def _segments(table: Table) -> pd.DataFrame:
+    frame = {
+        "segment": table.names("segment"),
+        "max_price": table.numbers("max_price"),
+        "demand": _tidy(table.numbers("demand", counts=True)),
+    }
+    return pd.DataFrame(frame).sort_values("max_price", kind="stable", ignore_index=True)
+
+
+def _scenarios(table: Table) -> pd.DataFrame:
+    names, probability = table.names("scenario"), table.numbers("probability", share=True)
+    if abs(probability.sum() - 1) > 1e-6:
+        what = f"the probabilities add up to {probability.sum():.7g}."
+        table.complain(None, "probability", what, "Make them add up to 1, or to 100% with % signs.")
+    factor = table.numbers("demand_factor", share=True)
+    frame = pd.DataFrame({"scenario": names, "probability": probability, "demand_factor": factor})
+    return frame.sort_values("demand_factor", kind="stable", ignore_index=True)
