@@ -3,6 +3,16 @@
 from ptc_teach.colgen.integer import integer_phase
 from ptc_teach.colgen.loop import ColumnGeneration
 from ptc_teach.colgen.protocol import Column, Formulation, Row, Words
+from ptc_teach.colgen.sensitivity import what_if
 from ptc_teach.colgen.step import Step
 
-__all__ = ["Column", "ColumnGeneration", "Formulation", "Row", "Step", "Words", "integer_phase"]
+__all__ = [
+    "Column",
+    "ColumnGeneration",
+    "Formulation",
+    "Row",
+    "Step",
+    "Words",
+    "integer_phase",
+    "what_if",
+]

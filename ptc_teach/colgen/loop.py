@@ -65,6 +65,7 @@ class ColumnGeneration:
             self._most = whole("columns_per_step", columns_per_step)
         self._pricer = pricing
         self._master: Master | None = None
+        self._clock: Clock | None = None
         self._columns = (
             *checked_columns(formulation.initial_columns(), len(self.rows)),
             *users_columns(formulation, columns, len(self.rows)),
@@ -82,7 +83,7 @@ class ColumnGeneration:
         sign, pricing_seconds = sign_of(self.formulation), 0.0
         bound = self._steps[-1].bound if self._steps else sign * math.inf
         while True:
-            solution = master.solve()
+            solution = master.solve(self._clock if self._steps else None)
             if solution.status != "optimal":
                 status, candidates, new = solution.status, tuple[Column, ...](), list[Column]()
                 break
@@ -155,23 +156,32 @@ class ColumnGeneration:
         """
         clock = Clock.of(time_limit)
         most = math.inf if max_steps is None else whole("max_steps", max_steps)
-        with clock.progress("Column generation", progress), clock.interruptible():
-            for made, step in enumerate(self, start=1):
-                clock.report(f"step {step.number}, gap {step.gap:.2%}")
-                if made >= most:
-                    return self._pause("step limit")
-                if clock.expired:
-                    break
+        self._clock = clock
+        try:
+            with clock.progress("Column generation", progress), clock.interruptible():
+                for made, step in enumerate(self, start=1):
+                    clock.report(f"step {step.number}, gap {step.gap:.2%}")
+                    if made >= most:
+                        return self._pause("step limit")
+                    if clock.expired:
+                        break
+        except TimeoutError:
+            if not clock.expired:
+                raise
+        finally:
+            self._clock = None
         if not self._steps:
             raise KeyboardInterrupt  # there is no result to keep
         return self._pause("interrupted" if clock.interrupted else "time limit")
 
     def _pause(self, status: str) -> Step:
-        if not self._steps[-1].done:
+        if self._steps[-1].status not in FINAL and self._steps[-1].status != "stopped":
             self._steps[-1] = replace(self._steps[-1], status=status)
         return self._steps[-1]
 
-    def fork(self, number: int | None = None, columns: Iterable[Column] | None = None) -> "ColumnGeneration":
+    def fork(
+        self, number: int | None = None, columns: Iterable[Column] | None = None
+    ) -> "ColumnGeneration":
         """A new run, without hooks, that shares this one's first ``number`` steps (default: all).
 
         ``columns`` replace what pricing chose at that step, whether or not they improve.
@@ -188,17 +198,21 @@ class ColumnGeneration:
             own = users_columns(self.formulation, columns, len(self.rows))
             new = tuple(column.priced(duals) for column in own)
             steps[-1] = replace(steps[-1], new_columns=new, status="running", chosen_by="hand")
-        return self.resumed(steps)
+        if steps:
+            return self.resumed(steps, steps[-1].columns + steps[-1].new_columns)
+        return self.resumed([], self._steps[0].columns if self._steps else self._columns)
 
-    def resumed(self, steps: Sequence[Step]) -> "ColumnGeneration":
-        """A run like this one, without hooks, that has made exactly these steps."""
+    def resumed(self, steps: Sequence[Step], columns: Sequence[Column]) -> "ColumnGeneration":
+        """A run like this one, without hooks, that has made these steps and has these columns."""
         twin = copy.copy(self)
         twin._steps, twin._hooks, twin._master = list(steps), [], None
-        if steps:
-            twin._columns = steps[-1].columns + steps[-1].new_columns
-        elif self._steps:
-            twin._columns = self._steps[0].columns
+        twin._columns = tuple(columns)
         return twin
+
+    @property
+    def settings(self) -> dict[str, object]:
+        """The arguments that are plain data, and so can be saved."""
+        return {"columns_per_step": self._most}
 
     @property
     def steps(self) -> tuple[Step, ...]:
@@ -225,5 +239,3 @@ class ColumnGeneration:
     def __repr__(self) -> str:
         last = self._steps[-1] if self._steps else "not started"
         return f"ColumnGeneration({words_of(self.formulation).title}, {last})"
-
-

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ptc_teach.clock import Clock
 from ptc_teach.colgen import scip
 from ptc_teach.colgen.protocol import Column, Floats, Row
 
@@ -14,7 +15,7 @@ LAST_PENALTY = 1e6
 
 def frozen(values: Sequence[float], factor: float = 1.0) -> Floats:
     """A read-only copy, times a factor."""
-    array = np.array(values, dtype=float) * factor + 0.0  # adding zero turns -0.0 into 0.0
+    array: Floats = np.array(values, dtype=float) * factor + 0.0  # adding zero turns -0.0 into 0.0
     array.flags.writeable = False
     return array
 
@@ -50,6 +51,7 @@ class Master:
         self.penalty = 0.0
         self._sign = 1 if sense == "max" else -1
         self._largest = 0.0
+        self._clock: Clock | None = None
         self._known: set[object] = set()
         self._artificial = range(0)
         self._lp = scip.new_lp(sense)
@@ -76,7 +78,9 @@ class Master:
             self._largest, self.unit = largest, scip.unit_of(costs)
             self._write_costs()
 
-    def solve(self) -> Solution:
+    def solve(self, clock: Clock | None = None) -> Solution:
+        """Raises ``TimeoutError`` if the clock runs out first."""
+        self._clock = clock
         self.solution = self._solve()
         if self.solution.status == "infeasible" and not self._artificial:
             self._add_artificials()
@@ -112,7 +116,7 @@ class Master:
 
     def _solve(self) -> Solution:
         lp = self._lp
-        objective = lp.solve(dual=False)
+        objective = scip.solve_lp(lp, self._clock)
         if not lp.isOptimal():
             if lp.getDualRay() is not None:
                 return Solution("infeasible")

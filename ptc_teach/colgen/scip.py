@@ -3,6 +3,7 @@
 import contextlib
 import math
 import threading
+import time
 from collections.abc import Iterable
 from typing import Any
 
@@ -15,6 +16,7 @@ from ptc_teach.clock import Clock
 LP_TOLERANCE = 1e-9
 PRICING_TOLERANCE = 1e-8
 ZERO = 1e-7
+LP_SLICE_SECONDS = 2.0
 
 
 def new_lp(sense: str) -> Any:
@@ -23,7 +25,26 @@ def new_lp(sense: str) -> Any:
     lp.setRealParam(pyscipopt.SCIP_LPPARAM.DUALFEASTOL, LP_TOLERANCE)
     lp.setRealParam(pyscipopt.SCIP_LPPARAM.FEASTOL, LP_TOLERANCE)
     lp.setIntParam(pyscipopt.SCIP_LPPARAM.PRESOLVING, 0)
+    lp.setIntParam(pyscipopt.SCIP_LPPARAM.TIMING, 2)  # wall clock
     return lp
+
+
+def solve_lp(lp: Any, clock: Clock | None) -> float:
+    """The primal simplex method, from the last basis. Raises ``TimeoutError`` if time runs out.
+
+    It works in slices, between which Python can see Ctrl-C.
+    """
+    while True:
+        seconds = max(0.01, min(clock.remaining, LP_SLICE_SECONDS)) if clock else LP_SLICE_SECONDS
+        lp.setRealParam(pyscipopt.SCIP_LPPARAM.LPTILIM, seconds)
+        started = time.perf_counter()
+        objective = float(lp.solve(dual=False))
+        if lp.isOptimal() or time.perf_counter() - started < 0.9 * seconds:
+            return objective
+        if lp.getDualRay() is not None or lp.getPrimalRay() is not None:
+            return objective
+        if clock and clock.expired:
+            raise TimeoutError
 
 
 def new_model(*, light: bool = False) -> Any:

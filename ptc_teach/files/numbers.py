@@ -66,9 +66,7 @@ def reading(text: str) -> Reading:
 def marks_shown(readings: Iterable[Reading]) -> set[str]:
     """The decimal marks that these texts prove: "12,5" and "1.234.567" both prove a comma."""
     return {
-        "." if r.comma is None else ","
-        for r in readings
-        if (r.point is None) != (r.comma is None)
+        "." if r.comma is None else "," for r in readings if (r.point is None) != (r.comma is None)
     }
 
 

@@ -18,7 +18,8 @@ from ptc_teach.files.text import unguarded
 
 _UNIT = re.compile(r"\s*(?:[(\[][^)\]]{1,8}[)\]]|(?:in )?(?:[%€£$]|eur|usd|gbp|chf)|[:*])$")
 _TOTAL = re.compile(
-    r"(?:(?:grand|sub) ?)?(?:totals?|sum|summe|gesamt|totale|totaal|somme|suma|razem|celkem)\b.{0,16}"
+    r"(?:(?:grand|sub) ?)?"
+    r"(?:totals?|sum|summe|gesamt|totale|totaal|somme|suma|razem|celkem)\b.{0,16}"
 )
 
 
@@ -89,7 +90,9 @@ class Reader:
             self.problems += [Problem(f"{s}, to no effect.", fix) for s in self._unused.values()]
         if self.problems:
             files = list(dict.fromkeys(problem.file for problem in self.problems))
-            raise InputError(*sorted(self.problems, key=lambda p: (files.index(p.file), p.row or 0)))
+            raise InputError(
+                *sorted(self.problems, key=lambda p: (files.index(p.file), p.row or 0))
+            )
         for note in self.notes:
             warnings.warn(note, InputWarning, stacklevel=4)
 
@@ -122,11 +125,15 @@ class Reader:
         header = [as_text(cell) for cell in grid.rows[top]]
         header = [unguarded(text) for text in header] if grid.delimiter else header
         check_size(grid.place, len(body), len(body) * max(len(grid.rows[i]) for i in filled))
-        table = Table(grid.place, [], top + grid.first_row, {}, {}, [], grid.delimiter, self.decimal)
+        table = Table(
+            grid.place, [], top + grid.first_row, {}, {}, [], grid.delimiter, self.decimal
+        )
         table.problems, table.notes = self.problems, self.notes
         body = self._without_overflow(grid, header, body)
         table.row_numbers = [i + grid.first_row for i in body]
-        columns: list[Sequence[Any]] = list(zip_longest(*(grid.rows[i] for i in body), fillvalue=""))
+        columns: list[Sequence[Any]] = list(
+            zip_longest(*(grid.rows[i] for i in body), fillvalue="")
+        )
         columns += [("",) * len(body)] * (len(header) - len(columns))
         self._name_columns(table, schema, list(zip(header, columns, strict=False)), further)
         return self._without_totals(table, next(iter(schema.columns)))

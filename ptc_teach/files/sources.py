@@ -89,7 +89,9 @@ def _reading(path: Path) -> Iterator[None]:
         what = f"it cannot be opened ({error.strerror or error})."
         fix = "Check the path, and close the file in other programs."
         raise InputError(Problem(what, fix, str(path))) from error
-    except BaseException as error:  # each library has its own errors, and a Rust panic is no Exception
+    except (
+        BaseException
+    ) as error:  # each library has its own errors, and a Rust panic is no Exception
         what = "it is damaged, has a password, or is not a workbook."
         fix = "Open it in a spreadsheet program and save it again as xlsx, without a password."
         raise InputError(Problem(what, fix, path.name)) from error

@@ -112,7 +112,8 @@ class Table:
             if required or as_text(cells[i]):
                 self.complain(i, column, *_mistake(cells[i], values[i], decimal))
             values[i] = np.nan
-        return values + 0.0
+        values += 0.0  # -0 is 0
+        return values
 
     def _percentages(
         self, column: str, values: NDArray[np.float64], readings: dict[str, Reading]
@@ -144,7 +145,7 @@ class Table:
         whole = [m for m in ".," if all((r.value(m) or 0) % 1 == 0 for r in doubtful.values())]
         if len(self._marks_elsewhere) == 1:
             mark = min(self._marks_elsewhere)
-            return None if counts and self.delimiter == "," and mark not in whole + ["."] else mark
+            return None if counts and self.delimiter == "," and mark not in [*whole, "."] else mark
         if counts:
             fits = [m for m in whole if m == "." or self.delimiter != ","]
         else:
@@ -187,10 +188,12 @@ def _readings(cells: Sequence[Any]) -> dict[str, Reading]:
 _PLAIN = re.compile(r"[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,})")
 
 
-def _number(cell: object) -> float:
+def _number(cell: Any) -> float:
     if type(cell) is float:
         return cell
-    return float(cell) if isinstance(cell, Real | Decimal) and type(cell) is not bool else math.nan
+    return (
+        float(cell) if isinstance(cell, Real | Decimal) and not isinstance(cell, bool) else math.nan
+    )
 
 
 def _mistake(cell: object, value: float, decimal: str | None) -> tuple[str, str]:

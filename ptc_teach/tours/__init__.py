@@ -3,21 +3,31 @@ tour composition".
 """
 
 from ptc_teach.tours.bmp import BMP
+from ptc_teach.tours.experiments import bottlenecks, pattern_indicators, thesis_table
 from ptc_teach.tours.generating import generate, with_scenarios, with_segments
 from ptc_teach.tours.imp import IMP
+from ptc_teach.tours.insight import place_values, unused
 from ptc_teach.tours.instance import Instance
 from ptc_teach.tours.loading import load
 from ptc_teach.tours.plan import Plan
 from ptc_teach.tours.solving import solve
+from ptc_teach.tours.uncertainty import scenario_value, simulate
 
 __all__ = [
     "BMP",
     "IMP",
     "Instance",
     "Plan",
+    "bottlenecks",
     "generate",
     "load",
+    "pattern_indicators",
+    "place_values",
+    "scenario_value",
+    "simulate",
     "solve",
+    "thesis_table",
+    "unused",
     "with_scenarios",
     "with_segments",
 ]

@@ -37,7 +37,7 @@ def _swap(rules: Rules, offer: Offer, chosen: Ints, clock: Clock) -> None:
     prices, noise, idle = values[chosen].sum(axis=1), 1e-9 * high, 0
 
     def miss(price: np.ndarray) -> np.ndarray:
-        return np.maximum(np.maximum(price - high, low - price), 0.0)
+        return np.asarray(np.abs(price - np.clip(price, low, high)))
 
     while idle < PATIENCE and not clock.expired:
         misses = miss(prices)
@@ -47,7 +47,9 @@ def _swap(rules: Rules, offer: Offer, chosen: Ints, clock: Clock) -> None:
         a = random.choice(np.flatnonzero(chosen[i] >= 0))
         mine = chosen[i, a]
         open_to_it = ~(chosen == mine).any(axis=1, keepdims=True)
-        others, slots = np.nonzero((types == types[i, a]) & open_to_it & ~np.isin(chosen, chosen[i]))
+        others, slots = np.nonzero(
+            (types == types[i, a]) & open_to_it & ~np.isin(chosen, chosen[i])
+        )
         shift = values[chosen[others, slots]] - values[mine]
         worse = miss(prices[i] + shift) + miss(prices[others] - shift) - misses[i] - misses[others]
         idle += 1

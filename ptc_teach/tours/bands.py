@@ -1,4 +1,4 @@
-"""Packages whose price must lie in a segment's band: a knapsack with counts, by dynamic programming."""
+"""Packages priced within a segment's band: a knapsack with counts, by dynamic programming."""
 
 import math
 from collections import Counter
@@ -26,7 +26,9 @@ class BandSearch:
     ) -> None:
         self._rules, self._margins = rules, margins.tolist()
         self._items = [
-            (e, least, most, e == order[t][-1]) for t, least, most in offer.pattern for e in order[t]
+            (e, least, most, e == order[t][-1])
+            for t, least, most in offer.pattern
+            for e in order[t]
         ]
         top = dearest(rules, offer)
         self.exact = solvable(rules, offer, step)
@@ -35,7 +37,9 @@ class BandSearch:
         prices = np.arange(int(top / step + 1e-6) + 1) * step * offer.factor
         slack = 0 if self.exact else sum(most for _, _, most in offer.pattern) * step
         low, high = np.array(rules.bands).T[:, :, np.newaxis]
-        inside = (prices + slack >= low * (1 - 1e-12)) & (prices * (1 - 1e-8 * (not self.exact)) <= high * (1 + 1e-12))
+        inside = (prices + slack >= low * (1 - 1e-12)) & (
+            prices * (1 - 1e-8 * (not self.exact)) <= high * (1 + 1e-12)
+        )
         table = np.where(inside, 0.0, -np.inf)[:, np.newaxis, :]
         self._future = [table]
         for e, least, most, last_of_type in reversed(self._items):
@@ -94,7 +98,7 @@ def value_step(rules: Rules) -> float:
 
 
 def undominated(rules: Rules, offer: Offer, order: list[list[int]]) -> list[list[int]]:
-    """Of events with one type and value, the best package needs only those with the best margins."""
+    """Of the events with one type and value, pricing needs only those with the best margins."""
     kept: list[list[int]] = [[] for _ in order]
     for t, _, most in offer.pattern:
         seen: Counter[float] = Counter()

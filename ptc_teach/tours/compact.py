@@ -71,25 +71,28 @@ class CompactModel:
     def add_cut(self, offer: Offer, gains: Floats, most: float) -> None:
         """Say that no package of this offer has more than ``most`` in total of these gains."""
         position, unit = self.rules.offers.index(offer), scip.unit_of(self.rules.values)
-        self.model.freeTransform()
         total = quicksum(gains[e] / unit * y for e, y in self.visits[position].items())
         self.model.addCons(total <= most / unit * self.tourists[position])
 
     def bunches(self) -> list[tuple[Offer, Ints, int]]:
-        """The best solution: each offer with its visits and its tourists."""
+        """The best solution: each offer with its visits and its tourists.
+
+        Making the visits whole may fix the counts in the model, which is then of no further use.
+        """
         model = self.model
         if not self.complete or not model.getNSols():
             return []
         counts = [round(model.getVal(n)) for n in self.tourists]
         flows = np.array([model.getVal(y) for visits in self.visits for y in visits.values()])
-        if np.abs(flows - flows.round()).max(initial=0) > 1e-5:  # a heuristic's, not a vertex
+        if np.abs(flows - flows.round()).max(initial=0) > 1e-5:  # not a vertex of the flows
             model.freeTransform()
             for n, count in zip(self.tourists, counts, strict=True):
                 model.fixVar(n, count)
             for visits in self.visits:
                 for y in visits.values():
                     model.chgVarType(y, "I")
-            if scip.optimize(model, Clock(5)) != "optimal":
+            scip.optimize(model, Clock(5))
+            if not model.getNSols():
                 return []
         left, bunches = self.rules.limits.copy(), []
         for offer, variables, n in zip(self.rules.offers, self.visits, counts, strict=True):

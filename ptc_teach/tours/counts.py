@@ -1,4 +1,4 @@
-"""The exact method for large regions: cutting planes on the package counts n alone.
+"""The exact method for regions of any size: cutting planes on the package counts n alone.
 
 Given n, each event type's revenue has a closed form that is concave in n (see ``polymatroid``).
 The master has one whole variable for each package type and one free one for each event type,
@@ -44,7 +44,9 @@ class CountsModel:
             if wants[:, t].any()
         ]
         self.limits = [
-            (t, k, *limit) for t, kind in enumerate(self.types) for k, limit in enumerate(kind.limits())
+            (t, k, *limit)
+            for t, kind in enumerate(self.types)
+            for k, limit in enumerate(kind.limits())
         ]
         self.cuts: list[tuple[int, Cut]] = []
         self._known: set[tuple[int, bytes]] = set()
@@ -64,7 +66,9 @@ class CountsModel:
     def relax(self, clock: Clock) -> tuple[Floats, float]:
         """Kelley's method on the LP: its last counts, and a bound."""
         size, lp = len(self.rules.offers), scip.new_lp("max")
-        lp.addCols([[]] * (size + len(self.types)), [-self.overhead] * size + [1.0] * len(self.types))
+        lp.addCols(
+            [[]] * (size + len(self.types)), [-self.overhead] * size + [1.0] * len(self.types)
+        )
         for _, _, slope, limit in self.limits:
             lp.addRow(_entries(slope), -lp.infinity(), limit)
         self.evaluate(np.zeros(size))
@@ -103,7 +107,9 @@ class CountsModel:
         relative tolerances cannot hide a unit of revenue in hundreds of millions.
         """
         base, _ = self.evaluate(centre.astype(float))
-        earned = [(c := kind.cut(centre.astype(float))).slope @ centre + c.constant for kind in self.types]
+        earned = [
+            (c := kind.cut(centre.astype(float))).slope @ centre + c.constant for kind in self.types
+        ]
         model = scip.new_model()
         moves = [model.addVar(vtype="I", lb=-int(n), obj=-self.overhead) for n in centre]
         gains = [model.addVar(lb=None, obj=1.0) for _ in self.types]

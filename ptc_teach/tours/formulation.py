@@ -133,7 +133,8 @@ class TourFormulation:
     def offer(self, source: str) -> Offer:
         if source not in self._offers:
             raise InputError(
-                f"There is no package type '{source}' to sell. Use one of: {', '.join(self._offers)}."
+                f"There is no package type '{source}' to sell. Use one of: "
+                f"{', '.join(self._offers)}."
             )
         return self._offers[source]
 
@@ -260,7 +261,9 @@ class TourFormulation:
     def adopt(self, column: Column) -> Column | None:
         """A column from before a change, at this formulation's values; None if no longer valid."""
         try:
-            ours = self.rules.column(self.offer(column.source), self.rules.visits(column), column.data)
+            ours = self.rules.column(
+                self.offer(column.source), self.rules.visits(column), column.data
+            )
             self.check(ours)
         except InputError:
             return None

@@ -73,7 +73,9 @@ def with_segments(region: Instance) -> Instance:
     They pay up to 40, 60 and 85 % of the dearest package's price, but at least the cheapest one's.
     """
     values = [np.sort(region.values[region.type_of == t]) for t in range(len(region.type_names))]
-    dearest = max(sum(v[::-1][:n].sum() for v, n in zip(values, p, strict=True)) for p in region.most)
+    dearest = max(
+        sum(v[::-1][:n].sum() for v, n in zip(values, p, strict=True)) for p in region.most
+    )
     cheapest = min(sum(v[:n].sum() for v, n in zip(values, p, strict=True)) for p in region.least)
     tourists = region.events["demand"].sum() / region.most.sum(axis=1).mean()
     segments = {

@@ -86,7 +86,10 @@ class IMP(TourFormulation):
 
     @property
     def options(self) -> dict[str, object]:
-        return super().options | {"columns_per_type": self.columns_per_type, "pricing": self.pricing}
+        return super().options | {
+            "columns_per_type": self.columns_per_type,
+            "pricing": self.pricing,
+        }
 
     def caps(self, offer: Offer) -> Ints:
         caps: Ints = np.minimum(self.rules.limits[offer.tier], 1)

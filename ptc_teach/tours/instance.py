@@ -85,7 +85,7 @@ class Instance:
         counts = np.zeros((2, len(packages), len(types)), np.int64)
         for t, kind in enumerate(self.type_names):
             for p, cell in enumerate(packages.get(kind, ())):
-                counts[:, p, t] = count_range(cell)
+                counts[:, p, t] = count_range(cell) or (0, 0)
         self.least: Ints = counts[0]
         self.most: Ints = counts[1]
         self.left_out = self._unfillable()

@@ -77,7 +77,9 @@ def visits_in(model: Any, visits: dict[int, Any], events: int) -> Ints:
     return counts
 
 
-def _maximise(model: Any, rules: Rules, visits: dict[int, Any], margins: Floats, overhead: Any) -> bool:
+def _maximise(
+    model: Any, rules: Rules, visits: dict[int, Any], margins: Floats, overhead: Any
+) -> bool:
     gains = margins.tolist()
     total = quicksum(gains[e] * y for e, y in visits.items()) - overhead
     model.setObjective(total * (1024 / scip.unit_of(rules.values)), "maximize")

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 
@@ -36,8 +36,8 @@ class Plan:
         ``event, type, value, available, used, unused``; with scenarios, in the best one.
     lp_value
         The relaxation's optimum, if "imp" or "bmp" reached it; otherwise None.
-    run
-        The column generation run behind "imp" and "bmp".
+    run, columns_used
+        The column generation run behind "imp" and "bmp", and how many of its columns are sold.
     notes
         Anything that the reader should know, such as a time limit that was hit.
     """
@@ -51,7 +51,8 @@ class Plan:
     sales: tuple[Sale, ...]
     lp_value: float | None = None
     run: ColumnGeneration | None = None
-    notes: tuple[str, ...] = field(default=())
+    columns_used: int | None = None
+    notes: tuple[str, ...] = ()
 
     @staticmethod
     def of(rules: Rules, method: str, sales: Iterable[Sale], bound: float) -> "Plan":
@@ -88,6 +89,30 @@ class Plan:
         table = self.region.events[["event", "type", "value"]]
         return table.assign(available=available, used=used, unused=available - used)
 
+    def to_dict(self) -> dict[str, object]:
+        """What ``ptc-teach solve --json`` prints. It holds no timings."""
+        figures = {name: getattr(self, name) for name in ("revenue", "bound", "gap", "status")}
+        return figures | {"packages": self.packages.to_dict("records")}
+
+    def listing(self) -> pd.DataFrame:
+        """``packages`` with each one's events as one text, the largest quantities first."""
+        largest = self.packages.sort_values("quantity", ascending=False, kind="stable")
+        return largest.assign(events=[" + ".join(events) for events in largest["events"]])
+
+    def summary(self, most: int = 20) -> str:
+        """The headline and the largest packages, as plain text."""
+        lines = [repr(self)]
+        if self.sales:
+            lines += ["", f"{'quantity':>8} {'price':>10}  package"]
+        for row in self.listing().head(most).to_dict("records"):
+            labels = ", ".join(row[key] for key in ("package", "segment", "scenario") if key in row)
+            lines.append(f"{row['quantity']:8,} {row['price']:10,.2f}  {labels}: {row['events']}")
+        if len(self.sales) > most:
+            lines.append(
+                f"... and {len(self.sales) - most:,} more. --out plan.xlsx saves them all."
+            )
+        return "\n".join(lines)
+
     def __repr__(self) -> str:
         word = "expected revenue" if self.rules.tiers else "revenue"
         proof = f"at most {self.gap:.3%} below the best (bound {self.bound:,.2f})"
@@ -98,9 +123,7 @@ class Plan:
         )
 
     def _repr_html_(self) -> str:
-        largest = self.packages.nlargest(len(self.packages), "quantity")
-        table = largest.assign(events=[" + ".join(events) for events in largest["events"]])
-        return summary_html(repr(self), list(self.notes), [table])
+        return summary_html(repr(self), list(self.notes), [self.listing()])
 
 
 def _table(rules: Rules, sales: list[Sale]) -> pd.DataFrame:

@@ -52,12 +52,15 @@ class EventType:
     def cut(self, counts: Floats) -> Cut:
         """The plane that touches the revenue at these counts, and lies above it everywhere."""
         choice = np.argmin((self.reach @ counts)[:, np.newaxis] + self._rest, axis=0)
-        slope = np.bincount(choice, self._drops, len(self.reach)) @ self.reach
+        slope = np.bincount(choice, self._drops, len(self.reach)).astype(float) @ self.reach
         return Cut(slope, float(self._drops @ self._rest[choice, np.arange(len(choice))]), choice)
 
     def limits(self) -> list[tuple[Ints, int]]:
         """All tourists can be served when ``slope @ n <= limit`` for each of these."""
-        return [(self.wants - row, int(rest[-1])) for row, rest in zip(self.reach[:-1], self.rest, strict=False)]
+        return [
+            (self.wants - row, int(rest[-1]))
+            for row, rest in zip(self.reach[:-1], self.rest, strict=False)
+        ]
 
     def in_cut(self, cut: Cut) -> Floats:
         """How much one more place at each event adds to a cut's constant."""

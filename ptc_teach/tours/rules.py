@@ -49,7 +49,9 @@ class Rules:
     tier. The master has a row for each limit, tier by tier, and then a row for each segment.
     """
 
-    def __init__(self, region: Instance, group_size: int = 1, inconvenience_cost: float = 0) -> None:
+    def __init__(
+        self, region: Instance, group_size: int = 1, inconvenience_cost: float = 0
+    ) -> None:
         if not isinstance(region, Instance):
             raise InputError(
                 f"Expected a region, not a {type(region).__name__}. "
@@ -74,10 +76,10 @@ class Rules:
             self.bands = list(zip([0.0, *tops], tops, strict=False))
             self.buyers = np.floor(segments["demand"].to_numpy(float)).astype(np.int64)
 
-    def within(self, limits: Ints, buyers: Ints) -> "Rules":
-        """The same rules for single tourists, with other limits."""
+    def within(self, limits: Ints, buyers: Ints, group_size: int = 1) -> "Rules":
+        """The same rules with other limits, by default for single tourists."""
         other = copy.copy(self)
-        other.limits, other.buyers, other.group_size = limits, buyers, 1
+        other.limits, other.buyers, other.group_size = limits, buyers, group_size
         for derived in ("offers", "grain", "usable"):
             other.__dict__.pop(derived, None)
         return other
@@ -109,7 +111,9 @@ class Rules:
                     while name in offers:
                         name += "'"
                     segment, factor = k if self.segments else None, 1 - region.discounts[p]
-                    offers[name] = Offer(name, p, s, segment, pattern, self.weights[s], factor, band)
+                    offers[name] = Offer(
+                        name, p, s, segment, pattern, self.weights[s], factor, band
+                    )
         return list(offers.values())
 
     @property
@@ -136,7 +140,8 @@ class Rules:
         """What a visit to each event earns, less the duals of its own tier and all later ones."""
         paid = duals[: self.limits.size].reshape(self.limits.shape)[offer.tier :]
         margins: Floats = offer.weight * offer.factor * self.region.values
-        return margins - (paid[0] if len(paid) == 1 else paid.sum(axis=0))
+        margins -= paid[0] if len(paid) == 1 else paid.sum(axis=0)
+        return margins
 
     def overhead(self, offer: Offer, duals: Floats) -> float:
         """What each tourist takes off the reduced cost, whichever events they visit."""
@@ -152,7 +157,9 @@ class Rules:
         entries = visits
         if self.tiers:
             count = len(self.values)
-            entries = [(s * count + e, y) for s in range(offer.tier, len(self.tiers)) for e, y in visits]
+            entries = [
+                (s * count + e, y) for s in range(offer.tier, len(self.tiers)) for e, y in visits
+            ]
         if offer.segment is not None:
             entries = [*entries, (self.limits.size + offer.segment, tourists)]
         cost = offer.weight * (takings - self.inconvenience_cost * tourists)

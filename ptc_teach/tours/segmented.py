@@ -49,6 +49,7 @@ class _Search:
         self.model, self.rules, self.root, self.clock = model, model.rules, root, clock
         self.bound = integer.rounded_bound(root.bound, 1, model.grain)
         self.best = _rounded(root)
+        self.cuts: list[tuple[Offer, Floats, float]] = []
         self.random = np.random.default_rng(0)
 
     @property
@@ -57,26 +58,27 @@ class _Search:
         return self.clock.expired or integer.reaches(_value(self.best), self.bound, 1)
 
     def close_the_gap(self) -> None:
-        """Take turns at the compact model, the list and a better plan, with more effort each time."""
+        """Take turns at a better plan, the list and the compact model, trying harder each time."""
         effort = 1
-        self.complete(Counter(), 300, self.clock.part(0.05, most=0.2))
-        if self.over:
-            return
-        compact = CompactModel(self.rules, self.clock)
-        self.add_cuts(compact, self.model, self.root.dual_values)
+        self.complete(Counter(), 300, self.clock.part(0.1, most=0.5))
         while not self.over:
-            turn = self.clock.part(most=5 * effort)
-            while not (self.over or turn.expired) and self.split(compact, effort):
-                pass
-            if not self.over:
-                self.complete(Counter(), 2000 * effort, self.clock.part(most=effort))
-            turn = self.clock.part(most=effort)
+            turn = self.clock.part(most=0.5 * effort)
             while not (self.over or turn.expired):
-                self.complete(self.most_of_the_best(), 1000, self.clock.part(most=0.5))
-            effort = min(2 * effort, 128)
+                self.complete(self.most_of_the_best(), 500, self.clock.part(most=0.2 * effort))
+            if not self.over:
+                self.complete(Counter(), 10_000 * effort, self.clock.part(most=3 * effort))
+            turn = self.clock.part(most=4 * effort)
+            while not (self.over or turn.expired) and self.split(1.5 * effort):
+                pass
+            effort = min(2 * effort, 32)
 
-    def split(self, compact: CompactModel, seconds: float) -> bool:
+    def split(self, seconds: float) -> bool:
         """Solve the compact model and split its bunches. True if one gave a cut instead."""
+        if not self.cuts:
+            self.add_cuts(self.model, self.root.dual_values)
+        compact = CompactModel(self.rules, self.clock)
+        for known in self.cuts if compact.complete else ():
+            compact.add_cut(*known)
         bound = compact.solve(self.clock.part(0.5, most=seconds))
         self.bound = min(self.bound, integer.rounded_bound(bound, 1, self.model.grain))
         stock, cut = Counter[Column](), False
@@ -84,17 +86,19 @@ class _Search:
             sales = balanced(self.rules, offer, visits, tourists, self.clock)
             stock.update({self.rules.package(offer, s.events): s.quantity for s in sales})
             if sum(sale.quantity for sale in sales) < tourists:
-                cut |= self.separate(compact, offer, visits, tourists)
+                cut |= self.separate(offer, visits, tourists)
         self.best = max(self.best, stock, key=_value)
         if not (cut or self.over):
             self.complete(stock, 1000, self.clock.part(most=0.5))
         return cut
 
-    def separate(self, compact: CompactModel, offer: Offer, visits: Ints, tourists: int) -> bool:
+    def separate(self, offer: Offer, visits: Ints, tourists: int) -> bool:
         """If not even fractions of packages make up this bunch, the duals that say so are a cut."""
         limits = np.tile(visits, (len(self.rules.limits), 1))
         alone = self.rules.within(limits, np.full(len(self.rules.buyers), tourists))
-        alone.inconvenience_cost = -1.0 - max(alone.values)  # so that every tourist is worth serving
+        alone.inconvenience_cost = -1.0 - max(
+            alone.values
+        )  # so that every tourist is worth serving
         alone.offers = [other for other in alone.offers if other.name == offer.name]
         if self.clock.expired:
             return False
@@ -104,22 +108,24 @@ class _Search:
             return False
         # An event outside the bunch had no say: give it a dual that keeps it out of any package.
         duals = last.dual_values.copy()
-        duals[self.rules.limits.size - len(visits) + np.flatnonzero(visits == 0)] = 3 * offer.band[1]
+        duals[self.rules.limits.size - len(visits) + np.flatnonzero(visits == 0)] = (
+            3 * offer.band[1]
+        )
         everywhere = self.rules.within(self.rules.limits, self.rules.buyers)
         everywhere.offers = [offer]
-        self.add_cuts(compact, self.model.under(everywhere), duals)
+        self.add_cuts(self.model.under(everywhere), duals)
         return True
 
-    def add_cuts(self, compact: CompactModel, model: IMP, duals: Floats) -> None:
+    def add_cuts(self, model: IMP, duals: Floats) -> None:
         """Whatever the duals, no package has a larger total margin than pricing's best."""
         best = {column.source: column for column in model.price(duals)}
-        for offer in model.rules.offers if compact.complete else ():
+        for offer in model.rules.offers:
             if offer.name in best:
                 margins = self.rules.margins(offer, duals)
                 most = sum(margins[e] for e, _ in self.rules.visits(best[offer.name]))
-                compact.add_cut(offer, margins, most + 1e-9 * offer.band[1])
+                self.cuts.append((offer, margins, most + 1e-9 * offer.band[1]))
             else:  # no package fits the band
-                compact.add_cut(offer, np.ones(len(self.rules.values)), 0.0)
+                self.cuts.append((offer, np.ones(len(self.rules.values)), 0.0))
 
     def most_of_the_best(self) -> Stock:
         """The best plan less a few tourists, drawn at random."""
@@ -140,7 +146,9 @@ class _Search:
             batches = [list(islice(packages, 10)) for packages in lists]
             lists = [p for p, batch in zip(lists, batches, strict=True) if len(batch) == 10]
             columns += [column for batch in batches for column in batch]
-        known = [] if kept else [column._replace(reduced_cost=None) for column in self.root.columns]
+        if lists:  # no proof will come of it, and a long list only slows the search for a plan
+            columns, clock = columns[:1500], clock.part(1 if kept else 0.4)
+        known = list(self.root.columns) if lists and not kept else []
         if self.solve_over(columns + known, kept, clock) and not lists and not kept:
             self.bound = _value(self.best)
 

@@ -16,7 +16,7 @@ from ptc_teach.tours.plan import Plan
 from ptc_teach.tours.rules import Rules
 
 METHODS = ("exact", "imp", "bmp")
-# Above this many events, cutting planes beat the compact model and IMP gains from more columns.
+# Above this many events, IMP takes too many rounds with one package of each type a round.
 LARGE = 150
 
 
@@ -85,7 +85,9 @@ def solve(
                 notes.append(f"The relaxation is not solved. {run.steps[-1].reason}")
             plan = plan_of(run, clock)
     if plan.status != "optimal" and clock.expired:
-        cause = "was interrupted" if clock.interrupted else f"reached its limit of {clock.limit:g} s"
+        cause = (
+            "was interrupted" if clock.interrupted else f"reached its limit of {clock.limit:g} s"
+        )
         notes.append(f"The search {cause}; this is the best plan that it had found.")
     return replace(plan, notes=tuple(notes))
 
@@ -93,7 +95,7 @@ def solve(
 def columns_for(region: Instance) -> int:
     """How many packages of each type IMP should add a round."""
     events = len(region.event_names)
-    return 1 if events <= LARGE else events // 20
+    return 1 if events <= LARGE else events
 
 
 def plan_of(run: ColumnGeneration, time_limit: float | Clock | None = 10) -> Plan:
@@ -102,7 +104,8 @@ def plan_of(run: ColumnGeneration, time_limit: float | Clock | None = 10) -> Pla
     assert isinstance(model, TourFormulation)
     solution, last = integer_phase(run, time_limit, progress=False), run.steps[-1]
     plan = Plan.of(model.rules, model.label.lower(), model.sales(solution.quantities), last.bound)
-    return replace(plan, lp_value=last.objective if last.status == "optimal" else None, run=run)
+    lp_value = last.objective if last.status == "optimal" else None
+    return replace(plan, lp_value=lp_value, run=run, columns_used=len(solution.quantities))
 
 
 def exact_plan(rules: Rules, clock: Clock, on_step: Hook | Iterable[Hook] | None = None) -> Plan:
@@ -111,7 +114,7 @@ def exact_plan(rules: Rules, clock: Clock, on_step: Hook | Iterable[Hook] | None
         sales, bound = compact.Result([], 0.0)
     elif groups.segments:
         sales, bound = segmented.solve(groups, clock, on_step)
-    elif len(rules.values) > LARGE and counts.applies(groups):
+    elif counts.applies(groups):
         sales, bound = counts.solve(groups, clock)
     else:
         sales, bound = compact.solve(groups, clock)

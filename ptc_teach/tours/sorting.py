@@ -74,7 +74,7 @@ def best_bunch(
         return bool(np.all(places >= wanted[0] * n) and places.sum() >= n)
 
     def past_the_best(n: int) -> bool:
-        return not fits(n + 1) or gains @ (fill(n + 1) - fill(n)) <= overhead
+        return not fits(n + 1) or float(gains @ (fill(n + 1) - fill(n))) <= overhead
 
     if not fits(1):
         return None

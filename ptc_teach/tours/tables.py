@@ -57,7 +57,9 @@ REMARKS |= {"description", "remarks", "total", "days", "duration", "year", "pack
 
 _COUNT = r"(0|[1-9][0-9]{0,5})(?:[.,]0{1,2})?"
 _RANGE = re.compile(rf"{_COUNT}(?:\s*(?:\.\.\.?|…|[-–—]|to)\s*{_COUNT})?")
-_DATE = re.compile(r"\d+[-./]\d+[-./]\d*.*|\d+/\d+|0\d[-.]\d+|\d+-0\d|\d+[-. ]+\w{3,4}|\w{3}[-. ]\d+")
+_DATE = re.compile(
+    r"\d+[-./]\d+[-./]\d*.*|\d+/\d+|0\d[-.]\d+|\d+-0\d|\d+[-. ]+\w{3,4}|\w{3}[-. ]\d+"
+)
 
 
 class Tables(NamedTuple):
@@ -186,7 +188,9 @@ def _check_types(events: Table, typed: list[str], counted: list[str], packages: 
             events.complain(i, "type", f"the type '{name}' is in no package.", fix)
     if stray:
         names = ", ".join(f"'{name}'" for name in stray[:8]) + ", ..." * (len(stray) > 8)
-        events.notes.append(f"{packages.place} has no column for {names}: these events stay unsold.")
+        events.notes.append(
+            f"{packages.place} has no column for {names}: these events stay unsold."
+        )
 
 
 def _segments(table: Table) -> pd.DataFrame:

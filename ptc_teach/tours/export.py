@@ -1,0 +1,66 @@
+"""A plan as the tables that an analyst hands on."""
+
+import pandas as pd
+
+from ptc_teach.files.writing import workbook_bytes
+from ptc_teach.tours.insight import place_values, unused
+from ptc_teach.tours.instance import Instance
+from ptc_teach.tours.plan import Plan
+
+ANALYSIS_SECONDS = 5
+EXTRA_PLACE = (
+    "'worth' is what one more visitor at an event adds to the best revenue, and 'limited by' says "
+    "whether capacity or demand must grow for that. Its basis is 're-solved' where it is exact, "
+    "and 'dual' where it is the relaxation's estimate."
+)
+TIERS = "A package sells in the scenario named beside it and in all scenarios with more demand."
+
+
+def plan_tables(plan: Plan) -> dict[str, pd.DataFrame]:
+    """The sheets of the workbook, which the report shows too."""
+    rules = plan.rules
+    summary = [
+        ("region", plan.region.name),
+        ("expected revenue" if rules.tiers else "revenue", plan.revenue),
+        (
+            "status",
+            "optimal (proven)" if plan.status == "optimal" else "feasible (not proven optimal)",
+        ),
+        ("no plan earns more than", plan.bound),
+        ("gap to that bound", f"{plan.gap:.3%}"),
+        ("tourists", plan.tourists),
+        ("different packages", len(plan.sales)),
+        ("method", plan.method),
+        ("group size", rules.group_size),
+        ("inconvenience cost", rules.inconvenience_cost),
+        *(("note", note) for note in [*plan.notes, *[TIERS] * bool(rules.tiers), EXTRA_PLACE]),
+    ]
+    events = plan.events
+    places = place_values(plan, ANALYSIS_SECONDS)
+    return {
+        "summary": pd.DataFrame(summary, columns=["item", "figure"]),
+        "packages": package_table(plan),
+        "events": events.assign(share_used=events["used"] / events["available"]),
+        "extra place": places.sort_values("worth", ascending=False, kind="stable"),
+        "unused": unused(plan, ANALYSIS_SECONDS),
+    }
+
+
+def package_table(plan: Plan) -> pd.DataFrame:
+    """The packages, with a ``revenue`` column that adds up to the plan's."""
+    table, rules = plan.listing(), plan.rules
+    revenue = [float(f"{rules.revenue([plan.sales[k]]):.14g}") for k in table.index]
+    return table.assign(revenue=revenue)
+
+
+def plan_workbook(plan: Plan) -> bytes:
+    sheets = {name: readable(table) for name, table in plan_tables(plan).items()}
+    return workbook_bytes(sheets, shares=["share used"])
+
+
+def region_workbook(region: Instance) -> bytes:
+    return workbook_bytes(region.tables, shares=["discount", "probability"])
+
+
+def readable(table: pd.DataFrame) -> pd.DataFrame:
+    return table.rename(columns=lambda name: name.replace("_", " "))

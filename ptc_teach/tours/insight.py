@@ -1,0 +1,167 @@
+"""For an analyst: what one more place is worth, and what goes unused and why."""
+
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+
+from ptc_teach.clock import Clock
+from ptc_teach.colgen import pricing
+from ptc_teach.colgen.loop import ColumnGeneration
+from ptc_teach.colgen.protocol import Floats
+from ptc_teach.tours import counts
+from ptc_teach.tours.imp import IMP
+from ptc_teach.tours.plan import Plan
+from ptc_teach.tours.rules import Rules
+from ptc_teach.tours.solving import columns_for, exact_plan
+
+MOST_RESOLVED = 300
+
+
+def place_values(plan: Plan, time_limit: float | None = 10) -> pd.DataFrame:
+    """What one more visitor at each event would add to the best possible revenue.
+
+    Returns
+    -------
+    DataFrame
+        ``event, type, available``; ``limited_by``, which of capacity and demand would have to
+        grow; ``dual``, the relaxation's estimate; ``worth``; and its ``basis``. That is
+        "re-solved" where two proven optima were subtracted, and "dual" past the time limit or
+        above 300 events. At a kink the dual may promise more than the place brings. With
+        scenarios, the place is added in all of them.
+    """
+    rules, clock = plan.rules, Clock(time_limit)
+    exact = np.full(len(rules.values), np.nan)
+    with clock.progress("Valuing extra places"):
+        duals = final_duals(rules, clock.part(0.5))
+        estimates = duals[: rules.limits.size].reshape(rules.limits.shape).sum(axis=0).round(9)
+        with clock.interruptible():
+            if len(exact) <= MOST_RESOLVED:
+                _resolve(plan, np.argsort(-estimates, kind="stable").tolist(), exact, clock)
+    events, scenarios = plan.region.events, plan.region.scenarios
+    demand = events["demand"] * (1 if scenarios is None else scenarios["demand_factor"].max())
+    room = np.floor(events["capacity"]) - np.floor(demand.round(8))
+    return plan.events[["event", "type", "available"]].assign(
+        limited_by=np.select([room < 0, room > 0], ["capacity", "demand"], "both"),
+        dual=estimates,
+        worth=np.where(np.isnan(exact), estimates, exact),
+        basis=np.select([~np.isnan(exact), ~np.isnan(estimates)], ["re-solved", "dual"], "no time"),
+    )
+
+
+def _resolve(plan: Plan, events: list[int], worth: Floats, clock: Clock) -> None:
+    rules = plan.rules
+    base = plan if plan.status == "optimal" else exact_plan(rules, clock.part(0.2))
+    for e in events if base.status == "optimal" else ():
+        if clock.expired:
+            return
+        limits = rules.limits.copy()
+        limits[:, e] += 1
+        larger = rules.within(limits, rules.buyers, rules.group_size)
+        if np.array_equal(limits // rules.group_size, rules.limits // rules.group_size):
+            worth[e] = 0.0  # it completes no group
+        elif (other := exact_plan(larger, clock.part(0.3))).status == "optimal":
+            worth[e] = round(other.revenue - base.revenue, 8)
+
+
+def final_duals(rules: Rules, clock: Clock) -> Floats:
+    """Optimal duals of the relaxation, by row; NaN if time runs out."""
+    # An event with no places is in no column, so its dual would come out as 0. Give it a sliver.
+    scale = 1 if rules.limits.all() else 1000
+    rules = rules.within(np.maximum(rules.limits * scale, 1), rules.buyers * scale)
+    if counts.applies(rules):
+        model = counts.CountsModel(rules)
+        model.relax(Clock())
+        return model.duals()
+    formulation = IMP(rules.region, columns_per_type=columns_for(rules.region)).under(rules)
+    last = ColumnGeneration(formulation).run(clock, progress=False)
+    return last.dual_values if last.status == "optimal" else np.full(len(rules.rhs), np.nan)
+
+
+def unused(plan: Plan, time_limit: float | None = 10) -> pd.DataFrame:
+    """The package types that do not sell and the events with places left, each with the reason.
+
+    Returns
+    -------
+    DataFrame
+        ``kind`` ("package type" or "event"), ``name``, ``places`` left, their ``value``, and
+        ``reason``.
+    """
+    rows = [("package type", name, 0, 0.0, why) for name, why in _unsold(plan, Clock(time_limit))]
+    region, events = plan.region, plan.events
+    sold = Counter[int]()
+    for offer, _, quantity in plan.sales:
+        sold[offer.package] += quantity
+    tourists = np.array([sold[p] for p in range(len(region.package_names))], np.int64)
+    visitors = (tourists @ (region.most > 0)).tolist()
+    spare = events["unused"].to_numpy()
+    free = np.bincount(region.type_of, spare >= plan.rules.group_size)
+    by_type = [_why_spare(plan, t, free) for t in range(len(region.type_names))]
+    used, types = events["used"].tolist(), region.type_of.tolist()
+    for e in np.flatnonzero(spare).tolist():
+        if spare[e] < plan.rules.group_size:
+            why = f"The places left are too few for a group of {plan.rules.group_size}."
+        elif used[e] == visitors[types[e]] > 0:
+            why = "Every tourist who could visit it already does."
+        else:
+            why = by_type[types[e]]
+        rows.append(
+            ("event", region.event_names[e], int(spare[e]), spare[e] * region.values[e], why)
+        )
+    return pd.DataFrame(rows, columns=["kind", "name", "places", "value", "reason"])
+
+
+def _why_spare(plan: Plan, t: int, free: np.ndarray) -> str:
+    """Why no further package of any type takes an event of type t."""
+    region = plan.region
+    users = np.flatnonzero(region.most[:, t] > 0)
+    if not len(users):
+        return "No package type includes its type."
+    short = region.least[users] > free
+    if short.any(axis=1).all():
+        names = [region.type_names[k] for k in np.flatnonzero(short.any(axis=0))]
+        return (
+            "Each package with it also needs an event of a type that has run short: "
+            f"{', '.join(names)}."
+        )
+    if plan.rules.segments:
+        return "The segments have no more buyers at the prices that the places left would make."
+    if plan.rules.inconvenience_cost and plan.status == "optimal":
+        return "A package of the places left would not earn more than the inconvenience cost."
+    if plan.status == "optimal":
+        return "Its places add nothing to the revenue."
+    return "The search stopped before it found a use for it."
+
+
+def _unsold(plan: Plan, clock: Clock) -> list[tuple[str, str]]:
+    rules, region = plan.rules, plan.region
+    idle = sorted(set(range(len(region.package_names))) - {s.offer.package for s in plan.sales})
+    duals = final_duals(rules, clock) if idle else np.zeros(len(rules.rhs))
+    model, best = IMP(region).under(rules), dict[int, float]()
+    for column in pricing.price(model, np.nan_to_num(duals)).candidates:
+        p = model.offer(column.source).package
+        best[p] = max(best.get(p, -np.inf), column.reduced_cost or 0.0)
+    possible = {offer.package for offer in rules.in_groups().offers}
+    reasons = []
+    for p in idle:
+        name = region.package_names[p]
+        if name in region.left_out:
+            why = f"It cannot be filled: {region.left_out[name]}."
+        elif p not in possible:
+            why = f"Too few events have room for a group of {rules.group_size}."
+        elif p not in best:
+            why = "None of its packages has a price that a segment pays."
+        elif np.isnan(duals).any():
+            why = "Time ran out before the reason was found."
+        elif best[p] < -1e-7 * max(rules.values):
+            costs = " and its inconvenience cost" if rules.inconvenience_cost else ""
+            why = (
+                f"Even its best package is {-best[p]:,.6g} short of what its places earn "
+                f"elsewhere{costs}."
+            )
+        else:
+            why = (
+                "It ties with the types that sell: the relaxation gains nothing by switching to it."
+            )
+        reasons.append((name, why))
+    return reasons

@@ -1,0 +1,53 @@
+"""Axes and legends that several charts share."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import altair as alt
+
+Ticks = tuple[tuple[float, str], ...]
+
+
+def lane_axis(ticks: Ticks, **options: Any) -> alt.Axis:
+    """Names at given places on a numeric axis. As JSON, a name can only ever be a string."""
+    places, names = [place for place, _ in ticks], [name for _, name in ticks]
+    label = f"{json.dumps(names)}[indexof({json.dumps(places)}, datum.value)]"
+    plain: dict[str, Any] = {
+        "grid": False,
+        "ticks": False,
+        "labelPadding": 3,
+        "labelOverlap": "greedy",
+    }
+    return alt.Axis(values=places, labelExpr=label, labelFlush=False, **(plain | options))
+
+
+def span(low: float, high: float, **options: Any) -> alt.Scale:
+    """A scale over exactly this range."""
+    return alt.Scale(domain=[low, high], nice=False, zero=False, **options)
+
+
+def step_axis(last: int, first: int = 1, field: str = "step") -> alt.X:
+    axis = alt.Axis(tickMinStep=1, tickCount=min(8, last - first + 1), format="d", grid=False)
+    return alt.X(f"{field}:Q", title="step", scale=span(first - 0.5, last + 0.5), axis=axis)
+
+
+def colours(field: str, meanings: Mapping[str, str], **legend: Any) -> alt.Color:
+    scale = alt.Scale(domain=list(meanings), range=list(meanings.values()))
+    return alt.Color(f"{field}:N", scale=scale, legend=alt.Legend(title=None, **legend))
+
+
+def tips(**titles: str) -> list[alt.Tooltip]:
+    """Tooltips, from ``field="title"``. End a number's title in "#" and a share's in "%"."""
+    formats = {"#": ",.8~r", "%": ".3~%"}
+    return [
+        alt.Tooltip(f"{field}:Q", title=title[:-1], format=formats[title[-1]])
+        if title[-1] in formats
+        else alt.Tooltip(f"{field}:N", title=title)
+        for field, title in titles.items()
+    ]
+
+
+def lit(dim: float = 0.2) -> Any:
+    """Opacity that fades whatever the selection leaves out."""
+    return alt.condition("datum.lit", alt.value(1), alt.value(dim))

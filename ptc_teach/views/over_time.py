@@ -1,0 +1,134 @@
+"""Views along the steps: the duals' heat map, the gap, and the path of one dual or one column."""
+
+import json
+from typing import Any
+
+import altair as alt
+import pandas as pd
+
+from ptc_teach.colgen.protocol import Words
+from ptc_teach.views.axes import Ticks, lane_axis, span, step_axis, tips
+from ptc_teach.views.figure import BLUE, GREY, ORANGE, Figure, Rows, on, spec
+from ptc_teach.views.lens import Range, domain, short
+from ptc_teach.views.session import Moment
+
+MOST_STEPS = 200
+
+
+def heat_map(moment: Moment) -> Figure:
+    """Rows by steps. Stripes that flicker along a row are a dual that oscillates."""
+    lens, steps = moment.lens, [step for step in moment.steps[-MOST_STEPS:] if step.solved]
+    rows: Rows = [{"step": step.number, "dual": lens.duals(step)} for step in steps]
+    first = steps[0].number if steps else 1
+    last = max(moment.step.number, min(moment.scales.steps, MOST_STEPS))
+    data = {
+        "rows": rows,
+        "extent": [{"edge": first - 0.5}, {"edge": last + 0.5}],
+        "chosen": [] if moment.lane is None else [{"lane": moment.lane}],
+    }
+
+    def tabulate() -> pd.DataFrame:
+        frames = [step.duals.reset_index().assign(step=step.number) for step in moment.steps]
+        return pd.concat(frames, ignore_index=True)[["step", "row", "dual"]]
+
+    chart = _heat_map(lens.words, lens.ticks(20), lens.names, moment.scales.duals)
+    return Figure(chart, data, tabulate)
+
+
+@spec
+def _heat_map(words: Words, ticks: Ticks, names: tuple[str, ...], values: Range) -> Any:
+    scale = alt.Scale(nice=False, zero=False)
+    axis = alt.Axis(tickMinStep=1, tickCount=6, format="d", grid=False)
+    lanes = span(0, max(1, len(names)), reverse=True)
+    y = alt.Y("lane:Q", title=None, scale=lanes, axis=lane_axis(ticks, labelLimit=110))
+    cells = on().transform_calculate(lane=f"sequence({len(names)})")
+    cells = cells.transform_flatten(["dual", "lane"]).transform_calculate(
+        left="datum.step - 0.5",
+        right="datum.step + 0.5",
+        below="datum.lane + 1",
+        row=f"{json.dumps(names)}[datum.lane]",
+        pick="'row ' + datum.lane",
+    )
+    legend = alt.Legend(
+        title=f"dual ({words.unit})",
+        titleOrient="left",
+        gradientLength=120,
+        gradientThickness=8,
+        titleLimit=260,
+    )
+    chosen = on("chosen").transform_calculate(below="datum.lane + 1")
+    return alt.layer(
+        on("extent")
+        .mark_rule(opacity=0)
+        .encode(alt.X("edge:Q", title="step", scale=scale, axis=axis)),
+        cells.mark_rect(cursor="pointer").encode(
+            alt.X("left:Q", title="step", scale=scale, axis=axis),
+            y,
+            alt.Color(
+                "dual:Q", scale=alt.Scale(domain=domain(values), scheme="cividis"), legend=legend
+            ),
+            x2="right:Q",
+            y2="below:Q",
+            tooltip=tips(step="step#", row=words.row, dual="dual#"),
+        ),
+        chosen.mark_rect(filled=False, stroke=ORANGE, strokeWidth=2).encode(y, y2="below:Q"),
+        title="Duals over time: flicker along a row is oscillation",
+        usermeta={"renderer": "canvas"},
+    )
+
+
+def gap(moment: Moment) -> Figure:
+    """On a log scale, tailing off shows as a curve that flattens."""
+    rows: Rows = [
+        {"step": s.number, "gap": short(s.gap)} for s in moment.steps if 1e-9 < s.gap < 10
+    ]
+    closed = [{"step": s.number, "text": "closed "} for s in moment.steps if s.gap <= 1e-9]
+    chart = _gap(moment.scales.steps, moment.scales.least_gap)
+    return Figure(chart, {"rows": rows, "closed": closed[:1]})
+
+
+@spec
+def _gap(steps: int, least: float) -> Any:
+    decades = [10.0**-k for k in range(10) if 10.0**-k >= least * 0.99]
+    y = alt.Y(
+        "gap:Q",
+        title="gap (share of the bound)",
+        scale=alt.Scale(type="log", domain=[least, 1], clamp=True),
+        axis=alt.Axis(format="~%", values=decades),
+    )
+    x, hover = step_axis(steps), tips(step="step#", gap="gap%")
+    return alt.layer(
+        on().mark_line(point=True, color=BLUE).encode(x, y, tooltip=hover),
+        on("closed").mark_rule(color=GREY, strokeDash=[4, 3]).encode(x),
+        on("closed").mark_text(align="right", baseline="top", y=2, dx=-3).encode(x, text="text:N"),
+        title="Gap, log scale: a flat stretch is tailing off",
+    )
+
+
+def path(moment: Moment) -> Figure:
+    """The selected column's reduced cost since its birth, or else the selected row's dual."""
+    lens, steps = moment.lens, [step for step in moment.steps if step.solved]
+    if moment.column is not None:
+        column, born = moment.columns[moment.column], moment.birth(moment.column)
+        rows: Rows = [
+            {
+                "step": s.number,
+                "value": short(column.priced(s.dual_values.tolist()).reduced_cost or 0),
+            }
+            for s in steps
+            if s.number >= born
+        ]
+        chart = _path("Its reduced cost since", "reduced cost", moment.scales.steps, None)
+    else:
+        rows = [{"step": s.number, "value": lens.duals(s)[moment.lane or 0]} for s in steps]
+        chart = _path("Its dual's path", "dual", moment.scales.steps, moment.scales.duals)
+    return Figure(chart, {"rows": rows})
+
+
+@spec
+def _path(title: str, unit: str, steps: int, values: Range | None) -> Any:
+    scale = alt.Scale(domain=domain(values), nice=True) if values else alt.Scale()
+    y = alt.Y("value:Q", title=unit, scale=scale, axis=alt.Axis(tickCount=3))
+    hover = tips(step="step#", value=f"{unit}#")
+    line = on().mark_line(point=alt.OverlayMarkDef(color=ORANGE), color=ORANGE)
+    return line.encode(step_axis(steps), y, tooltip=hover).properties(title=title)

@@ -1,0 +1,284 @@
+"""The four main views of a step: convergence, duals, columns and pricing."""
+
+import json
+import math
+from typing import Any
+
+import altair as alt
+import pandas as pd
+
+from ptc_teach.colgen.pricing import gain
+from ptc_teach.colgen.protocol import Words
+from ptc_teach.colgen.scip import ZERO
+from ptc_teach.views.axes import Ticks, colours, lane_axis, lit, span, step_axis, tips
+from ptc_teach.views.figure import BLUE, GREEN, GREY, ORANGE, SKY, Figure, Rows, on, spec
+from ptc_teach.views.lens import Range, domain, short
+from ptc_teach.views.markup import number, percent
+from ptc_teach.views.session import Moment
+
+MOST_CELLS = 8000
+MOST_COLUMNS = 500
+MOST_CANDIDATES = 6
+
+
+def convergence(moment: Moment) -> Figure:
+    """The master's value and the bound, closing in."""
+    rows: Rows = [
+        {
+            "step": step.number,
+            "master": None if step.artificial or not step.solved else short(step.objective),
+            "bound": short(step.bound) if math.isfinite(step.bound) else None,
+            "gap": percent(step.gap),
+        }
+        for step in moment.steps
+    ]
+    whole = moment.integer.objective if moment.integer else math.nan
+    plan = [] if math.isnan(whole) else [{"step": moment.step.number, "value": whole}]
+    note = [{"text": f"gap {percent(moment.step.gap)}"}]
+    scales = moment.scales
+    chart = _convergence(moment.lens.words, scales.steps, scales.objective, moment.sign)
+    return Figure(chart, {"rows": rows, "plan": plan, "note": note})
+
+
+@spec
+def _convergence(words: Words, steps: int, values: Range, sign: int) -> Any:
+    x, scale = step_axis(steps), alt.Scale(domain=domain(values), nice=True, zero=False, clamp=True)
+    y = alt.Y("value:Q", title=words.objective, scale=scale, axis=alt.Axis(tickCount=4))
+    colour = colours("series", {"master": BLUE, "bound": ORANGE, "whole numbers": GREEN})
+    band = on().mark_area(color=GREY, opacity=0.15).transform_calculate(value="datum.master")
+    band = band.transform_filter("isValid(datum.master) && isValid(datum.bound)")
+    lines = on().transform_fold(["master", "bound"], as_=["series", "value"])
+    lines = lines.mark_line(point=alt.OverlayMarkDef(size=26 if steps < 60 else 6)).encode(
+        x, y, colour, tooltip=tips(step="step#", master="master#", bound="bound#", gap="gap")
+    )
+    plan = on("plan").transform_calculate(series="'whole numbers'")
+    plan = plan.mark_point(shape="diamond", size=110, strokeWidth=2.5, opacity=1)
+    note = on("note").mark_text(
+        align="right", baseline="bottom" if sign > 0 else "top", fontWeight="bold", x="width", dx=-4
+    )
+    return alt.layer(
+        band.encode(x, y, y2="bound:Q"),
+        lines,
+        plan.encode(x, y, colour, tooltip=tips(value="in whole numbers#")),
+        note.encode(text="text:N", y=alt.value("height" if sign > 0 else 0)),
+        title="Master value and bound",
+    )
+
+
+def duals(moment: Moment) -> Figure:
+    """Each row's dual, beside its reference figure and its level one step earlier."""
+    lens, step = moment.lens, moment.step
+    now, before = lens.duals(step), lens.duals(moment.steps[-2:][0])
+    chosen = {moment.lane} - {None}
+    if moment.column is not None:
+        chosen = set(lens.column(moment.columns[moment.column])[1])
+    rows: Rows = []
+    for lane, name in enumerate(lens.names if step.solved else ()):
+        rows.append(
+            {
+                "lane": lane,
+                "row": name,
+                "dual": now[lane],
+                "change": short(now[lane] - before[lane]),
+                "reference": lens.references[lane],
+                "pick": f"row {lane}",
+                "lit": not chosen or lane in chosen,
+            }
+        )
+    referenced = any(reference is not None for reference in lens.references)
+    chart = _duals(
+        lens.words, lens.ticks(8), len(lens.names), moment.scales.duals, referenced, lens.summed
+    )
+    return Figure(chart, {"rows": rows})
+
+
+@spec
+def _duals(
+    words: Words, ticks: Ticks, lanes: int, values: Range, referenced: bool, summed: bool
+) -> Any:
+    base = on().transform_calculate(
+        left="datum.lane + 0.12",
+        right="datum.lane + 0.88",
+        middle="datum.lane + 0.5",
+        before="datum.dual - datum.change",
+        zero="0",
+    )
+    axis, scale = lane_axis(ticks, labelLimit=70), span(0, max(1, lanes))
+    left, middle = (alt.X(f"{f}:Q", title=None, scale=scale, axis=axis) for f in ("left", "middle"))
+    height = alt.Scale(domain=domain(values), nice=True)
+    meanings = {"dual": BLUE, "rose": ORANGE, "fell": SKY}
+    colour = colours("series", meanings | ({words.reference: GREY} if referenced else {}))
+    named = {"row": words.row, "dual": "dual#", "change": "since the last step#"}
+    hover = tips(**named, **({"reference": f"{words.reference}#"} if referenced else {}))
+
+    def y(field: str) -> alt.Y:
+        return alt.Y(f"{field}:Q", title=words.unit, scale=height, axis=alt.Axis(tickCount=4))
+
+    bars = base.transform_calculate(series="'dual'").mark_rect()
+    moved = base.transform_filter("datum.change != 0")
+    moved = moved.transform_calculate(series="datum.change > 0 ? 'rose' : 'fell'")
+    marks = base.transform_filter("isValid(datum.reference)")
+    marks = marks.transform_calculate(series=json.dumps(words.reference)).mark_rule(strokeWidth=2)
+    target = base.mark_rect(opacity=0.001, cursor="pointer", y=0, y2="height")
+    return alt.layer(
+        bars.encode(left, y("dual"), colour, x2="right:Q", y2="zero:Q", opacity=lit()),
+        moved.mark_rule(strokeWidth=2).encode(
+            middle, y("before"), colour, y2="dual:Q", opacity=lit()
+        ),
+        marks.encode(left, y("reference"), colour, x2="right:Q", opacity=lit()),
+        target.encode(left, x2="right:Q", tooltip=hover),
+        title="Mean dual by group" if summed else f"Duals by {words.row}",
+    )
+
+
+def columns(moment: Moment) -> Figure:
+    """The generated columns as a matrix, in order of birth."""
+    lens, step, values = moment.lens, moment.step, moment.step.values.tolist()
+    rows: Rows = []
+    cells = 0
+    for j in reversed(range(len(moment.columns))):
+        label, lanes, amounts = lens.column(moment.columns[j])
+        cells += len(lanes)
+        if cells > MOST_CELLS or len(rows) == MOST_COLUMNS:
+            break
+        state = (
+            "new" if j >= len(step.columns) else "in use" if values and values[j] > ZERO else "idle"
+        )
+        chosen = moment.lane in lanes if moment.lane is not None else moment.column in (None, j)
+        rows.append(
+            {
+                "column": j + 1,
+                "label": label[:200],
+                "source": moment.columns[j].source,
+                "state": state,
+                "lane": lanes,
+                "amount": amounts,
+                "pick": f"column {j}",
+                "lit": chosen,
+            }
+        )
+    count, total = len(rows), len(moment.columns)
+    note = [{"text": f"the latest {count:,} of {total:,}"}] if count < total else []
+    width = min(moment.scales.columns, MOST_COLUMNS)
+    # The window moves by changing one number, not every row.
+    first = total - count
+    extent = [{"edge": first + 0.5}, {"edge": max(total, width) + 0.5}]
+    chart = _columns(lens.words, lens.ticks(8), lens.names)
+    return Figure(chart, {"rows": rows, "note": note, "extent": extent}, lambda: _matrix(moment))
+
+
+def _matrix(moment: Moment) -> pd.DataFrame:
+    step, values = moment.step, dict(enumerate(moment.step.values.tolist()))
+    cells = [
+        (j + 1, column.source, step.rows[i].name, a, values.get(j), j >= len(step.columns))
+        for j, column in enumerate(moment.columns)
+        for i, a in column.entries
+    ]
+    return pd.DataFrame(cells, columns=["column", "source", "row", "coefficient", "value", "new"])
+
+
+@spec
+def _columns(words: Words, ticks: Ticks, names: tuple[str, ...]) -> Any:
+    scale = alt.Scale(nice=False, zero=False)
+    axis = alt.Axis(tickMinStep=1, tickCount=6, format="d", grid=False)
+    title = f"{words.column}, in order of birth"
+    lanes = span(0, max(1, len(names)), reverse=True)
+    cells = (
+        on()
+        .transform_flatten(["lane", "amount"])
+        .transform_calculate(
+            left="datum.column - 0.45",
+            right="datum.column + 0.45",
+            below="datum.lane + 0.92",
+            row=f"{json.dumps(names)}[datum.lane]",
+        )
+    )
+    hover = tips(column="number#", source=words.source, label=words.column, state="state")
+    return alt.layer(
+        on("extent")
+        .mark_rule(opacity=0)
+        .encode(alt.X("edge:Q", title=title, scale=scale, axis=axis)),
+        cells.mark_rect(cursor="pointer").encode(
+            alt.X("left:Q", title=title, scale=scale, axis=axis),
+            alt.Y("lane:Q", title=None, scale=lanes, axis=lane_axis(ticks, labelLimit=80)),
+            colours("state", {"new": ORANGE, "in use": BLUE, "idle": "#a6a6a6"}),
+            x2="right:Q",
+            y2="below:Q",
+            opacity=lit(0.12),
+            tooltip=hover + tips(row=words.row, amount="coefficient#"),
+        ),
+        on("note")
+        .mark_text(align="right", baseline="bottom", x="width", y=-4)
+        .encode(text="text:N"),
+        title=f"Generated {words.columns}",
+        usermeta={"renderer": "canvas"},
+    )
+
+
+def pricing(moment: Moment) -> Figure:
+    """The best candidate of each pricing problem, and its reduced cost."""
+    step, candidates = moment.step, list(moment.step.candidates)
+    added = {(c.cost, c.entries): len(step.columns) + j for j, c in enumerate(step.new_columns)}
+    note = "" if moment.priced else "Pricing has not answered yet."
+    if len(candidates) > MOST_CANDIDATES:
+        note = f"the best {MOST_CANDIDATES} of {len(candidates)}"
+        candidates = sorted(candidates, key=lambda c: -gain(c, moment.sign))[:MOST_CANDIDATES]
+    rows: Rows = []
+    for slot, column in enumerate(candidates):
+        label, cost = moment.lens.column(column)[0][:200], short(column.reduced_cost or 0)
+        position = added.get((column.cost, column.entries))
+        rows.append(
+            {
+                "slot": slot,
+                "source": column.source,
+                "label": label,
+                "reduced_cost": cost,
+                "text": (
+                    f"{number(cost, signed=True)} · "
+                    f"{column.source}{': ' * bool(column.source)}{label}"
+                ),
+                "state": "not added" if position is None else "added",
+                "pick": "" if position is None else f"column {position}",
+            }
+        )
+    chart = _pricing(moment.lens.words, moment.scales.reduced_costs)
+    return Figure(
+        chart,
+        {
+            "rows": rows,
+            "note": [{"text": note}],
+            "extent": [{"slot": max(3, len(rows))}, {"slot": 0}],
+        },
+    )
+
+
+@spec
+def _pricing(words: Words, values: Range) -> Any:
+    slots = alt.Scale(reverse=True, nice=False)
+    scale = alt.Scale(domain=domain(values), nice=True)
+    base = on().transform_calculate(
+        top="datum.slot + 0.08", bottom="datum.slot + 0.92", middle="datum.slot + 0.5", zero="0"
+    )
+    hover = tips(source=words.source, label=words.column, reduced_cost="reduced cost#")
+    title = f"reduced cost ({words.objective} per {words.column})"
+
+    def y(field: str) -> alt.Y:
+        return alt.Y(f"{field}:Q", scale=slots, axis=None)
+
+    text = base.mark_text(align="left", x=4, limit=alt.ExprRef("width - 4"), cursor="pointer")
+    return alt.layer(
+        on("extent").mark_rule(opacity=0).encode(y("slot")),
+        base.mark_rect(opacity=0.55).encode(
+            alt.X("reduced_cost:Q", title=title, scale=scale, axis=alt.Axis(tickCount=5)),
+            y("top"),
+            colours("state", {"added": ORANGE, "not added": GREY}),
+            x2="zero:Q",
+            y2="bottom:Q",
+            tooltip=hover,
+        ),
+        text.encode(y("middle"), text="text:N", tooltip=hover),
+        on("note")
+        .mark_text(align="right", baseline="bottom", x="width", y=-4)
+        .encode(text="text:N"),
+        title=f"Pricing: the best of each {words.source}",
+    )

@@ -1,0 +1,57 @@
+"""Sliders over a function that returns a sentence and figures, live or static."""
+
+import itertools
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
+
+from ptc_teach.errors import InputError
+from ptc_teach.views.board import Board, Frame, Still
+from ptc_teach.views.figure import Figure, static
+from ptc_teach.views.markup import plot, slider, tag
+
+Draw = Callable[..., tuple[str, Sequence[Figure]]]
+
+
+class Sliders:
+    """Each slider runs over a list of values. What was drawn once is remembered."""
+
+    def __init__(self, draw: Draw, choices: Mapping[str, Sequence[Any]]) -> None:
+        self.draw, self.choices = draw, {name: list(values) for name, values in choices.items()}
+        if not all(self.choices.values()):
+            raise InputError("Each slider needs at least one value.")
+        self.at = dict.fromkeys(choices, 0)
+        self._frames: dict[tuple[int, ...], Frame] = {}
+
+    def act(self, action: str, value: str) -> None:
+        self.at[action] = min(max(int(value), 0), len(self.choices[action]) - 1)
+
+    def frame(self) -> Frame:
+        return self._frame(self.at)
+
+    def _frame(self, at: Mapping[str, int]) -> Frame:
+        if (key := tuple(at.values())) not in self._frames:
+            values = {name: self.choices[name][k] for name, k in at.items()}
+            story, figures = self.draw(**values)
+            controls = []
+            for name, k in at.items():
+                label, last = name.replace("_", " "), len(self.choices[name]) - 1
+                controls.append(slider(label, name, k, 0, last, f"{label}: {values[name]}"))
+            wide = "ptc-medium" + " ptc-wide" * (len(figures) == 1)
+            boxes = [plot(str(k), figure.title, wide) for k, figure in enumerate(figures)]
+            parts = [
+                tag("div", *controls, cls="ptc-grid ptc-sliders"),
+                tag("p", story, cls="ptc-story ptc-short", role="status"),
+                tag("div", *boxes, cls="ptc-grid"),
+            ]
+            self._frames[key] = Frame(parts, {str(k): figure for k, figure in enumerate(figures)})
+        return self._frames[key]
+
+    def stills(self) -> Iterator[tuple[Mapping[str, object], Frame]]:
+        for positions in itertools.product(*(range(len(v)) for v in self.choices.values())):
+            at = dict(zip(self.choices, positions, strict=True))
+            yield at, self._frame(at)
+
+
+def sliders(draw: Draw, **choices: Sequence[Any]) -> Board | Still:
+    """A slider for each keyword. ``draw`` takes them, and returns a sentence and figures."""
+    return (Still if static() else Board)(Sliders(draw, choices))
