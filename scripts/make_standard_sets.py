@@ -22,7 +22,7 @@ def typical_50t6() -> ptc.Instance:
 
 
 def matched_50t6(seed: int) -> ptc.Instance:
-    """Each type's events are drawn until their total value and availability are the printed ones."""
+    """Each type's events are drawn until their value and places have the printed totals."""
     printed, random, parts = thesis.published()["50t6"], np.random.default_rng(seed), []
 
     def until(total: int, size: int, *ranges: tuple[int, int]) -> list[np.ndarray]:

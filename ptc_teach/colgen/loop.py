@@ -89,7 +89,7 @@ class ColumnGeneration:
                 break
             pricing_started = perf_counter()
             priced = pricing.price(self.formulation, solution.duals)
-            status, new = self._choose(master, priced.columns)
+            status, new = self._choose(master, priced)
             pricing_seconds += perf_counter() - pricing_started
             candidates = priced.candidates
             if priced.bound is not None:
@@ -122,12 +122,13 @@ class ColumnGeneration:
         answers = [hook(step) for hook in self._hooks]
         return self._pause("stopped") if any(answer is True for answer in answers) else step
 
-    def _choose(self, master: Master, offered: list[Column]) -> tuple[str, list[Column]]:
+    def _choose(self, master: Master, priced: pricing.Priced) -> tuple[str, list[Column]]:
         """The run's status after pricing, and the columns to add."""
         sign, duals = sign_of(self.formulation), master.solution.duals
-        better = pricing.improving(offered, sign, duals, master.unit)
-        if not better:
-            return "optimal", []
+        better = pricing.improving(priced.columns, sign, duals, master.unit)
+        if not better:  # pricing that says otherwise has its sums wrong, and proves nothing
+            disputed = pricing.improving(priced.claims, sign, duals, 100 * master.unit)
+            return "stalled" if disputed else "optimal", []
         if self._pricer:
             offered = pricing.price_with(self._pricer, self.formulation, duals)
             if not (better := pricing.improving(offered, sign, duals, master.unit)):

@@ -87,6 +87,8 @@ class Master:
             self.solution = self._solve()
         while self.solution.status == "unbounded" and self.raise_penalty():
             self.solution = self._solve()
+        if self.solution.status == "unbounded" and self._artificial and not self._feasible():
+            self.solution = Solution("infeasible or unbounded")
         return self.solution
 
     def raise_penalty(self, typical_cost: float = 0.0) -> bool:
@@ -127,7 +129,7 @@ class Master:
             raise RuntimeError("SCIP could not solve the master. Check the scale of its numbers.")
         values, artificial = lp.getPrimal(), 0.0
         if span := self._artificial:
-            artificial = sum(x for x in values[span.start : span.stop] if x > scip.ZERO)
+            artificial = float(sum(x for x in values[span.start : span.stop] if x > scip.ZERO))
             del values[span.start : span.stop]
         duals = frozen(lp.getDual(), self.unit)
         return Solution("optimal", objective * self.unit + 0.0, duals, frozen(values), artificial)

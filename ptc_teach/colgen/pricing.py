@@ -13,24 +13,27 @@ Pricer = Callable[[Floats], Iterable[Column]]
 
 
 class Priced(NamedTuple):
-    """What pricing found at one set of duals."""
+    """What pricing found. ``claims`` are the columns that came with a reduced cost of their own."""
 
     columns: list[Column]
     candidates: tuple[Column, ...]
     bound: float | None
+    claims: list[Column]
 
 
 def price(formulation: Formulation, duals: Floats) -> Priced:
     """Run the model's pricing. Reduced costs are worked out here, never taken on trust."""
     sign, prices = sign_of(formulation), duals.tolist()
-    columns = [c.priced(prices) for c in checked_columns(formulation.price(duals), len(prices))]
+    offered = checked_columns(formulation.price(duals), len(prices))
+    columns = [column.priced(prices) for column in offered]
     best: dict[str, Column] = {}
     for column in columns:
         rival = best.setdefault(column.source, column)
         if gain(column, sign) > gain(rival, sign):
             best[column.source] = column
     candidates = tuple(best.values())
-    return Priced(columns, candidates, formulation.bound(duals, candidates))
+    claims = [column for column in offered if column.reduced_cost]
+    return Priced(columns, candidates, formulation.bound(duals, candidates), claims)
 
 
 def price_with(pricer: Pricer, formulation: Formulation, duals: Floats) -> list[Column]:

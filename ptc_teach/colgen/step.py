@@ -13,7 +13,8 @@ FINAL = {
     "optimal": "Pricing found no improving column, so the relaxation is solved.",
     "infeasible": "No choice of columns can satisfy the master's rows.",
     "unbounded": "The master is unbounded: its columns improve the objective without limit.",
-    "stalled": "Pricing returned only columns that the master already has.",
+    "infeasible or unbounded": "The master has no optimum: it is either infeasible or unbounded.",
+    "stalled": "Pricing calls a column improving that the master already has, or that is not.",
     "missed": "Your pricing function found no improving column, but the built-in one does.",
 }
 PAUSED = {

@@ -92,7 +92,7 @@ def workbook_bytes(sheets: Mapping[str, pd.DataFrame], shares: Collection[str] =
                     continue
                 if i and isinstance(cell, Real) and not isinstance(cell, bool):
                     shape = share if rows[0][j] in shares else decimal if cell % 1 else whole
-                    sheet.write_number(i, j, cell, shape)
+                    sheet.write_number(i, j, _EveryDigit(cell), shape)
                 else:
                     _write_text(sheet, i, j, str(cell), text if i else heading)
         for j in range(len(rows[0])):
@@ -101,6 +101,13 @@ def workbook_bytes(sheets: Mapping[str, pd.DataFrame], shares: Collection[str] =
         sheet.freeze_panes(1, 0)
     book.close()
     return buffer.getvalue()
+
+
+class _EveryDigit(float):
+    """XlsxWriter keeps 16 digits, and a float may need 17 to come back the same."""
+
+    def __format__(self, _: str) -> str:
+        return repr(float(self))
 
 
 def _write_text(sheet: Any, row: int, column: int, text: str, shape: object) -> None:

@@ -18,6 +18,8 @@ def sheets(path: Path) -> dict[str, Callable[[str], Grid]]:
     def value(cell: Any) -> Any:
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return Unreadable.error(xlrd.error_text_from_code.get(cell.value, ""))
+        if cell.ctype == xlrd.XL_CELL_TEXT and not cell.value:  # only a formula leaves this
+            return Unreadable.formula()
         if cell.ctype == xlrd.XL_CELL_DATE:
             return xlrd.xldate_as_datetime(cell.value, book.datemode)
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value

@@ -114,9 +114,10 @@ def unused(plan: Plan, time_limit: float | None = 10) -> pd.DataFrame:
 def _why_spare(plan: Plan, t: int, free: np.ndarray) -> str:
     """Why no further package of any type takes an event of type t."""
     region = plan.region
-    users = np.flatnonzero(region.most[:, t] > 0)
+    left_out = np.array([name in region.left_out for name in region.package_names], bool)
+    users = np.flatnonzero((region.most[:, t] > 0) & ~left_out)
     if not len(users):
-        return "No package type includes its type."
+        return "No package type that can be filled includes its type."
     short = region.least[users] > free
     if short.any(axis=1).all():
         names = [region.type_names[k] for k in np.flatnonzero(short.any(axis=0))]

@@ -151,7 +151,8 @@ def _packages(table: Table, types: list[str], trusted: bool) -> pd.DataFrame:
     for i in np.flatnonzero(discount >= 1).tolist():
         what = f"a discount of '{as_text(table.cells['discount'][i])}' is the whole price or more."
         table.complain(i, "discount", what, "Write ten per cent as 0.1 or 10%.")
-    return pd.DataFrame(frame | {"discount": discount})
+    in_order = {name: frame[name] for name in ["package", *known.values()] if name in frame}
+    return pd.DataFrame(in_order | {"discount": discount})
 
 
 def _count(table: Table, i: int, column: str) -> int | str:

@@ -68,6 +68,7 @@ window.ptcBoard = (() => {
         spec.datasets = {...spec.datasets};
         for (const name in data) spec.datasets[name] = [];
         const holder = document.createElement("div");
+        holder.setAttribute("aria-hidden", "true"); // the box has the label, the narration the figures
         const options = {renderer: spec.usermeta?.renderer ?? "svg", actions: false, logLevel: 1};
         const fresh = await vegaEmbed(holder, spec, options);
         this.close();

@@ -103,7 +103,7 @@ class Figure:
 
     @property
     def altair(self) -> Any:
-        return alt.Chart.from_dict(self.to_dict(), validate=False)
+        return alt.Chart.from_dict(self.to_dict())
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write an SVG, PNG or PDF file, or an HTML page that needs no network."""
@@ -172,6 +172,7 @@ def page(title: str, body: Html) -> str:
     return (
         '<!doctype html><html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"{tag('title', title)}<style>{asset('board.css')}</style><script>{scripts()}</script></head>"
+        f"{tag('title', title)}<style>{asset('board.css')}</style><script>{scripts()}</script>"
+        "</head>"
         f'<body class="ptc-page">{body}</body></html>'
     )

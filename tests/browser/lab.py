@@ -41,7 +41,7 @@ def chromium():
 
 
 def offline_page(browser, width=1280, height=720):
-    """A page that notes its script errors in ``errors``, and in ``blocked`` what it may not fetch."""
+    """A page that notes its script ``errors``, and the outside requests that were ``blocked``."""
     page = browser.new_context(viewport={"width": width, "height": height}).new_page()
     page.blocked, page.errors = [], []
 

@@ -61,7 +61,11 @@ def test_any_lp_agrees_with_highs_and_duals_add_up_at_every_step(program):
     }
     sign = -1 if sense == "max" else 1
     theirs = linprog(sign * costs / size, **limits)
-    if linprog(0 * costs, **limits).status == 2:
+    if last.status == "infeasible or unbounded":  # it found a ray before any feasible point
+        assert (
+            linprog(sign * costs / size, limits["A_ub"], 0 * np.array(limits["b_ub"])).status != 0
+        )
+    elif linprog(0 * costs, **limits).status == 2:
         assert last.status == "infeasible"
         assert last.duals.empty
     elif theirs.status != 0:
@@ -78,7 +82,8 @@ def test_steps_hold_copies_that_outlive_the_solver():
     duals = second.duals
     run.run()
     del run
-    second.duals.iloc[0] = 99
+    scribbled = second.duals
+    scribbled.iloc[0] = 99
     assert second.duals.equals(duals)
     with pytest.raises(ValueError, match="read-only"):
         second.dual_values[0] = 99
@@ -97,7 +102,6 @@ def test_an_unsolved_master_has_a_status_and_no_duals():
 def test_pricing_that_repeats_itself_ends_the_run_without_a_claim():
     model = textbook()
     model.price = lambda duals: [model.columns[0]._replace(reduced_cost=5)]
-    model.proves = False
     last = ptc.ColumnGeneration(model).run(max_steps=50)
     assert (last.number, last.status) == (2, "stalled")
     assert "already has" in last.reason

@@ -1,4 +1,4 @@
-"""An audit and a full enumeration. They read the plain tables, and share no code with the solver."""
+"""An audit and a full enumeration. They read plain tables, and share no code with the solver."""
 
 import itertools
 import math

@@ -135,7 +135,8 @@ def test_package_counts():
 
 def test_a_region_does_not_change_with_its_tables():
     region = ptc.load("tiny")
-    region.events.loc[0, "value"] = 0
+    events = region.events
+    events.loc[0, "value"] = 0
     assert region == ptc.load("tiny")
     assert tours.with_scenarios(region).replace(scenarios=None) == region
 

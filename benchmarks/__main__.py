@@ -1,0 +1,28 @@
+import os
+import platform
+import sys
+
+from benchmarks import explorer, tours
+from benchmarks.common import MISSED
+
+SECTIONS = {
+    section.__name__: section
+    for section in (
+        tours.relaxation,
+        tours.scale,
+        tours.columns,
+        tours.segments,
+        tours.reading,
+        tours.grid,
+        explorer.explorer,
+    )
+}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(SECTIONS):
+        sys.exit(f"There is no section {min(unknown)}. Choose from: {', '.join(SECTIONS)}")
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    for name in sys.argv[1:] or SECTIONS:
+        print(f"\n== {name}: {SECTIONS[name].__doc__}", flush=True)
+        SECTIONS[name]()
+    sys.exit(f"\nMissed: {'; '.join(MISSED)}" if MISSED else 0)

@@ -1,0 +1,237 @@
+"""The explorer's logic, driven by the actions that its controls send."""
+
+import html
+import json
+import re
+
+import altair as alt
+import numpy as np
+import pytest
+import vl_convert
+
+import ptc_teach as ptc
+from ptc_teach import tours, views
+from ptc_teach.views import charts
+from tests.colgen.toys import Listed, rolls, textbook
+
+
+def text(board):
+    return html.unescape(re.sub("<[^>]+>", "", "".join(json.loads(board.shown)["parts"])))
+
+
+def do(board, *actions):
+    for action in actions:
+        board.send_action(*([action] if isinstance(action, str) else action))
+        assert board.error == ""
+        while again := json.loads(board.shown)["again"]:
+            board.send_action(again)
+    return text(board)
+
+
+@pytest.fixture
+def tiny():
+    return ptc.explore(ptc.load("tiny"))
+
+
+def test_stepping_back_and_forth(tiny):
+    assert "no packages yet" in text(tiny)
+    assert "revenue 560" in do(tiny, "step", "step")
+    assert "step 2 of 3" in do(tiny, "back")
+    ending = do(tiny, "end")
+    assert "880 is optimal for the relaxation" in ending
+    assert "In whole numbers the revenue is 880" in ending
+    assert "step 1 of 1" in do(tiny, "reset")
+
+
+def test_half_steps_keep_pricing_hidden(tiny):
+    master = do(tiny, "halves", "step")
+    assert "which package would you add?" in master and "reduced cost" not in master
+    assert tiny.table("pricing").empty and not tiny.table("columns")["new"].any()
+    assert "reduced cost +100" in do(tiny, "step")
+    assert do(tiny, "back") == master
+
+
+def test_the_scales_stay_put():
+    explorer = ptc.explore(ptc.IMP(ptc.load("25t6")))
+    first = explorer.specs
+    for _ in range(8):
+        do(explorer, "step")
+    assert explorer.specs == first
+
+
+def test_a_given_run_is_replayed_and_never_changed():
+    run = ptc.ColumnGeneration(ptc.IMP(ptc.load("tiny")))
+    run.run(max_steps=3)
+    explorer = ptc.explore(run)
+    assert "step 1 of 3" in text(explorer)
+    do(explorer, "end")
+    assert (len(run.steps), explorer.run.steps[-1].objective) == (3, 880)
+
+
+def test_a_poor_package_is_allowed_and_explained(tiny):
+    do(tiny, "end", ("at", 2), ("tab", "Be the pricer"))
+    original = tiny.run.steps
+    assert "Reduced cost −70" in do(tiny, "toggle 1", "toggle 2")  # Tower and Opera
+    assert "Nothing moved: your package had reduced cost −70" in do(tiny, "add")
+    assert (tiny.current.number, tiny.current.objective) == (3, 420)
+    do(tiny, "end")
+    assert tiny.current.objective == 880
+    do(tiny, ("branch", 0))
+    assert tiny.run.steps == original
+
+
+def test_an_invalid_package_is_refused_and_the_picks_are_kept(tiny):
+    do(tiny, ("tab", "Be the pricer"), "toggle 0")
+    tiny.send_action("add")
+    assert "takes 1 of the type concert, and this has 0" in tiny.error
+    assert tiny.current.number == 1
+    assert "Reduced cost +80" in do(tiny, "toggle 2")
+
+
+def test_the_hint_for_a_bunch_is_a_valid_bunch(tiny):
+    do(tiny, ("model", "BMP"), ("tab", "Be the pricer"), "hint")
+    assert "Your bunch changed the revenue by +880" in do(tiny, "add")
+
+
+def test_a_degenerate_step_is_named(tiny):
+    assert "degenerate" not in do(tiny, ("model", "BMP"), "step")
+    assert "This step is degenerate" in do(tiny, "step")
+
+
+def test_a_selected_column_tells_its_story(tiny):
+    story = do(tiny, "step", "step", ("pick", "column 2"))
+    assert "born at step 2" in story and "1 × Fort + Grand + Jazz" in story
+    assert tiny.table("path")["value"].tolist() == [100, 0]
+
+
+def test_the_dual_plane_cuts_off_the_current_point():
+    explorer = ptc.explore(ptc.load("two-events"))
+    explorer.go(2)
+    data = explorer.figure("dual plane").data
+    assert [(p["x"], p["y"]) for p in data["points"]] == [(0, 0), (80, 0)]
+    (cut,) = [row for row in data["rows"] if row["kind"] == "new cut"]
+    assert cut["y"] == cut["y2"] == 50
+    assert min(p["x"] + p["y"] for p in data["region"]) == pytest.approx(80)
+
+
+def test_what_if_explains_agreement_and_parting(tiny):
+    assert "They agree" in do(tiny, ("tab", "What if"), "re-solve")
+    story = do(tiny, ("value", 12), "re-solve")
+    assert "predicted a change of +70" in story and "+40" in story and "They part" in story
+    tiny.send_action("value", "-3")
+    tiny.send_action("re-solve")
+    assert "at least 0" in tiny.error
+
+
+def test_a_solver_error_is_shown_in_words_at_its_step():
+    model = textbook()
+    price = model.price
+    model.price = lambda duals: price(duals) if not duals.any() else 1 / 0
+    explorer = ptc.explore(model)
+    explorer.send_action("step")
+    assert "division by zero" in explorer.error
+    assert explorer.current.number == 1
+
+
+MODELS = {
+    "segments and scenarios": lambda: ptc.IMP(
+        tours.with_scenarios(tours.with_segments(ptc.load("lakeland")))
+    ),
+    "groups": lambda: ptc.BMP(
+        ptc.load("lakeland"), group_size=5, bunch_limit=20, inconvenience_cost=9
+    ),
+    "nothing sells": lambda: ptc.BMP(ptc.load("tiny"), group_size=99),
+    "summarised": lambda: ptc.IMP(ptc.generate(200), columns_per_type=50),
+    "minimising": lambda: rolls([3, 4], [5, 7], 10),
+    "infeasible": lambda: Listed("min", [1], [[1], [1]], ["<=", ">="], [1, 2]),
+    "unbounded": lambda: Listed("max", [1], [[-1]], ["<="], [1]),
+}
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_every_tab_draws_for_any_formulation(name):
+    explorer = ptc.explore(MODELS[name]())
+    for move in ("pause", "step", "end"):
+        do(explorer, move)
+        for tab in explorer.app.desk.tabs:
+            do(explorer, ("tab", tab))
+            assert "NaN" not in explorer.shown and "Infinity" not in explorer.shown
+            for figure in explorer.app.frame().figures.values() if move == "step" else ():
+                assert figure.title in html.unescape(vl_convert.vegalite_to_svg(figure.to_dict()))
+
+
+def test_rows_are_labelled_by_tier_and_segment():
+    rows = ptc.explore(MODELS["segments and scenarios"]()).table("duals")["row"].tolist()
+    assert {"Salt Mine [low]", "Salt Mine [high]", "segment medium"} <= set(rows)
+
+
+def test_a_large_master_is_summarised_and_says_so():
+    explorer = ptc.explore(MODELS["summarised"]())
+    assert "200 rows are summarised by group" in text(explorer)
+    assert len(explorer.table("duals")) == 6
+
+
+def test_200_steps_of_100_duals_draw_and_no_altair_setting_changes():
+    def settings():
+        registries = alt.data_transformers, alt.renderers, alt.theme
+        return [(registry.active, dict(registry.options)) for registry in registries]
+
+    before, random = settings(), np.random.default_rng(1)
+    model = Listed("max", np.ones(600), random.random((100, 600)) ** 8, ["<="] * 100, [1] * 100)
+    model.price = lambda duals: [c for c in model.columns if c.priced(duals).reduced_cost > 1e-6][
+        :1
+    ]
+    explorer = ptc.explore(model)
+    explorer.go(200)
+    figure = explorer.figure("heat map")
+    assert len(figure.table) == 20_000
+    assert vl_convert.vegalite_to_svg(figure.altair.to_dict()).count("<path") >= 20_000
+    assert settings() == before
+
+
+def test_a_model_may_add_a_view_of_its_own():
+    model = textbook()
+    model.view = lambda step: (
+        alt.Chart(step.duals.reset_index(), title="Mine").mark_bar().encode(x="row", y="dual")
+    )
+    assert ptc.explore(model).table("model")["row"].tolist() == ["r0", "r1"]
+
+
+def test_charts_save_for_slides(tiny, tmp_path):
+    for suffix, start in {"png": b"\x89PNG", "svg": b"<svg", "pdf": b"%PDF"}.items():
+        ptc.save(tiny.figure("duals"), tmp_path / f"duals.{suffix}")
+        assert (tmp_path / f"duals.{suffix}").read_bytes().startswith(start)
+    with pytest.raises(ptc.InputError, match="'heat map'"):
+        tiny.figure("heatmap")
+
+
+def test_every_analysis_has_a_chart_with_its_table():
+    region = tours.with_scenarios(ptc.load("lakeland"))
+    plan = ptc.solve(region)
+    analyses = {
+        charts.thesis_table: tours.thesis_table(ptc.load("tiny")),
+        charts.bottlenecks: tours.bottlenecks(region),
+        charts.pattern_indicators: tours.pattern_indicators(plan),
+        charts.event_use: plan.events,
+        charts.place_values: tours.place_values(plan),
+        charts.unused: tours.unused(plan),
+        charts.scenario_value: tours.scenario_value(region),
+        charts.simulation: tours.simulate(plan, 50),
+    }
+    for chart, table in analyses.items():
+        figure = chart(table)
+        assert figure.title in html.unescape(vl_convert.vegalite_to_svg(figure.to_dict()))
+        assert len(figure.table) and "tooltip" in json.dumps(figure.to_dict())
+
+
+def test_runs_side_by_side():
+    region = ptc.load("lakeland")
+    table = ptc.compare([ptc.IMP(region), ptc.BMP(region), ptc.BMP(region, bunch_limit=5)]).table
+    ends = table.groupby("run")["objective"].last()
+    assert "BMP on lakeland, bunch limit 5" in ends
+    assert ends.tolist() == pytest.approx([35790] * 3)
+
+
+def test_sliders():
+    board = views.sliders(lambda n: (f"Twice {n} is {2 * n}.", []), n=[1, 5])
+    assert "Twice 5 is 10." in do(board, ("n", 1))
