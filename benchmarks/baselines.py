@@ -61,7 +61,9 @@ class _SortingPricer(Pricer):
         margins = self.values + [self.model.getDualsolLinear(row) for row in self.rows]
         order = [e[(-margins[e]).argsort(kind="stable")].tolist() for e in self.by_type]
         for pattern in self.patterns:
-            package = [e for events, count in zip(order, pattern, strict=True) for e in events[:count]]
+            package = [
+                e for events, count in zip(order, pattern, strict=True) for e in events[:count]
+            ]
             if margins[package].sum() > 1e-6:
                 quantity = self.model.addVar(obj=-self.values[package].sum(), pricedVar=True)
                 for e in package:

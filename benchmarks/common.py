@@ -10,7 +10,9 @@ import pandas as pd
 MISSED: list[str] = []
 
 
-def timed(function: Callable[..., Any], *args: Any, repeats: int = 1, **kwargs: Any) -> tuple[Any, float]:
+def timed(
+    function: Callable[..., Any], *args: Any, repeats: int = 1, **kwargs: Any
+) -> tuple[Any, float]:
     """The result, and the median time in seconds."""
     work, times = partial(function, *args, **kwargs), []
     for _ in range(repeats):

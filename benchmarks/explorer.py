@@ -21,8 +21,18 @@ CLICK = """async (board) => {
 # Name, what to explore, the steps from which ten clicks are timed, and the target in ms.
 CASES = [
     ("50t6, IMP", "ptc.load('50t6')", [1], 100),
-    ("100 events, IMP", "ptc.ColumnGeneration(ptc.IMP(ptc.load('100t6')), columns_per_step=2)", [1, 60], 100),
-    ("100 events, BMP", "ptc.ColumnGeneration(ptc.BMP(ptc.load('100t6')), columns_per_step=2)", [1, 60], 100),
+    (
+        "100 events, IMP",
+        "ptc.ColumnGeneration(ptc.IMP(ptc.load('100t6')), columns_per_step=2)",
+        [1, 60],
+        100,
+    ),
+    (
+        "100 events, BMP",
+        "ptc.ColumnGeneration(ptc.BMP(ptc.load('100t6')), columns_per_step=2)",
+        [1, 60],
+        100,
+    ),
     ("1,000 events, IMP", "ptc.IMP(ptc.generate(1000))", [1, 60], 300),
 ]
 

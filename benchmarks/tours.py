@@ -19,7 +19,8 @@ OUTPUT = Path(__file__).parent / "output"
 LIMIT = 60
 PEAK = """import resource, sys, ptc_teach as ptc
 ptc.solve(ptc.generate(100_000))
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6))
+peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+print(peak / (1e9 if sys.platform == "darwin" else 1e6))
 """
 
 
@@ -29,16 +30,26 @@ def lp_value(region: ptc.Instance, **options: int) -> float:
 
 def relaxation() -> None:
     """The IMP relaxation with every step recorded, in milliseconds (median of 9, or of 3)."""
-    ways = {"ours": (lp_value, 9), "plug-in": (baselines.pricer_plugin, 9), "tutorial": (baselines.tutorial_loop, 3)}
+    ways = {
+        "ours": (lp_value, 9),
+        "plug-in": (baselines.pricer_plugin, 9),
+        "tutorial": (baselines.tutorial_loop, 3),
+    }
     rows = []
     for name in thesis.STANDARD_SETS:
         region = ptc.load(name)
         results = {way: timed(solver, region, repeats=n) for way, (solver, n) in ways.items()}
-        assert all(math.isclose(value, results["ours"][0], rel_tol=1e-7) for value, _ in results.values())
+        assert all(
+            math.isclose(value, results["ours"][0], rel_tol=1e-7) for value, _ in results.values()
+        )
         rows.append({"set": name} | {way: 1000 * seconds for way, (_, seconds) in results.items()})
     show(rows)
     for way, least in (("tutorial", 50), ("plug-in", 1)):
-        target(f"times faster than the {way}", geometric_mean(r[way] / r["ours"] for r in rows), least=least)
+        target(
+            f"times faster than the {way}",
+            geometric_mean(r[way] / r["ours"] for r in rows),
+            least=least,
+        )
 
 
 def scale() -> None:
@@ -63,12 +74,18 @@ def scale() -> None:
     table = pd.DataFrame(rows)
     show(table.pivot(index="events", columns="method", values="seconds").reset_index())
     title = "Time against the size of the region"
-    figure = charts.lines(table, "events", "seconds", colour="method", title=title, unit="seconds", log="xy")
+    figure = charts.lines(
+        table, "events", "seconds", colour="method", title=title, unit="seconds", log="xy"
+    )
     figure.save(OUTPUT / "scale.png")
     target("times faster than HiGHS at 10,000 events", highs[10_000] / ours[10_000], least=20)
     target("time at 100,000 over time at 10,000", ours[100_000] / ours[10_000], most=15)
     if sys.platform != "win32":
-        target("peak GB at 100,000", float(subprocess.check_output([sys.executable, "-c", PEAK])), most=2)
+        target(
+            "peak GB at 100,000",
+            float(subprocess.check_output([sys.executable, "-c", PEAK])),
+            most=2,
+        )
 
 
 def columns() -> None:
@@ -77,15 +94,25 @@ def columns() -> None:
     for count in (1, 5, 20, 1000):
         run = ptc.ColumnGeneration(ptc.IMP(region, columns_per_type=count))
         last, seconds = timed(run.run, LIMIT, progress=False)
-        rows.append({"columns_per_type": count, "rounds": last.number, "columns": len(run.columns), "seconds": seconds, "status": last.status})
+        rows.append(
+            {
+                "columns_per_type": count,
+                "rounds": last.number,
+                "columns": len(run.columns),
+                "seconds": seconds,
+                "status": last.status,
+            }
+        )
     show(rows)
 
 
 def segments() -> None:
     """The exact method on the segment sets, with a limit of 30 s."""
-    show(ptc.sweep([f"{name}-segments" for name in thesis.STANDARD_SETS], time_limit=30).assign(
-        gap=lambda table: table["gap"].map("{:.4%}".format)
-    )[["region", "revenue", "bound", "gap", "status", "seconds"]])
+    show(
+        ptc.sweep([f"{name}-segments" for name in thesis.STANDARD_SETS], time_limit=30).assign(
+            gap=lambda table: table["gap"].map("{:.4%}".format)
+        )[["region", "revenue", "bound", "gap", "status", "seconds"]]
+    )
 
 
 def reading() -> None:
@@ -103,7 +130,9 @@ def reading() -> None:
 
 def grid() -> None:
     """The 320 regenerated regions of Appendix III by all three methods, with 1 s each."""
-    table, seconds = timed(ptc.sweep, thesis.appendix_grid(), method=["exact", "imp", "bmp"], time_limit=1)
+    table, seconds = timed(
+        ptc.sweep, thesis.appendix_grid(), method=["exact", "imp", "bmp"], time_limit=1
+    )
     OUTPUT.mkdir(exist_ok=True)
     table.to_csv(OUTPUT / "grid.csv", index=False)
     best = table[table["method"] == "exact"].set_index("region")["revenue"]

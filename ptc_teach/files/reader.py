@@ -5,7 +5,6 @@ import re
 import warnings
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -124,24 +123,25 @@ class Reader:
         body = [i for i in filled if i > top]
         header = [as_text(cell) for cell in grid.rows[top]]
         header = [unguarded(text) for text in header] if grid.delimiter else header
-        check_size(grid.place, len(body), len(body) * max(len(grid.rows[i]) for i in filled))
+        check_size(grid.place, len(body), len(body) * max(map(len, grid.rows)))
         table = Table(
             grid.place, [], top + grid.first_row, {}, {}, [], grid.delimiter, self.decimal
         )
         table.problems, table.notes = self.problems, self.notes
         body = self._without_overflow(grid, header, body)
         table.row_numbers = [i + grid.first_row for i in body]
-        columns: list[Sequence[Any]] = list(
-            zip_longest(*(grid.rows[i] for i in body), fillvalue="")
-        )
-        columns += [("",) * len(body)] * (len(header) - len(columns))
+        rows = [grid.rows[i] for i in body]
+        columns = [[row[j] if j < len(row) else "" for row in rows] for j in range(len(header))]
         self._name_columns(table, schema, list(zip(header, columns, strict=False)), further)
         return self._without_totals(table, next(iter(schema.columns)))
 
     def _without_overflow(self, grid: Grid, header: list[str], body: list[int]) -> list[int]:
         """In a text file, a row longer than the header has been split in the wrong place."""
         width = len(header)
-        long = {i for i in body if grid.delimiter and _filled(grid.rows[i][width:])}
+        rows = grid.rows
+        if not grid.delimiter or max(map(len, rows)) <= width:
+            return body
+        long = {i for i in body if _filled(rows[i][width:])}
         for i in sorted(long):
             text = grid.delimiter.join(grid.rows[i])[:80]
             what = f"'{text}' has {len(grid.rows[i])} cells, but the header has {width}."
@@ -196,10 +196,11 @@ class Reader:
     def _without_totals(self, table: Table, first: str) -> Table:
         """Report a totals row once, as what it is, and not as several empty cells."""
         columns = [*table.cells.values(), *(cells for _, cells in table.others)]
+        last = len(table) - 1
         totals = [
             i
             for i, name in enumerate(table.cells.get(first, ()))
-            if (i == len(table) - 1 or str(name).lstrip()[:1] in "tTsSgGrRcC")
+            if (i == last or str(name).lstrip()[:1] in "tTsSgGrRcC")
             and _TOTAL.fullmatch(as_text(name).casefold() or "total")
             and _sums_up(table, columns, i)
         ]

@@ -59,14 +59,16 @@ class Table:
         cells = self.cells.get(column)
         if cells is None:
             return [""] * len(self)
-        texts = ["" if isinstance(cell, Unreadable) else as_text(cell) for cell in cells]
+        texts = [cell.strip() if type(cell) is str else _text(cell) for cell in cells]
         for i, text in enumerate(texts):
             if not text:
                 self.complain(i, column, "the cell is empty.", "Fill it in, or delete the row.")
             elif len(text) > LONGEST_NAME or (not text.isprintable() and _CONTROL.search(text)):
                 what = f"{text[:40]!r} has control characters or is over {LONGEST_NAME} long."
                 self.complain(i, column, what, "Retype it.")
-        return [unguarded(text) for text in texts] if self.delimiter else texts
+        if self.delimiter:
+            return [unguarded(text) if text[:1] == "'" else text for text in texts]
+        return texts
 
     def names(self, column: str) -> list[str]:
         """A required column of text in which no two rows agree."""
@@ -186,6 +188,10 @@ def _readings(cells: Sequence[Any]) -> dict[str, Reading]:
 
 
 _PLAIN = re.compile(r"[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,})")
+
+
+def _text(cell: object) -> str:
+    return "" if isinstance(cell, Unreadable) else as_text(cell)
 
 
 def _number(cell: Any) -> float:

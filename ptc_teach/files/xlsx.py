@@ -15,6 +15,7 @@ from xml.etree import ElementTree
 
 from ptc_teach.files.grid import MOST_CELLS, Grid, Unreadable, check_size
 
+_CELL_ROW = re.compile(rb' r="[A-Z]*(\d+)"')
 _CELL = re.compile(
     rb'<(?:\w+:)?c(?= )([^>]*? r| r)="([A-Z]+)(\d+)"([^>]*)(?<!/)>(.*?)</(?:\w+:)?c>', re.DOTALL
 )
@@ -55,7 +56,7 @@ def _grid(path: Path, name: str, member: str, stale: bool, place: str) -> Grid:
 def _check_extent(xml: bytes, place: str) -> None:
     """Calamine lays out the whole rectangle, so one stray cell far away would fill the memory."""
     width = max(map(_column, set(re.findall(rb' r="([A-Z]+)', xml))), default=0) + 1
-    height = max(map(int, re.findall(rb' r="[A-Z]*(\d+)"', xml)), default=0)
+    height = max(map(int, re.findall(rb'row r="(\d+)"', xml) or _CELL_ROW.findall(xml)), default=0)
     if width * height > MOST_CELLS or height > 1_000_000:  # perhaps only formatting: look closer
         filled = [(_column(cell[2]) + 1, int(cell[3])) for cell in _CELL.finditer(xml)] or [(0, 0)]
         width, height = max(x for x, _ in filled), max(y for _, y in filled)
@@ -63,7 +64,7 @@ def _check_extent(xml: bytes, place: str) -> None:
 
 
 def _unreadable(xml: bytes, stale: bool) -> Iterator[tuple[int, int, Unreadable]]:
-    if not any(sign in xml for sign in (b"<f", b":f>", b":f ", b't="e"')):
+    if not any(sign in xml for sign in (b"f>", b"<f", b't="e"')):
         return
     formulas = []
     for cell in _CELL.finditer(xml):

@@ -27,9 +27,20 @@ def span(low: float, high: float, **options: Any) -> alt.Scale:
     return alt.Scale(domain=[low, high], nice=False, zero=False, **options)
 
 
-def step_axis(last: int, first: int = 1, field: str = "step") -> alt.X:
+def step_axis(last: int, first: int = 1, field: str = "step", title: str = "step") -> alt.X:
     axis = alt.Axis(tickMinStep=1, tickCount=min(8, last - first + 1), format="d", grid=False)
-    return alt.X(f"{field}:Q", title="step", scale=span(first - 0.5, last + 0.5), axis=axis)
+    return alt.X(f"{field}:Q", title=title, scale=span(first - 0.5, last + 0.5), axis=axis)
+
+
+def window(latest: int, known: int, most: int) -> tuple[int, int]:
+    """The first and last number on an axis with room for ``most``. It moves rarely, in big jumps.
+
+    >>> window(30, 70, 100), window(101, 400, 100)
+    ((1, 70), (26, 125))
+    """
+    jump = most // 4
+    first = max(0, -((most - latest) // jump) * jump)
+    return first + 1, max(1, min(known, first + most))
 
 
 def colours(field: str, meanings: Mapping[str, str], **legend: Any) -> alt.Color:

@@ -52,6 +52,17 @@ window.ptcBoard = (() => {
     };
   }
 
+  // A row that holds lists stands for one row per item. Vega's own flatten would redo all rows.
+  function flattened(row) {
+    const lists = Object.keys(row).filter((field) => Array.isArray(row[field]));
+    if (!lists.length) return [{...row}];
+    return row[lists[0]].map((_, k) => {
+      const cell = {...row};
+      for (const field of lists) cell[field] = row[field][k];
+      return cell;
+    });
+  }
+
   // One chart. It is embedded again only when its description, size or theme changes.
   class Plot {
     constructor(box, pick) {
@@ -67,13 +78,15 @@ window.ptcBoard = (() => {
         const spec = styled(structuredClone(specOf(key)), box);
         spec.datasets = {...spec.datasets};
         for (const name in data) spec.datasets[name] = [];
+        for (const layer of spec.layer ?? [])
+          if (layer.transform && layer.data?.name in data) layer.transform = layer.transform.filter((t) => !t.flatten);
         const holder = document.createElement("div");
         holder.setAttribute("aria-hidden", "true"); // the box has the label, the narration the figures
         const options = {renderer: spec.usermeta?.renderer ?? "svg", actions: false, logLevel: 1};
         const fresh = await vegaEmbed(holder, spec, options);
         this.close();
         box.replaceChildren(holder);
-        Object.assign(this, {look, embedded: fresh, rows: {}});
+        Object.assign(this, {look, embedded: fresh, rows: {}, laidOut: false});
         fresh.view.addEventListener("click", (_, item) => item?.datum?.pick && this.pick(item.datum.pick));
       }
       const {view} = this.embedded;
@@ -85,14 +98,16 @@ window.ptcBoard = (() => {
         for (const row of rows) {
           let text = JSON.stringify(row);
           while (after.has(text)) text += " ";
-          if (!before.has(text)) added.push({...row});
+          if (!before.has(text)) added.push(flattened(row));
           after.set(text, before.get(text) ?? added.at(-1));
         }
-        const gone = [...before].filter(([text]) => !after.has(text)).map(([, row]) => row);
-        if (added.length || gone.length) view.change(name, view.changeset().remove(gone).insert(added));
+        const gone = [...before].filter(([text]) => !after.has(text)).flatMap(([, cells]) => cells);
+        if (added.length || gone.length) view.change(name, view.changeset().remove(gone).insert(added.flat()));
         this.rows[name] = after;
       }
-      await view.resize().runAsync();
+      // A new layout repaints everything. The dense charts are on canvas, and their axes stay put.
+      await (this.laidOut && box.querySelector("canvas") ? view : view.resize()).runAsync();
+      this.laidOut = true;
     }
 
     close() {

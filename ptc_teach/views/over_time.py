@@ -7,7 +7,7 @@ import altair as alt
 import pandas as pd
 
 from ptc_teach.colgen.protocol import Words
-from ptc_teach.views.axes import Ticks, lane_axis, span, step_axis, tips
+from ptc_teach.views.axes import Ticks, lane_axis, span, step_axis, tips, window
 from ptc_teach.views.figure import BLUE, GREY, ORANGE, Figure, Rows, on, spec
 from ptc_teach.views.lens import Range, domain, short
 from ptc_teach.views.session import Moment
@@ -17,37 +17,36 @@ MOST_STEPS = 200
 
 def heat_map(moment: Moment) -> Figure:
     """Rows by steps. Stripes that flicker along a row are a dual that oscillates."""
-    lens, steps = moment.lens, [step for step in moment.steps[-MOST_STEPS:] if step.solved]
-    rows: Rows = [{"step": step.number, "dual": lens.duals(step)} for step in steps]
-    first = steps[0].number if steps else 1
-    last = max(moment.step.number, min(moment.scales.steps, MOST_STEPS))
-    data = {
-        "rows": rows,
-        "extent": [{"edge": first - 0.5}, {"edge": last + 0.5}],
-        "chosen": [] if moment.lane is None else [{"lane": moment.lane}],
-    }
+    first, last = window(moment.step.number, moment.scales.steps, MOST_STEPS)
+    lens, steps = moment.lens, [step for step in moment.steps[first - 1 :] if step.solved]
+    lanes = list(range(len(lens.names)))
+    rows: Rows = [{"step": s.number, "lane": lanes, "dual": lens.duals(s)} for s in steps]
+    data = {"rows": rows, "chosen": [] if moment.lane is None else [{"lane": moment.lane}]}
 
     def tabulate() -> pd.DataFrame:
         frames = [step.duals.reset_index().assign(step=step.number) for step in moment.steps]
         return pd.concat(frames, ignore_index=True)[["step", "row", "dual"]]
 
-    chart = _heat_map(lens.words, lens.ticks(20), lens.names, moment.scales.duals)
+    chart = _heat_map(lens.words, lens.ticks(20), lens.names, moment.scales.duals, first, last)
     return Figure(chart, data, tabulate)
 
 
 @spec
-def _heat_map(words: Words, ticks: Ticks, names: tuple[str, ...], values: Range) -> Any:
-    scale = alt.Scale(nice=False, zero=False)
-    axis = alt.Axis(tickMinStep=1, tickCount=6, format="d", grid=False)
+def _heat_map(
+    words: Words, ticks: Ticks, names: tuple[str, ...], values: Range, first: int, last: int
+) -> Any:
     lanes = span(0, max(1, len(names)), reverse=True)
     y = alt.Y("lane:Q", title=None, scale=lanes, axis=lane_axis(ticks, labelLimit=110))
-    cells = on().transform_calculate(lane=f"sequence({len(names)})")
-    cells = cells.transform_flatten(["dual", "lane"]).transform_calculate(
-        left="datum.step - 0.5",
-        right="datum.step + 0.5",
-        below="datum.lane + 1",
-        row=f"{json.dumps(names)}[datum.lane]",
-        pick="'row ' + datum.lane",
+    cells = (
+        on()
+        .transform_flatten(["dual", "lane"])
+        .transform_calculate(
+            left="datum.step - 0.5",
+            right="datum.step + 0.5",
+            below="datum.lane + 1",
+            row=f"{json.dumps(names)}[datum.lane]",
+            pick="'row ' + datum.lane",
+        )
     )
     legend = alt.Legend(
         title=f"dual ({words.unit})",
@@ -58,11 +57,8 @@ def _heat_map(words: Words, ticks: Ticks, names: tuple[str, ...], values: Range)
     )
     chosen = on("chosen").transform_calculate(below="datum.lane + 1")
     return alt.layer(
-        on("extent")
-        .mark_rule(opacity=0)
-        .encode(alt.X("edge:Q", title="step", scale=scale, axis=axis)),
         cells.mark_rect(cursor="pointer").encode(
-            alt.X("left:Q", title="step", scale=scale, axis=axis),
+            step_axis(last, first, "left"),
             y,
             alt.Color(
                 "dual:Q", scale=alt.Scale(domain=domain(values), scheme="cividis"), legend=legend

@@ -1,5 +1,6 @@
 """The four main views of a step: convergence, duals, columns and pricing."""
 
+import functools
 import json
 import math
 from typing import Any
@@ -10,13 +11,13 @@ import pandas as pd
 from ptc_teach.colgen.pricing import gain
 from ptc_teach.colgen.protocol import Words
 from ptc_teach.colgen.scip import ZERO
-from ptc_teach.views.axes import Ticks, colours, lane_axis, lit, span, step_axis, tips
+from ptc_teach.views.axes import Ticks, colours, lane_axis, lit, span, step_axis, tips, window
 from ptc_teach.views.figure import BLUE, GREEN, GREY, ORANGE, SKY, Figure, Rows, on, spec
 from ptc_teach.views.lens import Range, domain, short
 from ptc_teach.views.markup import number, percent
 from ptc_teach.views.session import Moment
 
-MOST_CELLS = 8000
+MOST_CELLS = 2500
 MOST_COLUMNS = 500
 MOST_CANDIDATES = 6
 
@@ -136,10 +137,12 @@ def columns(moment: Moment) -> Figure:
     lens, step, values = moment.lens, moment.step, moment.step.values.tolist()
     rows: Rows = []
     cells = 0
-    for j in reversed(range(len(moment.columns))):
+    first, last = window(len(moment.columns), moment.scales.columns, MOST_COLUMNS)
+    for j in reversed(range(first - 1, len(moment.columns))):
         label, lanes, amounts = lens.column(moment.columns[j])
-        cells += len(lanes)
-        if cells > MOST_CELLS or len(rows) == MOST_COLUMNS:
+        blocks = _blocks(tuple(lanes), tuple(amounts))
+        cells += len(blocks["lane"])
+        if cells > MOST_CELLS:
             break
         state = (
             "new" if j >= len(step.columns) else "in use" if values and values[j] > ZERO else "idle"
@@ -151,20 +154,27 @@ def columns(moment: Moment) -> Figure:
                 "label": label[:200],
                 "source": moment.columns[j].source,
                 "state": state,
-                "lane": lanes,
-                "amount": amounts,
+                **blocks,
                 "pick": f"column {j}",
                 "lit": chosen,
             }
         )
     count, total = len(rows), len(moment.columns)
     note = [{"text": f"the latest {count:,} of {total:,}"}] if count < total else []
-    width = min(moment.scales.columns, MOST_COLUMNS)
-    # The window moves by changing one number, not every row.
-    first = total - count
-    extent = [{"edge": first + 0.5}, {"edge": max(total, width) + 0.5}]
-    chart = _columns(lens.words, lens.ticks(8), lens.names)
-    return Figure(chart, {"rows": rows, "note": note, "extent": extent}, lambda: _matrix(moment))
+    chart = _columns(lens.words, lens.ticks(8), lens.names, first, last)
+    return Figure(chart, {"rows": rows, "note": note}, lambda: _matrix(moment))
+
+
+@functools.lru_cache(maxsize=2 * MOST_COLUMNS)
+def _blocks(lanes: tuple[int, ...], amounts: tuple[float, ...]) -> dict[str, list[float]]:
+    """A column's cells. In a dense one neighbours are drawn as one block, which is far quicker."""
+    blocks: list[list[float]] = []
+    for lane, amount in sorted(zip(lanes, amounts, strict=True)):
+        if len(lanes) > 12 and blocks and blocks[-1][1] == lane - 1:
+            blocks[-1][1:] = lane, blocks[-1][2] + amount
+        else:
+            blocks.append([lane, lane, amount])
+    return {name: [b[k] for b in blocks] for k, name in enumerate(("lane", "last", "amount"))}
 
 
 def _matrix(moment: Moment) -> pd.DataFrame:
@@ -178,41 +188,35 @@ def _matrix(moment: Moment) -> pd.DataFrame:
 
 
 @spec
-def _columns(words: Words, ticks: Ticks, names: tuple[str, ...]) -> Any:
-    scale = alt.Scale(nice=False, zero=False)
-    axis = alt.Axis(tickMinStep=1, tickCount=6, format="d", grid=False)
-    title = f"{words.column}, in order of birth"
+def _columns(words: Words, ticks: Ticks, names: tuple[str, ...], first: int, last: int) -> Any:
     lanes = span(0, max(1, len(names)), reverse=True)
     cells = (
         on()
-        .transform_flatten(["lane", "amount"])
+        .transform_flatten(["lane", "last", "amount"])
         .transform_calculate(
             left="datum.column - 0.45",
             right="datum.column + 0.45",
-            below="datum.lane + 0.92",
-            row=f"{json.dumps(names)}[datum.lane]",
+            below="datum.last + 0.92",
+            row="names[datum.lane] + (datum.last > datum.lane ? ' to ' + names[datum.last] : '')",
         )
     )
     hover = tips(column="number#", source=words.source, label=words.column, state="state")
     return alt.layer(
-        on("extent")
-        .mark_rule(opacity=0)
-        .encode(alt.X("edge:Q", title=title, scale=scale, axis=axis)),
         cells.mark_rect(cursor="pointer").encode(
-            alt.X("left:Q", title=title, scale=scale, axis=axis),
+            step_axis(last, first, "left", f"{words.column}, in order of birth"),
             alt.Y("lane:Q", title=None, scale=lanes, axis=lane_axis(ticks, labelLimit=80)),
             colours("state", {"new": ORANGE, "in use": BLUE, "idle": "#a6a6a6"}),
             x2="right:Q",
             y2="below:Q",
             opacity=lit(0.12),
-            tooltip=hover + tips(row=words.row, amount="coefficient#"),
+            tooltip=hover + tips(row=words.row, amount="coefficient, in all#"),
         ),
         on("note")
         .mark_text(align="right", baseline="bottom", x="width", y=-4)
         .encode(text="text:N"),
         title=f"Generated {words.columns}",
         usermeta={"renderer": "canvas"},
-    )
+    ).add_params(alt.param("names", value=list(names)))
 
 
 def pricing(moment: Moment) -> Figure:
