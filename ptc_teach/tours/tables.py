@@ -141,10 +141,10 @@ def _packages(table: Table, types: list[str], trusted: bool) -> pd.DataFrame:
             frame[name] = pd.Series(counts, dtype=object if str in map(type, counts) else np.int64)
         elif trusted and header and not key(header).startswith("unnamed:"):
             ranges = [count_range(cell) for cell in cells if as_text(cell)]
-            close = nearest(header, types)
+            close, listed = nearest(header, types), ", ".join(types[:12]) or "none"
             counted = key(header) not in REMARKS and any(r and r[1] for r in ranges)
             if counted and (close or 2 * ranges.count(None) <= len(ranges)):
-                fix = f"Did you mean '{close}'?" if close else f"Use {', '.join(types[:12])}."
+                fix = f"Did you mean '{close}'?" if close else f"The types: {listed}."
                 fix += f" To leave it out, use columns={{{header!r}: None}} (--ignore)."
                 table.complain(None, header, f"no event has the type '{header}'.", fix)
     discount = np.nan_to_num(table.numbers("discount", required=False, share=True))

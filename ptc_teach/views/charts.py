@@ -167,8 +167,8 @@ def pattern_indicators(table: pd.DataFrame) -> Figure:
 
 
 def event_use(table: pd.DataFrame) -> Figure:
-    """For ``plan.events``: by event, or by type if there are many."""
-    by = "event" if len(table) <= MOST_BARS else "type"
+    """For ``plan.events``: by event, or by type if there are many or their names are left out."""
+    by = "event" if "event" in table and len(table) <= MOST_BARS else "type"
     totals = table.groupby(by, sort=False, as_index=False)[["available", "used", "unused"]].sum()
     title = f"Places used, by {by}"
     if len(totals) > MOST_BARS:

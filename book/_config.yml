@@ -1,0 +1,21 @@
+title: Column generation, one step at a time
+author: The ptc_teach authors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [".*", "**/.ipynb_checkpoints", "book/_build"]
+execute:
+  execute_notebooks: force
+  timeout: 120
+  stderr_output: remove
+sphinx:
+  extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon, sphinx-mathjax-offline]
+  local_extensions:
+    ptc_book: _ext
+  config:
+    mathjax_path: mathjax/tex-svg-full.js
+    nb_execution_raise_on_error: true
+    autodoc_typehints: none
+    napoleon_use_ivar: true
+    html_theme_options:
+      navbar_persistent: []
+      home_page_in_toc: true
