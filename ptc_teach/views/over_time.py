@@ -51,6 +51,7 @@ def _heat_map(
     legend = alt.Legend(
         title=f"dual ({words.unit})",
         titleOrient="left",
+        padding=4,
         gradientLength=120,
         gradientThickness=8,
         titleLimit=260,

@@ -113,7 +113,7 @@ class Pricer:
             total -= duals[i] * a
             times = "" if a == 1 else f" × {number(a)}"
             term = number(-duals[i] * a, signed=True)
-            lines.append([f"less the dual of {step.rows[i].name}{times}", term, number(total)])
+            lines.append([f"dual of {step.rows[i].name}{times}", term, number(total)])
         try:
             self.model.check(column)
         except InputError as error:

@@ -99,7 +99,7 @@ def test_be_the_pricer_and_branch_the_history(explore):
         press(board, name)
     expect(board.get_by_role("alert")).to_contain_text("takes 1 of the type concert")
     press(board, "Opera −90")
-    expect(board.get_by_role("table")).to_contain_text("less the dual of Opera−140−70")
+    expect(board.get_by_role("table")).to_contain_text("dual of Opera−140−70")
     press(board, "Add to the master")
     expect(story(board)).to_contain_text("Nothing moved")
     press(board, "Hint")
