@@ -2,7 +2,7 @@ import os
 import platform
 import sys
 
-from benchmarks import explorer, tours
+from benchmarks import classics, explorer, tours
 from benchmarks.common import MISSED
 
 SECTIONS = {
@@ -15,6 +15,7 @@ SECTIONS = {
         tours.reading,
         tours.grid,
         explorer.explorer,
+        *([classics.packing, classics.assignment, classics.smoothing] * classics.OUTSIDE.is_dir()),
     )
 }
 
@@ -22,6 +23,8 @@ if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(SECTIONS):
         sys.exit(f"There is no section {min(unknown)}. Choose from: {', '.join(SECTIONS)}")
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    if not classics.OUTSIDE.is_dir():
+        print("The public instances are left out: set PTC_OUTSIDE to their folder.")
     for name in sys.argv[1:] or SECTIONS:
         print(f"\n== {name}: {SECTIONS[name].__doc__}", flush=True)
         SECTIONS[name]()

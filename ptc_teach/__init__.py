@@ -11,7 +11,16 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from ptc_teach.colgen import Column, ColumnGeneration, Row, integer_phase
+    from ptc_teach.classics import Assignment, CrewPairing, CuttingStock
+    from ptc_teach.colgen import (
+        BranchAndPrice,
+        Column,
+        ColumnGeneration,
+        Row,
+        branch_and_price,
+        check_formulation,
+        integer_phase,
+    )
     from ptc_teach.errors import InputError, InputWarning
     from ptc_teach.runs import load_run
     from ptc_teach.saving import save
@@ -22,12 +31,18 @@ if TYPE_CHECKING:
 __all__ = [
     "BMP",
     "IMP",
+    "Assignment",
+    "BranchAndPrice",
     "Column",
     "ColumnGeneration",
+    "CrewPairing",
+    "CuttingStock",
     "InputError",
     "InputWarning",
     "Instance",
     "Row",
+    "branch_and_price",
+    "check_formulation",
     "compare",
     "explore",
     "generate",
@@ -42,7 +57,16 @@ __all__ = [
 # Each name is imported when first used: the import stays quick, and solving never loads Altair.
 _HOMES = {
     "errors": ["InputError", "InputWarning"],
-    "colgen": ["Column", "ColumnGeneration", "Row", "integer_phase"],
+    "colgen": [
+        "Column",
+        "ColumnGeneration",
+        "Row",
+        "integer_phase",
+        "BranchAndPrice",
+        "branch_and_price",
+        "check_formulation",
+    ],
+    "classics": ["Assignment", "CrewPairing", "CuttingStock"],
     "tours": ["BMP", "IMP", "Instance", "generate", "load", "solve"],
     "runs": ["load_run"],
     "sweeps": ["sweep"],

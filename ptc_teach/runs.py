@@ -10,12 +10,15 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from ptc_teach.classics import Assignment, CrewPairing, CuttingStock
 from ptc_teach.colgen.checks import checked_columns
 from ptc_teach.colgen.loop import ColumnGeneration
 from ptc_teach.colgen.master import frozen
 from ptc_teach.colgen.protocol import Column, Floats, Formulation, Row, Words, describe, words_of
+from ptc_teach.colgen.smoothing import Smoothed
 from ptc_teach.colgen.step import FINAL, PAUSED, Step
 from ptc_teach.errors import InputError, InputWarning
 from ptc_teach.files.grid import check_size
@@ -23,6 +26,7 @@ from ptc_teach.tours import BMP, IMP, Instance
 
 FORMAT, VERSION = "ptc-teach run", 1
 TOUR_MODELS = {"IMP": IMP, "BMP": BMP}
+CLASSICS = {model.__name__: model for model in (Assignment, CrewPairing, CuttingStock)}
 _NUMBERS = ("objective", "bound", "master_seconds", "pricing_seconds", "artificial")
 
 
@@ -68,6 +72,8 @@ def run_bytes(run: ColumnGeneration) -> bytes:
             "values": [[j, x] for j, x in enumerate(s.values.tolist()) if x],
             "candidates": list(map(column, s.candidates)),
             "new_columns": list(map(column, s.new_columns)),
+            "smoothed": s.smoothed
+            and [x.tolist() if isinstance(x, np.ndarray) else _number(x) for x in s.smoothed],
         }
 
     content = {
@@ -140,6 +146,11 @@ def _run(saved: dict[str, Any]) -> ColumnGeneration:
         fields: dict[str, Any] = {name: float(s[name]) for name in _NUMBERS}
         fields |= {name: columns(s[name]) for name in ("candidates", "new_columns")}
         fields |= {"dual_values": frozen(s["duals"]), "values": frozen(values), "columns": known}
+        if s.get("smoothed"):
+            duals, alpha, misses, centre, best, following = s["smoothed"]
+            fields["smoothed"] = Smoothed(
+                frozen(duals), alpha, misses, frozen(centre), float(best), following
+            )
         steps.append(
             Step(number, status=s["status"], rows=rows, chosen_by=s["chosen_by"], **fields)
         )
@@ -152,6 +163,8 @@ def _run(saved: dict[str, Any]) -> ColumnGeneration:
 
 def _model(model: Formulation) -> dict[str, Any] | None:
     """What rebuilds a bundled model. A subclass is the user's own, and may price differently."""
+    if type(model) in CLASSICS.values() and (arguments := getattr(model, "arguments", None)):
+        return {"kind": type(model).__name__, "options": arguments}
     if type(model) not in TOUR_MODELS.values() or not isinstance(model, IMP | BMP):
         return None
     region = model.rules.region
@@ -160,6 +173,9 @@ def _model(model: Formulation) -> dict[str, Any] | None:
 
 
 def _rebuilt(saved: dict[str, Any]) -> Formulation:
+    if saved["kind"] in CLASSICS:
+        classic: Formulation = CLASSICS[saved["kind"]](**saved["options"])
+        return classic
     tables = {name: pd.DataFrame(table) for name, table in saved["tables"].items()}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)

@@ -1,8 +1,9 @@
 """The integer phase: the master over the generated columns, in whole numbers."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 from pyscipopt import quicksum
@@ -75,6 +76,19 @@ def rounded_bound(bound: float, sign: int, grain: float) -> float:
         return bound
     slack = min(0.5, 1e-6 + 1e-7 * abs(bound) / grain)
     return float(sign * math.floor(sign * bound / grain + slack) * grain)
+
+
+def common_step(numbers: Iterable[float]) -> float:
+    """The largest step of which all are multiples, to six decimals; 0 if there is none.
+
+    >>> common_step([12.5, 40]), common_step([1 / 3])
+    (2.5, 0.0)
+    """
+    millionths = np.unique(np.fromiter(numbers, float)) * 1e6
+    rounded = millionths.round()
+    if np.any(np.abs(millionths - rounded) > 1e-14 * millionths):
+        return 0.0
+    return float(Fraction(math.gcd(*map(int, rounded)), 10**6))
 
 
 def reaches(objective: float, bound: float, sign: int) -> bool:

@@ -14,6 +14,7 @@ from ptc_teach.colgen import lpfile, pricing, scip
 from ptc_teach.colgen.checks import checked_columns, checked_rows, users_columns
 from ptc_teach.colgen.master import Master, Solution
 from ptc_teach.colgen.protocol import Column, Formulation, sign_of, words_of
+from ptc_teach.colgen.smoothing import Smoothed, checked_option, price_smoothly
 from ptc_teach.colgen.step import FINAL, Step, history
 from ptc_teach.errors import InputError, whole
 
@@ -36,6 +37,8 @@ class ColumnGeneration:
     pricing
         Your own pricing function, from an array of duals to columns. The built-in one runs beside
         it, gives the bound, and ends the run as "missed" if yours gives up too early.
+    smoothing
+        "auto", or a fixed weight below 1: price between the master's duals and the best so far.
 
     Examples
     --------
@@ -55,6 +58,7 @@ class ColumnGeneration:
         columns: Iterable[Column] = (),
         columns_per_step: int | None = None,
         pricing: pricing.Pricer | None = None,
+        smoothing: float | str | None = None,
     ) -> None:
         self.formulation = formulation
         self.rows = checked_rows(formulation)
@@ -63,7 +67,7 @@ class ColumnGeneration:
         self._most = columns_per_step
         if columns_per_step is not None:
             self._most = whole("columns_per_step", columns_per_step)
-        self._pricer = pricing
+        self._pricer, self._smoothing = pricing, checked_option(smoothing)
         self._master: Master | None = None
         self._clock: Clock | None = None
         self._columns = (
@@ -83,12 +87,13 @@ class ColumnGeneration:
         sign, pricing_seconds = sign_of(self.formulation), 0.0
         bound = self._steps[-1].bound if self._steps else sign * math.inf
         while True:
+            smoothed = None
             solution = master.solve(self._clock if self._steps else None)
             if solution.status != "optimal":
                 status, candidates, new = solution.status, tuple[Column, ...](), list[Column]()
                 break
             pricing_started = perf_counter()
-            priced = pricing.price(self.formulation, solution.duals)
+            priced, smoothed = self._price(master)
             status, new = self._choose(master, priced)
             pricing_seconds += perf_counter() - pricing_started
             candidates = priced.candidates
@@ -98,7 +103,7 @@ class ColumnGeneration:
                 break
             # Nothing improves, yet artificial columns are in use: they are too cheap, or needed.
             if not master.raise_penalty(scip.unit_of(column.cost for column in candidates)):
-                status, solution = "infeasible", Solution("infeasible")
+                status, solution, smoothed = "infeasible", Solution("infeasible"), None
                 break
 
         step = Step(
@@ -116,11 +121,23 @@ class ColumnGeneration:
             pricing_seconds=pricing_seconds,
             artificial=solution.artificial,
             chosen_by="your pricing" if self._pricer else "pricing",
+            smoothed=smoothed,
         )
         self._steps.append(step)
         self._columns, self._master = master.columns + step.new_columns, master
         answers = [hook(step) for hook in self._hooks]
-        return self._pause("stopped") if any(answer is True for answer in answers) else step
+        return self.pause("stopped") if any(answer is True for answer in answers) else step
+
+    def _price(self, master: Master) -> tuple[pricing.Priced, Smoothed | None]:
+        model, duals = self.formulation, master.solution.duals
+        if self._smoothing is None:
+            return pricing.price(model, duals), None
+
+        def improves(columns: list[Column]) -> bool:
+            return bool(pricing.improving(columns, sign_of(model), duals, master.unit))
+
+        before = self._steps[-1].smoothed if self._steps else None
+        return price_smoothly(model, duals, self._smoothing, before, improves)
 
     def _choose(self, master: Master, priced: pricing.Priced) -> tuple[str, list[Column]]:
         """The run's status after pricing, and the columns to add."""
@@ -162,8 +179,10 @@ class ColumnGeneration:
             with clock.progress("Column generation", progress), clock.interruptible():
                 for made, step in enumerate(self, start=1):
                     clock.report(f"step {step.number}, gap {step.gap:.2%}")
+                    if step.done:
+                        return step
                     if made >= most:
-                        return self._pause("step limit")
+                        return self.pause("step limit")
                     if clock.expired:
                         break
         except TimeoutError:
@@ -173,10 +192,11 @@ class ColumnGeneration:
             self._clock = None
         if not self._steps:
             raise KeyboardInterrupt  # there is no result to keep
-        return self._pause("interrupted" if clock.interrupted else "time limit")
+        return self.pause("interrupted" if clock.interrupted else "time limit")
 
-    def _pause(self, status: str) -> Step:
-        if self._steps[-1].status not in FINAL and self._steps[-1].status != "stopped":
+    def pause(self, status: str) -> Step:
+        """Record in the last step why the run pauses, unless it has ended."""
+        if self._steps[-1].status not in FINAL:
             self._steps[-1] = replace(self._steps[-1], status=status)
         return self._steps[-1]
 
@@ -203,17 +223,19 @@ class ColumnGeneration:
             return self.resumed(steps, steps[-1].columns + steps[-1].new_columns)
         return self.resumed([], self._steps[0].columns if self._steps else self._columns)
 
-    def resumed(self, steps: Sequence[Step], columns: Sequence[Column]) -> "ColumnGeneration":
-        """A run like this one, without hooks, that has made these steps and has these columns."""
+    def resumed(
+        self, steps: Sequence[Step], columns: Sequence[Column], hooks: bool = False
+    ) -> "ColumnGeneration":
+        """A run like this one that has made these steps and has these columns."""
         twin = copy.copy(self)
-        twin._steps, twin._hooks, twin._master = list(steps), [], None
+        twin._steps, twin._hooks, twin._master = list(steps), self._hooks * hooks, None
         twin._columns = tuple(columns)
         return twin
 
     @property
     def settings(self) -> dict[str, object]:
         """The arguments that are plain data, and so can be saved."""
-        return {"columns_per_step": self._most}
+        return {"columns_per_step": self._most, "smoothing": self._smoothing}
 
     @property
     def steps(self) -> tuple[Step, ...]:

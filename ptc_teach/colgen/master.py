@@ -13,7 +13,7 @@ FIRST_PENALTY = 10.0
 LAST_PENALTY = 1e6
 
 
-def frozen(values: Sequence[float], factor: float = 1.0) -> Floats:
+def frozen(values: Sequence[float] | Floats, factor: float = 1.0) -> Floats:
     """A read-only copy, times a factor."""
     array: Floats = np.array(values, dtype=float) * factor + 0.0  # adding zero turns -0.0 into 0.0
     array.flags.writeable = False

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ptc_teach.colgen.protocol import Column, Floats, Row
 from ptc_teach.colgen.scip import ZERO
+from ptc_teach.colgen.smoothing import Smoothed
 
 FINAL = {
     "optimal": "Pricing found no improving column, so the relaxation is solved.",
@@ -19,6 +20,7 @@ FINAL = {
 }
 PAUSED = {
     "stopped": "A hook stopped the run.",
+    "cut off": "The run stops here: its bound shows that it cannot beat the best solution.",
     "step limit": "The run reached its limit of steps.",
     "time limit": "The run reached its time limit.",
     "interrupted": "The run was interrupted.",
@@ -62,6 +64,9 @@ class Step:
         How much of the rows artificial columns still cover; 0 once the master is feasible.
     chosen_by
         "pricing", "your pricing" or "hand": where ``new_columns`` came from.
+    smoothed
+        With smoothing: its ``alpha`` and ``mispricings``. ``smoothed_duals`` is what pricing saw,
+        and the ``candidates`` are the best for those. Reduced costs are always at ``duals``.
     """
 
     number: int
@@ -78,6 +83,7 @@ class Step:
     pricing_seconds: float
     artificial: float = 0.0
     chosen_by: str = "pricing"
+    smoothed: Smoothed | None = None
 
     @property
     def done(self) -> bool:
@@ -104,8 +110,15 @@ class Step:
     @property
     def duals(self) -> "pd.Series[float]":
         """What one more unit of each right-hand side adds to the objective, by row name."""
+        return self._by_row(self.dual_values)
+
+    @property
+    def smoothed_duals(self) -> "pd.Series[float]":
+        return self._by_row(self.smoothed.duals if self.smoothed else self.dual_values)
+
+    def _by_row(self, values: Floats) -> "pd.Series[float]":
         names = pd.Index([row.name for row in self.rows] if self.solved else [], name="row")
-        return pd.Series(self.dual_values.copy(), index=names, name="dual")
+        return pd.Series(values.copy(), index=names, name="dual")
 
     @property
     def in_use(self) -> list[int]:

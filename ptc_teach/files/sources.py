@@ -35,7 +35,7 @@ class Sheet:
 
 def sheets_in(path: Path, encoding: str | None = None) -> list[Sheet]:
     """A folder's CSV files (or else its one workbook), a workbook's sheets, or one CSV file."""
-    with _reading(path):
+    with reading(path):
         if not path.is_dir():
             return _sheets_of_file(path, encoding)
         files = sorted(f for f in path.iterdir() if f.is_file() and f.name[0] not in ".~")
@@ -60,7 +60,7 @@ def _sheets_of_file(path: Path, encoding: str | None) -> list[Sheet]:
         return [_text_sheet(path, encoding)]
 
     def read(grid: Callable[[str], Grid], place: str, _: Collection[str]) -> Grid:
-        with _reading(path):
+        with reading(path):
             return grid(place)
 
     return [
@@ -71,7 +71,7 @@ def _sheets_of_file(path: Path, encoding: str | None) -> list[Sheet]:
 
 def _text_sheet(path: Path, encoding: str | None) -> Sheet:
     def read(headers: Collection[str]) -> Grid:
-        with _reading(path):
+        with reading(path):
             return read_csv(path, headers, encoding)
 
     # Windows hides known endings, so "events.csv.csv" is a common name.
@@ -80,7 +80,7 @@ def _text_sheet(path: Path, encoding: str | None) -> Sheet:
 
 
 @contextmanager
-def _reading(path: Path) -> Iterator[None]:
+def reading(path: Path) -> Iterator[None]:
     try:
         yield
     except (InputError, KeyboardInterrupt, SystemExit, MemoryError):

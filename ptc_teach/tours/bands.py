@@ -6,8 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ptc_teach.colgen.integer import common_step
 from ptc_teach.colgen.protocol import Floats
-from ptc_teach.tours.rules import Offer, Rules, common_step
+from ptc_teach.tours.rules import Offer, Rules
 
 MOST_PRICES = 4000
 

@@ -74,6 +74,13 @@ class TourFormulation:
         everyone = sum(places[-1]) / max(1, min(sizes, default=1))
         return rules.rhs, rules.ceiling, crowds, everyone
 
+    def first_duals(self) -> Floats:
+        """For smoothing: every place at its full value. These duals give the OACV as a bound."""
+        rules = self.rules
+        chances = -np.diff(rules.weights, append=0.0)
+        duals = np.outer(chances, rules.region.values).ravel()
+        return np.concatenate([duals, np.zeros(len(rules.buyers))])
+
     @property
     def grain(self) -> float:
         return self.rules.grain

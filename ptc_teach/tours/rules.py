@@ -3,12 +3,12 @@
 import copy
 import math
 from collections.abc import Iterable, Sequence
-from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from ptc_teach.colgen.integer import common_step
 from ptc_teach.colgen.protocol import Column, Floats, Row
 from ptc_teach.errors import InputError, amount, whole
 from ptc_teach.tours.instance import Instance, Ints
@@ -192,16 +192,3 @@ class Rules:
         parts = [w * (1 - d) * step for w in self.weights for d in set(self.region.discounts)]
         parts += [w * self.inconvenience_cost for w in self.weights]
         return self.group_size * common_step(parts) if step else 0.0
-
-
-def common_step(numbers: Iterable[float]) -> float:
-    """The largest step of which all are multiples, to six decimals; 0 if there is none.
-
-    >>> common_step([12.5, 40]), common_step([1 / 3])
-    (2.5, 0.0)
-    """
-    millionths = np.unique(np.fromiter(numbers, float)) * 1e6
-    rounded = millionths.round()
-    if np.any(np.abs(millionths - rounded) > 1e-14 * millionths):
-        return 0.0
-    return float(Fraction(math.gcd(*map(int, rounded)), 10**6))

@@ -9,10 +9,12 @@ import pandas as pd
 
 from ptc_teach.errors import one_of
 from ptc_teach.views.axes import colours, tips
+from ptc_teach.views.classic_views import block_structure
 from ptc_teach.views.figure import BLUE, GREY, ORANGE, Figure, on
 
 __all__ = [
     "bars",
+    "block_structure",
     "bottlenecks",
     "event_use",
     "lines",

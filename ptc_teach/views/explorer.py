@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from ptc_teach.colgen.branching import BranchAndPrice
 from ptc_teach.colgen.loop import ColumnGeneration
 from ptc_teach.colgen.protocol import Formulation
 from ptc_teach.colgen.step import Step
@@ -14,6 +15,7 @@ from ptc_teach.tours import BMP, IMP, Instance, Plan, load
 from ptc_teach.views.board import Board, Still
 from ptc_teach.views.figure import Figure, static
 from ptc_teach.views.stepper import Stepper
+from ptc_teach.views.tree import Tree
 
 Explorable = Instance | Formulation | ColumnGeneration | Plan | str | os.PathLike[str]
 
@@ -79,8 +81,12 @@ class StillExplorer(_Controls, Still):
 
 
 def explore(
-    subject: Explorable, *, half_steps: bool = False, size: str = "normal", tab: str = "Overview"
-) -> Explorer | StillExplorer:
+    subject: Explorable | BranchAndPrice,
+    *,
+    half_steps: bool = False,
+    size: str = "normal",
+    tab: str = "Overview",
+) -> Explorer | StillExplorer | Board | Still:
     """Step through column generation.
 
     Parameters
@@ -88,6 +94,7 @@ def explore(
     subject
         A region (with a switch between IMP and BMP), any formulation, a run, finished or not,
         a plan from "imp" or "bmp", or the path of a saved run. It is not changed.
+        A branch-and-price search gives its tree.
     half_steps
         Stop between solving the master and pricing.
     size
@@ -96,6 +103,8 @@ def explore(
         The view to open on, such as "Be the pricer".
     """
     one_of("size", size, ["normal", "projector"])
+    if isinstance(subject, BranchAndPrice):
+        return (Still if static() else Board)(Tree(subject), large=size == "projector")
     app = Stepper(runs_of(subject), half_steps)
     one_of("tab", tab, app.desk.tabs)
     app.tab = tab

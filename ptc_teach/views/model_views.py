@@ -6,9 +6,11 @@ from typing import Any
 import altair as alt
 import numpy as np
 
+from ptc_teach.classics import Assignment, CrewPairing, CuttingStock
 from ptc_teach.colgen.protocol import Formulation
 from ptc_teach.tours.formulation import TourFormulation
 from ptc_teach.views.axes import Ticks, colours, lane_axis, span, tips
+from ptc_teach.views.classic_views import lines_of, rolls, shares, time_line
 from ptc_teach.views.figure import BLUE, GREY, ORANGE, Figure, Spec, on, spec
 from ptc_teach.views.lens import short
 from ptc_teach.views.session import Moment
@@ -22,6 +24,12 @@ def view_of(formulation: Formulation) -> View | None:
         return "Model", lambda moment: Figure(Spec(own(moment.step)), {})
     if isinstance(formulation, TourFormulation):
         return "Places", places
+    if isinstance(formulation, CuttingStock):
+        return "Rolls", lambda moment: rolls(formulation, *lines_of(moment.step))
+    if isinstance(formulation, CrewPairing):
+        return "Time line", lambda moment: time_line(formulation, *lines_of(moment.step))
+    if isinstance(formulation, Assignment):
+        return "Shares", lambda moment: shares(formulation, moment.step)
     return None
 
 

@@ -73,7 +73,7 @@ def _since_last_step(moment: Moment) -> str:
     if moved or not best:
         return ""
     return (
-        f"This step is degenerate: a new {words.column} looked better, but a full row left it "
+        f"This step is degenerate: a new {words.column} looked better, but the rows left it "
         f"no room, so the duals moved and the {words.objective} did not."
     )
 
@@ -92,6 +92,13 @@ def _pricing(moment: Moment) -> str:
     if step.chosen_by == "hand":
         return f"Here you added {_named(moment, best)}."
     who = "Your pricing" if step.chosen_by == "your pricing" else "Pricing"
+    if step.smoothed and step.smoothed.alpha:
+        who += f", with the duals smoothed by {step.smoothed.alpha:.2f},"
+    if step.smoothed and step.smoothed.mispricings:
+        who = (
+            f"After {counted(step.smoothed.mispricings, 'mispricing', 'mispricings')}, "
+            f"{who.lower()}"
+        )
     count = len(step.new_columns)
     found = f"{count} improving {words.columns}, led by" if count > 1 else "one that improves:"
     ending = step.reason or "So the run goes on."

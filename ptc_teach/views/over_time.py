@@ -8,7 +8,7 @@ import pandas as pd
 
 from ptc_teach.colgen.protocol import Words
 from ptc_teach.views.axes import Ticks, lane_axis, span, step_axis, tips, window
-from ptc_teach.views.figure import BLUE, GREY, ORANGE, Figure, Rows, on, spec
+from ptc_teach.views.figure import BLUE, GREY, ORANGE, PINK, Figure, Rows, on, spec
 from ptc_teach.views.lens import Range, domain, short
 from ptc_teach.views.session import Moment
 
@@ -118,7 +118,11 @@ def path(moment: Moment) -> Figure:
         chart = _path("Its reduced cost since", "reduced cost", moment.scales.steps, None)
     else:
         rows = [{"step": s.number, "value": lens.duals(s)[moment.lane or 0]} for s in steps]
-        chart = _path("Its dual's path", "dual", moment.scales.steps, moment.scales.duals)
+        for row, step in zip(rows, steps, strict=True):
+            if step.smoothed:
+                row["smoothed"] = short(lens.mean(step.smoothed.duals)[moment.lane or 0])
+        title = "Its dual's path" + ", and smoothed (dashed)" * moment.smoothing
+        chart = _path(title, "dual", moment.scales.steps, moment.scales.duals)
     return Figure(chart, {"rows": rows})
 
 
@@ -128,4 +132,10 @@ def _path(title: str, unit: str, steps: int, values: Range | None) -> Any:
     y = alt.Y("value:Q", title=unit, scale=scale, axis=alt.Axis(tickCount=3))
     hover = tips(step="step#", value=f"{unit}#")
     line = on().mark_line(point=alt.OverlayMarkDef(color=ORANGE), color=ORANGE)
-    return line.encode(step_axis(steps), y, tooltip=hover).properties(title=title)
+    smoothed = (
+        on().transform_filter("isValid(datum.smoothed)").transform_calculate(value="datum.smoothed")
+    )
+    lines = line, smoothed.mark_line(color=PINK, strokeDash=[4, 2])
+    return alt.layer(
+        *(mark.encode(step_axis(steps), y, tooltip=hover) for mark in lines), title=title
+    )

@@ -12,7 +12,7 @@ from ptc_teach.colgen.pricing import gain
 from ptc_teach.colgen.protocol import Words
 from ptc_teach.colgen.scip import ZERO
 from ptc_teach.views.axes import Ticks, colours, lane_axis, lit, span, step_axis, tips, window
-from ptc_teach.views.figure import BLUE, GREEN, GREY, ORANGE, SKY, Figure, Rows, on, spec
+from ptc_teach.views.figure import BLUE, GREEN, GREY, ORANGE, PINK, SKY, Figure, Rows, on, spec
 from ptc_teach.views.lens import Range, domain, short
 from ptc_teach.views.markup import number, percent
 from ptc_teach.views.session import Moment
@@ -73,6 +73,7 @@ def duals(moment: Moment) -> Figure:
     chosen = {moment.lane} - {None}
     if moment.column is not None:
         chosen = set(lens.column(moment.columns[moment.column])[1])
+    smoothed = lens.mean(step.smoothed.duals).tolist() if step.smoothed else None
     rows: Rows = []
     for lane, name in enumerate(lens.names if step.solved else ()):
         rows.append(
@@ -82,20 +83,33 @@ def duals(moment: Moment) -> Figure:
                 "dual": now[lane],
                 "change": short(now[lane] - before[lane]),
                 "reference": lens.references[lane],
+                **({"smoothed": short(smoothed[lane])} if smoothed else {}),
                 "pick": f"row {lane}",
                 "lit": not chosen or lane in chosen,
             }
         )
     referenced = any(reference is not None for reference in lens.references)
     chart = _duals(
-        lens.words, lens.ticks(8), len(lens.names), moment.scales.duals, referenced, lens.summed
+        lens.words,
+        lens.ticks(8),
+        len(lens.names),
+        moment.scales.duals,
+        referenced,
+        lens.summed,
+        moment.smoothing,
     )
     return Figure(chart, {"rows": rows})
 
 
 @spec
 def _duals(
-    words: Words, ticks: Ticks, lanes: int, values: Range, referenced: bool, summed: bool
+    words: Words,
+    ticks: Ticks,
+    lanes: int,
+    values: Range,
+    referenced: bool,
+    summed: bool,
+    smoothing: bool,
 ) -> Any:
     base = on().transform_calculate(
         left="datum.lane + 0.12",
@@ -107,9 +121,16 @@ def _duals(
     axis, scale = lane_axis(ticks, labelLimit=70), span(0, max(1, lanes))
     left, middle = (alt.X(f"{f}:Q", title=None, scale=scale, axis=axis) for f in ("left", "middle"))
     height = alt.Scale(domain=domain(values), nice=True)
-    meanings = {"dual": BLUE, "rose": ORANGE, "fell": SKY}
-    colour = colours("series", meanings | ({words.reference: GREY} if referenced else {}))
+    meanings = {"dual": BLUE, "rose": ORANGE, "fell": SKY} | (
+        {"smoothed": PINK} if smoothing else {}
+    )
+    colour = colours(
+        "series",
+        meanings | ({words.reference: GREY} if referenced else {}),
+        labelLimit=70 if smoothing else 160,
+    )
     named = {"row": words.row, "dual": "dual#", "change": "since the last step#"}
+    named |= {"smoothed": "smoothed#"} if smoothing else {}
     hover = tips(**named, **({"reference": f"{words.reference}#"} if referenced else {}))
 
     def y(field: str) -> alt.Y:
@@ -120,6 +141,8 @@ def _duals(
     moved = moved.transform_calculate(series="datum.change > 0 ? 'rose' : 'fell'")
     marks = base.transform_filter("isValid(datum.reference)")
     marks = marks.transform_calculate(series=json.dumps(words.reference)).mark_rule(strokeWidth=2)
+    seen = base.transform_filter("isValid(datum.smoothed)").transform_calculate(series="'smoothed'")
+    seen = seen.mark_point(shape="diamond", filled=True, size=60 if lanes < 30 else 22)
     target = base.mark_rect(opacity=0.001, cursor="pointer", y=0, y2="height")
     return alt.layer(
         bars.encode(left, y("dual"), colour, x2="right:Q", y2="zero:Q", opacity=lit()),
@@ -127,6 +150,7 @@ def _duals(
             middle, y("before"), colour, y2="dual:Q", opacity=lit()
         ),
         marks.encode(left, y("reference"), colour, x2="right:Q", opacity=lit()),
+        *[seen.encode(middle, y("smoothed"), colour, opacity=lit())] * smoothing,
         target.encode(left, x2="right:Q", tooltip=hover),
         title="Mean dual by group" if summed else f"Duals by {words.row}",
     )

@@ -37,6 +37,7 @@ class Moment:
     integer: IntegerSolution | None
     lane: int | None
     column: int | None
+    smoothing: bool
 
     @property
     def step(self) -> Step:
@@ -78,7 +79,7 @@ class Session:
         """Whether the branch has no further step to make."""
         last = self.run.steps[-1]
         replay = getattr(self.run.formulation, "replay_only", False)
-        return last.status in FINAL or replay
+        return last.status in FINAL or last.status == "cut off" or replay
 
     @property
     def at_end(self) -> bool:
@@ -156,10 +157,16 @@ class Session:
         if not priced and steps[-1].solved:
             bound = steps[-2].bound if len(steps) > 1 else sign_of(self.run.formulation) * math.inf
             unpriced = replace(
-                steps[-1], bound=bound, status="running", candidates=(), new_columns=()
+                steps[-1],
+                bound=bound,
+                status="running",
+                candidates=(),
+                new_columns=(),
+                smoothed=None,
             )
             steps = (*steps[:-1], unpriced)
         columns = len(steps[-1].columns) + len(steps[-1].new_columns)
         column = self.column if self.column is not None and self.column < columns else None
         integer = self.branch.integer if self.at_end and priced else None
-        return Moment(steps, priced, self.lens, self.scales, integer, self.lane, column)
+        smoothing = self.run.settings["smoothing"] is not None
+        return Moment(steps, priced, self.lens, self.scales, integer, self.lane, column, smoothing)

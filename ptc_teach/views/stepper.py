@@ -115,8 +115,8 @@ class Stepper:
         text = f"step {session.number} of {session.branch.seen}"
         controls = [
             button("Back", "back", enabled=not first, data_key="ArrowLeft", title="Left arrow"),
-            _step_button("step", "", not session.at_end),
-            _play_button(not session.at_end),
+            step_button("step", "", not session.at_end),
+            play_button(not session.at_end),
             button(*finish, enabled=not session.at_end, data_key="End", title="End"),
             button("Reset", "reset", data_key="Home", title="Home"),
             slider("Step shown", "at", session.number, 1, session.branch.seen, text),
@@ -183,8 +183,8 @@ class Stepper:
             for self.tab in tabs:
                 controls = [
                     button("Back", "at", at - 1, enabled=at > 0, data_key="ArrowLeft"),
-                    _step_button("at", at + 1, at < last),
-                    _play_button(at < last),
+                    step_button("at", at + 1, at < last),
+                    play_button(at < last),
                     button("Run to end", "at", last, enabled=at < last, data_key="End"),
                     button("Reset", "at", 0, data_key="Home"),
                     slider("Step shown", "at", at, 0, last, f"step {stop[0]} of {count}"),
@@ -193,12 +193,12 @@ class Stepper:
                 yield state, self._framed(moment, controls, tabs, note)
 
 
-def _step_button(action: str, value: object, enabled: bool) -> Html:
+def step_button(action: str, value: object, enabled: bool) -> Html:
     marks = {"data_next": "", "data_key": "ArrowRight", "title": "Right arrow", "cls": "ptc-main"}
     return button("Step", action, value, enabled=enabled, pressed=None, **marks)
 
 
-def _play_button(enabled: bool) -> Html:
+def play_button(enabled: bool) -> Html:
     return button("Play", "play", enabled=enabled, data_key="p", title="P")
 
 

@@ -1,10 +1,13 @@
 """The explorer in a real JupyterLab."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
 from tests.browser.lab import IDLE, command, drawn, press, redraw, run_all
 
+WHITE = re.compile("255, 255, 255")
 expect.set_options(timeout=30_000)
 
 
@@ -169,9 +172,9 @@ def test_labels_the_dark_theme_and_the_projector(explore, page):
     assert board.evaluate("b => b.scrollHeight <= innerHeight && b.scrollWidth <= innerWidth")
     board.get_by_role("button", name="Projector").click()
     command(page, "apputils:change-theme", theme="JupyterLab Dark")
-    expect(title).to_have_attribute("fill", "rgb(255, 255, 255)")
+    expect(title).to_have_attribute("fill", WHITE)
     command(page, "apputils:change-theme", theme="JupyterLab Light")
-    expect(title).not_to_have_attribute("fill", "rgb(255, 255, 255)")
+    expect(title).not_to_have_attribute("fill", WHITE)
 
 
 def test_runs_side_by_side_draw_with_no_network(lab, page):
@@ -191,3 +194,19 @@ def test_sliders(explore):
     )
     board.get_by_role("slider", name="group size").fill("1")
     expect(story(board)).to_contain_text("revenue 0.00")
+
+
+def test_the_tree_steps_and_a_click_opens_a_nodes_run(explore):
+    board = explore(
+        "model = ptc.CuttingStock([52, 34, 27, 21], [3, 5, 4, 6], 100)\n"
+        "ptc.explore(ptc.BranchAndPrice(model, diving=False))"
+    )
+    expect(story(board)).to_contain_text("Branch:")
+    press(board, "Run to end")
+    expect(story(board)).to_contain_text("is optimal")
+    board.locator("[data-plot=tree] .role-mark.mark-symbol path").first.click()
+    expect(story(board)).to_contain_text("Step 1.")
+    press(board, "Rolls")
+    expect(board.locator("[data-plot=rolls]")).to_contain_text("Patterns as cut rolls")
+    press(board, "Back to the tree")
+    expect(story(board)).to_contain_text("is optimal")

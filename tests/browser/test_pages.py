@@ -60,5 +60,6 @@ def test_every_page_of_the_book_draws_with_no_network(page):
         assert not any(page.locator(".ptc-error").all_text_contents())
         for board in page.locator(".ptc-board").all():
             before = board.get_by_role("status").text_content()
-            board.get_by_role("slider").first.fill("1")
+            slider = board.get_by_role("slider").first
+            slider.fill(slider.get_attribute("max"))
             expect(board.get_by_role("status")).not_to_have_text(before)

@@ -12,6 +12,7 @@ import vl_convert
 import ptc_teach as ptc
 from ptc_teach import tours, views
 from ptc_teach.views import charts
+from tests.colgen.test_branching import assignment
 from tests.colgen.toys import Listed, rolls, textbook
 
 
@@ -142,6 +143,11 @@ MODELS = {
     ),
     "nothing sells": lambda: ptc.BMP(ptc.load("tiny"), group_size=99),
     "summarised": lambda: ptc.IMP(ptc.generate(200), columns_per_type=50),
+    "cutting stock": lambda: ptc.ColumnGeneration(
+        ptc.CuttingStock([3, 4], [5, 7], 10), smoothing="auto"
+    ),
+    "assignment": assignment,
+    "crew": ptc.CrewPairing,
     "minimising": lambda: rolls([3, 4], [5, 7], 10),
     "infeasible": lambda: Listed("min", [1], [[1], [1]], ["<=", ">="], [1, 2]),
     "unbounded": lambda: Listed("max", [1], [[-1]], ["<="], [1]),
@@ -158,6 +164,28 @@ def test_every_tab_draws_for_any_formulation(name):
             assert "NaN" not in explorer.shown and "Infinity" not in explorer.shown
             for figure in explorer.app.frame().figures.values() if move == "step" else ():
                 assert figure.title in html.unescape(vl_convert.vegalite_to_svg(figure.to_dict()))
+
+
+@pytest.mark.parametrize("name", ["cutting stock", "assignment", "crew"])
+def test_be_the_pricer_on_the_classics(name):
+    explorer = ptc.explore(MODELS[name](), tab="Be the pricer")
+    chosen = explorer.current.new_columns[0]
+    assert "can improve" in do(explorer, "hint")
+    do(explorer, "add")
+    assert explorer.current.columns[-1][:2] == chosen[:2]
+    for k in range(
+        len(explorer.app.desk.pricer.model.choices(chosen.source, explorer.current.dual_values))
+    ):
+        do(explorer, (f"count {k}", 3))
+    explorer.send_action("add")
+    assert re.search("add up to|weigh|must leave", explorer.error)
+
+
+def test_raw_and_smoothed_duals_are_both_shown():
+    explorer = ptc.explore(MODELS["cutting stock"]())
+    assert "smoothed by 0.50" in text(explorer)
+    table = explorer.table("duals")
+    assert table["smoothed"].tolist() == pytest.approx((table["dual"] + table["reference"]) / 2)
 
 
 def test_rows_are_labelled_by_tier_and_segment():

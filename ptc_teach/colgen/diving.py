@@ -1,0 +1,50 @@
+"""A quick whole solution: fix the fullest columns, generate more for what is left, repeat."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from ptc_teach.clock import Clock
+from ptc_teach.colgen.integer import Quantities
+from ptc_teach.colgen.loop import ColumnGeneration
+from ptc_teach.colgen.protocol import Column, Formulation
+from ptc_teach.colgen.scip import ZERO
+from ptc_teach.colgen.step import Step
+
+
+def inherited(model: Any, columns: Iterable[Column]) -> list[Column]:
+    """The columns of a related formulation, as this one has them. Those it forbids are left out."""
+    adopt = getattr(model, "adopt", lambda column: column)
+    return list(
+        dict.fromkeys(filter(None, (adopt(c._replace(reduced_cost=None)) for c in columns)))
+    )
+
+
+def dive(
+    root: Any,
+    step: Step,
+    solve: Callable[[Formulation, Sequence[Column], float], ColumnGeneration],
+    clock: Clock,
+) -> Quantities | None:
+    """Start from a step's solution. ``root.residual(rhs)`` is the problem that is left.
+
+    ``solve`` takes a formulation, its first columns and the cost fixed so far, and may give up.
+    """
+    fixed, rhs = Counter[Column](), [row.rhs for row in root.rows()]
+    while not clock.expired:
+        values = step.values.tolist()
+        counts = {j: math.floor(values[j] + ZERO) for j in step.in_use if values[j] > 1 - ZERO}
+        if not step.in_use:
+            return tuple(fixed.items())
+        for j, count in (counts or {max(step.in_use, key=values.__getitem__): 1}).items():
+            (column,) = inherited(root, [step.columns[j]])
+            fixed[column] += count
+            for i, a in column.entries:
+                rhs[i] -= a * count
+        model = root.residual(rhs)
+        spent = sum(column.cost * count for column, count in fixed.items())
+        step = solve(model, inherited(model, step.columns), spent).steps[-1]
+        if step.status != "optimal":
+            break
+    return None
