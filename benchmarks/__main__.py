@@ -2,7 +2,7 @@ import os
 import platform
 import sys
 
-from benchmarks import classics, explorer, tours
+from benchmarks import classics, explorer, revenue, tours
 from benchmarks.common import MISSED
 
 SECTIONS = {
@@ -15,6 +15,7 @@ SECTIONS = {
         tours.reading,
         tours.grid,
         explorer.explorer,
+        *([revenue.simulator, revenue.topaloglu] * classics.OUTSIDE.is_dir()),
         *([classics.packing, classics.assignment, classics.smoothing] * classics.OUTSIDE.is_dir()),
     )
 }

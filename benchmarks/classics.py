@@ -28,27 +28,23 @@ def packing_instances() -> dict[str, ptc.CuttingStock]:
 class _KnapsackPricer(Pricer):
     def __init__(self, stock: ptc.CuttingStock, rows: list) -> None:
         self.stock, self.rows = stock, rows
-        self.most = [stock.most(i) for i in range(len(rows))]
 
     def pricerinit(self) -> None:
         self.rows = [self.model.getTransformedCons(row) for row in self.rows]
 
     def pricerredcost(self) -> dict:
         stock, duals = self.stock, [self.model.getDualsolLinear(row) for row in self.rows]
-        worthy = (i for i in stock.widest_first if duals[i] > 0)
-        lots = [
-            lot for i in worthy for lot in knapsack.lots(i, self.most[i], stock.steps[i], duals[i])
-        ]
-        (pieces,) = knapsack.best_fillings(lots, stock.capacity)
-        if sum(duals[i] * n for i, n in pieces.items()) > 1 + 1e-7:
-            rolls = self.model.addVar(obj=1, pricedVar=True)
-            for i, n in pieces.items():
-                self.model.addConsCoeff(self.rows[i], rolls, n)
+        lots = [(i, n, width, n * duals[i]) for i, n, width, _ in stock._lots if duals[i] > 0]
+        for pieces in knapsack.best_fillings(lots, stock.capacity, stock.patterns_per_step):
+            if sum(duals[i] * n for i, n in pieces.items()) > 1 + 1e-7:
+                rolls = self.model.addVar(obj=1, pricedVar=True)
+                for i, n in pieces.items():
+                    self.model.addConsCoeff(self.rows[i], rolls, n)
         return {"result": SCIP_RESULT.SUCCESS}
 
 
 def knapsack_plugin(stock: ptc.CuttingStock) -> float:
-    """SCIP's own pricing loop, with our knapsack and our first columns."""
+    """SCIP's own pricing loop, with our knapsack, patterns per round and first columns."""
     model = lp_model()
     rows = [
         model.addCons(stock.most(i) * model.addVar(obj=1) >= demand, modifiable=True)

@@ -15,6 +15,7 @@ sphinx:
     mathjax_path: mathjax/tex-svg-full.js
     nb_execution_raise_on_error: true
     autodoc_typehints: none
+    use_multitoc_numbering: true
     napoleon_use_ivar: true
     html_theme_options:
       navbar_persistent: []

@@ -13,11 +13,20 @@ parts:
       - file: notebooks/07-thesis-experiments
       - file: notebooks/08-from-heuristic-to-proof
       - file: notebooks/09-your-own-region
+  - caption: Column generation in general
+    numbered: 1
+    chapters:
+      - file: notebooks/10-cutting-stock
+      - file: notebooks/11-three-kinds
+      - file: notebooks/12-stabilisation
+      - file: notebooks/13-branch-and-price
+      - file: notebooks/14-your-own-model
   - caption: Manual
     chapters:
       - file: book/files
       - file: book/solving
       - file: book/explorer
       - file: book/engine
+      - file: book/classics
       - file: book/benchmarks
       - file: book/api

@@ -68,6 +68,7 @@ _HOMES = {
     ],
     "classics": ["Assignment", "CrewPairing", "CuttingStock"],
     "tours": ["BMP", "IMP", "Instance", "generate", "load", "solve"],
+    "revenue": [],
     "runs": ["load_run"],
     "sweeps": ["sweep"],
     "views": ["compare", "explore"],

@@ -13,11 +13,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ptc_teach.arrays import Floats
 from ptc_teach.classics import Assignment, CrewPairing, CuttingStock
 from ptc_teach.colgen.checks import checked_columns
 from ptc_teach.colgen.loop import ColumnGeneration
 from ptc_teach.colgen.master import frozen
-from ptc_teach.colgen.protocol import Column, Floats, Formulation, Row, Words, describe, words_of
+from ptc_teach.colgen.protocol import Column, Formulation, Row, Words, describe, words_of
 from ptc_teach.colgen.smoothing import Smoothed
 from ptc_teach.colgen.step import FINAL, PAUSED, Step
 from ptc_teach.errors import InputError, InputWarning

@@ -55,7 +55,7 @@ def lots(model: "CuttingStock", i: int, duals: Sequence[float]) -> Iterable[knap
     gains = np.full(model.capacity + 1 - model.steps[i], duals[i])
     for start, dual in own:
         gains[start] += dual
-    return [knapsack.Lot(i, 1, model.steps[i], gains)] * model.most(i)
+    return [(i, 1, model.steps[i], gains)] * model.most(i)
 
 
 def flows(model: "CuttingStock", step: Step) -> dict[Arc, float]:

@@ -7,9 +7,10 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from ptc_teach.arrays import Floats, numbers
 from ptc_teach.classics import knapsack
 from ptc_teach.colgen.integer import Quantities, common_step
-from ptc_teach.colgen.protocol import Choice, Column, Floats, Row, Words, sign_of
+from ptc_teach.colgen.protocol import Choice, Column, Row, Words, sign_of
 from ptc_teach.colgen.step import Step
 from ptc_teach.errors import InputError, one_of
 
@@ -36,9 +37,9 @@ class Assignment:
 
     def __init__(self, profit: Any, weight: Any, capacity: Any, sense: str = "max") -> None:
         one_of("sense", sense, ["max", "min"])
-        self.sense, self.profit = sense, knapsack.numbers("profit", profit, 2, negative=True)
-        self.weight = knapsack.numbers("weight", weight, 2)
-        self.capacity = knapsack.numbers("capacity", capacity, 1)
+        self.sense, self.profit = sense, numbers("profit", profit, 2, negative=True)
+        self.weight = numbers("weight", weight, 2)
+        self.capacity = numbers("capacity", capacity, 1)
         if not self.profit.shape == self.weight.shape == (len(self.capacity), self.weight.shape[1]):
             raise InputError(
                 f"profit is {self.profit.shape}, weight is {self.weight.shape} and there are "
@@ -77,7 +78,7 @@ class Assignment:
         """For each agent, a knapsack of the jobs whose profit passes their dual."""
         gains = sign_of(self) * (self.profit - duals[: len(self.jobs)]) * self.allowed
         for a, (row, (sizes, room)) in enumerate(zip(gains.tolist(), self._sizes, strict=True)):
-            options = [knapsack.Lot(j, 1, sizes[j], gain) for j, gain in enumerate(row) if gain > 0]
+            options = [(j, 1, sizes[j], gain) for j, gain in enumerate(row) if gain > 0]
             yield self.load(a, knapsack.best_fillings(options, room)[0])
 
     def bound(self, duals: Floats, candidates: Sequence[Column]) -> float:

@@ -9,7 +9,8 @@ from typing import NamedTuple, Self
 import pandas as pd
 
 from ptc_teach import bundled
-from ptc_teach.colgen.protocol import Choice, Column, Floats, Row, Words
+from ptc_teach.arrays import Floats
+from ptc_teach.colgen.protocol import Choice, Column, Row, Words
 from ptc_teach.errors import InputError, amount, one_of
 from ptc_teach.files.reader import Reader, Schema
 from ptc_teach.files.sources import Sheet, sheets_in

@@ -4,14 +4,16 @@ import copy
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
+from ptc_teach.arrays import Floats, numbers
 from ptc_teach.classics import arc_flow, knapsack
 from ptc_teach.colgen.integer import Quantities
-from ptc_teach.colgen.protocol import Choice, Column, Floats, Row, Words
+from ptc_teach.colgen.protocol import Choice, Column, Row, Words
 from ptc_teach.colgen.step import Step
 from ptc_teach.errors import InputError, whole
 
@@ -29,6 +31,9 @@ class CuttingStock:
         The width of a roll.
     bounded
         Allow no more of a width in one pattern than is ordered, which tightens the relaxation.
+    patterns_per_step
+        One knapsack also gives the best pattern for each amount of waste. Offer so many of those a
+        round; by default one, and one more for every eight widths.
 
     Examples
     --------
@@ -50,12 +55,20 @@ class CuttingStock:
         unit="rolls per piece",
     )
 
-    def __init__(self, widths: Any, demands: Any, roll: float, *, bounded: bool = False) -> None:
+    def __init__(
+        self,
+        widths: Any,
+        demands: Any,
+        roll: float,
+        *,
+        bounded: bool = False,
+        patterns_per_step: int | None = None,
+    ) -> None:
         sizes, counts = (
-            knapsack.numbers("widths", widths, 1),
-            knapsack.numbers("demands", demands, 1),
+            numbers("widths", widths, 1),
+            numbers("demands", demands, 1),
         )
-        self.roll, self.bounded = float(knapsack.numbers("roll", roll, 0)), bounded
+        self.roll, self.bounded = float(numbers("roll", roll, 0)), bounded
         if len(sizes) != len(counts):
             raise InputError(
                 f"There are {len(sizes)} widths but {len(counts)} demands. Give one each."
@@ -77,7 +90,8 @@ class CuttingStock:
         ]
         self.widest_first = sorted(range(len(sizes)), key=lambda i: -self.steps[i])
         self.decisions: tuple[arc_flow.Decision, ...] = ()
-        self.patterns_per_step = 1
+        usual = 1 + len(sizes) // 8 if patterns_per_step is None else patterns_per_step
+        self.patterns_per_step = whole("patterns_per_step", usual)
 
     def rows(self) -> list[Row]:
         ordered = zip(self.names, self.demands, self.widths, strict=True)
@@ -90,15 +104,20 @@ class CuttingStock:
 
     def price(self, duals: Floats) -> Iterator[Column]:
         """The pattern whose pieces are worth most at the duals: a knapsack."""
-        prices, options = duals.tolist(), list[knapsack.Lot]()
-        for i in self.widest_first:
-            if self.decisions:
-                options += arc_flow.lots(self, i, prices)
-            elif prices[i] > 0:
-                options += knapsack.lots(i, self.most(i), self.steps[i], prices[i])
-        return map(
-            self.pattern, knapsack.best_fillings(options, self.capacity, self.patterns_per_step)
-        )
+        prices = duals.tolist()
+        if self.decisions:
+            options = [lot for i in self.widest_first for lot in arc_flow.lots(self, i, prices)]
+        else:
+            options = [
+                (i, n, width, n * prices[i]) for i, n, width, _ in self._lots if prices[i] > 0
+            ]
+        fillings = knapsack.best_fillings(options, self.capacity, self.patterns_per_step)
+        return map(self.pattern, fillings)
+
+    @cached_property
+    def _lots(self) -> list[knapsack.Lot]:
+        by_width = (knapsack.lots(i, self.most(i), self.steps[i], 0.0) for i in self.widest_first)
+        return [lot for lots in by_width for lot in lots]
 
     def bound(self, duals: Floats, candidates: Sequence[Column]) -> float:
         """Farley's bound: divided by the best pattern's worth, the duals are feasible."""
@@ -127,9 +146,7 @@ class CuttingStock:
         orders = Counter[float]()
         for width, demand in zip(self.widths, self.demands, strict=True):
             orders[width] += demand
-        model = CuttingStock(list(orders), list(orders.values()), self.roll, bounded=True)
-        model.patterns_per_step = 1 + len(orders) // 8
-        return model
+        return CuttingStock(list(orders), list(orders.values()), self.roll, bounded=True)
 
     def branch(self, step: Step) -> list[tuple[str, Self]]:
         decisions = arc_flow.split(self, step)
@@ -178,6 +195,7 @@ class CuttingStock:
     def _with(self, **changes: object) -> Self:
         other = copy.copy(self)
         vars(other).update(changes)
+        vars(other).pop("_lots", None)
         return other
 
     # ----- for people
@@ -194,7 +212,10 @@ class CuttingStock:
     @property
     def arguments(self) -> dict[str, object] | None:
         """What makes this model again; None for a node of a search."""
-        given = {name: getattr(self, name) for name in ("widths", "demands", "roll", "bounded")}
+        given = {
+            name: getattr(self, name)
+            for name in ("widths", "demands", "roll", "bounded", "patterns_per_step")
+        }
         return None if self.decisions else given
 
     def sources(self) -> dict[str, str]:

@@ -4,12 +4,13 @@ import math
 
 import numpy as np
 
+from ptc_teach.arrays import Floats
 from ptc_teach.clock import Clock
 from ptc_teach.colgen import pricing
 from ptc_teach.colgen.checks import checked_columns
 from ptc_teach.colgen.loop import ColumnGeneration
 from ptc_teach.colgen.master import Master, frozen
-from ptc_teach.colgen.protocol import Column, Floats, Formulation, describe, sign_of
+from ptc_teach.colgen.protocol import Column, Formulation, describe, sign_of
 from ptc_teach.errors import InputError
 
 TRIALS = 12
@@ -78,7 +79,8 @@ def _pricing_mistakes(
         if claimed is not None and abs(claimed - true) > noise:
             flipped = abs(claimed + true) <= noise or abs(claimed + true - 2 * column.cost) <= noise
             findings["claim"] = (
-                f"A reduced cost does not match its column{': it has a wrong sign' * bool(flipped)}. "
+                "A reduced cost does not match its "
+                f"column{': it has a wrong sign' * bool(flipped)}. "
                 f"Pricing says {claimed:g} for {describe(model, run.rows, column)}, but its cost "
                 f"less the duals times its entries is {true:g}."
             )

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ptc_teach.arrays import Floats
 from ptc_teach.clock import Clock
 from ptc_teach.colgen import scip
-from ptc_teach.colgen.protocol import Column, Floats, Row
+from ptc_teach.colgen.protocol import Column, Row
 
 FIRST_PENALTY = 10.0
 LAST_PENALTY = 1e6

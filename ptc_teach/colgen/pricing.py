@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ptc_teach.arrays import Floats
 from ptc_teach.colgen.checks import checked_columns, users_columns
-from ptc_teach.colgen.protocol import Column, Floats, Formulation, sign_of
+from ptc_teach.colgen.protocol import Column, Formulation, sign_of
 from ptc_teach.colgen.scip import PRICING_TOLERANCE
 
 Pricer = Callable[[Floats], Iterable[Column]]

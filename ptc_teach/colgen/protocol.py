@@ -4,10 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, Protocol, runtime_checkable
 
-import numpy as np
-from numpy.typing import NDArray
+from ptc_teach.arrays import Floats
 
-Floats = NDArray[np.float64]
 Entries = tuple[tuple[int, float], ...]
 
 

@@ -4,9 +4,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from ptc_teach.arrays import Floats
 from ptc_teach.clock import Clock
 from ptc_teach.colgen.loop import ColumnGeneration
-from ptc_teach.colgen.protocol import Column, Floats, Formulation, Row
+from ptc_teach.colgen.protocol import Column, Formulation, Row
 from ptc_teach.colgen.step import Step
 from ptc_teach.errors import InputError, amount, nearest, one_of
 

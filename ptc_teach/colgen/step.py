@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from ptc_teach.colgen.protocol import Column, Floats, Row
+from ptc_teach.arrays import Floats
+from ptc_teach.colgen.protocol import Column, Row
 from ptc_teach.colgen.scip import ZERO
 from ptc_teach.colgen.smoothing import Smoothed
 

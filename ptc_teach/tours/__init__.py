@@ -3,6 +3,7 @@ tour composition".
 """
 
 from ptc_teach.tours.bmp import BMP
+from ptc_teach.tours.booking import Bookings, ways_to_sell
 from ptc_teach.tours.experiments import bottlenecks, pattern_indicators, thesis_table
 from ptc_teach.tours.generating import generate, with_scenarios, with_segments
 from ptc_teach.tours.imp import IMP
@@ -16,6 +17,7 @@ from ptc_teach.tours.uncertainty import scenario_value, simulate
 __all__ = [
     "BMP",
     "IMP",
+    "Bookings",
     "Instance",
     "Plan",
     "bottlenecks",
@@ -28,6 +30,7 @@ __all__ = [
     "solve",
     "thesis_table",
     "unused",
+    "ways_to_sell",
     "with_scenarios",
     "with_segments",
 ]

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ptc_teach.arrays import Floats
 from ptc_teach.colgen.integer import common_step
-from ptc_teach.colgen.protocol import Floats
 from ptc_teach.tours.rules import Offer, Rules
 
 MOST_PRICES = 4000

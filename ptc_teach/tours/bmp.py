@@ -5,13 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
+from ptc_teach.arrays import Floats, Ints
 from ptc_teach.colgen import pricing as engine
-from ptc_teach.colgen.protocol import Choice, Column, Floats
+from ptc_teach.colgen.protocol import Choice, Column
 from ptc_teach.errors import InputError, whole
 from ptc_teach.tours import mip, sorting
 from ptc_teach.tours.formulation import TOURISTS, TourFormulation
 from ptc_teach.tours.imp import IMP
-from ptc_teach.tours.instance import Instance, Ints
+from ptc_teach.tours.instance import Instance
 from ptc_teach.tours.rules import Offer
 
 

@@ -9,11 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from pyscipopt import quicksum
 
+from ptc_teach.arrays import Floats, Ints
 from ptc_teach.clock import Clock
 from ptc_teach.colgen import scip
-from ptc_teach.colgen.protocol import Floats
 from ptc_teach.tours import mip, sorting
-from ptc_teach.tours.instance import Ints
 from ptc_teach.tours.rules import Offer, Rules, Sale
 from ptc_teach.tours.wrapping import sales_of
 

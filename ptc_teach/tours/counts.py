@@ -8,11 +8,10 @@ whatever the number of events.
 import numpy as np
 from pyscipopt import quicksum
 
+from ptc_teach.arrays import Floats, Ints
 from ptc_teach.clock import Clock
 from ptc_teach.colgen import scip
-from ptc_teach.colgen.protocol import Floats
 from ptc_teach.tours.compact import Result
-from ptc_teach.tours.instance import Ints
 from ptc_teach.tours.polymatroid import Cut, EventType
 from ptc_teach.tours.rules import Rules, Sale
 from ptc_teach.tours.wrapping import sales_of

@@ -9,9 +9,10 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from ptc_teach.colgen.protocol import Choice, Column, Floats, Row, Words
+from ptc_teach.arrays import Floats, Ints
+from ptc_teach.colgen.protocol import Choice, Column, Row, Words
 from ptc_teach.errors import InputError, nearest, one_of, whole
-from ptc_teach.tours.instance import Instance, Ints
+from ptc_teach.tours.instance import Instance
 from ptc_teach.tours.rules import Offer, Rules, Sale
 from ptc_teach.tours.wrapping import sales_of
 

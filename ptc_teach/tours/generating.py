@@ -5,8 +5,9 @@ import math
 import numpy as np
 import pandas as pd
 
+from ptc_teach.arrays import Ints
 from ptc_teach.errors import InputError, whole
-from ptc_teach.tours.instance import Instance, Ints
+from ptc_teach.tours.instance import Instance
 
 
 def generate(

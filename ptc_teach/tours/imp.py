@@ -6,11 +6,12 @@ from itertools import islice
 
 import numpy as np
 
-from ptc_teach.colgen.protocol import Column, Floats
+from ptc_teach.arrays import Floats, Ints
+from ptc_teach.colgen.protocol import Column
 from ptc_teach.errors import InputError, whole
 from ptc_teach.tours import bands, mip, sorting
 from ptc_teach.tours.formulation import TourFormulation
-from ptc_teach.tours.instance import Instance, Ints
+from ptc_teach.tours.instance import Instance
 from ptc_teach.tours.rules import Offer
 
 

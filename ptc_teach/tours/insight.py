@@ -5,10 +5,10 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
+from ptc_teach.arrays import Floats
 from ptc_teach.clock import Clock
 from ptc_teach.colgen import pricing
 from ptc_teach.colgen.loop import ColumnGeneration
-from ptc_teach.colgen.protocol import Floats
 from ptc_teach.tours import counts
 from ptc_teach.tours.imp import IMP
 from ptc_teach.tours.plan import Plan

@@ -7,14 +7,12 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from ptc_teach.arrays import Ints
 from ptc_teach.errors import InputError, InputWarning
 from ptc_teach.files.reader import Reader
 from ptc_teach.files.sources import Sheet
 from ptc_teach.tours.tables import Tables, count_range, read_tables
-
-Ints = NDArray[np.int64]
 
 
 class Instance:

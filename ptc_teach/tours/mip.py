@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 from pyscipopt import quicksum
 
+from ptc_teach.arrays import Floats, Ints
 from ptc_teach.clock import Clock
 from ptc_teach.colgen import scip
-from ptc_teach.colgen.protocol import Floats
-from ptc_teach.tours.instance import Ints
 from ptc_teach.tours.rules import Offer, Rules
 
 

@@ -14,8 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptc_teach.colgen.protocol import Floats
-from ptc_teach.tours.instance import Ints
+from ptc_teach.arrays import Floats, Ints
 
 
 class Cut(NamedTuple):

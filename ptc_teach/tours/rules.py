@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ptc_teach.arrays import Floats, Ints
 from ptc_teach.colgen.integer import common_step
-from ptc_teach.colgen.protocol import Column, Floats, Row
+from ptc_teach.colgen.protocol import Column, Row
 from ptc_teach.errors import InputError, amount, whole
-from ptc_teach.tours.instance import Instance, Ints
+from ptc_teach.tours.instance import Instance
 
 
 class Offer(NamedTuple):

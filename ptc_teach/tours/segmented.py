@@ -15,16 +15,16 @@ from itertools import groupby, islice
 
 import numpy as np
 
+from ptc_teach.arrays import Floats, Ints
 from ptc_teach.clock import Clock
 from ptc_teach.colgen import integer
 from ptc_teach.colgen.loop import ColumnGeneration, Hook
-from ptc_teach.colgen.protocol import Column, Floats
+from ptc_teach.colgen.protocol import Column
 from ptc_teach.colgen.step import Step
 from ptc_teach.tours import bands, sorting
 from ptc_teach.tours.balancing import balanced
 from ptc_teach.tours.compact import CompactModel, Result
 from ptc_teach.tours.imp import IMP
-from ptc_teach.tours.instance import Ints
 from ptc_teach.tours.rules import Offer, Rules
 
 Stock = Counter[Column]

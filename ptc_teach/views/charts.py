@@ -11,12 +11,14 @@ from ptc_teach.errors import one_of
 from ptc_teach.views.axes import colours, tips
 from ptc_teach.views.classic_views import block_structure
 from ptc_teach.views.figure import BLUE, GREY, ORANGE, Figure, on
+from ptc_teach.views.revenue_views import intervals
 
 __all__ = [
     "bars",
     "block_structure",
     "bottlenecks",
     "event_use",
+    "intervals",
     "lines",
     "pattern_indicators",
     "place_values",

@@ -81,8 +81,13 @@ class Figure:
     @staticmethod
     def of(chart: Any, rows: pd.DataFrame, table: pd.DataFrame | None = None) -> "Figure":
         """A figure from a chart made with ``on()``, its rows, and the table if that is another."""
-        data = {"rows": json.loads(rows.to_json(orient="records"))}
-        return Figure(Spec(chart), data, (rows if table is None else table).copy().copy)
+        return Figure(
+            Spec(chart), Figure.rows_of(rows), (rows if table is None else table).copy().copy
+        )
+
+    @staticmethod
+    def rows_of(table: pd.DataFrame) -> dict[str, Rows]:
+        return {"rows": json.loads(table.to_json(orient="records"))}
 
     @property
     def title(self) -> str:

@@ -8,7 +8,8 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ptc_teach.colgen.protocol import Column, Floats, Formulation, Row, describe, words_of
+from ptc_teach.arrays import Floats
+from ptc_teach.colgen.protocol import Column, Formulation, Row, describe, words_of
 from ptc_teach.colgen.step import Step
 
 MOST_ROWS = 160

@@ -1,0 +1,71 @@
+"""The state of many streams at once, and what a policy is."""
+
+import numpy as np
+
+from ptc_teach.arrays import Floats, Ints
+from ptc_teach.revenue.network import Network
+
+
+class Book:
+    """The seats left in every stream. A policy reads ``network``, ``period`` and ``left``.
+
+    A stream's seats on all legs are packed into a few 64-bit words, each count under a guard bit.
+    One subtraction then tries a sale on all legs, and a guard that is lost shows a shortage.
+    """
+
+    def __init__(self, network: Network, streams: int, seed: int) -> None:
+        self.network, self.streams, self.period = network, streams, 0
+        self.random = np.random.default_rng([seed, 1])
+        self.everyone = np.arange(streams)
+        bits = int(max(network.capacity.max(), network.usage.max())).bit_length()
+        self._word, place = np.divmod(np.arange(len(network.legs)), 63 // (bits + 1))
+        self._shift, self._mask = place * (bits + 1), (1 << bits) - 1
+        packing = (self._word == np.arange(self._word[-1] + 1)[:, np.newaxis]) * (1 << self._shift)
+        self._guards = packing.sum(axis=1, keepdims=True) << bits
+        self._seats = np.repeat(
+            self._guards + packing @ network.capacity[:, np.newaxis], streams, 1
+        )
+        self._usage = np.pad(packing @ network.usage.T, ((0, 0), (0, 1)))  # mode -1 takes nothing
+        self._left: Ints | None = None
+
+    @property
+    def left(self) -> Ints:
+        """By stream and leg."""
+        if self._left is None:
+            self._left = (self._seats[self._word].T >> self._shift) & self._mask
+            self._left.flags.writeable = False
+        return self._left
+
+    def fits(self, modes: Ints) -> np.ndarray:
+        after = self._seats - self._usage.take(modes, axis=1)
+        return np.asarray((after & self._guards == self._guards).all(axis=0))
+
+    def sell(self, modes: Ints) -> None:
+        self._seats -= self._usage.take(modes, axis=1)
+        self._left = None
+
+
+class Policy:
+    """First come, first served; and the base of all policies.
+
+    A request is accepted if it fits and its fare covers its ``cost``. Arrays have an entry for
+    each stream. ``modes`` are the products asked for, or for a flexible one a way to serve it;
+    -1 stands for no request, and its cost is ignored.
+    """
+
+    def start(self, book: Book) -> None:
+        """Called once, before the first ``resolve``."""
+
+    def resolve(self, book: Book) -> None:
+        """Called in period 0, and at each later time of re-solving."""
+
+    def cost(self, book: Book, modes: Ints) -> Floats | float:
+        """The least fare at which to sell; infinity to refuse."""
+        return 0.0
+
+    def sold(self, book: Book, modes: Ints) -> None:
+        """Called after each slot with what was sold, or -1."""
+
+    def room(self, book: Book, mode: int) -> float | None:
+        """For display: how many more the first stream may sell, if the policy counts that."""
+        return None

@@ -1,0 +1,185 @@
+"""Streams of requests: by per-period probabilities, or by the Beta-Gamma process."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.special import betainc, betaln, gammaln, xlog1py, xlogy
+
+from ptc_teach.arrays import Floats, Ints, counts, numbers
+from ptc_teach.errors import InputError, amount, whole
+from ptc_teach.revenue.network import Network
+
+
+@dataclass(frozen=True, repr=False)
+class Streams:
+    """``requests[slot, stream]`` is a product's position, or -1. ``period`` goes by slot."""
+
+    requests: Ints
+    period: Ints
+
+    @staticmethod
+    def of(requests: Any) -> "Streams":
+        """Streams written out: a row for each, with one request (or -1) in each period."""
+        table = counts("requests", numbers("requests", requests, 2, negative=True) + 1, 2) - 1
+        return Streams(table.T.copy(), np.arange(table.shape[1]))
+
+    def __len__(self) -> int:
+        return int(self.requests.shape[1])
+
+    def totals(self, products: int) -> Ints:
+        """The requests by stream and product."""
+        cells = self.requests + 1 + (products + 1) * np.arange(len(self))
+        return np.bincount(cells.ravel(), minlength=(products + 1) * len(self)).reshape(
+            len(self), -1
+        )[:, 1:]
+
+
+def draw(network: Network, streams: int, seed: int = 1, cv: float = 0.0) -> Streams:
+    """Streams with the network's expected requests.
+
+    With ``cv`` 0, each period has at most one request. Otherwise each product's rate is scaled,
+    once in each stream, by a Gamma variable with that coefficient of variation, and requests are
+    Poisson: with Beta booking curves, that is the Beta-Gamma process.
+    """
+    count, rates = whole("streams", streams), network.probabilities
+    random = np.random.default_rng(whole("seed", seed, least=0))
+    if count * max(rates.sum(), len(rates)) > 2e8:
+        raise InputError(f"{count:,} streams of this length would fill the memory. Use fewer.")
+    if not amount("cv", cv) and rates.sum(axis=1).max() <= 1 + 1e-9:
+        requests = np.array(
+            [np.searchsorted(row.cumsum(), random.random(count), "right") for row in rates]
+        )
+        return Streams(np.where(requests < rates.shape[1], requests, -1), np.arange(len(rates)))
+    scale = random.gamma(cv**-2, cv**2, (count, rates.shape[1])) if cv else np.ones((count, 1))
+    slots, periods = [np.full(count, -1)], [0]
+    for period, row in enumerate(rates):
+        edges = np.cumsum(scale * row, axis=1)
+        arrivals = random.poisson(edges[:, -1])
+        for k in range(arrivals.max()):
+            chosen = (edges <= random.random((count, 1)) * edges[:, -1:]).sum(axis=1)
+            slots.append(np.where(arrivals > k, chosen, -1))
+            periods.append(period)
+    return Streams(np.array(slots), np.array(periods))
+
+
+def beta_shape(peak: float, variance: float) -> tuple[float, float]:
+    """The Beta density on [0, 1] that has this mode and this variance.
+
+    >>> [round(x, 4) for x in beta_shape(0.75, 0.02)]
+    [6.6604, 2.8868]
+    """
+    if amount("peak", peak) > 1 or not 0 < amount("variance", variance) < 1 / 12:
+        raise InputError("Give a peak from 0 to 1, and a variance above 0 and below 1/12.")
+    low, high = 0.0, 1 / variance
+    for _ in range(80):
+        k = (low + high) / 2
+        a, b = 1 + peak * k, 1 + (1 - peak) * k
+        low, high = (k, high) if a * b / ((a + b) ** 2 * (a + b + 1)) > variance else (low, k)
+    return a, b
+
+
+def booking_curve(peak: float, variance: float, periods: int) -> Floats:
+    """The share of a product's requests that falls in each period."""
+    return np.diff(betainc(*beta_shape(peak, variance), np.linspace(0, 1, periods + 1)))
+
+
+@dataclass(frozen=True)
+class BetaGamma:
+    """One product's requests on [0, 1]: a Gamma(shape, scale) total rate, spread as Beta(a, b)."""
+
+    shape: float
+    scale: float
+    a: float
+    b: float
+
+    def __post_init__(self) -> None:
+        for name, least in (("shape", 1e-9), ("scale", 1e-9), ("a", 1), ("b", 1)):
+            amount(name, getattr(self, name), least)
+
+    def density(self, time: float) -> float:
+        return math.exp(
+            xlogy(self.a - 1, time) + xlog1py(self.b - 1, -time) - betaln(self.a, self.b)
+        )
+
+    def thinning(self, seed: int) -> list[tuple[float, float, bool]]:
+        """One stream's candidates: each one's time, its height below the top rate, and if it is
+        kept.
+        """
+        random, time, candidates = np.random.default_rng(seed), 0.0, []
+        total, peak = (
+            random.gamma(self.shape, self.scale),
+            (self.a - 1) / max(self.a + self.b - 2, 1e-12),
+        )
+        while (top := total * self.density(max(time, peak))) > 0:
+            if (time := time + random.exponential(1 / top)) >= 1:
+                break
+            height = random.uniform(0, top)
+            candidates.append((time, height, height < total * self.density(time)))
+        return candidates
+
+    def updated(self, time: float, requests: int) -> "BetaGamma":
+        """What is known of the rate after so many requests up to a time."""
+        scale = 1 / (float(betainc(self.a, self.b, time)) + 1 / self.scale)
+        return BetaGamma(self.shape + whole("requests", requests, least=0), scale, self.a, self.b)
+
+    @staticmethod
+    def estimate(bookings: Any) -> "BetaGamma":
+        """Maximum likelihood, from requests by past departure and equally long interval."""
+        from scipy.optimize import minimize, minimize_scalar
+
+        table = counts("bookings", bookings, 2)
+        totals, edges = table.sum(axis=1), np.linspace(0, 1, table.shape[1] + 1)
+        if len(table) < 2 or table.shape[1] < 3 or not totals.any():
+            raise InputError(
+                "Give two departures or more, three intervals or more, and some requests."
+            )
+        mean = float(totals.mean())
+
+        def by_totals(log_shape: float) -> float:
+            g = math.exp(log_shape)
+            terms = (
+                gammaln(totals + g)
+                - gammaln(g)
+                - g * np.log1p(mean / g)
+                - totals * np.log1p(g / mean)
+            )
+            return -float(terms.sum())
+
+        def by_times(ab: Floats) -> float:
+            shares = np.diff(betainc(ab[0], ab[1], edges)).clip(1e-300)
+            return -float(table.sum(axis=0) @ np.log(shares))
+
+        shape = math.exp(minimize_scalar(by_totals, bounds=(-5, 12), method="bounded").x)
+        a, b = minimize(
+            by_times, np.array([2.0, 2.0]), method="Nelder-Mead", bounds=[(1, 1e4)] * 2
+        ).x
+        return BetaGamma(shape, mean / shape, float(a), float(b))
+
+
+def calibrate(network: Network, load: float) -> Floats:
+    """Mean demands that give every leg this nominal load (Müller-Bungart, 2007, Algorithm 5.2).
+
+    The leg with the least left to fill shares that equally among its products still unset. A
+    flexible product counts evenly on its alternatives.
+    """
+    modes = network.product_of == np.arange(len(network.fares))[:, np.newaxis]
+    usage = modes @ network.usage / modes.sum(axis=1, keepdims=True)
+    budget, means = amount("load", load) * network.capacity, np.full(len(usage), np.nan)
+    noise = 1e-9 * max(1.0, budget.max())
+    while budget.max() > noise:
+        leg = int(np.where(budget > noise, budget, np.inf).argmin())
+        unset = np.isnan(means) & (usage[:, leg] > 0)
+        if not unset.any():
+            raise InputError(
+                f"{network.legs[leg]} cannot reach the load. Give it a product of its own."
+            )
+        means[unset] = budget[leg] / unset.sum() / usage[unset, leg]
+        budget = budget - means[unset] @ usage[unset]
+    if budget.min() < -noise:
+        name = network.legs[int(budget.argmin())]
+        raise InputError(
+            f"Unequal consumption overloads {name}. Set its products' demands yourself."
+        )
+    return np.where(np.isnan(means), 0.0, means)

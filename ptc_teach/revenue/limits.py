@@ -1,0 +1,130 @@
+"""Policies that count seats: partitioned limits, nested limits and virtual nesting."""
+
+from typing import Any
+
+import numpy as np
+
+from ptc_teach.arrays import Floats, Ints, counts, numbers, same_length
+from ptc_teach.errors import one_of, whole
+from ptc_teach.revenue.book import Book, Policy
+from ptc_teach.revenue.leg import emsr_b
+from ptc_teach.revenue.linear import DLP, probabilistic
+
+
+class Partitioned(Policy):
+    """A limit on each product's sales. With none given, those of the probabilistic model."""
+
+    def __init__(self, limits: Any = None) -> None:
+        self.limits = None if limits is None else counts("limits", limits, 1)
+
+    def start(self, book: Book) -> None:
+        limits = (
+            probabilistic(book.network).sales.to_numpy() if self.limits is None else self.limits
+        )
+        same_length(limits=limits, products=book.network.products)
+        self._room = np.tile(limits, (book.streams, 1))
+
+    def cost(self, book: Book, modes: Ints) -> Floats:
+        return np.where(self._room[book.everyone, book.network.product_of[modes]] > 0, 0.0, np.inf)
+
+    def sold(self, book: Book, modes: Ints) -> None:
+        self._room[book.everyone, book.network.product_of[modes]] -= modes >= 0
+
+    def room(self, book: Book, mode: int) -> float:
+        return float(self._room[0, book.network.product_of[mode]])
+
+
+class Nested(Policy):
+    """Nested limits in seats, by leg and product, as in Müller-Bungart (2007).
+
+    A sale lowers the limits of its own product and of all that rank higher. Under "theft" nesting
+    it lowers all others too; under "standard" nesting it only caps them at its own. Products rank
+    by fare, or by ``rank``, where higher is better. ``current`` is by stream, leg and product.
+    """
+
+    def __init__(self, limits: Any, nesting: str = "standard", rank: Any = None) -> None:
+        one_of("nesting", nesting, ["standard", "theft"])
+        self.limits, self.nesting = counts("limits", np.atleast_2d(limits), 2), nesting
+        self.rank = None if rank is None else numbers("rank", rank, 1, negative=True)
+
+    def start(self, book: Book) -> None:
+        network = book.network
+        network.specific_only("Nesting")
+        self._rank = network.fares if self.rank is None else self.rank
+        same_length(limit_rows=self.limits, legs=network.legs)
+        same_length(limit_columns=self.limits.T, ranks=self._rank, products=network.products)
+        self.current = np.tile(self.limits, (book.streams, 1, 1))
+        ordered = self.limits[:, np.argsort(self._rank, kind="stable")]
+        self._monotone = (np.diff(ordered, axis=1) >= 0).all(axis=1)
+
+    def cost(self, book: Book, modes: Ints) -> Floats:
+        enough = self.current[book.everyone, :, modes] >= book.network.usage[modes]
+        return np.where(enough.all(axis=1), 0.0, np.inf)
+
+    def sold(self, book: Book, modes: Ints) -> None:
+        taken = (book.network.usage[modes] * (modes >= 0)[:, np.newaxis])[:, :, np.newaxis]
+        lowered = np.maximum(0, self.current - taken)
+        if self.nesting == "standard":
+            # Limits that do not rise with rank are capped by the seats left, not by each other.
+            cap = np.where(
+                self._monotone & (taken[:, :, 0] > 0), lowered[book.everyone, :, modes], book.left
+            )
+            above = (self._rank >= self._rank[modes][:, np.newaxis])[:, np.newaxis, :]
+            lowered = np.where(above, lowered, np.minimum(self.current, cap[:, :, np.newaxis]))
+        self.current = np.minimum(lowered, book.left[:, :, np.newaxis])
+
+    def room(self, book: Book, mode: int) -> float:
+        way = book.network.usage[mode]
+        return float((self.current[0, way > 0, mode] // way[way > 0]).min(initial=book.left.max()))
+
+
+def filling_revenue(fares: Any, seats: Any, capacity: int) -> Floats:
+    """What each product earns if it alone fills the leg: a rank for unequal consumption."""
+    fares, seats = numbers("fares", fares, 1), counts("seats", seats, 1)
+    same_length(fares=fares, seats=seats)
+    return np.asarray(fares * (whole("capacity", capacity, least=0) // np.maximum(seats, 1)))
+
+
+class DAVN(Policy):
+    """Displacement-adjusted virtual nesting; on one leg, plain EMSR-b.
+
+    On each leg a product is worth its fare less the other legs' duals. Products are put into
+    ``buckets`` of neighbouring worth, and EMSR-b protects seats for the better buckets, taking
+    demand as Poisson. The levels stay fixed until the next re-solve, which is theft nesting.
+    """
+
+    def __init__(self, buckets: int = 10) -> None:
+        self.buckets = whole("buckets", buckets)
+
+    def resolve(self, book: Book) -> None:
+        network, demand = book.network, book.network.demand(book.period)
+        network.specific_only("DAVN")
+        states, self._state = np.unique(book.left, axis=0, return_inverse=True)
+        prices = np.zeros(states.shape)
+        if len(network.legs) > 1:
+            prices = DLP(network).expect(demand).bid_prices(states)
+        net = network.fares - prices @ network.consumption
+        self._kept = np.zeros((len(states), len(network.fares), len(network.legs)))
+        for i, row in enumerate(network.consumption):
+            if not len(users := np.flatnonzero(row)):
+                continue
+            worth = net[:, users] / row[users] + prices[:, i : i + 1]
+            buckets = min(self.buckets, len(users))
+            bucket = np.argsort(np.argsort(-worth, axis=1), axis=1) * buckets // len(users)
+            member = bucket[:, :, np.newaxis] == np.arange(buckets)
+            seats = member * (demand[users] * row[users] + 1e-12)[:, np.newaxis]
+            means, variances = seats.sum(axis=1), (seats * row[users][:, np.newaxis]).sum(axis=1)
+            fares = (seats * worth.clip(1e-9)[:, :, np.newaxis]).sum(axis=1) / means
+            levels = np.pad(emsr_b(fares, means, variances).round(), ((0, 0), (1, 0)))
+            self._kept[:, users, i] = np.where(
+                worth < 0, np.inf, np.take_along_axis(levels, bucket, 1)
+            )
+
+    def cost(self, book: Book, modes: Ints) -> Floats:
+        enough = book.left - book.network.usage[modes] >= self._kept[self._state, modes]
+        return np.where(enough.all(axis=1), 0.0, np.inf)
+
+    def room(self, book: Book, mode: int) -> float:
+        way = book.network.usage[mode]
+        spare = (book.left[0] - self._kept[self._state[0], mode]).clip(0)
+        return float((spare[way > 0] // way[way > 0]).min(initial=book.left.max()))

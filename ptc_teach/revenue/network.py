@@ -1,0 +1,143 @@
+"""A network: legs with capacities, products with fares, and when requests come."""
+
+import copy
+import itertools
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ptc_teach.arrays import Floats, counts, numbers, same_length
+from ptc_teach.errors import InputError, amount
+
+
+class Network:
+    """Products that share legs.
+
+    Parameters
+    ----------
+    capacity, fares
+        One for each leg, and one for each product.
+    consumption
+        The seats that a product takes, by leg and then product.
+    probabilities
+        Of a request, by period from the first and then product. Where a row adds up to more than
+        1, they are expected numbers, which the dynamic programs refuse.
+    alternatives
+        For a flexible product, by position: its other ways to be served, each the seats by leg.
+        The way is chosen at the sale; see ``assigned_late``.
+
+    Attributes
+    ----------
+    usage, product_of
+        A *mode* is a way to serve a product: the seats by mode and leg, and each mode's product.
+        The first modes are the products themselves.
+    """
+
+    def __init__(
+        self,
+        capacity: Any,
+        fares: Any,
+        consumption: Any,
+        probabilities: Any,
+        *,
+        legs: Sequence[str] | None = None,
+        products: Sequence[str] | None = None,
+        alternatives: Mapping[int, Any] | None = None,
+    ) -> None:
+        self.capacity, self.fares = counts("capacity", capacity, 1), numbers("fares", fares, 1)
+        self.consumption = counts("consumption", consumption, 2)
+        self.probabilities = numbers("probabilities", probabilities, 2)
+        self.legs = list(legs or (f"leg {i + 1}" for i in range(len(self.capacity))))
+        self.products = list(products or (f"product {j + 1}" for j in range(len(self.fares))))
+        same_length(capacities=self.capacity, legs=self.legs, consumption_rows=self.consumption)
+        same_length(
+            fares=self.fares,
+            products=self.products,
+            consumption_columns=self.consumption.T,
+            probability_columns=self.probabilities.T,
+        )
+        modes = list(enumerate(self.consumption.T))
+        for j, ways in (alternatives or {}).items():
+            seats = counts(f"alternatives[{j}]", ways, 2)
+            if j not in range(len(self.fares)) or seats.shape[1] != len(self.legs):
+                raise InputError(f"alternatives[{j}] needs a product's position, and seats by leg.")
+            modes += [(j, way) for way in seats]
+        self.product_of = np.array([j for j, _ in modes], np.int64)
+        self.usage = np.array([way for _, way in modes], np.int64)
+        # For the load factor: the real seats of each mode, and of the network.
+        self.seats, self.total_seats = self.usage.sum(axis=1), int(self.capacity.sum())
+
+    @property
+    def periods(self) -> int:
+        return len(self.probabilities)
+
+    @property
+    def flexible(self) -> bool:
+        return len(self.usage) > len(self.fares)
+
+    def demand(self, period: int = 0) -> Floats:
+        """The expected requests for each product, from a period on."""
+        return np.asarray(self.probabilities[period:].sum(axis=0))
+
+    @property
+    def load(self) -> float:
+        """The seats that are asked for, over the seats that there are."""
+        return float(self.demand() @ self.seats[: len(self.fares)]) / max(1, self.total_seats)
+
+    def with_load(self, load: float) -> "Network":
+        """The same network with all demand scaled, and periods split as far as that needs."""
+        if not self.load:
+            raise InputError("This network has no demand to scale.")
+        other, scaled = copy.copy(self), self.probabilities * amount("load", load) / self.load
+        parts = max(1, int(np.ceil(scaled.sum(axis=1).max() - 1e-9)))
+        other.probabilities = np.repeat(scaled / parts, parts, axis=0)
+        return other
+
+    def specific_only(self, what: str) -> None:
+        if self.flexible:
+            raise InputError(f"{what} cannot route flexible products. Use network.assigned_late().")
+
+    def assigned_late(self) -> "Network":
+        """The network in which flexible bookings get their leg only after the last sale.
+
+        By Hall's theorem they can all be placed if every pool of legs can hold the bookings that
+        are confined to it. So each union of menus becomes a leg of its own, and the result has
+        only specific products. Each alternative must be one seat on one leg.
+        """
+        flexible = np.unique(self.product_of[len(self.fares) :]).tolist()
+        if np.any(self.seats[np.isin(self.product_of, flexible)] != 1):
+            raise InputError("To assign late, each alternative must be one seat on one leg.")
+        menus = {
+            j: frozenset(self.usage[self.product_of == j].argmax(axis=1).tolist()) for j in flexible
+        }
+        pools = set(menus.values())
+        while more := {a | b for a, b in itertools.combinations(pools, 2) if a & b} - pools:
+            pools |= more
+            if len(pools) > 1000:
+                raise InputError("The menus overlap in over 1,000 ways. Route at the sale instead.")
+        every = sorted(
+            pools | {frozenset([i]) for i in range(len(self.legs))},
+            key=lambda p: (len(p), sorted(p)),
+        )
+        members = np.array([[i in pool for i in range(len(self.legs))] for pool in every], np.int64)
+        consumption = members @ self.consumption
+        for j, menu in menus.items():
+            consumption[:, j] = [menu <= pool for pool in every]
+        names = [" or ".join(self.legs[i] for i in sorted(pool)) for pool in every]
+        late = Network(
+            members @ self.capacity,
+            self.fares,
+            consumption,
+            self.probabilities,
+            legs=names,
+            products=self.products,
+        )
+        late.seats, late.total_seats = self.seats[: len(self.fares)], self.total_seats
+        return late
+
+    def __repr__(self) -> str:
+        return (
+            f"Network(legs {len(self.legs)}, products {len(self.products)}, "
+            f"periods {self.periods}, load {self.load:.2f})"
+        )

@@ -1,0 +1,130 @@
+"""Networks from an analyst's tables, and from H. Topaloglu's test files."""
+
+import math
+import os
+from pathlib import Path
+
+import numpy as np
+
+from ptc_teach import bundled
+from ptc_teach.errors import InputError, nearest
+from ptc_teach.files.grid import key
+from ptc_teach.files.reader import Reader, Schema
+from ptc_teach.files.sources import sheets_in
+from ptc_teach.files.table import Table
+from ptc_teach.files.words import Words
+from ptc_teach.revenue.demand import booking_curve
+from ptc_teach.revenue.leg_programs import chances_by_period
+from ptc_teach.revenue.network import Network
+
+LEGS = Schema(
+    "legs", {"leg": ["name", "flight", "resource"], "capacity": ["seats"]}, titles=["resources"]
+)
+PRODUCTS = Schema(
+    "products",
+    {"product": ["name"], "fare": ["price"], "legs": ["route"], "demand": ["mean"], "peak": []},
+    optional=["peak"],
+)
+MOST_CELLS = 50_000_000
+
+
+def load(
+    source: str | os.PathLike[str], *, decimal: str | None = None, encoding: str | None = None
+) -> Network:
+    """A network from a folder, a workbook, or a bundled name: "leg", "hub" or "flexible".
+
+    The table ``legs`` has ``leg, capacity``. The table ``products`` has ``product, fare, legs,
+    demand`` and, optionally, ``peak``: when its requests are most frequent, from 0 to 1.
+    ``legs`` reads "A + B" for a connection, and "A | B" for a flexible product.
+    """
+    path, example = Path(source), bundled.folder("datasets") / "revenue" / Path(source).name
+    if not path.exists() and str(source) == path.name and example.is_dir():
+        path = example
+    reader = Reader(sheets_in(path, encoding), str(source), decimal=decimal)
+    legs, products = reader.table(LEGS), reader.table(PRODUCTS)
+    if legs is None or products is None or not (len(legs) and len(products)):
+        reader.finish()
+        raise InputError(f"{source} has no legs or no products. Add a row for each.")
+    names, capacity = legs.names("leg"), legs.numbers("capacity", counts=True)
+    titles, fares = products.names("product"), products.numbers("fare")
+    demand, peaks = (
+        products.numbers("demand", counts=True),
+        products.numbers("peak", required=False, share=True),
+    )
+    for j in np.flatnonzero(peaks > 1).tolist():
+        products.complain(j, "peak", f"{peaks[j]:g} is past the end.", "Give a time from 0 to 1.")
+    ways = [_ways(products, j, text, names) for j, text in enumerate(products.texts("legs"))]
+    reader.finish()
+    periods = max(20, math.ceil(3 * demand.sum()))  # no curve rises to three times its mean
+    if periods * len(titles) > MOST_CELLS:
+        raise InputError(
+            f"{source} has too much demand to simulate request by request. Scale it down."
+        )
+    curves = [
+        np.full(periods, 1 / periods) if np.isnan(p) else booking_curve(p, 0.06, periods)
+        for p in peaks
+    ]
+    return Network(
+        np.floor(capacity),
+        fares,
+        np.transpose([own[0] for own in ways]),
+        np.transpose(curves) * demand,
+        legs=names,
+        products=titles,
+        alternatives={j: own[1:] for j, own in enumerate(ways) if own[1:]},
+    )
+
+
+def _ways(products: Table, j: int, text: str, legs: list[str]) -> list[list[int]]:
+    known, ways = {key(name): i for i, name in enumerate(legs)}, []
+    for way in text.split("|") if text else ():
+        ways.append([0] * len(legs))
+        for name in way.split("+"):
+            if key(name) in known:
+                ways[-1][known[key(name)]] += 1
+            else:
+                fix = f"Did you mean '{nearest(name, legs, 0)}'? Join legs with + or |."
+                products.complain(j, "legs", f"there is no leg '{name.strip()}'.", fix)
+    return ways
+
+
+def read_topaloglu(path: str | os.PathLike[str]) -> Network:
+    """A hub-and-spoke test problem of Topaloglu (2009). Place 0 is the hub."""
+    words = Words(path, ignore=r"#.*|[\[\]]")
+
+    def some(count: int, what: str) -> tuple[int, ...]:
+        return tuple(words.count(what, least=0) for _ in range(count))
+
+    periods = words.count("the number of periods")
+    flights = [
+        some(3, "a leg's ends and capacity") for _ in range(words.count("the number of legs"))
+    ]
+    legs, fares, routes = [flight[:2] for flight in flights], {}, []
+    for _ in range(words.count("the number of itineraries")):
+        start, end, _ = product = some(3, "an itinerary")
+        route = [(start, end)] if (start, end) in legs else [(start, 0), (0, end)]
+        if product in fares or not set(route) <= set(legs):
+            raise words.fail(
+                f"the itinerary {product} comes twice or lacks a leg.", "Mend or remove it."
+            )
+        fares[product] = words.number("a fare")
+        routes.append([leg in route for leg in legs])
+    probabilities = []
+    for period in range(periods):
+        if some(1, "a period's number") != (period,):
+            raise words.fail(f"period {period} should start here.", "Give each period one line.")
+        chances, row = dict.fromkeys(fares, 0.0), words.row
+        while words.left and words.left[0][0] == row:
+            if (product := some(3, "an itinerary")) not in fares:
+                raise words.fail(f"there is no itinerary {product}.", "List it above.")
+            chances[product] = words.number("a probability")
+        probabilities.append(list(chances.values()))
+    words.end()
+    return Network(
+        [flight[2] for flight in flights],
+        list(fares.values()),
+        np.transpose(routes),
+        words.build("its probabilities", chances_by_period, probabilities),
+        legs=[f"{a}-{b}" for a, b in legs],
+        products=[f"{a}-{b} class {c}" for a, b, c in fares],
+    )

@@ -1,0 +1,121 @@
+"""The booking simulator: one policy on many streams at once. It never sells a seat twice."""
+
+import copy
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ptc_teach.arrays import Floats, Ints, counts
+from ptc_teach.clock import Clock
+from ptc_teach.errors import InputError, whole
+from ptc_teach.revenue.book import Book, Policy
+from ptc_teach.revenue.demand import Streams
+from ptc_teach.revenue.network import Network
+
+Resolves = int | Iterable[int]
+
+
+class Request(NamedTuple):
+    """What a policy that is a plain function gets to see. ``left`` has the seats by leg."""
+
+    period: int
+    product: str
+    fare: float
+    left: tuple[int, ...]
+
+
+class ByFunction(Policy):
+    """Asks a function about each request that fits, one by one."""
+
+    def __init__(self, accept: Callable[[Request], object]) -> None:
+        self.accept = accept
+
+    def cost(self, book: Book, modes: Ints) -> Floats:
+        network, costs = book.network, np.full(book.streams, np.inf)
+        for k in np.flatnonzero((modes >= 0) & book.fits(modes)):
+            j, left = network.product_of[modes[k]], tuple(book.left[k].tolist())
+            answer = self.accept(
+                Request(book.period, network.products[j], float(network.fares[j]), left)
+            )
+            if answer is None:
+                raise InputError("Your policy returned nothing. Return True to sell, or False.")
+            costs[k] = 0.0 if answer else np.inf
+        return costs
+
+
+@dataclass(frozen=True, repr=False)
+class Outcome:
+    """``sales[slot, stream]`` is the mode sold, or -1. ``revenue`` and ``seats`` go by stream."""
+
+    sales: Ints
+    revenue: Floats
+    seats: Floats
+
+
+def slots(
+    book: Book, policy: Policy, streams: Streams, resolves: Resolves = 1
+) -> Iterator[tuple[Ints, Ints]]:
+    """Each slot's requests and the policy's answer, just before the sale is made.
+
+    ``resolves`` is a number of equally spaced times from period 0, or a list of periods.
+    """
+    network = book.network
+    if streams.requests.max() >= len(network.fares) or streams.period[-1] >= network.periods:
+        raise InputError("These streams have products or periods that the network lacks.")
+    if isinstance(resolves, Iterable):
+        times = sorted({0, *counts("resolves", [0, *resolves], 1).tolist()})
+    else:
+        times = [k * network.periods // resolves for k in range(whole("resolves", resolves))]
+    # A tie is accepted, also when rounding has put the bid price a hair above the fare.
+    fares = np.append(network.fares[network.product_of] * (1 + 1e-9) + 1e-12, -np.inf)
+    menus = _menus(network)
+    policy.start(book)
+    for period, requests in zip(streams.period.tolist(), streams.requests, strict=True):
+        book.period = period
+        if times and times[0] <= period:
+            times = [time for time in times if time > period]
+            policy.resolve(book)
+        cost = policy.cost(book, requests)
+        sale = np.where((fares.take(requests) >= cost) & book.fits(requests), requests, -1)
+        for menu in menus:  # a flexible product goes the cheapest way that is open
+            modes = menu.take(requests)
+            best, cost = np.where(sale >= 0, cost, np.inf), policy.cost(book, modes)
+            better = (fares.take(modes) >= cost) & book.fits(modes) & (cost < best)
+            sale, cost = np.where(better, modes, sale), np.where(better, cost, best)
+        yield requests, sale
+        book.sell(sale)
+        policy.sold(book, sale)
+
+
+def _menus(network: Network) -> list[Ints]:
+    """Each product's second mode, its third, and so on; -1 where it has none."""
+    menus: list[Ints] = []
+    for mode in range(len(network.fares), len(network.usage)):
+        j = network.product_of[mode]
+        if not (free := [menu for menu in menus if menu[j] < 0]):
+            menus += (free := [np.full(len(network.fares) + 1, -1)])
+        free[0][j] = mode
+    return menus
+
+
+def simulate(
+    network: Network,
+    policy: Policy,
+    streams: Streams,
+    resolves: Resolves = 1,
+    seed: int = 1,
+    clock: Clock | None = None,
+) -> Outcome:
+    """Run a copy of the policy. Raises ``TimeoutError`` if the clock runs out."""
+    book, policy = Book(network, len(streams), seed), copy.copy(policy)
+    fares, seats = np.append(network.fares[network.product_of], 0.0), np.append(network.seats, 0.0)
+    outcome = Outcome(np.empty(streams.requests.shape, np.int32), *np.zeros((2, len(streams))))
+    for slot, (_, sale) in enumerate(slots(book, policy, streams, resolves)):
+        outcome.sales[slot] = sale
+        outcome.revenue[:] += fares.take(sale)
+        outcome.seats[:] += seats.take(sale)
+        if clock and clock.expired:
+            raise TimeoutError
+    return outcome
