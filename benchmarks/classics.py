@@ -26,8 +26,8 @@ def packing_instances() -> dict[str, ptc.CuttingStock]:
 
 
 class _KnapsackPricer(Pricer):
-    def __init__(self, stock: ptc.CuttingStock, rows: list) -> None:
-        self.stock, self.rows = stock, rows
+    def __init__(self, stock: ptc.CuttingStock, rows: list, patterns: int) -> None:
+        self.stock, self.rows, self.patterns = stock, rows, patterns
 
     def pricerinit(self) -> None:
         self.rows = [self.model.getTransformedCons(row) for row in self.rows]
@@ -35,7 +35,7 @@ class _KnapsackPricer(Pricer):
     def pricerredcost(self) -> dict:
         stock, duals = self.stock, [self.model.getDualsolLinear(row) for row in self.rows]
         lots = [(i, n, width, n * duals[i]) for i, n, width, _ in stock._lots if duals[i] > 0]
-        for pieces in knapsack.best_fillings(lots, stock.capacity, stock.patterns_per_step):
+        for pieces in knapsack.best_fillings(lots, stock.capacity, self.patterns):
             if sum(duals[i] * n for i, n in pieces.items()) > 1 + 1e-7:
                 rolls = self.model.addVar(obj=1, pricedVar=True)
                 for i, n in pieces.items():
@@ -43,14 +43,16 @@ class _KnapsackPricer(Pricer):
         return {"result": SCIP_RESULT.SUCCESS}
 
 
-def knapsack_plugin(stock: ptc.CuttingStock) -> float:
-    """SCIP's own pricing loop, with our knapsack, patterns per round and first columns."""
+def knapsack_plugin(stock: ptc.CuttingStock, patterns: int = 1) -> float:
+    """SCIP's own pricing loop, with our knapsack and first columns, and so many patterns."""
     model = lp_model()
     rows = [
         model.addCons(stock.most(i) * model.addVar(obj=1) >= demand, modifiable=True)
         for i, demand in enumerate(stock.demands)
     ]
-    model.includePricer(_KnapsackPricer(stock, rows), "knapsack", "patterns by dynamic programming")
+    model.includePricer(
+        _KnapsackPricer(stock, rows, patterns), "knapsack", "patterns by dynamic programming"
+    )
     model.optimize()
     return model.getObjVal()
 
@@ -62,6 +64,7 @@ def packing() -> None:
         bounded = ptc.CuttingStock(model.widths, model.demands, model.roll, bounded=True)
         last, ours = timed(lambda m: ptc.ColumnGeneration(m).run(), model, repeats=3)
         value, plugin = timed(knapsack_plugin, model, repeats=3)
+        _, alike = timed(knapsack_plugin, model, model.patterns_per_step, repeats=3)
         assert math.isclose(value, last.objective, rel_tol=1e-5)
         assert abs(last.objective - known["lp_unbounded"][name]) <= 2e-3
         assert (
@@ -71,7 +74,7 @@ def packing() -> None:
         result, proof = timed(ptc.branch_and_price, model, LIMIT if uniform else 60, progress=False)
         assert result.bound <= known["optimum"][name] <= result.objective
         row = {"set": name[:-3], "proven": result.status == "optimal", "seconds": proof}
-        row |= {"nodes": len(result.nodes), "lp": ours, "plug-in": plugin}
+        row |= {"nodes": len(result.nodes), "lp": ours, "plug-in": plugin, "alike": alike}
         if uniform:
             outcome, seconds = timed(classics.solve_compact, model, time_limit=LIMIT)
             row |= {"compact": min(seconds, LIMIT), "compact proven": outcome.status == "optimal"}
@@ -89,6 +92,8 @@ def packing() -> None:
             plugin=("plug-in", "mean"),
         )
     )
+    alike = geometric_mean(table["alike"] / table["lp"])
+    print(f"Beside a plug-in that also adds several patterns a round: {alike:.2f} times its speed")
     u120 = table[table["set"] == "u120"]
     target("u120 optima proven", u120["proven"].sum(), least=20)
     target(

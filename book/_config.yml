@@ -1,4 +1,4 @@
-title: Column generation, one step at a time
+title: Column generation and revenue management
 author: The ptc_teach authors
 copyright: "2026"
 only_build_toc_files: true

@@ -21,6 +21,15 @@ parts:
       - file: notebooks/12-stabilisation
       - file: notebooks/13-branch-and-price
       - file: notebooks/14-your-own-model
+  - caption: Revenue management
+    numbered: 1
+    chapters:
+      - file: notebooks/15-one-leg
+      - file: notebooks/16-overbooking-and-pricing
+      - file: notebooks/17-streams-and-nesting
+      - file: notebooks/18-networks
+      - file: notebooks/19-flexible-products
+      - file: notebooks/20-tours-meet-revenue-management
   - caption: Manual
     chapters:
       - file: book/files
@@ -28,5 +37,6 @@ parts:
       - file: book/explorer
       - file: book/engine
       - file: book/classics
+      - file: book/revenue
       - file: book/benchmarks
       - file: book/api

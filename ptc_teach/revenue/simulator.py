@@ -79,14 +79,20 @@ def slots(
             policy.resolve(book)
         cost = policy.cost(book, requests)
         sale = np.where((fares.take(requests) >= cost) & book.fits(requests), requests, -1)
-        for menu in menus:  # a flexible product goes the cheapest way that is open
+        for menu in menus:  # a flexible product goes the cheapest way, and in a tie the emptiest
             modes = menu.take(requests)
             best, cost = np.where(sale >= 0, cost, np.inf), policy.cost(book, modes)
-            better = (fares.take(modes) >= cost) & book.fits(modes) & (cost < best)
+            tied = np.isclose(cost, best, atol=0)
+            preferred = np.where(tied, _room(book, modes) > _room(book, sale), cost < best)
+            better = (fares.take(modes) >= cost) & book.fits(modes) & preferred
             sale, cost = np.where(better, modes, sale), np.where(better, cost, best)
         yield requests, sale
         book.sell(sale)
         policy.sold(book, sale)
+
+
+def _room(book: Book, modes: Ints) -> Floats:
+    return np.asarray(np.where(book.network.usage[modes] > 0, book.left, np.inf).min(axis=1))
 
 
 def _menus(network: Network) -> list[Ints]:

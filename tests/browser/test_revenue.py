@@ -23,7 +23,8 @@ def test_the_sliders_the_step_through_and_the_game(lab, page):
 
     replay = drawn(page, 2)
     expect(replay.get_by_role("status")).to_contain_text("Saver, at 150. Sold.")
-    press(replay, "Step")
+    with redraw(replay):
+        replay.get_by_role("slider").fill("3")
     expect(replay.get_by_role("status")).to_contain_text("Refused. Its booking limit is reached")
 
     game = drawn(page, 3)
