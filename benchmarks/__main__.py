@@ -15,6 +15,7 @@ SECTIONS = {
         tours.reading,
         tours.grid,
         explorer.explorer,
+        explorer.sliders,
         *([revenue.simulator, revenue.topaloglu] * classics.OUTSIDE.is_dir()),
         *([classics.packing, classics.assignment, classics.smoothing] * classics.OUTSIDE.is_dir()),
     )

@@ -143,6 +143,11 @@ def smoothing() -> None:
     packs = packing_instances()
     sets = {
         "u120": [m for name, m in packs.items() if name[0] == "u"],
+        "u120, one pattern a round": [
+            ptc.CuttingStock(m.widths, m.demands, m.roll, patterns_per_step=1)
+            for name, m in packs.items()
+            if name[0] == "u"
+        ],
         "t60": [m for name, m in packs.items() if name[0] == "t"],
         "gap4, gap6": [
             m for k in (4, 6) for m in classics.read_assignment(OUTSIDE / "gap" / f"gap{k}.txt")

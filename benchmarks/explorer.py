@@ -1,19 +1,24 @@
-"""From a click on Step to the next painted frame, in a real JupyterLab."""
+"""From a click or a slider's move to the next painted frame, in a real JupyterLab."""
 
 import contextlib
 import statistics
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from benchmarks.common import target
 from tests.browser.lab import Lab, chromium, drawn, offline_page, press
 
-CLICK = """async (board) => {
+TIMED = """async (board, move) => {
     const started = performance.now();
     await new Promise((done) => {
         const watch = new MutationObserver(() => (watch.disconnect(), done()));
         watch.observe(board, {attributeFilter: ["data-drawn"]});
-        board.querySelector("[data-next]").click();
+        if (!move) return board.querySelector("[data-next]").click();
+        const slider = board.querySelectorAll("input[type=range]")[move[0]];
+        slider.value = move[1];
+        slider.dispatchEvent(new Event("input", {bubbles: true}));
     });
     await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
     return performance.now() - started;
@@ -37,13 +42,32 @@ CASES = [
 ]
 
 
-def explorer() -> None:
-    """Median milliseconds of ten clicks, at 1280 by 720 with no GPU."""
+@contextlib.contextmanager
+def session() -> Iterator[tuple[Lab, Any]]:
     with (
         tempfile.TemporaryDirectory() as scratch,
         contextlib.closing(Lab(Path(scratch))) as lab,
         chromium() as browser,
     ):
+        yield lab, browser
+
+
+def sliders() -> None:
+    """Median milliseconds over first visits to the positions of each slider."""
+    with session() as (lab, browser):
+        for widget in ("protection()", "policy_comparison(revenue.load('hub'))"):
+            page = offline_page(browser)
+            lab.open(page, f"from ptc_teach import revenue, views\nviews.{widget}")
+            board = drawn(page)
+            ends = board.get_by_role("slider").evaluate_all("all => all.map(s => Number(s.max))")
+            moves = [[k, position] for k, end in enumerate(ends) for position in range(1, end + 1)]
+            target(widget, statistics.median(board.evaluate(TIMED, m) for m in moves), most=200)
+            page.context.close()
+
+
+def explorer() -> None:
+    """Median milliseconds of ten clicks, at 1280 by 720 with no GPU."""
+    with session() as (lab, browser):
         for name, subject, starts, most in CASES:
             page = offline_page(browser)
             lab.open(page, f"import ptc_teach as ptc\nptc.explore({subject})")
@@ -54,8 +78,8 @@ def explorer() -> None:
                 step = 1
                 for start in starts:
                     for _ in range(start - step):
-                        board.evaluate(CLICK)
-                    times, step = [board.evaluate(CLICK) for _ in range(10)], start + 10
+                        board.evaluate(TIMED)
+                    times, step = [board.evaluate(TIMED) for _ in range(10)], start + 10
                     assert f"Step {step}." in board.get_by_role("status").text_content()
                     target(f"{name}, {tab}, from step {start}", statistics.median(times), most=most)
             page.context.close()

@@ -1,13 +1,11 @@
-"""Revenue management, on Topaloglu's test problems and on the bundled hub."""
-
-import statistics
+"""Revenue management, on Topaloglu's test problems."""
 
 import numpy as np
 import pandas as pd
 
 from benchmarks.classics import OUTSIDE
 from benchmarks.common import show, target, timed
-from ptc_teach import revenue, views
+from ptc_teach import revenue
 from ptc_teach.revenue.simulator import simulate
 
 POLICIES = {"lagrangian": "lr", "dlp": "dlp", "rlp": "rlp", "dfd": "dfd", "rfd": "rfd"}
@@ -57,17 +55,6 @@ def simulator() -> None:
         timed(revenue.upper_bound, network, "lagrangian", repeats=3)[1],
         most=5,
     )
-    for name, board in (
-        ("protection", views.protection()),
-        ("comparison", views.policy_comparison(revenue.load("hub"))),
-    ):
-        moves = [
-            (slider, k)
-            for slider, values in board.app.choices.items()
-            for k in range(1, len(values))
-        ]
-        times = [timed(board.send_action, *move)[1] for move in moves]
-        target(f"ms for a {name} slider, in the kernel", 1000 * statistics.median(times), most=200)
 
 
 def topaloglu() -> None:

@@ -40,3 +40,4 @@ parts:
       - file: book/revenue
       - file: book/benchmarks
       - file: book/api
+      - file: book/sources

@@ -13,6 +13,7 @@ import ptc_teach as ptc
 from ptc_teach.errors import InputError, InputWarning
 
 COURSE_FOLDER = "ptc-course"
+FIRST_PAGE = "02-column-generation.ipynb"
 app = typer.Typer(
     help="Plan package tours from a spreadsheet, and learn column generation step by step.",
     no_args_is_help=True,
@@ -60,6 +61,8 @@ def lab(context: typer.Context) -> None:
 
     if not any(flag.startswith(("--notebook-dir", "--ServerApp.root_dir")) for flag in flags):
         flags.insert(0, f"--ServerApp.root_dir={folder.resolve()}")
+        if not any("default_url" in flag for flag in flags):
+            flags.insert(0, f"--LabApp.default_url=/lab/tree/{FIRST_PAGE}")
     jupyterlab(argv=flags)  # type: ignore[no-untyped-call]
 
 

@@ -5,8 +5,8 @@ import json
 from pathlib import Path
 
 from ptc_teach import bundled
+from ptc_teach.atomic import write_files
 from ptc_teach.errors import InputError
-from ptc_teach.files.writing import write_files
 
 RECORD = ".ptc-teach.json"
 

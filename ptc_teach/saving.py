@@ -5,12 +5,13 @@ import os
 from pathlib import Path
 from typing import Any
 
+from ptc_teach.atomic import check_target, write_files
 from ptc_teach.colgen.loop import ColumnGeneration
 from ptc_teach.colgen.protocol import words_of
 from ptc_teach.errors import InputError
 from ptc_teach.files.grid import key
 from ptc_teach.files.sources import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
-from ptc_teach.files.writing import check_target, csv_bytes, write_files
+from ptc_teach.files.writing import csv_bytes
 from ptc_teach.runs import run_bytes
 from ptc_teach.tours import Instance, Plan, export
 from ptc_teach.tours.tables import EVENTS, PACKAGES, SCENARIOS, SEGMENTS

@@ -127,6 +127,8 @@ def test_an_input_is_never_replaced(tmp_path):
     ]:
         with pytest.raises(ptc.InputError, match="Choose another name"):
             ptc.save(subject, tmp_path / path)
+    with pytest.raises(ptc.InputError, match="is an input"):
+        ptc.ColumnGeneration(ptc.IMP(book)).write_lp(tmp_path / "region.xlsx")
     assert {path: path.read_bytes() for path in before} == before
 
 

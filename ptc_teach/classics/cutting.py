@@ -38,9 +38,9 @@ class CuttingStock:
     Examples
     --------
     >>> import ptc_teach as ptc
-    >>> model = CuttingStock([14, 31, 36, 45], [211, 395, 610, 97], roll=100)
+    >>> model = CuttingStock([13, 30, 37, 44], [180, 350, 540, 110], roll=100)
     >>> round(ptc.ColumnGeneration(model).run().objective, 2)
-    452.25
+    412.5
     """
 
     sense, grain = "min", 1.0

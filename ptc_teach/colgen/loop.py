@@ -9,6 +9,7 @@ from time import perf_counter
 
 import pandas as pd
 
+from ptc_teach.atomic import write_files
 from ptc_teach.clock import Clock
 from ptc_teach.colgen import lpfile, pricing, scip
 from ptc_teach.colgen.checks import checked_columns, checked_rows, users_columns
@@ -254,10 +255,7 @@ class ColumnGeneration:
     def write_lp(self, path: str | Path) -> None:
         """Write the master, with all of its columns, as an LP file that other solvers read."""
         text = lpfile.lp_text(self.formulation, self.rows, self._columns)
-        try:
-            Path(path).write_text(text, encoding="ascii")
-        except OSError as error:
-            raise InputError(f"Cannot write {path}: {error.strerror}. Try another path.") from error
+        write_files({Path(path): text.encode("ascii")}, getattr(self.formulation, "inputs", ()))
 
     def __repr__(self) -> str:
         last = self._steps[-1] if self._steps else "not started"

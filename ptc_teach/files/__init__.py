@@ -2,7 +2,7 @@
 
 ``sources`` finds the tables, ``text``, ``xlsx``, ``ods`` and ``xls`` turn each into a ``Grid`` of
 cells, ``reader`` finds its header, ``table`` and ``numbers`` read its columns, and ``writing``
-saves tables again.
+turns tables into files again.
 """
 
 __all__: list[str] = []

@@ -5,6 +5,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
+from pathlib import Path
 from typing import ClassVar, Self
 
 import numpy as np
@@ -97,6 +98,11 @@ class TourFormulation:
         ]
 
     # ----- for people
+
+    @property
+    def inputs(self) -> tuple[Path, ...]:
+        """The files that the region was read from, which no export may replace."""
+        return self.rules.region.inputs
 
     @property
     def options(self) -> dict[str, object]:

@@ -12,8 +12,8 @@ from typing import Any, ParamSpec, cast
 import altair as alt
 import pandas as pd
 
+from ptc_teach.atomic import write_files
 from ptc_teach.errors import InputError
-from ptc_teach.files.writing import write_files
 from ptc_teach.views.markup import Html, tag
 
 # Okabe and Ito's colours, which people with colour blindness can tell apart, on light and dark.
