@@ -63,7 +63,7 @@ class Node:
     run: ColumnGeneration | None
 
     def __repr__(self) -> str:
-        return f"Node({self.number}: {self.decision}, bound {self.bound:g}, {self.outcome})"
+        return f"Node({self.number}: {self.decision}, bound {self.bound:,.10g}, {self.outcome})"
 
 
 @dataclass(order=True)
@@ -219,7 +219,9 @@ class BranchAndPrice:
             with clock.progress("Branch-and-price", progress), clock.interruptible():
                 while not self.done:
                     node = self._step(clock)
-                    clock.report(f"node {node.number}, best {node.best:g}, bound {self.bound:g}")
+                    clock.report(
+                        f"node {node.number}, best {node.best:,.10g}, bound {self.bound:,.10g}"
+                    )
                     if clock.expired:
                         break
         except TimeoutError:
@@ -267,16 +269,18 @@ class BranchAndPrice:
     def _reason(self, outcome: str, bound: float, solved: bool) -> str:
         whose = "Its bound" if solved else "Its parent's bound"
         return {
-            "branched": f"Its solution is fractional, and its bound of {bound:g} leaves hope.",
+            "branched": f"Its solution is fractional, and its bound of {bound:,.10g} leaves hope.",
             "whole": "Its solution is whole, so nothing below it can be better.",
             "infeasible": "No columns can satisfy its decisions.",
-            "pruned": f"{whose} of {bound:g} cannot beat the best solution, {self.objective:g}.",
+            "pruned": (
+                f"{whose} of {bound:,.10g} cannot beat the best solution, {self.objective:,.10g}."
+            ),
         }[outcome]
 
     def __repr__(self) -> str:
         return (
-            f"{words_of(self.formulation).title}: {self.status}, objective {self.objective:g}, "
-            f"bound {self.bound:g}, nodes {len(self.nodes)}"
+            f"{words_of(self.formulation).title}: {self.status}, objective {self.objective:,.10g}, "
+            f"bound {self.bound:,.10g}, nodes {len(self.nodes)}"
         )
 
 

@@ -229,7 +229,7 @@ class ColumnGeneration:
     ) -> "ColumnGeneration":
         """A run like this one that has made these steps and has these columns."""
         twin = copy.copy(self)
-        twin._steps, twin._hooks, twin._master = list(steps), self._hooks * hooks, None
+        twin._steps, twin._hooks = list(steps), self._hooks * hooks
         twin._columns = tuple(columns)
         return twin
 
@@ -256,6 +256,10 @@ class ColumnGeneration:
         """Write the master, with all of its columns, as an LP file that other solvers read."""
         text = lpfile.lp_text(self.formulation, self.rows, self._columns)
         write_files({Path(path): text.encode("ascii")}, getattr(self.formulation, "inputs", ()))
+
+    def __getstate__(self) -> dict[str, object]:
+        """The LP cannot be copied or sent to another process. The next step builds it again."""
+        return vars(self) | {"_master": None}
 
     def __repr__(self) -> str:
         last = self._steps[-1] if self._steps else "not started"

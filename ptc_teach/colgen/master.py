@@ -118,6 +118,8 @@ class Master:
             self._lp.chgObj(position, cost / self.unit)
 
     def _solve(self) -> Solution:
+        if not (self.rows or self.columns):  # SCIP refuses an LP with nothing in it
+            return Solution("optimal", 0.0)
         lp = self._lp
         objective = scip.solve_lp(lp, self._clock)
         if not lp.isOptimal():

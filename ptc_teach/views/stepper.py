@@ -157,12 +157,12 @@ class Stepper:
         still = Stepper({name: self._run_of(name) for name in self.runs}, self.halves)
         for name in sorted(self.runs, key=lambda name: name != self.name):
             still._choose(name)
-            yield from still._stills_of_one()
+            yield from still._stills_of_one(self.tab)
 
     def _run_of(self, name: str) -> ColumnGeneration:
         return self._desks[name].session.run if name in self._desks else self.runs[name]
 
-    def _stills_of_one(self) -> Iterator[tuple[Mapping[str, object], Frame]]:
+    def _stills_of_one(self, first_tab: str) -> Iterator[tuple[Mapping[str, object], Frame]]:
         session = self.session
         session.hurry(STILL_SECONDS)
         session.solve_integer()
@@ -180,7 +180,8 @@ class Stepper:
         for at, stop in enumerate(stops):
             session.go(*stop)
             moment = session.moment()
-            for self.tab in tabs:
+            for tab in sorted(tabs, key=lambda name: name != first_tab):
+                self.tab = tab
                 controls = [
                     button("Back", "at", at - 1, enabled=at > 0, data_key="ArrowLeft"),
                     step_button("at", at + 1, at < last),

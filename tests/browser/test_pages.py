@@ -14,10 +14,13 @@ BOOK = Path(__file__).parents[2] / "book" / "_build" / "html"
 
 
 def test_a_saved_run_steps_and_plays(page, tmp_path):
-    ptc.save(ptc.explore(ptc.load("tiny"), half_steps=True), tmp_path / "run.html")
+    ptc.save(
+        ptc.explore(ptc.load("tiny"), half_steps=True, tab="Duals over time"), tmp_path / "run.html"
+    )
     page.goto((tmp_path / "run.html").as_uri())
     board = drawn(page)
     story = board.get_by_role("status")
+    expect(board.locator("[data-plot='heat map'] canvas")).to_be_visible()
     board.get_by_role("slider").fill("5")
     expect(story).to_contain_text("Step 3. The master uses 3 of its 4 packages")
     press(board, "Back")

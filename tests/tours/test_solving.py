@@ -1,4 +1,5 @@
 import _thread
+import pickle
 import subprocess
 import sys
 import threading
@@ -64,7 +65,12 @@ def test_a_region_where_nothing_sells_gives_an_empty_plan(method):
             tiny.events,
             pd.DataFrame({"package": ["grand"], "hotel": [3], "castle": 0, "concert": 0}),
         )
-    for plan in (ptc.solve(region, method), ptc.solve(tiny, method, inconvenience_cost=1000)):
+    bare = ptc.Instance(tiny.events.iloc[:0], pd.DataFrame({"package": []}))
+    for plan in (
+        ptc.solve(region, method),
+        ptc.solve(bare, method),
+        ptc.solve(tiny, method, inconvenience_cost=1000),
+    ):
         assert (plan.revenue, plan.gap, plan.status) == (0, 0, "optimal")
         assert list(plan.packages) == ["package", "events", "price", "quantity"]
         assert plan.packages.empty
@@ -126,6 +132,11 @@ def test_generate_is_seeded_and_keeps_to_the_ranges():
     assert region.least.sum(axis=1).tolist() == [6] * 7
     assert not region.left_out
     assert not ptc.generate(3, 3, 9).left_out and not ptc.generate(40, 30).left_out
+
+
+def test_a_plan_crosses_to_another_process_with_its_run():
+    plan = pickle.loads(pickle.dumps(ptc.solve(ptc.load("tiny"), "imp")))
+    assert plan.run.fork(2).run().objective == plan.revenue == 880
 
 
 def test_package_counts():
