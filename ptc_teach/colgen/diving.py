@@ -33,11 +33,11 @@ def dive(
     """
     fixed, rhs = Counter[Column](), [row.rhs for row in root.rows()]
     while not clock.expired:
-        values = step.values.tolist()
-        counts = {j: math.floor(values[j] + ZERO) for j in step.in_use if values[j] > 1 - ZERO}
-        if not step.in_use:
+        values, used = step.values.tolist(), step.in_use
+        if not used:
             return tuple(fixed.items())
-        for j, count in (counts or {max(step.in_use, key=values.__getitem__): 1}).items():
+        counts = {j: math.floor(values[j] + ZERO) for j in used if values[j] > 1 - ZERO}
+        for j, count in (counts or {max(used, key=values.__getitem__): 1}).items():
             (column,) = inherited(root, [step.columns[j]])
             fixed[column] += count
             for i, a in column.entries:

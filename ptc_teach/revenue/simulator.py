@@ -65,7 +65,7 @@ def slots(
     if streams.requests.max() >= len(network.fares) or streams.period[-1] >= network.periods:
         raise InputError("These streams have products or periods that the network lacks.")
     if isinstance(resolves, Iterable):
-        times = sorted({0, *counts("resolves", [0, *resolves], 1).tolist()})
+        times = sorted(counts("resolves", [0, *resolves], 1).tolist())
     else:
         times = [k * network.periods // resolves for k in range(whole("resolves", resolves))]
     # A tie is accepted, also when rounding has put the bid price a hair above the fare.

@@ -96,9 +96,8 @@ class _Search:
         """If not even fractions of packages make up this bunch, the duals that say so are a cut."""
         limits = np.tile(visits, (len(self.rules.limits), 1))
         alone = self.rules.within(limits, np.full(len(self.rules.buyers), tourists))
-        alone.inconvenience_cost = -1.0 - max(
-            alone.values
-        )  # so that every tourist is worth serving
+        # A bonus for each tourist, so that every one is worth serving.
+        alone.inconvenience_cost = -1.0 - max(alone.values)
         alone.offers = [other for other in alone.offers if other.name == offer.name]
         if self.clock.expired:
             return False
