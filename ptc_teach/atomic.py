@@ -7,6 +7,15 @@ from pathlib import Path
 
 from ptc_teach.errors import InputError
 
+_LOADED: set[Path] = set()
+
+
+def remember_input(path: Path) -> Path:
+    """Note that a model is read from this file, so that no save replaces it. Returns it in full."""
+    full = path.expanduser().resolve()
+    _LOADED.add(full)
+    return full
+
 
 def check_target(path: Path, inputs: Collection[Path]) -> None:
     """Refuse a path that is one of the inputs, under any name, or that is a folder."""

@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from numbers import Real
+from typing import Any
 
 MOST_LISTED = 200
 
@@ -69,15 +70,43 @@ def one_of(name: str, value: object, allowed: Iterable[object]) -> None:
         raise InputError(f"{name} is {value!r}. Use one of: {', '.join(map(repr, words))}.")
 
 
-def amount(name: str, value: object, least: float = 0) -> float:
-    """An argument that must be a finite number of at least ``least``."""
-    if not isinstance(value, Real) or not least <= float(value) < math.inf:
+def amount(name: str, value: object, least: float = 0, most: float = math.inf) -> float:
+    """An argument that must be a finite number from ``least`` to ``most``."""
+    number = _as_float(value)
+    if not least <= number < math.inf:
         raise InputError(f"{name} is {value!r}. Give a number of at least {least:g}.")
-    return float(value)
+    at_most(name, number, most)
+    return number
 
 
-def whole(name: str, value: object, least: int = 1) -> int:
-    """An argument that must be a whole number of at least ``least``."""
-    if not isinstance(value, Real) or not least <= float(value) < math.inf or float(value) % 1:
+def whole(name: str, value: object, least: int = 1, most: float = math.inf) -> int:
+    """An argument that must be a whole number from ``least`` to ``most``, but for rounding error.
+
+    >>> whole("seats", 100 * 1.15)
+    115
+    """
+    number = _as_float(value)
+    is_whole = math.isfinite(number) and abs(number - round(number)) <= rounding_error(number)
+    if not is_whole or round(number) < least:
         raise InputError(f"{name} is {value!r}. Give a whole number of at least {least}.")
-    return int(float(value))
+    at_most(name, round(number), most)
+    return round(number)
+
+
+def at_most(what: str, size: float, limit: float, fix: str = "Give a smaller one.") -> None:
+    """Refuse a size that would exhaust the memory or never end, before any work is done."""
+    if size > limit:
+        raise InputError(f"{what} is {size:,.15g}, and the limit is {limit:,.15g}. {fix}")
+
+
+def rounding_error(number: Any) -> Any:
+    """How far a spreadsheet's or an LP's arithmetic may have moved a number or an array."""
+    return 1e-9 + 1e-13 * abs(number)
+
+
+def _as_float(value: object) -> float:
+    """NaN for whatever is no number that a float can hold."""
+    try:
+        return float(value) if isinstance(value, Real) else math.nan
+    except OverflowError:
+        return math.nan
