@@ -121,6 +121,7 @@ class Market:
             products=self.products,
         )
         network.customers = self.demand
+        network.inputs, network.notes = self.inputs, self.notes
         return network
 
     @property

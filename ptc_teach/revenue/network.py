@@ -3,6 +3,7 @@
 import copy
 import itertools
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any, Protocol
 
 import numpy as np
@@ -46,9 +47,13 @@ class Network:
     customers
         If set, a request names a segment, whose customer then chooses. ``probabilities`` is then
         only the forecast of a policy that ignores choice.
+    inputs, notes
+        The files that the network was loaded from, and what their reader has to say.
     """
 
     customers: Customers | None = None
+    inputs: tuple[Path, ...] = ()
+    notes: tuple[str, ...] = ()
 
     def __init__(
         self,
@@ -157,6 +162,7 @@ class Network:
             products=self.products,
         )
         late.seats, late.total_seats = self.seats[: len(self.fares)], self.total_seats
+        late.inputs, late.notes = self.inputs, self.notes
         return late
 
     def __repr__(self) -> str:
