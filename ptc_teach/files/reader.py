@@ -77,6 +77,7 @@ class Reader:
     def open(path: Path, **options: Unpack[Options]) -> "Reader":
         """The tables of a workbook or a folder. One CSV file stands for its folder."""
         check_options(options)
+        path = path.expanduser()
         path = path.parent if path.is_file() and path.suffix.lower() in TEXT_SUFFIXES else path
         sheets, decimal = sheets_in(path, options.get("encoding")), options.get("decimal")
         columns, constants = options.get("columns") or {}, options.get("constants") or {}
@@ -93,7 +94,7 @@ class Reader:
             sheet = self._sheet(schema, required)
             if sheet is None:
                 return None
-            self.paths += [sheet.path] if sheet.path else []
+            self.paths += [sheet.path.resolve()] if sheet.path else []
             expected = {key(name) for name in [*schema.columns, *self._renames, *further]}
             expected.update(word for words in schema.columns.values() for word in words)
             grid = sheet.read(expected)

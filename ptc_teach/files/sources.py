@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from ptc_teach.atomic import remember_input
 from ptc_teach.errors import InputError, Problem
 from ptc_teach.files import ods, xls, xlsx
 from ptc_teach.files.grid import Grid, check_size
@@ -35,6 +36,7 @@ class Sheet:
 
 def sheets_in(path: Path, encoding: str | None = None) -> list[Sheet]:
     """A folder's CSV files (or else its one workbook), a workbook's sheets, or one CSV file."""
+    path = path.expanduser()
     with reading(path):
         if not path.is_dir():
             return _sheets_of_file(path, encoding)
@@ -81,7 +83,10 @@ def _text_sheet(path: Path, encoding: str | None) -> Sheet:
 
 @contextmanager
 def reading(path: Path) -> Iterator[None]:
+    """Every file is read in here: no save will replace it, and a failure names it."""
     try:
+        if path.is_file():
+            remember_input(path)
         yield
     except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
         raise

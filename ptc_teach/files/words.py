@@ -19,7 +19,7 @@ class Words:
     """A file's words in order, each with its line. ``ignore`` is a pattern for comments."""
 
     def __init__(self, source: str | os.PathLike[str], ignore: str = "$^") -> None:
-        path = Path(source)
+        path = Path(source).expanduser()
         with reading(path):
             check_size(path.name, size=path.stat().st_size)
             text, _ = decode(path.read_bytes(), path.name)

@@ -59,7 +59,7 @@ def load(source: str | os.PathLike[str], **options: Unpack[Options]) -> Network:
         np.full(periods, 1 / periods) if np.isnan(p) else booking_curve(p, 0.06, periods)
         for p in peaks
     ]
-    return Network(
+    network = Network(
         np.floor(capacity),
         fares,
         np.transpose([own[0] for own in ways]),
@@ -68,6 +68,8 @@ def load(source: str | os.PathLike[str], **options: Unpack[Options]) -> Network:
         products=titles,
         alternatives={j: own[1:] for j, own in enumerate(ways) if own[1:]},
     )
+    network.inputs, network.notes = tuple(reader.paths), tuple(reader.notes)
+    return network
 
 
 def _ways(find: Callable[[int, str], int], j: int, text: str, legs: int) -> list[Ints]:
