@@ -43,6 +43,10 @@ def test_a_chapter_has_all_of_its_parts(path):
 
 @chapters
 def test_each_checker_accepts_the_solution_and_waits_for_an_answer(path):
+    check_exercises(path)
+
+
+def check_exercises(path):
     """A solution may use what the chapter's first code cell defines."""
     names = {}
     exec(next(cell.source for cell in cells_of(path) if cell.cell_type == "code"), names)
