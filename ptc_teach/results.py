@@ -12,6 +12,10 @@ import pandas as pd
 from ptc_teach.clock import Clock
 
 Figure = tuple[float, bool]
+SOLVER_FAILED = (
+    "SCIP broke off with an error, usually a sign of numbers of very different sizes; "
+    "this is the best that had been found."
+)
 
 
 def relative_gap(value: float, bound: float) -> float:
@@ -87,14 +91,16 @@ def verdict(revenue: float, bound: float, tolerance: float = 1e-9) -> tuple[floa
     """
     if math.isnan(revenue):
         return bound, "infeasible" if bound == -math.inf else "not found"
-    proven = bound - revenue <= tolerance * abs(revenue) + 1e-12
+    proven = bound - revenue <= tolerance * abs(revenue)
     return (revenue, "optimal") if proven else (bound, "feasible")
 
 
 def limit_notes(clock: Clock, status: str) -> tuple[str, ...]:
-    """A note for an answer that the clock cut short."""
-    if status in ("optimal", "infeasible") or not clock.expired:
+    """A note for an answer that the clock, or an error in SCIP, cut short."""
+    if status in ("optimal", "infeasible"):
         return ()
+    if not clock.expired:
+        return (SOLVER_FAILED,) if clock.solver_failed else ()
     cause = "was interrupted" if clock.interrupted else f"reached its limit of {clock.limit:g} s"
     return (f"The search {cause}; this is the best that it had found.",)
 

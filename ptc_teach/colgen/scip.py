@@ -11,14 +11,29 @@ from typing import Any
 import pyscipopt
 
 from ptc_teach.clock import Clock
+from ptc_teach.colgen.watching import WatchedModel
+from ptc_teach.errors import InputError
 
 # The master scales its costs to about 1, so these are relative. The LP is held to a tighter
 # tolerance than pricing, or pricing could go on finding a column that the LP declines to use.
 LP_TOLERANCE = 1e-9
 PRICING_TOLERANCE = 1e-8
 ZERO = 1e-7
-LP_SLICE_SECONDS = 2.0
+MOST_VARIABLES = 500_000  # a larger MIP gets nowhere, and takes seconds merely to free
+LP_SLICE_SECONDS = 0.5
+PATIENCE_SECONDS = 0.4  # how long SCIP gets to stop of its own accord
 _PRICING_CLOCK: ContextVar[Clock | None] = ContextVar("pricing clock", default=None)
+
+
+class SolverError(InputError, RuntimeError):
+    """SCIP gave up on a problem whose answer cannot be done without."""
+
+    @staticmethod
+    def about(problem: str) -> "SolverError":
+        return SolverError(
+            f"SCIP could not solve {problem}. The usual cause is numbers of very different "
+            "sizes: round the smallest to 0, or lower the largest."
+        )
 
 
 def new_lp(sense: str) -> Any:
@@ -31,22 +46,39 @@ def new_lp(sense: str) -> Any:
     return lp
 
 
-def solve_lp(lp: Any, clock: Clock | None) -> float:
-    """The primal simplex method, from the last basis. Raises ``TimeoutError`` if time runs out.
+def solve_lp(lp: Any, clock: Clock | None, dual: bool = False) -> float:
+    """The primal or dual simplex method, from the last basis. Ask ``lp`` how it ended.
 
-    It works in slices, between which Python can see Ctrl-C.
+    It works in slices, between which Python can see Ctrl-C. Raises ``TimeoutError`` if time runs
+    out, and ``SolverError`` if SCIP breaks off.
     """
+    longest = LP_SLICE_SECONDS
     while True:
-        seconds = max(0.01, min(clock.remaining, LP_SLICE_SECONDS)) if clock else LP_SLICE_SECONDS
+        seconds = max(0.01, min(clock.remaining, longest)) if clock else longest
         lp.setRealParam(pyscipopt.SCIP_LPPARAM.LPTILIM, seconds)
         started = time.perf_counter()
-        objective = float(lp.solve(dual=False))
+        objective = _simplex(lp, dual)
         if lp.isOptimal() or time.perf_counter() - started < 0.9 * seconds:
             return objective
         if lp.getDualRay() is not None or lp.getPrimalRay() is not None:
             return objective
-        if clock and clock.expired:
-            raise TimeoutError
+        if clock:
+            clock.check()
+        if not lp.getNIterations():  # the whole slice went into factorising the basis
+            longest *= 2
+
+
+def _simplex(lp: Any, dual: bool) -> float:
+    """One slice. After an error, the other method tries from a fresh basis."""
+    with contextlib.suppress(Exception):  # PySCIPOpt raises no narrower class
+        return float(lp.solve(dual=dual))
+    lp.setIntParam(pyscipopt.SCIP_LPPARAM.FROMSCRATCH, 1)
+    try:
+        return float(lp.solve(dual=not dual))
+    except Exception as error:
+        raise SolverError.about("a linear program") from error
+    finally:
+        lp.setIntParam(pyscipopt.SCIP_LPPARAM.FROMSCRATCH, 0)
 
 
 def new_model(*, light: bool = False, cuts: bool = True) -> Any:
@@ -54,7 +86,7 @@ def new_model(*, light: bool = False, cuts: bool = True) -> Any:
 
     Big-M models of complementarity need ``cuts`` off, or SCIP never leaves the root.
     """
-    model = pyscipopt.Model()
+    model = WatchedModel()
     model.hideOutput()
     model.setParam("misc/catchctrlc", False)
     # At the default of 1e-6, a row with a million places could be oversold by one. Below 1e-7
@@ -74,36 +106,70 @@ def unit_of(costs: Iterable[float]) -> float:
     return 2.0 ** round(math.log2(largest)) if largest else 1.0
 
 
+def objective_unit(costs: Iterable[float]) -> float:
+    """What to divide a MIP's costs by: SCIP takes tiny ones for 0, and fails on huge ones.
+
+    Costs of ordinary size stay as they are, for SCIP rounds its bounds if they are whole.
+
+    >>> objective_unit([10, 50]), objective_unit([2**-20, 2**-10]), objective_unit([2**40])
+    (1.0, 3.0517578125e-05, 65536.0)
+    """
+    sizes = [abs(cost) for cost in costs if cost] or [32.0]
+    smallest, largest = unit_of([min(sizes)]), unit_of(sizes)
+    return max(min(1.0, largest / 32, smallest * 64), largest / 2**24)
+
+
 def optimize(model: Any, clock: Clock) -> str:
-    """Run a MIP until it is solved, time is up or the user interrupts. Returns SCIP's status.
+    """Run a MIP until it is solved, time is up or the user interrupts.
+
+    Returns SCIP's status, or "failed" if it broke off with an error. The clock then tells the same:
+    it is ``expired``, ``interrupted`` or ``solver_failed``. Whatever the status, ``getNSols``,
+    ``getVal``, ``getObjVal`` and ``dual_bound`` give the best that was found.
 
     SCIP works in a thread of its own, because Python sees Ctrl-C only while it has control.
     """
+    if model.left_as:
+        return str(model.left_as)
     model.setParam("limits/time", min(model.getSolvingTime() + clock.remaining, 1e20))
-    failures: list[Exception] = []
+    model.watch()
     finished = threading.Event()
 
     def work() -> None:
         try:
             model.optimizeNogil()
-        except Exception as failure:
-            failures.append(failure)
+        except Exception:  # PySCIPOpt raises no narrower class
+            model.leave(model.left_as or "failed")
         finally:
             finished.set()
 
-    threading.Thread(target=work, daemon=True).start()
-    while not finished.is_set():
+    try:
         with clock.interruptible():
-            if clock.interrupted:
-                # SCIP refuses the call between two of its stages; the next turn tries again.
-                with contextlib.suppress(Exception):
-                    model.interruptSolve()
-            finished.wait(0.05)
-    if failures:
-        raise failures[0]
-    if model.getStatus() == "timelimit":
+            threading.Thread(target=work, daemon=True).start()
+            while not (finished.wait(0.05) or clock.expired):
+                pass
+        with clock.interruptible():
+            patience = Clock(PATIENCE_SECONDS)
+            while not (finished.is_set() or patience.expired):
+                model.ask_to_stop()
+                finished.wait(0.01)
+    finally:
+        if not finished.is_set():
+            model.ask_to_stop()
+            model.leave("userinterrupt")
+    return _reported(str(model.getStatus()), clock)
+
+
+def _reported(status: str, clock: Clock) -> str:
+    """Make the status and the clock agree on why SCIP stopped."""
+    if status == "userinterrupt" and clock.expired and not clock.interrupted:
+        status = "timelimit"  # it was we who asked
+    if status == "timelimit":
         clock.use_up()
-    return str(model.getStatus())
+    elif status == "userinterrupt":
+        clock.interrupt()
+    elif status in ("failed", "memlimit"):
+        clock.note_failure()
+    return status
 
 
 @contextlib.contextmanager
@@ -116,18 +182,24 @@ def pricing_within(clock: Clock | None) -> Iterator[None]:
         _PRICING_CLOCK.reset(token)
 
 
+def pricing_clock() -> Clock:
+    """The clock of the run that is pricing, for a model whose pricing is long to ``check``."""
+    return _PRICING_CLOCK.get() or Clock()
+
+
 def solve_pricing(model: Any) -> bool:
     """Solve a pricing MIP to the end, and say if it is feasible. Half an answer proves nothing,
-    so this raises ``TimeoutError`` or ``KeyboardInterrupt`` if it is cut short.
+    so this raises ``TimeoutError`` or ``KeyboardInterrupt`` if it is cut short, and
+    ``SolverError`` if SCIP fails.
     """
-    clock = _PRICING_CLOCK.get() or Clock()
+    clock = pricing_clock()
     if (status := optimize(model, clock)) in ("optimal", "infeasible"):
         return status == "optimal"
     if clock.interrupted:
         raise KeyboardInterrupt
     if status == "timelimit":
         raise TimeoutError
-    raise RuntimeError(f"SCIP could not solve a pricing problem ({status}).")
+    raise SolverError.about("a pricing problem")
 
 
 def dual_bound(model: Any) -> float:
