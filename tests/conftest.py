@@ -1,4 +1,5 @@
 import os
+import signal
 from pathlib import Path
 
 import ipywidgets
@@ -17,6 +18,14 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_configure():
+    """A shell starts a background job with SIGINT ignored, and no interrupt would then arrive.
+
+    A subprocess inherits an ignored signal, but not a handler: so this mends theirs as well.
+    """
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_sessionfinish():

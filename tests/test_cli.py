@@ -85,7 +85,6 @@ def test_progress_shows_and_ctrl_c_gives_the_best_plan_so_far():
         [*COMMAND, *arguments],
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         assert b"Solving" in process.stderr.read(10)
         process.send_signal(signal.SIGINT)
