@@ -1,19 +1,24 @@
 """A sheet as plain rows of cells, whatever it was stored in, and the limits on its size."""
 
+import datetime
 import re
 import unicodedata
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from ptc_teach.errors import InputError, Problem
+from ptc_teach.files.formats import Shown
 
 MOST_ROWS = 1_000_000
 MOST_CELLS = 30_000_000
 MOST_BYTES = 500_000_000
 HEADER_WITHIN = 100
+MOST_NAMED = 25
+ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
 
 
 @dataclass(frozen=True)
@@ -34,13 +39,37 @@ class Unreadable:
     def error(text: str) -> "Unreadable":
         return Unreadable(f"this cell shows the error {text}.", "Mend its formula or type a value.")
 
+    @staticmethod
+    def coded(code: int) -> "Unreadable":
+        """An error by its number in Excel's binary formats."""
+        return Unreadable.error(ERRORS.get(code, "#N/A"))
+
+
+class Area(NamedTuple):
+    """A merged cell, by its first and last row and column."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+    def cells(self, height: int, width: int) -> Iterator[tuple[int, int]]:
+        """Those that lie within a grid of this size."""
+        for i in range(self.top, min(self.bottom + 1, height)):
+            yield from ((i, j) for j in range(self.left, min(self.right + 1, width)))
+
+    def size(self, height: int, width: int) -> int:
+        tall, wide = min(self.bottom + 1, height) - self.top, min(self.right + 1, width) - self.left
+        return max(tall, 0) * max(wide, 0)
+
 
 @dataclass(frozen=True)
 class Grid:
     """Rows of cells. An empty cell is ``""``; others are text, numbers, dates or ``Unreadable``.
 
     ``place`` names it in messages, and ``first_row`` is the number by which the user knows
-    ``rows[0]``. ``delimiter`` is empty unless it came from a text file.
+    ``rows[0]``. ``delimiter`` is empty unless it came from a text file. A ``merged`` value stands
+    in each of its cells.
     """
 
     place: str
@@ -48,15 +77,38 @@ class Grid:
     delimiter: str = ""
     first_row: int = 1
     note: str = ""
+    merged: Sequence[Area] = ()
+    hidden_rows: Collection[int] = ()
+    hidden_columns: Collection[int] = ()
+
+    def remarking(self, *notes: str) -> "Grid":
+        return replace(self, note=" ".join([self.note, *notes]).strip())
 
     @staticmethod
     def of(place: str, frame: pd.DataFrame) -> "Grid":
         """A DataFrame's rows are numbered as in the file that it would save to: the header is 1."""
         check_size(place, len(frame), frame.size)
-        if frame.index.name is not None and frame.index.name not in frame.columns:
-            frame = frame.reset_index()
-        cells = frame.astype(object).where(frame.notna(), "")
-        return Grid(place, [list(frame.columns), *cells.to_numpy().tolist()])
+        levels, labels = frame.columns.nlevels, _labels(frame)
+        header = [
+            [
+                *(label.name or "" for label in labels),
+                *("" if pd.isna(x) is True else x for x in names),
+            ]
+            for names in map(frame.columns.get_level_values, range(levels))
+        ]
+        cells = np.column_stack([*(x.to_numpy(object) for x in labels), frame.to_numpy(object)])
+        cells[pd.isna(cells)] = ""
+        return Grid(place, [*header, *cells.tolist()], first_row=2 - levels)
+
+
+def _labels(frame: pd.DataFrame) -> list["pd.Index[Any]"]:
+    """The levels of the index that say something: no mere row numbers, and no copy of a column."""
+    levels = [frame.index.get_level_values(k) for k in range(frame.index.nlevels)]
+    return [
+        level
+        for level in levels
+        if (level.dtype.kind not in "iu" if level.name is None else level.name not in frame.columns)
+    ]
 
 
 def key(name: object) -> str:
@@ -70,10 +122,60 @@ def key(name: object) -> str:
 
 
 def as_text(cell: object) -> str:
-    """A cell as the user typed it, less the spaces around it."""
-    if isinstance(cell, float) and cell.is_integer():
-        return str(int(cell))
+    """A cell as the user sees it, less the spaces around it. Times and dates have one form.
+
+    >>> as_text(0.1 + 0.2), as_text(datetime.time(20, 15)), as_text(datetime.datetime(2027, 3, 1))
+    ('0.3', '20:15', '2027-03-01')
+    """
+    if isinstance(cell, str):
+        return cell.strip()
+    if isinstance(cell, Shown):
+        return cell.text
+    if isinstance(cell, float):  # a spreadsheet shows 15 digits
+        return str(int(cell)) if cell.is_integer() else f"{cell:.15g}"
+    if isinstance(cell, datetime.datetime) and not cell.tzinfo:
+        moment = cell + datetime.timedelta(milliseconds=500)  # a sum of times may fall just short
+        clock = as_text(moment.time().replace(microsecond=0))
+        return f"{moment.date()} {clock}".removesuffix(" 00:00")
+    if isinstance(cell, datetime.time) and not cell.tzinfo:
+        return as_text(datetime.datetime.combine(datetime.date.min, cell) - datetime.datetime.min)
+    if isinstance(cell, datetime.timedelta):
+        minutes, seconds = divmod(abs(round(cell.total_seconds())), 60)
+        sign = "-" * (cell.days < 0)
+        return f"{sign}{minutes // 60:02}:{minutes % 60:02}" + f":{seconds:02}" * (seconds > 0)
     return str(cell).strip()
+
+
+def moment_of(span: datetime.timedelta) -> datetime.time | datetime.timedelta:
+    """A time of day, or a duration if it is a day or more."""
+    span = datetime.timedelta(seconds=round(span.total_seconds()))
+    return span if span.days else (datetime.datetime.min + span).time()
+
+
+def filled(row: Iterable[Any]) -> bool:
+    for cell in row:  # noqa: SIM110 - twice as quick as any(), and it runs on every row
+        if not isinstance(cell, str) or cell.strip():
+            return True
+    return False
+
+
+def column_letters(column: int) -> str:
+    """
+    >>> column_letters(0), column_letters(27)
+    ('A', 'AB')
+    """
+    before, last = divmod(column, 26)
+    return (column_letters(before - 1) if before else "") + chr(65 + last)
+
+
+def cell_name(row: int, column: int) -> str:
+    return f"{column_letters(column)}{row + 1}"
+
+
+def listing(items: Sequence[str]) -> str:
+    """Items for a note, which must not flood the screen."""
+    more = len(items) - MOST_NAMED
+    return ", ".join(items[:MOST_NAMED]) + f" and {more:,} more" * (more > 0)
 
 
 def check_size(place: str, rows: int = 0, cells: int = 0, size: int = 0) -> None:

@@ -7,13 +7,16 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import NamedTuple
 
-_CURRENCY = (
+CURRENCY = (
     r"(?:[A-Z]{0,2}\$|[€£¥₹₽₺₩₪฿₫₴]|(?i:eur|euros?|usd|gbp|chf|czk|pln|huf|sek|nok|dkk|ron|jpy|cny"
-    r"|inr|brl|cad|aud|nzd|mxn|zar|try|kč|zł|kr\.?|ft|fr\.?|lei))"
+    r"|inr|brl|cad|aud|nzd|mxn|zar|try|kč|zł|kr\.?|ft|fr\.?|lei|dollars?|pounds?|rs\.?|rp\.?))"
 )
+_SIGNS = dict.fromkeys(["EUR", "EURO", "EUROS"], "€")
+_SIGNS |= dict.fromkeys(["USD", "US$", "DOLLAR", "DOLLARS"], "$")
+_SIGNS |= dict.fromkeys(["GBP", "POUND", "POUNDS"], "£")
 _NUMBER = re.compile(
-    rf"([-+]?) ?({_CURRENCY})? ?([-+]?) ?([0-9.,][0-9.,' ]*?)(?:[.,]-+)?([eE][-+]?[0-9]{{1,3}})?"
-    rf" ?(%|{_CURRENCY})?"
+    rf"([-+]?) ?({CURRENCY})? ?([-+]?) ?([0-9.,][0-9.,' ]*?)(?:[.,]-+)?([eE][-+]?[0-9]{{1,3}})?"
+    rf" ?(%|{CURRENCY})?"
 )
 
 
@@ -61,6 +64,17 @@ def reading(text: str) -> Reading:
         return result if math.isfinite(result) else None
 
     return Reading(value(".", ","), value(",", "."), unit)
+
+
+def currency(unit: str) -> str:
+    """One name for each currency, or nothing for any other text.
+
+    >>> currency("Euros"), currency("€"), currency("seats")
+    ('€', '€', '')
+    """
+    if not re.fullmatch(CURRENCY, unit) and not re.fullmatch(CURRENCY, unit.upper()):
+        return ""
+    return _SIGNS.get(unit.upper(), unit.upper())
 
 
 def marks_shown(readings: Iterable[Reading]) -> set[str]:

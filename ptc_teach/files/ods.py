@@ -1,73 +1,124 @@
-"""The sheets of an OpenDocument workbook as grids.
+"""The sheets of an OpenDocument workbook.
 
-The XML is read directly: it may ask for a row to be repeated a million times, and it is the only
-place that tells a failed formula from an empty cell.
+The XML is read directly. It may ask for a row to be repeated a million times, and for this format
+Calamine gives no merged cells, no hidden rows, no formats and no failed formulas.
 """
 
 import datetime
-import zipfile
-from collections.abc import Callable
+import re
 from functools import partial
-from pathlib import Path
-from typing import Any
+from typing import IO, Any, NamedTuple
 from xml.etree.ElementTree import Element, iterparse
 
-from ptc_teach.files.grid import Grid, Unreadable, check_size
+from ptc_teach.files.formats import as_seen
+from ptc_teach.files.grid import Area, Unreadable, cell_name, check_size, moment_of
+from ptc_teach.files.screen import Screen, Tab
 
 _ODF = "{urn:oasis:names:tc:opendocument:xmlns:%s:1.0}"
-TABLE, OFFICE, TEXT = _ODF % "table", _ODF % "office", _ODF % "text"
+TABLE, OFFICE, TEXT, STYLE = _ODF % "table", _ODF % "office", _ODF % "text", _ODF % "style"
 _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
+_DURATION = re.compile(r"P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 
-Repeated = tuple[Any, int]
+
+class Run(NamedTuple):
+    """A cell or a row, which the file repeats so many times."""
+
+    content: Any
+    times: int
+    hidden: bool = False
 
 
-def sheets(path: Path) -> dict[str, Callable[[str], Grid]]:
-    """For each sheet's name, a function from its place in messages to its grid."""
-    found: dict[str, Callable[[str], Grid]] = {}
-    rows: list[Repeated] = []
-    with zipfile.ZipFile(path) as archive, archive.open("content.xml") as content:
-        for _, element in iterparse(content):
-            if element.tag == TABLE + "table-row":
-                cells = [(_value(cell), _repeats(cell, "columns")) for cell in element]
-                rows.append((_trimmed(cells, ""), _repeats(element, "rows")))
-                element.clear()
-            elif element.tag == TABLE + "table":
-                found[element.get(TABLE + "name", "")] = partial(_grid, _trimmed(rows, []))
-                rows = []
-                element.clear()
+def tabs(content: IO[bytes]) -> list[Tab]:
+    found, unseen_styles = [], set()
+    rows: list[Run] = []
+    columns: list[Run] = []
+    marks, top = Screen(), 0
+    for _, element in iterparse(content):
+        if element.tag == TABLE + "table-row":
+            rows.append(_run(element, "rows", _cells(element, top, marks)))
+            top += rows[-1].times
+            element.clear()
+        elif element.tag == TABLE + "table-column":
+            columns.append(_run(element, "columns", ""))
+        elif element.tag == STYLE + "style":
+            if any(part.get(TABLE + "display") == "false" for part in element):
+                unseen_styles.add(element.get(STYLE + "name"))
+        elif element.tag == TABLE + "table":
+            screen = partial(_screen, _trimmed(rows), columns, marks)
+            hidden = element.get(TABLE + "style-name", "") in unseen_styles
+            found.append(Tab(element.get(TABLE + "name", ""), screen, hidden, len(rows) < 99))
+            rows, columns, marks, top = [], [], Screen(), 0
+            element.clear()
     return found
 
 
-def _grid(rows: list[Repeated], place: str) -> Grid:
-    height = sum(times for _, times in rows)
-    width = max((sum(times for _, times in cells) for cells, _ in rows), default=0)
+def _cells(row: Element, top: int, marks: Screen) -> list[Run]:
+    """A row's cells. Those that are merged, or that show nothing, are noted in ``marks``."""
+    cells, left = [], 0
+    for cell in row:
+        cells.append(run := _run(cell, "columns", _value(cell)))
+        tall = int(cell.get(TABLE + "number-rows-spanned", 1))
+        wide = int(cell.get(TABLE + "number-columns-spanned", 1))
+        if tall > 1 or wide > 1:
+            marks.merged.append(Area(top, left, top + tall - 1, left + wide - 1))
+        if type(run.content) is float and len(cell) == 1 and not _text(cell[0]):
+            marks.invisible.append(cell_name(top, left))
+        left += run.times
+    return _trimmed(cells)
+
+
+def _screen(rows: list[Run], columns: list[Run], marks: Screen, place: str) -> Screen:
+    height = sum(row.times for row in rows)
+    width = max((sum(cell.times for cell in row.content) for row in rows), default=0)
     check_size(place, height, height * width)
-    return Grid(place, _expanded([(_expanded(cells), times) for cells, times in rows]))
+    return Screen(
+        [[cell.content for cell in _expanded(row.content)] for row in _expanded(rows)],
+        marks.merged,
+        _hidden(rows, height),
+        _hidden(columns, width),
+        invisible=marks.invisible,
+    )
 
 
-def _expanded(items: list[Repeated]) -> list[Any]:
-    return [item for item, times in items for _ in range(times)]
+def _run(element: Element, what: str, content: Any) -> Run:
+    times = max(1, int(element.get(f"{TABLE}number-{what}-repeated", 1)))
+    return Run(content, times, element.get(TABLE + "visibility", "visible") != "visible")
 
 
-def _trimmed(items: list[Repeated], empty: object) -> list[Repeated]:
-    while items and items[-1][0] == empty:
-        items.pop()
-    return items
+def _expanded(runs: list[Run]) -> list[Run]:
+    return [run for run in runs for _ in range(run.times)]
 
 
-def _repeats(element: Element, what: str) -> int:
-    return max(1, int(element.get(f"{TABLE}number-{what}-repeated", 1)))
+def _hidden(runs: list[Run], count: int) -> set[int]:
+    hidden, start = set[int](), 0
+    for run in runs:
+        if run.hidden:
+            hidden.update(range(start, min(start + run.times, count)))
+        start += run.times
+    return hidden
+
+
+def _trimmed(runs: list[Run]) -> list[Run]:
+    while runs and runs[-1].content in ("", []):
+        runs.pop()
+    return runs
 
 
 def _value(cell: Element) -> Any:
     kind = cell.get(OFFICE + "value-type")
-    shown = "\n".join(_text(paragraph) for paragraph in cell.iterfind(TEXT + "p"))
+    shown = "\n".join([_text(part) for part in cell if part.tag == TEXT + "p"])
     if cell.get(_CALC_TYPE) == "error":
         return Unreadable.error(shown)
     if kind in ("float", "percentage", "currency") and OFFICE + "value" in cell.attrib:
-        return float(cell.attrib[OFFICE + "value"])
+        number = float(cell.attrib[OFFICE + "value"])
+        if kind == "percentage" and "%" not in shown:
+            shown = f"{100 * number:.15g}%"
+        return as_seen(number, shown.strip())
     if kind == "date":
-        return datetime.date.fromisoformat(cell.attrib[OFFICE + "date-value"][:10])
+        return datetime.datetime.fromisoformat(cell.attrib[OFFICE + "date-value"][:19])
+    if kind == "time" and (span := _DURATION.fullmatch(cell.get(OFFICE + "time-value", ""))):
+        days, hours, minutes, seconds = (float(part or 0) for part in span.groups())
+        return moment_of(datetime.timedelta(days, seconds, minutes=minutes, hours=hours))
     if TABLE + "formula" in cell.attrib and kind != "string" and cell.find(TEXT + "p") is None:
         return Unreadable.formula()
     return cell.get(OFFICE + "string-value", shown)
@@ -78,4 +129,4 @@ def _text(element: Element) -> str:
         return " " * min(int(element.get(TEXT + "c", 1)), 100)
     if element.tag in (TEXT + "tab", TEXT + "line-break"):
         return "\t" if element.tag == TEXT + "tab" else "\n"
-    return (element.text or "") + "".join(_text(part) + (part.tail or "") for part in element)
+    return (element.text or "") + "".join([_text(part) + (part.tail or "") for part in element])

@@ -1,81 +1,135 @@
-"""The sheets of an xlsx workbook as grids.
+"""The sheets of an xlsx workbook.
 
-Calamine reads the values. It shows failed and uncalculated formulas as empty cells, which would
-pass for "no discount" or "none of this type", so the sheet's XML is searched for those.
+Calamine reads the values. It tells nothing of formats or of hidden rows, and it shows failed and
+uncalculated formulas as empty cells, which would pass for "no discount". Openpyxl knows these, but
+is several times slower, so the sheet's XML is searched for just them.
 """
 
 import html
 import re
-import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
-from typing import Any
 from xml.etree import ElementTree
 
-from ptc_teach.files.grid import MOST_CELLS, Grid, Unreadable, check_size
+from ptc_teach.files.formats import Format, telling
+from ptc_teach.files.grid import MOST_CELLS, Area, Unreadable, check_size, column_letters
+from ptc_teach.files.package import Package
+from ptc_teach.files.screen import SMALL, Screen, Tab
 
-_CELL_ROW = re.compile(rb' r="[A-Z]*(\d+)"')
-_CELL = re.compile(
-    rb'<(?:\w+:)?c(?= )([^>]*? r| r)="([A-Z]+)(\d+)"([^>]*)(?<!/)>(.*?)</(?:\w+:)?c>', re.DOTALL
-)
+_ATTRIBUTE = re.compile(rb"""([\w:]+)\s*=\s*["']([^"']*)""")
+_REFERENCE = re.compile(rb"\$?([A-Z]+)\$?(\d+)")
+_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"([^>]*)(?<!/)>(.*?)</c>', re.DOTALL)
+_IRREGULAR = re.compile(rb'<(?:c|row)(?! r=")[\s>/]')
+_TRUE = (b"1", b"true")
 
 
-def sheets(path: Path) -> dict[str, Callable[[str], Grid]]:
-    """For each sheet's name, a function from its place in messages to its grid."""
-    with zipfile.ZipFile(path) as archive:
-        book = archive.read("xl/workbook.xml")
-        links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    targets = {link.get("Id"): link.get("Target", "") for link in links}
+def tabs(package: Package) -> list[Tab]:
+    book = ElementTree.fromstring(package.read(package.book))
     # Programs that cannot calculate store 0 for each formula and ask for this instead.
-    stale = re.search(rb'fullCalcOnLoad="(1|true)"', book) is not None
-    found: dict[str, Callable[[str], Grid]] = {}
-    for sheet in ElementTree.fromstring(book).iterfind(".//{*}sheet"):
-        target = targets[next(v for k, v in sheet.attrib.items() if k.endswith("}id"))]
-        member = target[1:] if target.startswith("/") else f"xl/{target}"
-        found[sheet.attrib["name"]] = partial(_grid, path, sheet.attrib["name"], member, stale)
+    stale = any(e.get("fullCalcOnLoad") in ("1", "true") for e in book.iterfind("{*}calcPr"))
+    formats, found = _formats(package.styles()), []
+    for sheet in book.iterfind("{*}sheets/{*}sheet"):
+        link = next((value for name, value in sheet.attrib.items() if name.endswith("}id")), "")
+        name, part = sheet.attrib["name"], package.links.get(link, "")
+        if part and "chartsheets/" not in part:
+            screen = partial(_screen, package, name, part, formats, stale)
+            hidden = sheet.get("state", "visible") != "visible"
+            found.append(Tab(name, screen, hidden, package.size(part) < SMALL))
     return found
 
 
-def _grid(path: Path, name: str, member: str, stale: bool, place: str) -> Grid:
-    from python_calamine import CalamineWorkbook
+def _formats(styles: bytes) -> dict[int, Format]:
+    if not styles:
+        return {}
+    root = ElementTree.fromstring(styles)
+    custom = root.iterfind("{*}numFmts/{*}numFmt")
+    codes = {int(e.get("numFmtId", 0)): e.get("formatCode", "") for e in custom}
+    return telling((int(e.get("numFmtId", 0)) for e in root.iterfind("{*}cellXfs/{*}xf")), codes)
 
-    with zipfile.ZipFile(path) as archive:
-        xml = archive.read(member)
+
+def _screen(
+    package: Package, name: str, part: str, formats: dict[int, Format], stale: bool, place: str
+) -> Screen:
+    xml = _regular(package.read(part))
     _check_extent(xml, place)
-    with path.open("rb") as file:
-        sheet = CalamineWorkbook.from_filelike(file).get_sheet_by_name(name)
-    rows: list[list[Any]] = sheet.to_python(skip_empty_area=False) if sheet.height else []
+    screen = Screen(package.values(name))
     for row, column, cell in _unreadable(xml, stale):
-        rows.extend([] for _ in range(row + 1 - len(rows)))
-        rows[row].extend([""] * (column + 1 - len(rows[row])))
-        rows[row][column] = cell
-    return Grid(place, rows)
+        screen.put(row, column, cell)
+    if used := [b"%d" % style for style in formats if b' s="%d"' % style in xml]:
+        styled = rb'<c r="([A-Z]+)(\d+)"[^>]*? s="(%b)"' % b"|".join(used)
+        for letters, number, style in re.findall(styled, xml):
+            screen.format(int(number) - 1, _column(letters), formats[int(style)])
+    head, tail = xml[: xml.find(b"<sheetData")], xml[xml.rfind(b"sheetData") :]
+    for merge in _tags(b"mergeCell", tail):
+        corners = [(int(n) - 1, _column(c)) for c, n in _REFERENCE.findall(merge[b"ref"].upper())]
+        screen.merged += [Area(*corners[0], *corners[-1])] if corners else []
+    for span in _tags(b"col", head):
+        if _hidden(span, b"width"):
+            last = min(int(span[b"max"]), 2**14)
+            screen.hidden_columns.update(range(int(span[b"min"]) - 1, last))
+    for match in re.finditer(rb' h(?:idden="[1t]|t="0(?:\.0*)?")', xml):
+        tag = xml[xml.rfind(b"<", 0, match.start()) : match.end()]
+        if hidden := re.match(rb'<row r="(\d+)"[^>]*$', tag):
+            screen.hidden_rows.add(int(hidden[1]) - 1)
+    return screen
+
+
+def _regular(xml: bytes) -> bytes:
+    """The XML as Excel writes it: no prefixes, and each row and cell starts with its place."""
+    if prefix := re.search(rb"<(\w+:)sheetData", xml[:200_000]):
+        xml = xml.replace(b"<" + prefix[1], b"<").replace(b"</" + prefix[1], b"</")
+    if not _IRREGULAR.search(xml):
+        return xml
+    row, column = 0, -1
+
+    def placed(tag: re.Match[bytes]) -> bytes:
+        nonlocal row, column
+        attributes = dict(_ATTRIBUTE.findall(tag[2]))
+        given = attributes.pop(b"r", b"").upper()
+        if tag[1] == b"row":
+            row, column = int(given or row + 1), -1
+            place = b"%d" % row
+        else:
+            reference = _REFERENCE.match(given)
+            row = int(reference[2]) if reference else row
+            column = _column(reference[1]) if reference else column + 1
+            place = b"%b%d" % (column_letters(column).encode(), row)
+        rest = b"".join(b' %b="%b"' % pair for pair in attributes.items())
+        return b'<%b r="%b"%b%b>' % (tag[1], place, rest, tag[3])
+
+    return re.sub(rb"<(c|row)((?:\s[^>]*?)?)(/?)>", placed, xml)
+
+
+def _tags(name: bytes, xml: bytes) -> Iterator[dict[bytes, bytes]]:
+    return (dict(_ATTRIBUTE.findall(tag)) for tag in re.findall(rb"<%b\s[^>]*" % name, xml))
+
+
+def _hidden(attributes: dict[bytes, bytes], size: bytes) -> bool:
+    return attributes.get(b"hidden") in _TRUE or float(attributes.get(size, 1)) == 0
 
 
 def _check_extent(xml: bytes, place: str) -> None:
     """Calamine lays out the whole rectangle, so one stray cell far away would fill the memory."""
-    width = max(map(_column, set(re.findall(rb' r="([A-Z]+)', xml))), default=0) + 1
-    height = max(map(int, re.findall(rb'row r="(\d+)"', xml) or _CELL_ROW.findall(xml)), default=0)
+    width = max(map(_column, set(re.findall(rb'<c r="([A-Z][A-Z]+)', xml))), default=25) + 1
+    height = max(map(int, re.findall(rb'<row r="(\d+)"', xml)), default=0)
     if width * height > MOST_CELLS or height > 1_000_000:  # perhaps only formatting: look closer
-        filled = [(_column(cell[2]) + 1, int(cell[3])) for cell in _CELL.finditer(xml)] or [(0, 0)]
+        filled = [(_column(cell[1]) + 1, int(cell[2])) for cell in _CELL.finditer(xml)] or [(0, 0)]
         width, height = max(x for x, _ in filled), max(y for _, y in filled)
         check_size(place, height, width * height)
 
 
 def _unreadable(xml: bytes, stale: bool) -> Iterator[tuple[int, int, Unreadable]]:
-    if not any(sign in xml for sign in (b"f>", b"<f", b't="e"')):
+    if b"<f" not in xml and b't="e"' not in xml:
         return
     formulas = []
-    for cell in _CELL.finditer(xml):
-        attributes, body = cell[1] + cell[4], cell[5]
+    for letters, number, attributes, body in map(re.Match.groups, _CELL.finditer(xml)):
         failed = b't="e"' in attributes
-        if failed or re.search(rb"<(\w+:)?f[ >/]", body):
-            stored = re.search(rb"<(?:\w+:)?v(?: [^>]*)?>([^<]+)", body)
-            at = int(cell[3]) - 1, _column(cell[2])
+        if failed or (b"<f" in body and re.search(rb"<f[\s>/]", body)):
+            stored = re.search(rb"<v(?: [^>]*)?>([^<]+)", body)
+            at = int(number) - 1, _column(letters)
             if failed:
                 yield *at, Unreadable.error(html.unescape(stored[1].decode()) if stored else "")
-            elif stored or b't="str"' in attributes:
+            elif stored or b't="str"' in attributes or b"<is>" in body:
                 formulas.append((at, stored[1] if stored else b""))
             else:
                 yield *at, Unreadable.formula()

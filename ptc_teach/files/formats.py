@@ -1,0 +1,141 @@
+"""Number formats that change what a cell says: 50%, 0042, or 40 for 40,000.
+
+Calamine gives no formats, and openpyxl and xlrd give only their codes, so the codes are read here.
+A format that only rounds or groups digits is no concern of ours: the stored number counts.
+"""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cache
+
+from ptc_teach.files.numbers import currency, reading
+
+BUILT_IN = {9: "0%", 10: "0.00%"}
+_TOKEN = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].|general|.', re.IGNORECASE | re.DOTALL)
+_DIGITS = ("0", "#", "?")
+_SHOWN = re.compile(r"(\D*?)(\d(?:[\d.,'’\s]*\d)?)(\D*)")
+
+
+class Shown(float):
+    """A stored number, and how the screen shows it.
+
+    The digits on the screen are the number over ``divisor``, and ``unit`` is the text beside them:
+    0.5 shown as 50% has the divisor 0.01 and the unit "%".
+    """
+
+    __slots__ = ("divisor", "text", "unit")
+    divisor: float
+    text: str
+    unit: str
+
+    @staticmethod
+    def of(number: float, text: str, divisor: float, unit: str) -> "Shown":
+        shown = Shown(number)
+        shown.text, shown.divisor, shown.unit = text, divisor, unit
+        return shown
+
+
+@dataclass(frozen=True)
+class Format:
+    """The format of positive numbers: its digits, with any text among them, and the text around."""
+
+    before: str
+    digits: tuple[str, ...]
+    after: str
+    divisor: float
+
+    @property
+    def unit(self) -> str:
+        return f"{self.before} {self.after}".strip()
+
+    @property
+    def plain(self) -> bool:
+        """Whether it shows the number as it is, at most with a currency."""
+        code = "".join(self.digits)
+        as_stored = code.lower() == "general" or re.fullmatch(r"[#?,]*0?(\.[0#?]*)?", code)
+        bare = not self.unit or currency(self.unit)
+        return bool(code and as_stored and bare) and self.divisor == 1
+
+    def show(self, number: float) -> Shown:
+        """
+        >>> parse('"F"000').show(42).text, parse('#,##0,"k"').show(40_000).text
+        ('F042', '40k')
+        """
+        text = self.before + self._digits(number / self.divisor) + self.after
+        return Shown.of(number, text.strip(), self.divisor, self.unit)
+
+    def _digits(self, number: float) -> str:
+        if not self.digits or self.digits[0].lower() == "general":
+            return f"{number:.15g}" if self.digits else ""
+        point = self.digits.index(".") if "." in self.digits else len(self.digits)
+        decimals = sum(token in _DIGITS for token in self.digits[point:])
+        whole, _, fraction = f"{abs(number):.{decimals}f}".partition(".")
+        left, text = list(whole), ""
+        for token in reversed(self.digits[:point]):  # places are filled from the right
+            if token in _DIGITS:
+                text = (left.pop() if left else "0" * (token == "0")) + text
+            elif token != ",":
+                text = _literal(token) + text
+        return "-" * (number < 0) + "".join(left) + text + f".{fraction}" * bool(fraction)
+
+
+@cache
+def parse(code: str) -> Format | None:
+    """An Excel format code. None for dates, text, fractions and scientific notation."""
+    tokens = _TOKEN.findall(code)
+    tokens = tokens[: tokens.index(";")] if ";" in tokens else tokens
+    places = [k for k, token in enumerate(tokens) if token in _DIGITS or token.lower() == "general"]
+    if not places:  # ";;;" shows nothing at all
+        return Format("", (), "", 1) if code.startswith(";") else None
+    if any(token in tuple("dmyhsDMYHSEe/@") for token in tokens):
+        return None
+    first, last = places[0], places[-1] + 1
+    first -= tokens[first - 1 : first] == ["."]
+    commas = len(re.match(r"\.?(,*)", "".join(tokens[last:]))[1])  # type: ignore[index]
+    before = "".join(map(_literal, tokens[:first]))
+    after = "".join(_literal(token) for token in tokens[last:] if token not in (",", "."))
+    divisor = 1000.0**commas / 100 ** tokens.count("%")
+    return Format(before, tuple(tokens[first:last]), after, divisor)
+
+
+def telling(ids: Iterable[int], codes: Mapping[int, str]) -> dict[int, Format]:
+    """Of a workbook's styles, each given by its format's id, those that change what a cell says.
+
+    Currencies tell something only where there are several.
+    """
+    parsed = (parse(codes.get(number, BUILT_IN.get(number, ""))) for number in ids)
+    formats = {style: shape for style, shape in enumerate(parsed) if shape}
+    mixed = len({currency(shape.unit) for shape in formats.values()} - {""}) > 1
+    return {k: shape for k, shape in formats.items() if not shape.plain or (mixed and shape.unit)}
+
+
+def as_seen(number: float, text: str) -> float:
+    """For files that store what the screen shows, and so need no format code.
+
+    >>> as_seen(40_000, "40 k").divisor, as_seen(1200.5, "1,200.50")
+    (1000, 1200.5)
+    """
+    match = None if text.isdigit() and text[0] != "0" else _SHOWN.fullmatch(text)
+    if not match:
+        patterned = re.fullmatch(r"\D*\d+([-:/]\d+)+\D*", text) and number % 1 == 0
+        return Shown.of(number, text, 1, "") if patterned else number
+    unit, both = f"{match[1]} {match[3]}".strip(), reading(match[2])
+    digits = [value for value in (both.point, both.comma) if value]
+    fitting = (d for d in (1, 0.01, 1000, 10**6, 10**9) for x in digits if _rounds(number / d, x))
+    divisor = next(fitting, 1)
+    if divisor == 1 and not unit and not re.match(r"0\d", text):
+        return number
+    return Shown.of(number, text, divisor, unit)
+
+
+def _rounds(number: float, shown: float) -> bool:
+    return abs(number - shown) <= min(0.5, shown / 2)
+
+
+def _literal(token: str) -> str:
+    if token[0] == "[":  # a currency such as [$€-407], or else a colour or a condition
+        return token[2:-1].partition("-")[0] if token[1] == "$" else ""
+    if token[0] in "_*":  # padding
+        return ""
+    return token[1:] if token[0] == "\\" else token.strip('"')

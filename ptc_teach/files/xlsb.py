@@ -1,0 +1,97 @@
+"""The sheets of a binary Excel workbook.
+
+Calamine reads the values. Merged cells, hidden rows, formats and errors it does not give for this
+format, so they are taken from the records, which Microsoft's [MS-XLSB] describes.
+"""
+
+import struct
+from collections.abc import Iterator
+from functools import partial
+
+from ptc_teach.files.formats import Format, telling
+from ptc_teach.files.grid import Area, Unreadable, check_size
+from ptc_teach.files.package import Package
+from ptc_teach.files.screen import SMALL, Screen, Tab
+
+ROW, FORMAT, STYLE, COLUMNS, SHEET, MERGE, CELL_STYLES = 0, 44, 47, 60, 156, 176, 617
+FILLED, NUMBERS, ERRORS = range(2, 12), (2, 5, 9), (3, 11)  # the kinds of cell
+
+
+def tabs(package: Package) -> list[Tab]:
+    formats, found = _formats(package.styles()), []
+    for kind, record in _records(package.read(package.book)):
+        if kind == SHEET:
+            link, end = _text(record, 8)
+            name, part = _text(record, end)[0], package.links.get(link, "")
+            if part and "chartsheets/" not in part:
+                screen = partial(_screen, package, name, part, formats)
+                found.append(Tab(name, screen, record[0] != 0, package.size(part) < SMALL))
+    return found
+
+
+def _formats(styles: bytes) -> dict[int, Format]:
+    codes, ids = {}, []
+    for kind, record in _records(styles):
+        if kind == FORMAT:
+            codes[int.from_bytes(record[:2], "little")] = _text(record, 2)[0]
+        elif kind == CELL_STYLES:  # the styles before these belong to no cell
+            ids.clear()
+        elif kind == STYLE:
+            ids.append(int.from_bytes(record[2:4], "little"))
+    return telling(ids, codes)
+
+
+def _screen(
+    package: Package, name: str, part: str, formats: dict[int, Format], place: str
+) -> Screen:
+    screen, errors, styled = Screen(), [], []
+    row = height = width = 0
+    for kind, record in _records(package.read(part)):
+        if kind in FILLED:
+            column, style = struct.unpack_from("<II", record)
+            height, width = max(height, row + 1), max(width, column + 1)
+            if kind in ERRORS:
+                errors.append((row, column, Unreadable.coded(record[8])))
+            elif kind in NUMBERS and (shape := formats.get(style & 0xFFFFFF)):
+                styled.append((row, column, shape))
+        elif kind == ROW:
+            row, _, tall, _, flags = struct.unpack_from("<IIHBB", record)
+            if flags & 0x10 or (flags & 0x20 and not tall):
+                screen.hidden_rows.add(row)
+        elif kind == COLUMNS:
+            first, last, wide, _, flags = struct.unpack_from("<IIIIB", record)
+            if flags & 1 or not wide:
+                screen.hidden_columns.update(range(first, min(last + 1, 2**14)))
+        elif kind == MERGE:
+            top, bottom, left, right = struct.unpack_from("<IIII", record)
+            screen.merged.append(Area(top, left, bottom, right))
+    check_size(place, height, height * width)
+    screen.rows = package.values(name)
+    for error in errors:
+        screen.put(*error)
+    for cell in styled:
+        screen.format(*cell)
+    return screen
+
+
+def _records(data: bytes) -> Iterator[tuple[int, bytes]]:
+    at = 0
+    while at < len(data):
+        kind, at = _integer(data, at)
+        size, at = _integer(data, at)
+        yield kind, data[at : at + size]
+        at += size
+
+
+def _integer(data: bytes, at: int) -> tuple[int, int]:
+    """A number and its end. Each byte holds seven bits, and the eighth says that more follow."""
+    if data[at] < 128:
+        return data[at], at + 1
+    higher, end = _integer(data, at + 1)
+    return data[at] - 128 + 128 * higher, end
+
+
+def _text(record: bytes, at: int) -> tuple[str, int]:
+    (length,) = struct.unpack_from("<i", record, at)
+    end = at + 4 + 2 * max(length, 0)
+    return record[at + 4 : end].decode("utf-16-le"), end
