@@ -1,7 +1,6 @@
 """Axes and legends that several charts share."""
 
-import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import altair as alt
@@ -10,9 +9,9 @@ Ticks = tuple[tuple[float, str], ...]
 
 
 def lane_axis(ticks: Ticks, **options: Any) -> alt.Axis:
-    """Names at given places on a numeric axis. As JSON, a name can only ever be a string."""
-    places, names = [place for place, _ in ticks], [name for _, name in ticks]
-    label = f"{json.dumps(names)}[indexof({json.dumps(places)}, datum.value)]"
+    """Names at given places on a numeric axis. The chart needs ``tick_names`` as a parameter."""
+    places = [place for place, _ in ticks]
+    label = f"tick_names[indexof({places}, datum.value)]"
     plain: dict[str, Any] = {
         "grid": False,
         "ticks": False,
@@ -20,6 +19,15 @@ def lane_axis(ticks: Ticks, **options: Any) -> alt.Axis:
         "labelOverlap": "greedy",
     }
     return alt.Axis(values=places, labelExpr=label, labelFlush=False, **(plain | options))
+
+
+def tick_names(ticks: Ticks) -> alt.Parameter:
+    return listed("tick_names", [name for _, name in ticks])
+
+
+def listed(parameter: str, names: Iterable[str]) -> alt.Parameter:
+    """Names for an expression to look up. They travel as data, and are never parsed."""
+    return alt.param(parameter, value=list(names))
 
 
 def span(low: float, high: float, **options: Any) -> alt.Scale:

@@ -44,7 +44,7 @@ window.ptcBoard = (() => {
         ...config,
         aria: false,
         font: fontFamily,
-        title: {...config.title, color, fontSize: small + 2, offset: 3, frame: "bounds", limit: {expr: "containerSize()[0] - 8"}},
+        title: {...config.title, color, subtitleColor: color, fontSize: small + 2, offset: 3, frame: "bounds", limit: {expr: "containerSize()[0] - 8"}},
         text: {color, fontSize: small},
         axis: {...config.axis, ...text, ...lines},
         legend: {...config.legend, ...text, offset: 2, columnPadding: 8},

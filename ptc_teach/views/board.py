@@ -14,8 +14,12 @@ import anywidget
 import traitlets
 
 from ptc_teach.errors import InputError
+from ptc_teach.views.drawable import harmless
 from ptc_teach.views.figure import Figure, asset, for_script, scripts, static
 from ptc_teach.views.markup import Html
+
+MOST_FRAMES = 10_000
+NEEDS_A_KERNEL = "A static page holds a frame for each. Use fewer, or show it in a notebook."
 
 
 @dataclass
@@ -27,7 +31,10 @@ class Frame:
     again: str = ""
 
     def content(self) -> dict[str, Any]:
-        plots = {name: {"spec": f.spec.key, "data": f.data} for name, f in self.figures.items()}
+        plots = {
+            name: {"spec": figure.spec.key, "data": harmless(figure.data)}
+            for name, figure in self.figures.items()
+        }
         return {"parts": self.parts, "plots": plots, "again": self.again}
 
     def specs(self) -> dict[str, Any]:

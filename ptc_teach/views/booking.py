@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 
 from ptc_teach import revenue
-from ptc_teach.errors import InputError
+from ptc_teach.atomic import inputs_of
+from ptc_teach.errors import InputError, at_most
 from ptc_teach.revenue.policies import AnyPolicy, Policies, named
 from ptc_teach.views.axes import colours, tips
-from ptc_teach.views.board import Frame, Widget, show
+from ptc_teach.views.board import MOST_FRAMES, NEEDS_A_KERNEL, Frame, Widget, show
 from ptc_teach.views.figure import BLUE, GREY, ORANGE, Figure, Rows, on, spec
 from ptc_teach.views.markup import Html, button, number, plot, slider, table, tag
 from ptc_teach.views.stepper import play_button, step_button
@@ -51,6 +52,7 @@ class Replay:
         if steps.empty:
             raise InputError("This stream has no request. Try another seed, or more demand.")
         self.network, self.steps, self.at = network, steps.to_dict("records"), 1
+        self.inputs = inputs_of(network)
 
     def act(self, action: str, value: str) -> None:
         wanted = self.at + int(value) if action == "move" else int(value)
@@ -93,6 +95,7 @@ class Replay:
         return Frame(parts, {"seats": seats(network, step["left"])})
 
     def stills(self) -> Iterator[tuple[Mapping[str, object], Frame]]:
+        at_most("The number of requests", len(self.steps), MOST_FRAMES, NEEDS_A_KERNEL)
         for at in range(1, len(self.steps) + 1):
             yield {"at": at}, self._frame(at, ("at", at - 1), ("at", at + 1))
 
@@ -103,6 +106,7 @@ class Game:
     def __init__(self, network: revenue.Network, policies: Policies, seed: int) -> None:
         network.specific_only("The game")
         self.network, self.policies = network, named(policies)
+        self.inputs = inputs_of(network)
         self._deal(seed)
 
     def _deal(self, seed: int) -> None:

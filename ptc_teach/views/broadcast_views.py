@@ -1,6 +1,7 @@
 """TV spots: breaks as filled time bars, and the lifting of a cover, step by step."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import altair as alt
@@ -36,7 +37,8 @@ def schedule(result: Schedule) -> Figure:
     pieces: dict[str, list[Piece]] = {name: [] for name in result.breaks["break"]}
     for name, spot, order, seconds in result.schedule.itertuples(index=False):
         pieces[name].append((seconds, f"{spot} ({order})", "whole"))
-    return _filled(list(zip(pieces, result.breaks["seconds"], pieces.values(), strict=True)))
+    figure = _filled(list(zip(pieces, result.breaks["seconds"], pieces.values(), strict=True)))
+    return replace(figure, inputs=result.inputs)
 
 
 def _filled(lines: list[tuple[str, int, list[Piece]]]) -> Figure:

@@ -17,7 +17,7 @@ from ptc_teach.views.board import Frame, Widget, show
 from ptc_teach.views.figure import BLUE, GREY, ORANGE, SKY, Figure, Rows, on, spec
 from ptc_teach.views.lens import short
 from ptc_teach.views.markup import Html, button, number, percent, plot, slider, tag
-from ptc_teach.views.sliders import sliders
+from ptc_teach.views.sliders import Sliders
 
 MOST_PRODUCTS = 30
 
@@ -57,6 +57,7 @@ class Diversion:
         if len(market.products) > MOST_PRODUCTS:
             raise InputError(f"This view shows up to {MOST_PRODUCTS} products. Use market.sales.")
         self.market, self.open = market, np.ones(len(market.products), bool)
+        self.inputs = market.inputs
 
     def act(self, action: str, value: str) -> None:
         if action == "toggle":
@@ -178,7 +179,7 @@ def pricing_race(market: Market, trials: int = 100, seed: int = 1) -> Widget:
         )
         return story, [*overall, Figure(_path(), {"rows": rows})]
 
-    return sliders(draw, trial=examples)
+    return show(Sliders(draw, {"trial": examples}, market.inputs))
 
 
 @spec

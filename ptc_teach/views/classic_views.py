@@ -1,12 +1,14 @@
 """Pictures of the classic problems: cut rolls, shares of jobs, a time line, a block structure."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import altair as alt
 import numpy as np
 import pandas as pd
 
+from ptc_teach.atomic import inputs_of
 from ptc_teach.classics import Assignment, CrewPairing, CuttingStock
 from ptc_teach.colgen.protocol import Column
 from ptc_teach.colgen.step import Step
@@ -110,11 +112,14 @@ def block_structure(model: Assignment) -> Figure:
                 title="variable, agent by agent",
                 axis=alt.Axis(labels=False, ticks=False),
             ),
-            alt.Y("row:N", title="constraint", sort=model.jobs + model.agents),
+            alt.Y(
+                "row:N", title="constraint", scale=alt.Scale(domain=[*model.jobs, *model.agents])
+            ),
             colours(
                 "part", dict(zip(table["part"][:2], (BLUE, ORANGE), strict=True)), labelLimit=220
             ),
             tooltip=tips(variable="variable", row="constraint", coefficient="coefficient#"),
         )
     )
-    return Figure.of(chart.properties(title="The compact model's matrix"), table)
+    figure = Figure.of(chart.properties(title="The compact model's matrix"), table)
+    return replace(figure, inputs=inputs_of(model))

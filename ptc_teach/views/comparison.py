@@ -1,19 +1,27 @@
 """Runs side by side, on shared axes."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
 from typing import Any
 
 import altair as alt
 import numpy as np
 import pandas as pd
 
+from ptc_teach.atomic import inputs_of
+from ptc_teach.clock import Clock
 from ptc_teach.colgen.loop import ColumnGeneration
 from ptc_teach.colgen.protocol import Formulation, words_of
+from ptc_teach.colgen.step import Step, history
 from ptc_teach.errors import InputError
 from ptc_teach.views.axes import tips
 from ptc_teach.views.figure import Figure, on
+from ptc_teach.views.markup import counted
 
 Comparable = ColumnGeneration | Formulation
+MOST_RUNS = 200
 
 
 def compare(
@@ -25,25 +33,34 @@ def compare(
     ----------
     runs
         Runs or formulations, in a list or by name. One that has made no step is run first, as a
-        copy and for at most ``time_limit`` seconds.
+        copy.
+    time_limit
+        Seconds for all of those together. A note names each one that it, or Ctrl-C, cut short.
     """
-    named = list(runs.items()) if isinstance(runs, Mapping) else [("", run) for run in runs]
-    if not named:
-        raise InputError("There is nothing to compare. Give a list of runs or formulations.")
-    tables: dict[str, pd.DataFrame] = {}
+    clock = Clock(time_limit)
+    if not isinstance(runs, Iterable) or isinstance(runs, ColumnGeneration):
+        raise InputError("Give a list of runs or formulations, or a dictionary of them by name.")
+    pairs = runs.items() if isinstance(runs, Mapping) else (("", run) for run in runs)
+    named = list(islice(pairs, MOST_RUNS + 1))
+    if not 0 < len(named) <= MOST_RUNS:
+        what = f"The limit is {MOST_RUNS} runs" if named else "There is nothing to compare"
+        raise InputError(f"{what}. Give a list of runs or formulations.")
+    waiting = sum(not getattr(given, "steps", None) for _, given in named)
+    tables, notes, inputs = dict[str, pd.DataFrame](), list[str](), list[Path]()
     for name, given in named:
-        run = given.fork() if isinstance(given, ColumnGeneration) else ColumnGeneration(given)
-        if not run.steps:
-            run.run(time_limit)
-        words = words_of(run.formulation)
+        model = given.formulation if isinstance(given, ColumnGeneration) else given
+        words = words_of(model)
         name = str(name) or words.title
         name += f" ({len(tables) + 1})" if name in tables else ""
-        history = run.history.replace([np.inf, -np.inf], np.nan)
-        history["objective"] = history["objective"].mask(
-            np.array([s.artificial > 0 for s in run.steps])
-        )
-        tables[name] = history.assign(run=name, milliseconds=1000 * history["elapsed"])
-    table = pd.concat(tables.values(), ignore_index=True)
+        inputs += inputs_of(model)
+        if isinstance(given, ColumnGeneration) and given.steps:
+            tables[name] = _history(given.steps, name)
+            continue
+        steps = _steps(given, clock.part(1 / waiting))  # time left over goes to the later ones
+        tables[name], waiting = _history(steps, name), waiting - 1
+        if not steps or steps[-1].status in ("running", "time limit", "interrupted"):
+            notes.append(f"{name}: cut short after {counted(len(steps), 'step', 'steps')}.")
+    table = pd.concat([t for t in tables.values() if len(t)] or tables.values(), ignore_index=True)
     table = table[["run", "step", "milliseconds", "objective", "bound", "gap", "columns"]]
 
     def against(field: str, title: str) -> Any:
@@ -65,4 +82,22 @@ def compare(
         return alt.layer(dashed, lines.mark_circle(size=14), title=title, width=250, height=220)
 
     chart = alt.hconcat(against("step", "By step"), against("milliseconds", "By time"))
-    return Figure.of(chart.resolve_scale(y="shared"), table)
+    if notes:
+        chart = chart.properties(title=alt.Title("Not every run has ended", subtitle=notes))
+    return replace(Figure.of(chart.resolve_scale(y="shared"), table), inputs=tuple(inputs))
+
+
+def _steps(given: Comparable, clock: Clock) -> Sequence[Step]:
+    run: ColumnGeneration | None = None
+    with clock.interruptible():
+        if not clock.expired:
+            run = given.fork() if isinstance(given, ColumnGeneration) else ColumnGeneration(given)
+            run.run(clock)
+    return run.steps if run else ()
+
+
+def _history(steps: Sequence[Step], name: str) -> pd.DataFrame:
+    table = history(steps).replace([np.inf, -np.inf], np.nan)
+    penalised = np.array([step.artificial > 0 for step in steps], bool)
+    objective = table["objective"].mask(penalised)
+    return table.assign(run=name, objective=objective, milliseconds=1000 * table["elapsed"])

@@ -1,6 +1,7 @@
 """``explore``: the step-through, live in a notebook or static in the book."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -71,7 +72,7 @@ class _Controls:
             if name in figures:
                 break
         one_of("The chart's name", name, figures)
-        return figures[name]
+        return replace(figures[name], inputs=self.app.inputs)
 
     def table(self, name: str) -> pd.DataFrame:
         """The table behind a chart."""

@@ -1,11 +1,13 @@
 """A chart with the table behind it. It draws with no network, and changes no Altair setting."""
 
+import base64
 import contextlib
 import functools
 import hashlib
 import itertools
 import json
 import os
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from importlib.metadata import version
@@ -16,8 +18,9 @@ import altair as alt
 import pandas as pd
 from platformdirs import user_cache_path
 
-from ptc_teach.atomic import write_files
-from ptc_teach.errors import InputError
+from ptc_teach.atomic import expanded, write_files
+from ptc_teach.errors import InputError, at_most
+from ptc_teach.views.drawable import Rows as Rows, harmless, mend_titles, printable, rows_of
 from ptc_teach.views.markup import Html, tag
 
 # Okabe and Ito's colours, which people with colour blindness can tell apart, on light and dark.
@@ -42,7 +45,7 @@ STYLE = {
     "axis": {"labelFontSize": 11, "titleFontSize": 11, "titleFontWeight": "normal"},
     "legend": {"orient": "top", "labelFontSize": 11, "offset": 4, "titleFontWeight": "normal"},
 }
-Rows = list[dict[str, Any]]
+MOST_PIXELS = 20_000  # the height or width of a PNG, before it is doubled for sharpness
 P = ParamSpec("P")
 
 
@@ -60,7 +63,8 @@ class Spec:
     """A chart's Vega-Lite description, without its data."""
 
     def __init__(self, chart: Any) -> None:
-        self.body: dict[str, Any] = chart.to_dict(validate=False)
+        self.body: dict[str, Any] = harmless(chart.to_dict(validate=False))
+        mend_titles(self.body)
         self.body["config"] = STYLE
         self.key = hashlib.sha256(json.dumps(self.body).encode()).hexdigest()[:12]
 
@@ -82,6 +86,7 @@ class Figure:
     spec: Spec
     data: dict[str, Rows]
     tabulate: Callable[[], pd.DataFrame] | None = None
+    inputs: tuple[Path, ...] = ()
 
     @staticmethod
     def of(chart: Any, rows: pd.DataFrame, table: pd.DataFrame | None = None) -> "Figure":
@@ -92,11 +97,12 @@ class Figure:
 
     @staticmethod
     def rows_of(table: pd.DataFrame) -> dict[str, Rows]:
-        return {"rows": json.loads(table.to_json(orient="records"))}
+        return {"rows": rows_of(table)}
 
     @property
     def title(self) -> str:
-        return str(self.spec.body.get("title", "Chart"))
+        title = self.spec.body.get("title", "Chart")
+        return str(title.get("text", "Chart") if isinstance(title, dict) else title)
 
     @property
     def table(self) -> pd.DataFrame:
@@ -109,7 +115,8 @@ class Figure:
         """The whole Vega-Lite description, data included."""
         single = "mark" in self.spec.body or "layer" in self.spec.body
         size = {"width": 480, "height": 260} if single else {}
-        return size | self.spec.body | {"datasets": self.spec.body.get("datasets", {}) | self.data}
+        datasets = self.spec.body.get("datasets", {}) | harmless(self.data)
+        return dict(printable(size | self.spec.body | {"datasets": datasets}))
 
     @property
     def altair(self) -> Any:
@@ -117,23 +124,35 @@ class Figure:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write an SVG, PNG or PDF file, or an HTML page that needs no network."""
+        target = expanded(path)
+        write_files({target: self.bytes_for(target)}, self.inputs)
+
+    def bytes_for(self, path: Path) -> bytes:
+        """The figure in the form that the path names."""
+        form = path.suffix.lower()
+        if form == ".html":
+            return page(self.title, self.html()).encode(errors="xmlcharrefreplace")
+        if form not in (".svg", ".png", ".pdf"):
+            raise InputError(
+                f"Cannot save a chart as '{path.name}'. Use .svg, .png, .pdf or .html."
+            )
+        return self._picture(form, scale=2)
+
+    def _picture(self, form: str, scale: int) -> bytes:
         import vl_convert
 
-        target = Path(path)
-        match target.suffix.lower():
-            case ".svg":
-                data = vl_convert.vegalite_to_svg(self.to_dict()).encode()
-            case ".png":
-                data = vl_convert.vegalite_to_png(self.to_dict(), scale=2)
-            case ".pdf":
-                data = vl_convert.vegalite_to_pdf(self.to_dict())
-            case ".html":
-                data = page(self.title, self.html()).encode()
-            case _:
-                raise InputError(
-                    f"Cannot save a chart as '{target.name}'. Use .svg, .png, .pdf or .html."
-                )
-        write_files({target: data})
+        try:
+            svg = vl_convert.vegalite_to_svg(self.to_dict())
+        except ValueError as error:
+            raise InputError(f"The chart cannot be drawn: {str(error)[:300]}") from error
+        if form == ".svg":
+            return svg.encode()
+        if form == ".pdf":
+            return vl_convert.svg_to_pdf(svg)
+        sides = re.findall(r' (?:width|height)="([0-9.]+)"', svg[: svg.index(">")])
+        longest = max(map(float, sides), default=0)
+        at_most("The picture's length in pixels", longest, MOST_PIXELS, "Save it as .svg or .pdf.")
+        return vl_convert.svg_to_png(svg, scale=scale)
 
     def html(self) -> Html:
         """Markup that draws the figure on a page that has loaded ``vega()``."""
@@ -149,7 +168,10 @@ class Figure:
             return {"text/html": str(self.html())}
         # JupyterLab has this renderer built in. Altair's own fetches its scripts from the network.
         described = self.to_dict() | {"$schema": "https://vega.github.io/schema/vega-lite/v5.json"}
-        return {"application/vnd.vegalite.v5+json": described, "text/plain": repr(self)}
+        bundle = {"application/vnd.vegalite.v5+json": described, "text/plain": repr(self)}
+        with contextlib.suppress(InputError):  # GitHub and nbconvert show only pictures
+            bundle["image/png"] = base64.b64encode(self._picture(".png", scale=1)).decode()
+        return bundle
 
     def __repr__(self) -> str:
         return "<Figure: .table is its data, .save(path) writes it>"

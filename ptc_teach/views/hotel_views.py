@@ -42,6 +42,7 @@ class PriceDesk:
             for q in range(market.qualities)
         ]
         self._curves: dict[bytes, Rows] = {}
+        self.inputs = market.inputs
 
     def act(self, action: str, value: str) -> None:
         if action == "reset":

@@ -11,7 +11,7 @@ from ptc_teach.choice import CDLP
 from ptc_teach.classics import Assignment, CrewPairing, CuttingStock
 from ptc_teach.colgen.protocol import Formulation
 from ptc_teach.tours.formulation import TourFormulation
-from ptc_teach.views.axes import Ticks, colours, lane_axis, span, tips
+from ptc_teach.views.axes import Ticks, colours, lane_axis, span, tick_names, tips
 from ptc_teach.views.broadcast_views import breaks
 from ptc_teach.views.choice_views import horizon
 from ptc_teach.views.classic_views import lines_of, rolls, shares, time_line
@@ -78,4 +78,4 @@ def _places(ticks: Ticks, lanes: int) -> Any:
         ),
         base.mark_rect().encode(x, alt.Y("used:Q", title="places"), colour, **shared),
         title="Places that the master uses: only a full row can have a dual",
-    )
+    ).add_params(tick_names(ticks))

@@ -1,13 +1,12 @@
 """Views along the steps: the duals' heat map, the gap, and the path of one dual or one column."""
 
-import json
 from typing import Any
 
 import altair as alt
 import pandas as pd
 
 from ptc_teach.colgen.protocol import Words
-from ptc_teach.views.axes import Ticks, lane_axis, span, step_axis, tips, window
+from ptc_teach.views.axes import Ticks, lane_axis, listed, span, step_axis, tick_names, tips, window
 from ptc_teach.views.figure import BLUE, GREY, ORANGE, PINK, Figure, Rows, on, spec
 from ptc_teach.views.lens import Range, domain, short
 from ptc_teach.views.session import Moment
@@ -44,7 +43,7 @@ def _heat_map(
             left="datum.step - 0.5",
             right="datum.step + 0.5",
             below="datum.lane + 1",
-            row=f"{json.dumps(names)}[datum.lane]",
+            row="names[datum.lane]",
             pick="'row ' + datum.lane",
         )
     )
@@ -71,7 +70,7 @@ def _heat_map(
         chosen.mark_rect(filled=False, stroke=ORANGE, strokeWidth=2).encode(y, y2="below:Q"),
         title="Duals over time: flicker along a row is oscillation",
         usermeta={"renderer": "canvas"},
-    )
+    ).add_params(listed("names", names), tick_names(ticks))
 
 
 def gap(moment: Moment) -> Figure:

@@ -1,7 +1,6 @@
 """The four main views of a step: convergence, duals, columns and pricing."""
 
 import functools
-import json
 import math
 from typing import Any
 
@@ -11,7 +10,18 @@ import pandas as pd
 from ptc_teach.colgen.pricing import gain
 from ptc_teach.colgen.protocol import Words
 from ptc_teach.colgen.scip import ZERO
-from ptc_teach.views.axes import Ticks, colours, lane_axis, lit, span, step_axis, tips, window
+from ptc_teach.views.axes import (
+    Ticks,
+    colours,
+    lane_axis,
+    listed,
+    lit,
+    span,
+    step_axis,
+    tick_names,
+    tips,
+    window,
+)
 from ptc_teach.views.figure import BLUE, GREEN, GREY, ORANGE, PINK, SKY, Figure, Rows, on, spec
 from ptc_teach.views.lens import Range, domain, short
 from ptc_teach.views.markup import number, percent
@@ -140,7 +150,7 @@ def _duals(
     moved = base.transform_filter("datum.change != 0")
     moved = moved.transform_calculate(series="datum.change > 0 ? 'rose' : 'fell'")
     marks = base.transform_filter("isValid(datum.reference)")
-    marks = marks.transform_calculate(series=json.dumps(words.reference)).mark_rule(strokeWidth=2)
+    marks = marks.transform_calculate(series="reference_name[0]").mark_rule(strokeWidth=2)
     seen = base.transform_filter("isValid(datum.smoothed)").transform_calculate(series="'smoothed'")
     seen = seen.mark_point(shape="diamond", filled=True, size=60 if lanes < 30 else 22)
     target = base.mark_rect(opacity=0.001, cursor="pointer", y=0, y2="height")
@@ -153,7 +163,7 @@ def _duals(
         *[seen.encode(middle, y("smoothed"), colour, opacity=lit())] * smoothing,
         target.encode(left, x2="right:Q", tooltip=hover),
         title="Mean dual by group" if summed else f"Duals by {words.row}",
-    )
+    ).add_params(tick_names(ticks), listed("reference_name", [words.reference]))
 
 
 def columns(moment: Moment) -> Figure:
@@ -240,7 +250,7 @@ def _columns(words: Words, ticks: Ticks, names: tuple[str, ...], first: int, las
         .encode(text="text:N"),
         title=f"Generated {words.columns}",
         usermeta={"renderer": "canvas"},
-    ).add_params(alt.param("names", value=list(names)))
+    ).add_params(listed("names", names), tick_names(ticks))
 
 
 def pricing(moment: Moment) -> Figure:

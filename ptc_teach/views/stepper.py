@@ -1,9 +1,11 @@
 """The explorer as an app: its controls, its tabs, and what each action does."""
 
 from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
 
 import numpy as np
 
+from ptc_teach.atomic import inputs_of
 from ptc_teach.colgen.loop import ColumnGeneration
 from ptc_teach.colgen.protocol import Buildable
 from ptc_teach.errors import InputError
@@ -50,6 +52,11 @@ class Stepper:
         self.tab, self.hurrying = OVERVIEW, False
         self._desks: dict[str, Desk] = {}
         self._choose(next(iter(runs)))
+
+    @property
+    def inputs(self) -> tuple[Path, ...]:
+        """The files that the models were read from, which no save may replace."""
+        return inputs_of(*(run.formulation for run in self.runs.values()))
 
     def _choose(self, name: str) -> None:
         if name not in self._desks:
