@@ -2,28 +2,46 @@
 
 import json
 import os
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
+from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from ptc_teach.atomic import check_target, write_files
+from ptc_teach.atomic import (
+    check_target,
+    expanded,
+    in_words,
+    inputs_in,
+    inputs_of,
+    real,
+    write_files,
+)
 from ptc_teach.colgen.loop import ColumnGeneration
 from ptc_teach.colgen.protocol import words_of
 from ptc_teach.errors import InputError
 from ptc_teach.files.grid import key
+from ptc_teach.files.reader import Schema
 from ptc_teach.files.sources import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
 from ptc_teach.files.writing import csv_bytes, workbook_bytes
 from ptc_teach.results import Result
-from ptc_teach.runs import run_bytes
+from ptc_teach.runs import FORMAT, run_bytes
 from ptc_teach.tours import Instance, Plan, export
-from ptc_teach.tours.tables import EVENTS, PACKAGES, SCENARIOS, SEGMENTS
 
 PLAN_FORMS = (".xlsx", ".csv", ".json", ".html")
-_TITLES = {t for s in (EVENTS, PACKAGES, SEGMENTS, SCENARIOS) for t in (s.name, *s.titles)}
+# The module in which each model declares its tables.
+SCHEMAS = (
+    "tours.tables",
+    "revenue.reading",
+    "choice.tables",
+    "hotel.tables",
+    "broadcast.reading",
+    "classics.crew",
+)
 
 
 def save(subject: Any, path: str | os.PathLike[str]) -> None:
-    """Write something to a file, whole or not at all, and never over a file that it was read from.
+    """Write something to a file, whole or not at all, and never over a file that was loaded.
 
     ========================  ==========================================================
     subject                   path
@@ -40,44 +58,87 @@ def save(subject: Any, path: str | os.PathLike[str]) -> None:
     InputError
         If the path names no such form, is an input, or cannot be written.
     """
-    target = Path(path).expanduser()
-    if isinstance(subject, Plan):
-        check_plan_path(target, subject.region)
-        write_files({target: _plan_bytes(subject, target.suffix.lower())}, subject.region.inputs)
-    elif isinstance(subject, Result):
-        _check_form(target, "result", (".xlsx", ".csv"))
-        _check_not_a_table(target, subject.inputs, {key(path.stem) for path in subject.inputs})
-        sheets, main = subject.sheets(), next(iter(subject.tables.values()))
-        data = csv_bytes(main) if target.suffix.lower() == ".csv" else workbook_bytes(sheets)
-        write_files({target: data}, subject.inputs)
-    elif isinstance(getattr(subject, "tables", None), dict):
-        write_files(_instance_files(subject, target), subject.inputs)
-    elif isinstance(subject, ColumnGeneration) or hasattr(subject, "app"):
-        write_files({target: _run_bytes(subject, target)})
-    elif hasattr(subject, "spec"):
-        subject.save(target)
-    else:
-        raise InputError(
-            f"Cannot save a {type(subject).__name__}. Give what load or solve "
-            "returns, a run or a figure."
-        )
+    save_all(subject, [path])
+
+
+def save_all(subject: Any, paths: Iterable[str | os.PathLike[str]]) -> None:
+    """``save`` in several forms: all of them are written, or none."""
+    inputs, files = _inputs_of(subject), dict[Path, bytes]()
+    for path in paths:
+        if not isinstance(path, str | os.PathLike):
+            raise InputError(f"Give the path as a text or a Path, not {path!r:.40}.")
+        files |= _files(subject, expanded(path))
+    _check_no_new_table(files, inputs)
+    renewed = [path for path in files if _holds_a_run(subject) and _is_saved_run(path)]
+    write_files(files, inputs, renewed=renewed)
 
 
 def check_plan_path(path: Path, region: Instance) -> None:
     """Refuse a path that a plan for this region cannot be saved to."""
     check_target(path, region.inputs)
     _check_form(path, "plan", PLAN_FORMS)
-    _check_not_a_table(path, region.inputs, _TITLES)
+    _check_no_new_table([path], region.inputs)
 
 
-def _check_not_a_table(path: Path, inputs: Collection[Path], titles: Collection[str]) -> None:
-    folders = {p.resolve().parent for p in inputs if p.suffix.lower() in TEXT_SUFFIXES}
-    if path.resolve().parent in folders and _is_table(path, titles):
-        raise InputError(f"{path} would be read as one of the input's tables. Choose another name.")
+def _inputs_of(subject: Any) -> tuple[Path, ...]:
+    if isinstance(subject, ColumnGeneration):
+        subject = subject.formulation
+    return inputs_of(getattr(subject, "app", subject))
 
 
-def _is_table(path: Path, titles: Collection[str]) -> bool:
-    return path.suffix.lower() in TEXT_SUFFIXES and key(path.stem) in titles
+def _files(subject: Any, path: Path) -> dict[Path, bytes]:
+    if isinstance(subject, Plan):
+        check_plan_path(path, subject.region)
+        return {path: _plan_bytes(subject, path.suffix.lower())}
+    if isinstance(subject, Result):
+        _check_form(path, "result", (".xlsx", ".csv"))
+        if path.suffix.lower() == ".csv":
+            return {path: csv_bytes(next(iter(subject.tables.values())))}
+        return {path: workbook_bytes(subject.sheets())}
+    if isinstance(getattr(subject, "tables", None), dict):
+        with in_words(path):
+            return _instance_files(subject, path)
+    if isinstance(subject, ColumnGeneration) or hasattr(subject, "app"):
+        return {path: _run_bytes(subject, path)}
+    if hasattr(subject, "bytes_for"):
+        return {path: subject.bytes_for(path)}
+    raise InputError(
+        f"Cannot save a {type(subject).__name__}. Give what load or solve "
+        "returns, a run or a figure."
+    )
+
+
+def _check_no_new_table(paths: Iterable[Path], inputs: Collection[Path]) -> None:
+    """Refuse a file that the next load of an input's folder would take for one of its tables."""
+    for path in paths:
+        for place in {expanded(path), real(path)}:
+            if not (name := _table_name(place)):
+                continue
+            read = {_table_name(source) for source in inputs_in(place.parent, inputs)} - {""}
+            if read and name in _titles(read):
+                check_target(path, inputs)
+                raise InputError(
+                    f"{path} would be read as one of the input's tables. Choose another name."
+                )
+
+
+def _table_name(path: Path) -> str:
+    """The table that a CSV file holds, by its name; nothing for any other file."""
+    if path.suffix.lower().strip() not in TEXT_SUFFIXES:
+        return ""
+    return key(path.stem.lower().removesuffix(".csv"))
+
+
+def _titles(tables: Collection[str]) -> set[str]:
+    """All names that the model with these tables reads, those of its optional tables too."""
+    models = []
+    for module in SCHEMAS:
+        declared = vars(import_module(f"ptc_teach.{module}")).values()
+        schemas = [schema for schema in declared if isinstance(schema, Schema)]
+        models.append({key(title) for s in schemas for title in (s.name, *s.titles)})
+    # Of two models that have them all, the one with fewer tables has no required one missing.
+    model = max(models, key=lambda titles: (len(titles.intersection(tables)), -len(titles)))
+    return model.union(tables) if model.intersection(tables) else set(tables)
 
 
 def _check_form(path: Path, what: str, forms: tuple[str, ...]) -> None:
@@ -93,27 +154,38 @@ def _plan_bytes(plan: Plan, form: str) -> bytes:
     if form == ".csv":
         return csv_bytes(export.package_table(plan))
     if form == ".json":
-        return json.dumps(plan.to_dict(), indent=1, ensure_ascii=False).encode()
+        text = json.dumps(plan.to_dict(), indent=1, ensure_ascii=False)
+        return text.encode(errors="backslashreplace")
     from ptc_teach.views.report import report
 
-    return report(plan).encode()
+    return report(plan).encode(errors="xmlcharrefreplace")
 
 
 def _instance_files(instance: Any, path: Path) -> dict[Path, bytes]:
     tables = instance.tables
     if path.suffix.lower() == ".xlsx":
-        return {path: workbook_bytes(tables)}
+        return {path: workbook_bytes(tables, to_load=True)}
     looks_like_file = path.suffix.lower() in (*PLAN_FORMS, *TEXT_SUFFIXES, *WORKBOOK_SUFFIXES)
     if path.is_file() or (looks_like_file and not path.is_dir()):
         raise InputError(f"Cannot save tables as '{path.name}'. Name an .xlsx file or a folder.")
-    files = {path / f"{name}.csv": csv_bytes(table) for name, table in tables.items()}
-    titles = _TITLES if isinstance(instance, Instance) else tables
-    for other in path.iterdir() if path.is_dir() else ():
-        if other not in files and _is_table(other, titles):
+    files = {path / f"{name}.csv": csv_bytes(table, to_load=True) for name, table in tables.items()}
+    for other in sorted(path.iterdir()) if path.is_dir() else ():
+        if other not in files and _table_name(other) and _table_name(other) in _titles(tables):
             raise InputError(
                 f"{other} would become part of these tables. Move it, or choose another folder."
             )
     return files
+
+
+def _holds_a_run(subject: Any) -> bool:
+    return isinstance(subject, ColumnGeneration) or hasattr(type(subject), "run")
+
+
+def _is_saved_run(path: Path) -> bool:
+    with suppress(OSError, ValueError, RecursionError):
+        saved = json.loads(path.read_bytes()) if path.is_file() else None
+        return isinstance(saved, dict) and saved.get("format") == FORMAT
+    return False
 
 
 def _run_bytes(subject: Any, path: Path) -> bytes:
@@ -131,4 +203,4 @@ def _run_bytes(subject: Any, path: Path) -> bytes:
 
     still = Still(Stepper({"run": subject})) if is_run else Still(subject.app, subject.large)
     title = words_of(run.formulation).title if run else "ptc_teach"
-    return page(title, join([tag("h1", title), still.html()])).encode()
+    return page(title, join([tag("h1", title), still.html()])).encode(errors="xmlcharrefreplace")

@@ -1,71 +1,108 @@
-"""Tables as CSV and as workbooks, with text kept as text."""
+"""Tables as CSV and as workbooks, with text kept as text and nothing cut."""
 
 import csv
 import io
 import math
 import re
-from collections.abc import Mapping
-from numbers import Real
-from typing import Any
+import warnings
+from collections.abc import Collection, Iterator, Mapping
+from itertools import count
+from numbers import Integral, Real
+from typing import Any, TypeGuard
 
 import pandas as pd
 
-from ptc_teach.errors import InputError
+from ptc_teach.errors import InputError, InputWarning, Problem, at_most
 from ptc_teach.files.numbers import unmistakable
 from ptc_teach.files.text import guarded
 
 SHARES = ("discount", "probability", "share used")
+# What a sheet holds. Excel counts text in UTF-16, where an emoji is two characters.
+MOST_ROWS, MOST_COLUMNS, LONGEST_CELL, LONGEST_NAME = 1_048_576, 16_384, 32_767, 31
+USE_CSV = "Save it as CSV."
+Rows = list[list[Any]]
+_CONTROL = "[\x00-\x08\x0b-\x1f\ufffe\uffff]"
+_OVERLAP = re.compile(f"(?i)_x[0-9a-f]{{4}}(?:_x[0-9a-f]{{4}}|{_CONTROL})")
 
 
-def csv_bytes(table: pd.DataFrame) -> bytes:
-    """UTF-8 with the mark by which Excel knows it."""
+def csv_bytes(table: pd.DataFrame, *, to_load: bool = False) -> bytes:
+    """UTF-8 with the mark by which Excel knows it. A table ``to_load`` must suit the reader."""
 
     def text(cell: object) -> str:
         if _empty(cell):
             return ""
-        if isinstance(cell, Real) and not isinstance(cell, bool):
+        if _is_number(cell):
             return unmistakable(float(cell))
         return guarded(str(cell))
 
     buffer = io.StringIO()
     # Where Excel splits at semicolons, an unquoted "a;=1+1" would become a formula.
     rows = [[text(cell) for cell in row] for row in _rows(table)]
+    if to_load:
+        longest = max((len(cell) for row in rows for cell in row), default=0)
+        at_most("The length of a cell", longest, csv.field_size_limit(), "Use shorter names.")
     risky = any(re.search("[;\t]", cell) for row in rows for cell in row)
     csv.writer(buffer, quoting=csv.QUOTE_ALL if risky else csv.QUOTE_MINIMAL).writerows(rows)
-    return buffer.getvalue().encode("utf-8-sig")
+    try:
+        return buffer.getvalue().encode("utf-8-sig")
+    except UnicodeEncodeError as error:
+        raise _not_text(error) from error
 
 
-def workbook_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
-    """A formatted xlsx workbook. The columns named in ``SHARES`` show as percentages."""
+def workbook_bytes(sheets: Mapping[str, pd.DataFrame], *, to_load: bool = False) -> bytes:
+    """A formatted xlsx workbook. The columns named in ``SHARES`` show as percentages.
+
+    Text that is too long for one cell goes on in further columns. It would not load back like
+    that, so a workbook that is meant ``to_load`` refuses it.
+    """
     import xlsxwriter
 
     buffer = io.BytesIO()
     book = xlsxwriter.Workbook(buffer, {"in_memory": True})
-    heading = book.add_format({"bold": True, "bg_color": "#DDEBF7", "bottom": 1})
+    codes = {"text": "@", "whole": "#,##0", "decimal": "#,##0.00##", "share": "0.0#%"}
     # Cells formatted as text also keep a range such as 1-3 from turning into a date.
-    text, whole, decimal, share = (
-        book.add_format({"num_format": shape}) for shape in ("@", "#,##0", "#,##0.00##", "0.0#%")
-    )
-    for name, table in sheets.items():
-        if len(table) >= 2**20:
-            raise InputError(f"'{name}' has more rows than a sheet holds. Save it as CSV or JSON.")
-        sheet = book.add_worksheet(name)
-        rows = _rows(table)
-        for i, row in enumerate(rows):
-            for j, cell in enumerate(row):
-                if _empty(cell):
-                    continue
-                if i and isinstance(cell, Real) and not isinstance(cell, bool):
-                    shape = share if rows[0][j] in SHARES else decimal if cell % 1 else whole
-                    sheet.write_number(i, j, _EveryDigit(cell), shape)
-                else:
-                    _write_text(sheet, i, j, str(cell), text if i else heading)
-        for j in range(len(rows[0])):
-            longest = max(len(str(row[j])) for row in rows[:500])
-            sheet.set_column(j, j, min(max(longest + 4, 10), 90))
-        sheet.freeze_panes(1, 0)
-    book.close()
+    shapes = {name: book.add_format({"num_format": code}) for name, code in codes.items()}
+    shapes["tiny"] = book.add_format()
+    shapes["heading"] = book.add_format({"bold": True, "bg_color": "#DDEBF7", "bottom": 1})
+    try:
+        for name, table in sheets.items():
+            at_most(f"The number of rows of '{name}'", len(table) + 1, MOST_ROWS, USE_CSV)
+            rows = _within_cells(name, _rows(table), to_load)
+            at_most(f"The number of columns of '{name}'", len(rows[0]), MOST_COLUMNS, USE_CSV)
+            _fill(book.add_worksheet(_sheet_name(name, book.sheetnames)), rows, shapes)
+        book.close()
+    except UnicodeEncodeError as error:
+        raise _not_text(error) from error
+    except xlsxwriter.exceptions.FileSizeError as error:
+        raise InputError(f"The workbook would be larger than 2 GB. {USE_CSV}") from error
     return buffer.getvalue()
+
+
+def _fill(sheet: Any, rows: Rows, shapes: Mapping[str, object]) -> None:
+    for i, row in enumerate(rows):
+        for j, cell in enumerate(row):
+            if _empty(cell):
+                continue
+            if i and _is_number(cell):
+                shape = shapes[_shape(rows[0][j], float(cell))]
+                failed = sheet.write_number(i, j, _EveryDigit(cell), shape)
+            else:
+                failed = _write_text(sheet, i, j, str(cell), shapes["text" if i else "heading"])
+            if failed:  # XlsxWriter raises nothing: it cuts or drops the cell, and returns a code
+                what = "a workbook cannot hold this cell."
+                raise InputError(Problem(what, USE_CSV, sheet.name, i + 1, str(rows[0][j])[:40]))
+    for j in range(len(rows[0])):
+        longest = max(len(str(row[j])) for row in rows[:500])
+        sheet.set_column(j, j, min(max(longest + 4, 10), 90))
+    sheet.freeze_panes(1, 0)
+
+
+def _shape(header: object, number: float) -> str:
+    if 0 < abs(number) < 1e-3:  # fixed decimals would show it as 0
+        return "tiny"
+    if header in SHARES:
+        return "share"
+    return "decimal" if number % 1 else "whole"
 
 
 class _EveryDigit(float):
@@ -75,16 +112,91 @@ class _EveryDigit(float):
         return repr(float(self))
 
 
-def _write_text(sheet: Any, row: int, column: int, text: str, shape: object) -> None:
-    if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take it for markup
-        sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:], shape)
-    else:
-        sheet.write_string(row, column, text, shape)
+def _write_text(sheet: Any, row: int, column: int, text: str, shape: object) -> Any:
+    """Returns whether it failed.
+
+    A file writes a control character as _x000B_. XlsxWriter protects text that looks so, but not
+    where two such overlap, and takes text in <r> for markup. Cut into runs, both stay text.
+    """
+    looks_like_markup = text.startswith("<r>") and text.endswith("</r>")
+    if not (looks_like_markup or _OVERLAP.search(text)):
+        return sheet.write_string(row, column, text, shape)
+    if re.search(_CONTROL, text):  # in a run, it would be protected twice
+        return True
+    runs = [text[0], text[1], *filter(None, re.split("(?<=_)", text[2:]))]
+    return sheet.write_rich_string(row, column, *runs, shape)
 
 
-def _rows(table: pd.DataFrame) -> list[list[Any]]:
+def _within_cells(name: str, rows: Rows, refuse: bool) -> Rows:
+    """The rows, with further columns after each one whose text does not fit."""
+    for j in reversed(range(len(rows[0]))):
+        long = {i: list(_pieces(row[j])) for i, row in enumerate(rows) if _too_long(row[j])}
+        if not long:
+            continue
+        header = str(rows[0][j])[:200]
+        if refuse:
+            what = f"this cell is longer than the {LONGEST_CELL:,} characters that Excel holds."
+            fix = "Save the tables to a folder, as CSV files."
+            raise InputError(Problem(what, fix, name, min(long) + 1, header))
+        width = max(map(len, long.values()))
+        long.setdefault(0, [rows[0][j], *(f"{header} (part {k + 1})" for k in range(1, width))])
+        for i, row in enumerate(rows):
+            pieces = long.get(i, [row[j]])
+            row[j : j + 1] = pieces + [None] * (width - len(pieces))
+    return rows
+
+
+def _too_long(cell: object) -> bool:
+    if not isinstance(cell, str) or len(cell) <= LONGEST_CELL // 2:
+        return False
+    return len(cell.encode("utf-16-le")) // 2 > LONGEST_CELL
+
+
+def _pieces(text: str) -> Iterator[str]:
+    """Parts that add up to the text. They end between the names of a list, if it is one."""
+    while _too_long(text):
+        head = _start(text, LONGEST_CELL)
+        ends = (head.rfind(mark) + len(mark) for mark in (" + ", " | ", ", ", " ") if mark in head)
+        end = next(ends, len(head))
+        yield text[:end]
+        text = text[end:]
+    yield text
+
+
+def _start(text: str, length: int) -> str:
+    """As much of the text as Excel counts as this length."""
+    return text[:length].encode("utf-16-le")[: 2 * length].decode("utf-16-le", "ignore")
+
+
+def _sheet_name(name: object, taken: Collection[str]) -> str:
+    """The nearest name that Excel allows."""
+    plain = re.sub(r"[\[\]:*?/\\\x00-\x1f\ufffe\uffff]", "_", str(name))
+    endings = ("" if k == 1 else f" ({k})" for k in count(1))
+    names = ((_start(plain, LONGEST_NAME - len(e)).strip("'") or "table") + e for e in endings)
+    allowed = next(n for n in names if n.lower() not in map(str.lower, taken))
+    if allowed != str(name):
+        note = f"Excel allows no sheet called {name!r}, so it is called {allowed!r}."
+        warnings.warn(note, InputWarning, stacklevel=2)
+    return allowed
+
+
+def _not_text(error: UnicodeEncodeError) -> InputError:
+    around = error.object[max(0, error.start - 20) : error.end + 20]
+    return InputError(f"{around!r} has half a character, which no file can hold. Type it again.")
+
+
+def _rows(table: pd.DataFrame) -> Rows:
     return [list(table.columns), *table.astype(object).to_numpy().tolist()]
 
 
+def _is_number(cell: object) -> TypeGuard[float]:
+    """A whole number with more digits than a float keeps is written as text."""
+    if isinstance(cell, Integral):
+        return not isinstance(cell, bool) and abs(int(cell)) <= 2**53
+    return isinstance(cell, Real)
+
+
 def _empty(cell: object) -> bool:
-    return cell is None or cell is pd.NA or (isinstance(cell, float) and not math.isfinite(cell))
+    if isinstance(cell, float):
+        return not math.isfinite(cell)
+    return cell is None or cell is pd.NA or cell is pd.NaT
