@@ -1,15 +1,40 @@
 """The state of many streams at once, and what a policy is."""
 
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from typing import Any, TypeVar, cast
+
 import numpy as np
 
 from ptc_teach.arrays import Flags, Floats, Ints
 from ptc_teach.clock import Clock
+from ptc_teach.revenue.demand import check_cells
 from ptc_teach.revenue.network import Network
+
+T = TypeVar("T")
+
+
+def highest_costs(fares: Floats) -> Floats:
+    """A tie is accepted, also when rounding has put the bid price a hair above the fare."""
+    return np.asarray(fares * (1 + 1e-9) + 1e-12 * (fares == 0))
 
 
 def covers(fares: Floats, costs: Floats | float) -> Flags:
-    """A tie is accepted, also when rounding has put the bid price a hair above the fare."""
-    return np.asarray(fares * (1 + 1e-9) + 1e-12 >= costs)
+    return np.asarray(highest_costs(fares) >= costs)
+
+
+@dataclass
+class Memory:
+    """What a policy keeps from one round of a comparison to the next, and what it has to say."""
+
+    results: dict[Hashable, Any] = field(default_factory=dict)
+    notes: set[str] = field(default_factory=set)
+
+    def once(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """A result that depends on the network alone."""
+        if key not in self.results:
+            self.results[key] = compute()
+        return cast(T, self.results[key])
 
 
 class Book:
@@ -20,10 +45,11 @@ class Book:
     """
 
     def __init__(self, network: Network, streams: int, seed: int) -> None:
+        check_cells(streams, len(network.legs), "legs")
         self.network, self.streams, self.period = network, streams, 0
         self.random = np.random.default_rng([seed, 1])
         self.luck = np.random.default_rng([seed, 3])  # the customers', the same for every policy
-        self.everyone, self.clock = np.arange(streams), Clock()
+        self.everyone, self.clock, self.memory = np.arange(streams), Clock(), Memory()
         bits = int(max(network.capacity.max(), network.usage.max())).bit_length()
         self._word, place = np.divmod(np.arange(len(network.legs)), 63 // (bits + 1))
         self._shift, self._mask = place * (bits + 1), (1 << bits) - 1
@@ -43,15 +69,26 @@ class Book:
             self._left.flags.writeable = False
         return self._left
 
+    def states(self) -> tuple[Ints, Ints]:
+        """The different rows of ``left``, sorted, and each stream's position among them."""
+        left = self.left.astype(np.min_scalar_type(self._mask))  # short integers sort quickest
+        order = np.lexsort(left.T[::-1])
+        ranked = left[order]
+        is_new = np.append(True, (ranked[1:] != ranked[:-1]).any(axis=1))
+        state = np.empty(self.streams, np.int64)
+        state[order] = is_new.cumsum() - 1
+        return ranked[is_new].astype(np.int64), state
+
     def fits(self, modes: Ints) -> np.ndarray:
         after = self._seats - self._usage.take(modes, axis=1)
         return np.asarray((after & self._guards == self._guards).all(axis=0))
 
     def available(self) -> Flags:
         """By stream and mode: whether it still fits."""
-        after = self._seats[:, :, np.newaxis] - self._usage[:, np.newaxis, :-1]
-        guards = self._guards[:, :, np.newaxis]
-        return np.asarray((after & guards == guards).all(axis=0))
+        fitting = np.ones((self.streams, self._usage.shape[1] - 1), bool)
+        for seats, usage, guards in zip(self._seats, self._usage, self._guards, strict=True):
+            fitting &= (seats[:, np.newaxis] - usage[:-1]) & guards == guards
+        return fitting
 
     def sell(self, modes: Ints) -> None:
         self._seats -= self._usage.take(modes, axis=1)
@@ -64,7 +101,13 @@ class Policy:
     A request is accepted if it fits and its fare covers its ``cost``. Arrays have an entry for
     each stream. ``modes`` are the products asked for, or for a flexible one a way to serve it;
     -1 stands for no request, and its cost is ignored.
+
+    A long or time-limited comparison first tries a policy on a few streams, so set up in ``start``
+    whatever changes during a run. Long work can call ``book.clock.check()``.
     """
+
+    def check_network(self, network: Network) -> None:
+        """Raise an ``InputError`` if the policy cannot work on this network. It must be quick."""
 
     def start(self, book: Book) -> None:
         """Called once, before the first ``resolve``."""

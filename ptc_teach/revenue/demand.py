@@ -1,6 +1,7 @@
 """Streams of requests: by per-period probabilities, or by the Beta-Gamma process."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,8 +9,12 @@ import numpy as np
 from scipy.special import betainc, betaln, gammaln, xlog1py, xlogy
 
 from ptc_teach.arrays import Floats, Ints, counts, numbers
-from ptc_teach.errors import InputError, amount, whole
+from ptc_teach.clock import Clock
+from ptc_teach.errors import InputError, amount, at_most, whole
 from ptc_teach.revenue.network import Network
+
+MOST_STREAMS, MOST_CELLS, MOST_CANDIDATES = 10_000_000, 200_000_000, 1_000_000
+BLOCK_CELLS = 2_000_000  # work on a large table goes in blocks, with a look at the clock between
 
 
 @dataclass(frozen=True, repr=False)
@@ -28,52 +33,108 @@ class Streams:
     def __len__(self) -> int:
         return int(self.requests.shape[1])
 
+    def part(self, streams: slice) -> "Streams":
+        return Streams(self.requests[:, streams], self.period)
+
     def totals(self, products: int) -> Ints:
         """The requests by stream and product."""
+        check_cells(len(self), products, "products")
         cells = self.requests + 1 + (products + 1) * np.arange(len(self))
         return np.bincount(cells.ravel(), minlength=(products + 1) * len(self)).reshape(
             len(self), -1
         )[:, 1:]
 
 
-def draw(network: Network, streams: int, seed: int = 1, cv: float = 0.0) -> Streams:
+def blocks(count: int, cells_each: int, clock: Clock) -> Iterator[slice]:
+    """So many rows, a few at a time. Raises ``TimeoutError`` if the clock runs out."""
+    step = max(1, BLOCK_CELLS // max(1, cells_each))
+    return clock.timed(slice(first, first + step) for first in range(0, count, step))
+
+
+def check_cells(streams: int, cells_each: float, what: str) -> None:
+    """Refuse a table, with a row for each stream, that would fill the memory."""
+    at_most(f"The number of streams times {what}", streams * cells_each, MOST_CELLS, "Use fewer.")
+
+
+def check_draw(network: Network, streams: int, seed: int, cv: float) -> tuple[int, int]:
+    """The number of streams and the seed, or an ``InputError``."""
+    count, rates = whole("streams", streams, most=MOST_STREAMS), network.arrivals
+    check_cells(count, max(np.ceil(rates.sum()), len(rates)), "their length")
+    if amount("cv", cv, most=100) or not at_most_one_a_period(rates):
+        check_cells(count, rates.shape[1], "products")
+        at_most("The number of requests in a stream", rates.sum(), 5e6, "Scale the demand down.")
+    return count, whole("seed", seed, least=0)
+
+
+def at_most_one_a_period(rates: Floats) -> bool:
+    return bool(rates.sum(axis=1).max() <= 1 + 1e-9)
+
+
+def draw(
+    network: Network,
+    streams: int,
+    seed: int = 1,
+    cv: float = 0.0,
+    *,
+    time_limit: float | Clock | None = None,
+) -> Streams:
     """Streams with the network's expected requests.
 
     With ``cv`` 0, each period has at most one request. Otherwise each product's rate is scaled,
     once in each stream, by a Gamma variable with that coefficient of variation, and requests are
     Poisson: with Beta booking curves, that is the Beta-Gamma process.
+
+    Half a stream is of no use, so a ``time_limit`` raises ``TimeoutError``.
     """
-    count, rates = whole("streams", streams), network.arrivals
-    random = np.random.default_rng(whole("seed", seed, least=0))
-    if count * max(rates.sum(), len(rates)) > 2e8:
-        raise InputError(f"{count:,} streams of this length would fill the memory. Use fewer.")
-    if not amount("cv", cv) and rates.sum(axis=1).max() <= 1 + 1e-9:
-        return _one_a_period(rates, count, random)
-    scale = random.gamma(cv**-2, cv**2, (count, rates.shape[1])) if cv else np.ones((count, 1))
+    clock, rates = Clock.of(time_limit), network.arrivals
+    count, seed = check_draw(network, streams, seed, cv)
+    random = np.random.default_rng(seed)
+    if not cv and at_most_one_a_period(rates):
+        return _one_a_period(rates, count, random, clock)
+    varies = cv > 1e-100  # below that, the Gamma's shape overflows
+    scale = random.gamma(cv**-2, cv**2, (count, rates.shape[1])) if varies else np.ones((count, 1))
     slots, periods = [np.full(count, -1)], [0]
-    for period, row in enumerate(rates):
+    for period, row in enumerate(clock.timed(rates)):
         edges = np.cumsum(scale * row, axis=1)
         arrivals = random.poisson(edges[:, -1])
-        for k in range(arrivals.max()):
+        check_cells(count, (len(slots) + arrivals.max()) // 2, "half their length")
+        for k in clock.timed(range(arrivals.max())):
             chosen = (edges <= random.random((count, 1)) * edges[:, -1:]).sum(axis=1)
             slots.append(np.where(arrivals > k, chosen, -1))
             periods.append(period)
     return Streams(np.array(slots), np.array(periods))
 
 
-def _one_a_period(rates: Floats, count: int, random: np.random.Generator) -> Streams:
-    asked = np.array([np.searchsorted(r.cumsum(), random.random(count), "right") for r in rates])
-    return Streams(np.where(asked < rates.shape[1], asked, -1), np.arange(len(rates)))
+def _one_a_period(rates: Floats, count: int, random: np.random.Generator, clock: Clock) -> Streams:
+    periods, products = rates.shape
+    requests = np.empty((periods, count), np.int64)
+    for block in blocks(periods, products, clock):
+        edges = rates[block].T.copy()
+        for j in range(1, products):  # several times quicker than cumsum, on a long horizon
+            edges[j] += edges[j - 1]
+        for row, own in clock.timed(zip(requests[block], edges.T, strict=True)):
+            row[:] = own.searchsorted(random.random(count), "right")
+            row[row == products] = -1
+    return Streams(requests, np.arange(periods))
 
 
 def sampled_demand(
-    network: Network, period: int, samples: int, random: np.random.Generator
+    network: Network,
+    period: int,
+    samples: int,
+    random: np.random.Generator,
+    clock: Clock | None = None,
 ) -> Ints:
     """Draws of the requests for each product from a period on."""
-    rates = network.probabilities[period:]
-    if rates.sum(axis=1).max() > 1 + 1e-9:
-        return random.poisson(rates.sum(axis=0), (samples, rates.shape[1]))
-    return _one_a_period(rates, samples, random).totals(rates.shape[1])
+    rates, clock = network.probabilities[period:], clock or Clock()
+    periods, products = rates.shape
+    size = samples * max(periods, products)
+    at_most("The number of samples times periods or products", size, MOST_CELLS, "Use fewer.")
+    if not at_most_one_a_period(rates):
+        return random.poisson(rates.sum(axis=0), (samples, products))
+    drawn = _one_a_period(rates, samples, random, clock)
+    parts = blocks(samples, periods + products, clock)
+    return np.concatenate([drawn.part(block).totals(products) for block in parts])
 
 
 def beta_shape(peak: float, variance: float) -> tuple[float, float]:
@@ -119,11 +180,13 @@ class BetaGamma:
         """One stream's candidates: each one's time, its height below the top rate, and if it is
         kept.
         """
-        random, time, candidates = np.random.default_rng(seed), 0.0, []
+        random, time, candidates = np.random.default_rng(whole("seed", seed, least=0)), 0.0, []
         total, peak = (
             random.gamma(self.shape, self.scale),
             (self.a - 1) / max(self.a + self.b - 2, 1e-12),
         )
+        expected = total * self.density(peak)
+        at_most("The number of candidates", expected, MOST_CANDIDATES, "Give a smaller scale.")
         while (top := total * self.density(max(time, peak))) > 0:
             if (time := time + random.exponential(1 / top)) >= 1:
                 break
@@ -133,7 +196,8 @@ class BetaGamma:
 
     def updated(self, time: float, requests: int) -> "BetaGamma":
         """What is known of the rate after so many requests up to a time."""
-        scale = 1 / (float(betainc(self.a, self.b, time)) + 1 / self.scale)
+        seen = float(betainc(self.a, self.b, amount("time", time, most=1)))
+        scale = 1 / (seen + 1 / self.scale)
         return BetaGamma(self.shape + whole("requests", requests, least=0), scale, self.a, self.b)
 
     @staticmethod
@@ -179,8 +243,8 @@ def calibrate(network: Network, load: float) -> Floats:
     modes = network.product_of == np.arange(len(network.fares))[:, np.newaxis]
     usage = modes @ network.usage / modes.sum(axis=1, keepdims=True)
     budget, means = amount("load", load) * network.capacity, np.full(len(usage), np.nan)
-    noise = 1e-9 * max(1.0, budget.max())
-    while budget.max() > noise:
+    noise = 1e-9 * budget + 1e-12  # by leg: a small leg may lie beside a huge one
+    while np.any(budget > noise):
         leg = int(np.where(budget > noise, budget, np.inf).argmin())
         unset = np.isnan(means) & (usage[:, leg] > 0)
         if not unset.any():
@@ -189,7 +253,7 @@ def calibrate(network: Network, load: float) -> Floats:
             )
         means[unset] = budget[leg] / unset.sum() / usage[unset, leg]
         budget = budget - means[unset] @ usage[unset]
-    if budget.min() < -noise:
+    if np.any(budget < -noise):
         name = network.legs[int(budget.argmin())]
         raise InputError(
             f"Unequal consumption overloads {name}. Set its products' demands yourself."

@@ -5,10 +5,12 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from ptc_teach.arrays import Floats, Ints, numbers, same_length
-from ptc_teach.errors import InputError, one_of, whole
+from ptc_teach.arrays import MOST_COUNTED, Floats, Ints, numbers, same_length
+from ptc_teach.errors import InputError, at_most, one_of, whole
+from ptc_teach.labels import aligned, in_one_order, labels_of, leading
 
 METHODS = ("littlewood", "emsr_a", "emsr_b", "emsr_b_mr", "optimal")
+MOST_CLASSES, MOST_OPTIMAL = 2000, 200
 
 
 def protection_levels(
@@ -20,6 +22,7 @@ def protection_levels(
     ----------
     fares, means, sds
         For each class, the dearest first: its fare, and its demand's mean and standard deviation.
+        Series are matched by label.
     method
         "littlewood" (two classes), "emsr_a", "emsr_b", "optimal", or "emsr_b_mr" for fares with
         no fences, where everybody buys the cheapest open class (Fiig and others, 2010).
@@ -38,12 +41,17 @@ def protection_levels(
     array([16.7, 50.9])
     """
     one_of("method", method, METHODS)
+    order = leading(*map(labels_of, (fares, means, sds)))
+    fares, means, sds = in_one_order(fares=fares, means=means, sds=sds)
+    buy_up = aligned("buy_up", buy_up, None if order is None else order[1:])
     fares, means, sds = (
         numbers("fares", fares, 1),
         numbers("means", means, 1),
         numbers("sds", sds, 1),
     )
     same_length(fares=fares, means=means, sds=sds)
+    most = MOST_OPTIMAL if method == "optimal" else MOST_CLASSES
+    at_most("The number of classes", len(fares), most, "Merge classes whose fares are close.")
     for k in np.flatnonzero(np.diff(fares) >= 0):
         raise InputError(
             f"fares[{k + 1}] is {fares[k + 1]:g}, which is not below {fares[k]:g}. "
@@ -107,17 +115,39 @@ def _marginal_revenue(fares: Floats, means: Floats, sds: Floats) -> Floats:
 
 
 def _optimal(fares: Floats, means: Floats, sds: Floats, points: int = 6000) -> Floats:
-    """Dynamic programming over the classes, on a fine grid. Negative demand counts as 0."""
-    seats = np.linspace(0, (means + 6 * sds).sum() + 1, points)
-    worth, level, levels = np.zeros(points), 0, []  # worth: of the last seat, to the dearer classes
+    """Dynamic programming over the classes. Negative demand counts as 0.
+
+    A level is where the last seat's worth to the dearer classes falls to the next fare. Those
+    classes' demands fix it alone, so the last class's plays no part.
+    """
+    seats, worth, levels = np.zeros(1), np.zeros(1), [0.0]
     for fare, mean, sd, following in zip(fares, means, sds, fares[1:], strict=False):
-        at_most = ndtr((seats + seats[1] / 2 - mean) / max(sd, 1e-9))
-        free = points - level
-        unsold = np.convolve(worth[level:], np.diff(at_most[:free], prepend=0))[:free]
-        worth[level:] = fare * (1 - at_most[:free]) + unsold
-        level = min(int(np.sum(worth > following)), points - 1)
-        levels.append(max(0.0, seats[level] - seats[1] / 2))
-    return np.array(levels)
+        seats, worth = _with_class(seats, worth, fare, mean, sd, points)
+        level = float(np.interp(-following, -worth, seats))
+        levels.append(levels[-1] + level)
+        # The next class cannot touch the protected seats, so seats now count from the level.
+        beyond = seats > level
+        seats, worth = np.append(0, seats[beyond] - level), np.append(following, worth[beyond])
+    return np.array(levels[1:])
+
+
+def _with_class(
+    seats: Floats, worth: Floats, fare: float, mean: float, sd: float, points: int
+) -> tuple[Floats, Floats]:
+    """The worth of seat x once a class with the demand D books first.
+
+    It is the fare if D >= x, and otherwise what seat x - D was worth before. The grid covers only
+    the seats at which that changes, so it is as fine for a mean of a million as for one of ten.
+    """
+    least = max(0.0, mean - 7 * sd)
+    step = max(mean + 7 * sd - least + seats[-1], 1e-9 * mean, 1e-12) / (points - 2)
+    grid = step * np.arange(points)
+    # Demand is rounded to the grid. Seat x sits half a step after a point, so that D >= x is exact.
+    sells = ndtr((mean - least - grid - step / 2) / max(sd, 1e-6 * step))
+    chances = -np.diff(sells, prepend=1)
+    before = np.interp(grid + step / 2, seats, worth, right=0)
+    after = fare * sells + np.convolve(before, chances)[:points]
+    return np.append(0, least + grid + step / 2), np.append(after[0], after)
 
 
 def booking_limits(capacity: int, levels: Any, rounding: str = "nearest") -> Ints:
@@ -127,6 +157,6 @@ def booking_limits(capacity: int, levels: Any, rounding: str = "nearest") -> Int
     array([100,  83,  49,   0])
     """
     one_of("rounding", rounding, ["nearest", "down"])
-    capacity = whole("capacity", capacity, least=0)
+    capacity = whole("capacity", capacity, least=0, most=MOST_COUNTED)
     kept = numbers("levels", np.minimum(np.append(0.0, np.array(levels, float)), capacity), 1)
     return np.array(capacity - np.floor(kept + (0.5 if rounding == "nearest" else 1e-9)), np.int64)

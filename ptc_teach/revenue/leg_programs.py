@@ -8,7 +8,11 @@ import numpy as np
 import pandas as pd
 
 from ptc_teach.arrays import Floats, counts, numbers, same_length
-from ptc_teach.errors import InputError, amount, whole
+from ptc_teach.errors import InputError, amount, at_most, whole
+from ptc_teach.labels import Labels, aligned, in_one_order, labels_of, leading
+from ptc_teach.revenue.naming import as_table
+
+MOST_STATES, MOST_PERIODS, MOST_STEPS = 20_000_000, 1_000_000, 2_000_000_000
 
 
 @dataclass(frozen=True, repr=False)
@@ -39,12 +43,28 @@ class LegValues:
 
 def chances_by_period(probabilities: Any) -> Floats:
     table = numbers("probabilities", probabilities, 2)
-    for t in np.flatnonzero(table.sum(axis=1) > 1 + 1e-9):
+    check_one_a_period(table)
+    return table
+
+
+def check_one_a_period(probabilities: Floats) -> None:
+    expected = probabilities.sum(axis=1)
+    for t in np.flatnonzero(expected > 1 + 1e-9):
         raise InputError(
-            f"Period {t} expects {table[t].sum():.4g} requests, and at most one can come. "
+            f"Period {t} expects {expected[t]:.4g} requests, and at most one can come. "
             "Use more, shorter periods."
         )
-    return table
+
+
+def _no_values_yet(periods: int, capacity: int, choices: int) -> Floats:
+    """A program's table by periods to go and seats, unless it is too large to fill."""
+    periods = whole("periods", periods, most=MOST_PERIODS)
+    seats, fix = whole("capacity", capacity, least=0) + 1, "Use fewer periods or seats."
+    at_most("The number of periods times seats", periods * seats, MOST_STATES, fix)
+    at_most("The number of seats times classes", seats * choices, MOST_STATES, fix)
+    steps = periods * seats * choices
+    at_most("The number of periods times seats times classes", steps, MOST_STEPS, fix)
+    return np.zeros((periods + 1, seats))
 
 
 def dynamic_program(
@@ -62,19 +82,33 @@ def dynamic_program(
         You's (2001) model: ``buy_up[i][j]`` is the chance that a customer who is refused class i
         asks for the dearer class j.
     """
-    fares, chances = numbers("fares", fares, 1), chances_by_period(probabilities)
-    size = counts("seats", np.ones(len(fares)) if seats is None else seats, 1)
-    moves = numbers("buy_up", np.zeros((len(fares),) * 2) if buy_up is None else buy_up, 2)
-    same_length(fares=fares, probabilities=chances.T, seats=size, buy_up=moves, columns=moves.T)
-    if moves.sum(axis=1).max() > 1 + 1e-9 or np.any(moves[fares[:, np.newaxis] >= fares]):
-        raise InputError("Each row of buy_up adds up to at most 1, over dearer classes only.")
-    values = np.zeros((len(chances) + 1, whole("capacity", capacity, least=0) + 1))
+    probabilities, buy_up = as_table(probabilities), as_table(buy_up)
+    order = leading(
+        labels_of(fares), labels_of(probabilities, axis=1), labels_of(seats), labels_of(buy_up)
+    )
+    fares = numbers("fares", aligned("fares", fares, order), 1)
+    chances = chances_by_period(aligned("probabilities", probabilities, order, axis=1))
+    seats = np.ones(len(fares)) if seats is None else aligned("seats", seats, order)
+    size = counts("seats", seats, 1)
+    same_length(fares=fares, probabilities=chances.T, seats=size)
+    moves = None if buy_up is None else _buy_up_table(buy_up, fares, order)
+    values = _no_values_yet(len(chances), capacity, len(fares))
     after = np.arange(values.shape[1]) - size[:, np.newaxis]
     for t, chance in enumerate(chances[::-1]):
         margins = fares[:, np.newaxis] - values[t] + values[t][after.clip(0)]
         margins = np.where(after >= 0, np.maximum(margins, 0), 0)
-        values[t + 1] = values[t] + chance @ np.maximum(margins, moves @ margins)
+        if moves is not None:
+            margins = np.maximum(margins, moves @ margins)
+        values[t + 1] = values[t] + chance @ margins
     return LegValues(values)
+
+
+def _buy_up_table(given: Any, fares: Floats, order: Labels | None) -> Floats:
+    moves = numbers("buy_up", aligned("buy_up", aligned("buy_up", given, order), order, axis=1), 2)
+    same_length(fares=fares, buy_up=moves, columns=moves.T)
+    if moves.sum(axis=1).max() > 1 + 1e-9 or np.any(moves[fares[:, np.newaxis] >= fares]):
+        raise InputError("Each row of buy_up adds up to at most 1, over dearer classes only.")
+    return moves
 
 
 def offer_set_program(
@@ -85,15 +119,16 @@ def offer_set_program(
     A customer buys class j of the set S with the chance ``weights[j] / (1 + sum of S's weights)``.
     For this logit model only the sets of the dearest classes can be best. The decision is how many.
     """
+    fares, weights = in_one_order(fares=fares, weights=weights)
     fares, weights = numbers("fares", fares, 1), numbers("weights", weights, 1)
     same_length(fares=fares, weights=weights)
     chances_by_period([[amount("arrival", arrival)]])
     order = np.argsort(-fares, kind="stable")
     offered = np.append(0, np.cumsum(weights[order]))
     takings = np.array([0, *itertools.accumulate((fares * weights)[order])]) / (1 + offered)
-    values = np.zeros((whole("periods", periods) + 1, whole("capacity", capacity, least=0) + 1))
+    values = _no_values_yet(periods, capacity, len(fares))
     decisions = np.zeros(values.shape, np.int64)
-    for t in range(periods):
+    for t in range(len(values) - 1):
         gains = takings[:, np.newaxis] - np.outer(offered / (1 + offered), np.diff(values[t]))
         values[t + 1, 1:] = values[t, 1:] + arrival * gains.max(axis=0)
         decisions[t + 1, 1:] = gains.argmax(axis=0)
@@ -102,12 +137,13 @@ def offer_set_program(
 
 def dynamic_pricing(prices: Any, chances: Any, periods: int, capacity: int) -> LegValues:
     """Choose a price in each period, where ``chances[k]`` is that of a sale at ``prices[k]``."""
+    prices, chances = in_one_order(prices=prices, chances=chances)
     prices, chances = numbers("prices", prices, 1), numbers("chances", chances, 1)
     same_length(prices=prices, chances=chances)
     chances_by_period([[chances.max()]])
-    values = np.zeros((whole("periods", periods) + 1, whole("capacity", capacity, least=0) + 1))
+    values = _no_values_yet(periods, capacity, len(prices))
     decisions = np.full(values.shape, np.nan)
-    for t in range(periods):
+    for t in range(len(values) - 1):
         gains = chances[:, np.newaxis] * (prices[:, np.newaxis] - np.diff(values[t]))
         values[t + 1, 1:] = values[t, 1:] + np.maximum(gains.max(axis=0), 0)
         decisions[t + 1, 1:] = np.where(gains.max(axis=0) > 0, prices[gains.argmax(axis=0)], np.nan)
@@ -120,6 +156,7 @@ def exponential_pricing(customers: float, mean_price: float, capacity: int) -> t
     So many ``customers`` are still expected. Each buys at p with the chance exp(-p / mean_price).
     """
     rate = np.log(amount("customers", customers, 1e-12)) - 1
-    terms = np.cumsum(np.append(0, rate - np.log(np.arange(1, whole("capacity", capacity) + 1))))
+    seats = np.arange(1, whole("capacity", capacity, most=MOST_STATES) + 1)
+    terms = np.cumsum(np.append(0, rate - np.log(seats)))
     values = amount("mean_price", mean_price) * np.logaddexp.accumulate(terms)
     return float(values[-1]), float(values[-1] - values[-2] + mean_price)

@@ -2,6 +2,7 @@
 
 import copy
 import itertools
+import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Protocol
@@ -9,7 +10,11 @@ from typing import Any, Protocol
 import numpy as np
 
 from ptc_teach.arrays import Flags, Floats, Ints, counts, numbers, same_length
-from ptc_teach.errors import InputError, amount
+from ptc_teach.errors import InputError, InputWarning, amount, at_most
+from ptc_teach.labels import aligned, labels_of
+from ptc_teach.revenue.naming import as_table, in_order_of, numbered, order_and_names
+
+MOST_PERIODS, MOST_PROBABILITIES, MOST_POOLS = 5_000_000, 50_000_000, 1000
 
 
 class Customers(Protocol):
@@ -26,6 +31,9 @@ class Customers(Protocol):
 class Network:
     """Products that share legs.
 
+    Arguments that carry pandas labels are matched by label. Plain ones follow the order of
+    ``legs`` and ``products``, which default to the labels.
+
     Parameters
     ----------
     capacity, fares
@@ -36,8 +44,8 @@ class Network:
         Of a request, by period from the first and then product. Where a row adds up to more than
         1, they are expected numbers, which the dynamic programs refuse.
     alternatives
-        For a flexible product, by position: its other ways to be served, each the seats by leg.
-        The way is chosen at the sale; see ``assigned_late``.
+        For a flexible product, by position or name: its other ways to be served, each the seats
+        by leg. The way is chosen at the sale; see ``assigned_late``.
 
     Attributes
     ----------
@@ -66,11 +74,19 @@ class Network:
         products: Sequence[str] | None = None,
         alternatives: Mapping[int, Any] | None = None,
     ) -> None:
-        self.capacity, self.fares = counts("capacity", capacity, 1), numbers("fares", fares, 1)
+        consumption, probabilities = as_table(consumption), as_table(probabilities)
+        by_leg, legs = order_and_names("leg", legs, labels_of(capacity), labels_of(consumption))
+        columns = labels_of(consumption, axis=1), labels_of(probabilities, axis=1)
+        by_product, products = order_and_names("product", products, labels_of(fares), *columns)
+        consumption = aligned("consumption", consumption, by_leg)
+        consumption = aligned("consumption", consumption, by_product, axis=1)
+        probabilities = aligned("probabilities", probabilities, by_product, axis=1)
+        self.capacity = counts("capacity", aligned("capacity", capacity, by_leg), 1)
+        self.fares = numbers("fares", aligned("fares", fares, by_product), 1)
         self.consumption = counts("consumption", consumption, 2)
         self.probabilities = numbers("probabilities", probabilities, 2)
-        self.legs = list(legs or (f"leg {i + 1}" for i in range(len(self.capacity))))
-        self.products = list(products or (f"product {j + 1}" for j in range(len(self.fares))))
+        self.legs: list[str] = legs or numbered("leg", len(self.capacity))
+        self.products: list[str] = products or numbered("product", len(self.fares))
         same_length(capacities=self.capacity, legs=self.legs, consumption_rows=self.consumption)
         same_length(
             fares=self.fares,
@@ -79,15 +95,21 @@ class Network:
             probability_columns=self.probabilities.T,
         )
         modes = list(enumerate(self.consumption.T))
-        for j, ways in (alternatives or {}).items():
-            seats = counts(f"alternatives[{j}]", ways, 2)
-            if j not in range(len(self.fares)) or seats.shape[1] != len(self.legs):
-                raise InputError(f"alternatives[{j}] needs a product's position, and seats by leg.")
-            modes += [(j, way) for way in seats]
+        for product, ways in ({} if alternatives is None else alternatives).items():
+            modes += self._other_modes(product, ways)
         self.product_of = np.array([j for j, _ in modes], np.int64)
         self.usage = np.array([way for _, way in modes], np.int64)
         # For the load factor: the real seats of each mode, and of the network.
-        self.seats, self.total_seats = self.usage.sum(axis=1), int(self.capacity.sum())
+        self.seats, self.total_seats = self.usage.sum(axis=1), sum(self.capacity.tolist())
+
+    def _other_modes(self, product: Any, ways: Any) -> list[tuple[int, Ints]]:
+        name, positions = f"alternatives[{product!r}]", range(len(self.fares))
+        seats = counts(name, in_order_of(name, as_table(ways), "leg", self.legs, axis=1), 2)
+        is_named = product not in positions and product in self.products
+        j = self.products.index(product) if is_named else product
+        if j not in positions or seats.shape[1] != len(self.legs):
+            raise InputError(f"{name} needs a product's position or name, and seats by leg.")
+        return [(j, way) for way in seats]
 
     @property
     def periods(self) -> int:
@@ -108,6 +130,12 @@ class Network:
         """The expected requests for each product, from a period on."""
         return np.asarray(self.probabilities[period:].sum(axis=0))
 
+    def warn_of_own_demand(self, what: str) -> None:
+        """For a method that needs each period's probabilities, and cannot use their sum."""
+        if type(self).demand is not Network.demand:
+            note = f"{what} works from the probabilities, and not from your own method demand."
+            warnings.warn(note, InputWarning, stacklevel=3)
+
     @property
     def load(self) -> float:
         """The seats that are asked for, over the seats that there are."""
@@ -117,9 +145,14 @@ class Network:
         """The same network with all demand scaled, and periods split as far as that needs."""
         if not self.load:
             raise InputError("This network has no demand to scale.")
-        other, scaled = copy.copy(self), self.probabilities * amount("load", load) / self.load
-        parts = max(1, int(np.ceil(scaled.sum(axis=1).max() - 1e-9)))
-        other.probabilities = np.repeat(scaled / parts, parts, axis=0)
+        if self.customers is not None:
+            raise InputError("These customers choose. Use market.scaled(demand=...).")
+        busiest = float(self.probabilities.sum(axis=1).max()) * amount("load", load) / self.load
+        parts = max(1.0, np.ceil(busiest - 1e-9))
+        if parts > 1:
+            check_periods(self.periods * parts, len(self.fares), "Give a smaller load.")
+        other, scaled = copy.copy(self), self.probabilities * load / self.load
+        other.probabilities = np.repeat(scaled / parts, int(parts), axis=0)
         return other
 
     def specific_only(self, what: str) -> None:
@@ -142,8 +175,10 @@ class Network:
         pools = set(menus.values())
         while more := {a | b for a, b in itertools.combinations(pools, 2) if a & b} - pools:
             pools |= more
-            if len(pools) > 1000:
-                raise InputError("The menus overlap in over 1,000 ways. Route at the sale instead.")
+            if len(pools) > MOST_POOLS:
+                raise InputError(
+                    f"The menus overlap in over {MOST_POOLS:,} ways. Route at the sale instead."
+                )
         every = sorted(
             pools | {frozenset([i]) for i in range(len(self.legs))},
             key=lambda p: (len(p), sorted(p)),
@@ -153,7 +188,9 @@ class Network:
         for j, menu in menus.items():
             consumption[:, j] = [menu <= pool for pool in every]
         names = [" or ".join(self.legs[i] for i in sorted(pool)) for pool in every]
-        late = Network(
+        late = copy.copy(self)  # it keeps its class, its files and its notes
+        Network.__init__(
+            late,
             members @ self.capacity,
             self.fares,
             consumption,
@@ -162,7 +199,6 @@ class Network:
             products=self.products,
         )
         late.seats, late.total_seats = self.seats[: len(self.fares)], self.total_seats
-        late.inputs, late.notes = self.inputs, self.notes
         return late
 
     def __repr__(self) -> str:
@@ -170,3 +206,9 @@ class Network:
             f"Network(legs {len(self.legs)}, products {len(self.products)}, "
             f"periods {self.periods}, load {self.load:.2f})"
         )
+
+
+def check_periods(periods: float, products: int, fix: str) -> None:
+    """Refuse a table of probabilities that would fill the memory, before it is made."""
+    at_most("The number of periods", periods, MOST_PERIODS, fix)
+    at_most("The number of periods times products", periods * products, MOST_PROBABILITIES, fix)

@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import bdtrc
 
-from ptc_teach.errors import InputError, amount, whole
+from ptc_teach.errors import InputError, amount, at_most, whole
+
+MOST_ROWS = 1_000_000
 
 
 def overbooking_table(
@@ -15,10 +17,12 @@ def overbooking_table(
 
     Each booking pays the fare, shown or not, and each denied customer costs ``denied_cost``.
     """
-    capacity = whole("capacity", capacity)
+    capacity = whole("capacity", capacity, most=MOST_ROWS)
     if not 0.01 <= amount("show_up", show_up) <= 1:
         raise InputError(f"show_up is {show_up}. Give a chance from 0.01 to 1.")
-    bookings = np.arange(capacity, int((capacity + 8 * capacity**0.5 + 20) / show_up))
+    last = int((capacity + 8 * capacity**0.5 + 20) / show_up)
+    at_most("The number of limits to try", last - capacity, MOST_ROWS, "Give a smaller capacity.")
+    bookings = np.arange(capacity, last)
     # One more booking is denied if it shows and the others already fill the leg.
     denied = np.append(0, np.cumsum(show_up * bdtrc(capacity - 1, bookings[:-1], show_up)))
     return pd.DataFrame(

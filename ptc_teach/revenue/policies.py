@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
+import pandas as pd
+
 from ptc_teach.errors import InputError, one_of
 from ptc_teach.revenue.bid_prices import BidPrices, Exact, LegByLeg, Resolved, SelfAdjusting
 from ptc_teach.revenue.book import Policy
@@ -25,14 +27,22 @@ NAMED = {
     "exact": Exact(),
 }
 AnyPolicy = str | Policy | Callable[[Request], object]
-Policies = Mapping[str, AnyPolicy] | Iterable[AnyPolicy] | str
+Policies = Mapping[str, AnyPolicy] | Iterable[AnyPolicy] | AnyPolicy
 
 
 def policy_of(policy: Any, known: Mapping[str, Policy] = NAMED) -> Policy:
     if isinstance(policy, str):
         one_of("A policy", policy, known)
         return known[policy]
+    if isinstance(policy, type):
+        raise InputError(f"{policy.__name__} is a class. Give a policy: {policy.__name__}(...).")
     if isinstance(policy, Policy):
+        has_no_rule = type(policy).cost is Policy.cost and type(policy).offer is Policy.offer
+        if has_no_rule and hasattr(policy, "accept"):
+            raise InputError(
+                f"{type(policy).__name__} is a Policy, whose method accept would never be called. "
+                "Give it a method cost, or do not derive it from Policy."
+            )
         return policy
     if callable(accept := getattr(policy, "accept", policy)):
         return ByFunction(accept)
@@ -42,10 +52,11 @@ def policy_of(policy: Any, known: Mapping[str, Policy] = NAMED) -> Policy:
 
 
 def named(policies: Policies, known: Mapping[str, Policy] = NAMED) -> dict[str, Policy]:
-    if isinstance(policies, Mapping):
+    if isinstance(policies, Mapping | pd.Series):
         return {str(name): policy_of(policy, known) for name, policy in policies.items()}
     result: dict[str, Policy] = {}
-    for policy in [policies] if isinstance(policies, str) else policies:
+    is_single = isinstance(policies, str) or not isinstance(policies, Iterable)
+    for policy in [policies] if is_single else policies:
         name = (
             policy
             if isinstance(policy, str)

@@ -1,6 +1,7 @@
 """The booking simulator: one policy on many streams at once. It never sells a seat twice."""
 
 import copy
+import itertools
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -9,11 +10,12 @@ import numpy as np
 
 from ptc_teach.arrays import Floats, Ints, counts
 from ptc_teach.clock import Clock
-from ptc_teach.errors import InputError, whole
-from ptc_teach.revenue.book import Book, Policy, covers
-from ptc_teach.revenue.demand import Streams
+from ptc_teach.errors import InputError, at_most, whole
+from ptc_teach.revenue.book import Book, Memory, Policy, highest_costs
+from ptc_teach.revenue.demand import Streams, check_cells
 from ptc_teach.revenue.network import Network
 
+MOST_RESOLVES = 1_000_000
 Resolves = int | Iterable[int]
 
 
@@ -34,7 +36,7 @@ class ByFunction(Policy):
 
     def cost(self, book: Book, modes: Ints) -> Floats:
         network, costs = book.network, np.full(book.streams, np.inf)
-        for k in np.flatnonzero((modes >= 0) & book.fits(modes)):
+        for k in book.clock.timed(np.flatnonzero((modes >= 0) & book.fits(modes))):
             j, left = network.product_of[modes[k]], tuple(book.left[k].tolist())
             answer = self.accept(
                 Request(book.period, network.products[j], float(network.fares[j]), left)
@@ -54,47 +56,69 @@ class Outcome:
     seats: Floats
 
 
-def slots(
-    book: Book, policy: Policy, streams: Streams, resolves: Resolves = 1
-) -> Iterator[tuple[Ints, Ints]]:
-    """Each slot's requests and the policy's answer, just before the sale is made.
+def resolve_periods(resolves: Resolves, periods: int) -> list[int]:
+    """``resolves`` is a number of equally spaced times from period 0, or a list of periods."""
+    if not isinstance(resolves, Iterable):
+        count = min(whole("resolves", resolves, most=MOST_RESOLVES), periods)
+        return [k * periods // count for k in range(count)]
+    listed = list(itertools.islice(resolves, MOST_RESOLVES + 1))
+    at_most("The length of resolves", len(listed), MOST_RESOLVES, "Give fewer periods.")
+    return sorted(set(counts("resolves", [0, *listed], 1).tolist()))
 
-    ``resolves`` is a number of equally spaced times from period 0, or a list of periods.
-    """
-    network = book.network
+
+def check_streams(network: Network, streams: Streams) -> None:
     kinds = network.arrivals.shape[1]
     if streams.requests.max() >= kinds or streams.period[-1] >= network.periods:
         raise InputError("These streams have products or periods that the network lacks.")
-    if isinstance(resolves, Iterable):
-        times = sorted(counts("resolves", [0, *resolves], 1).tolist())
-    else:
-        times = [k * network.periods // resolves for k in range(whole("resolves", resolves))]
-    fares, menus = np.append(network.fares[network.product_of], -np.inf), _menus(network)
+    if network.customers is not None:
+        check_cells(len(streams), len(network.fares), "products")
+
+
+def slots(
+    book: Book, policy: Policy, streams: Streams, resolves: Resolves = 1
+) -> Iterator[tuple[Ints, Ints]]:
+    """Each slot's requests and the policy's answer, just before the sale is made."""
+    network = book.network
+    check_streams(network, streams)
+    times = resolve_periods(resolves, network.periods)[::-1]
+    fares = np.append(highest_costs(network.fares[network.product_of]), -np.inf)
+    menus, by_offer = _menus(network), _rules_by_offer(policy)
     policy.start(book)
     for period, requests in zip(streams.period.tolist(), streams.requests, strict=True):
         book.period = period
-        if times and times[0] <= period:
-            times = [time for time in times if time > period]
+        if times and times[-1] <= period:
+            while times and times[-1] <= period:
+                times.pop()
             policy.resolve(book)
-        if network.customers is None:
-            sale = _answer(book, policy, requests, fares, menus)
-        else:
+        if network.customers is not None:
             offered = policy.offer(book) & book.available()
             sale = network.customers.choose(requests, book.luck.random(book.streams), offered)
+        elif by_offer:
+            is_open = np.broadcast_to(policy.offer(book), (book.streams, len(network.fares)))
+            let_in = np.where(is_open[book.everyone, requests], requests, -1)
+            sale = _answer(book, policy, let_in, fares, menus)
+        else:
+            sale = _answer(book, policy, requests, fares, menus)
         yield requests, sale
         book.sell(sale)
         policy.sold(book, sale)
 
 
+def _rules_by_offer(policy: Policy) -> bool:
+    """Whether a subclass has put its rule into ``offer``, of which ``cost`` then knows nothing."""
+    nearest = next(vars(k) for k in type(policy).__mro__ if {"cost", "offer"} & set(vars(k)))
+    return "cost" not in nearest
+
+
 def _answer(book: Book, policy: Policy, requests: Ints, fares: Floats, menus: list[Ints]) -> Ints:
     cost = policy.cost(book, requests)
-    sale = np.where(covers(fares.take(requests), cost) & book.fits(requests), requests, -1)
+    sale = np.where((fares.take(requests) >= cost) & book.fits(requests), requests, -1)
     for menu in menus:  # a flexible product goes the cheapest way, and in a tie the emptiest
         modes = menu.take(requests)
         best, cost = np.where(sale >= 0, cost, np.inf), policy.cost(book, modes)
         tied = np.isclose(cost, best, atol=0)
         preferred = np.where(tied, _room(book, modes) > _room(book, sale), cost < best)
-        better = covers(fares.take(modes), cost) & book.fits(modes) & preferred
+        better = (fares.take(modes) >= cost) & book.fits(modes) & preferred
         sale, cost = np.where(better, modes, sale), np.where(better, cost, best)
     return sale
 
@@ -121,16 +145,17 @@ def simulate(
     resolves: Resolves = 1,
     seed: int = 1,
     clock: Clock | None = None,
+    memory: Memory | None = None,
 ) -> Outcome:
     """Run a copy of the policy. Raises ``TimeoutError`` if the clock runs out."""
     book, policy = Book(network, len(streams), seed), copy.copy(policy)
     fares, seats = np.append(network.fares[network.product_of], 0.0), np.append(network.seats, 0.0)
     outcome = Outcome(np.empty(streams.requests.shape, np.int32), *np.zeros((2, len(streams))))
-    book.clock = clock or book.clock
+    book.clock, book.memory = clock or book.clock, memory or book.memory
+    book.clock.check()
     for slot, (_, sale) in enumerate(slots(book, policy, streams, resolves)):
         outcome.sales[slot] = sale
         outcome.revenue[:] += fares.take(sale)
         outcome.seats[:] += seats.take(sale)
-        if book.clock.expired:
-            raise TimeoutError
+        book.clock.check()
     return outcome

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ptc_teach.arrays import Floats
+from ptc_teach.errors import InputError
 from ptc_teach.revenue.book import Book
 from ptc_teach.revenue.demand import Streams, draw
 from ptc_teach.revenue.network import Network
@@ -34,11 +35,13 @@ def trace(
     Columns: ``period, product, fare, accepted, reason``, the ``revenue`` so far, and as tuples the
     seats ``left`` by leg afterwards, and by product beforehand the ``costs`` and the ``limits``.
     """
+    if network.customers is not None:
+        raise InputError("trace cannot follow customers who choose. Use choice.compare.")
     drawn = stream if isinstance(stream, Streams) else draw(network, 1, stream)
     book, rule, rows, revenue = Book(network, 1, 1), copy.copy(policy_of(policy)), [], 0.0
     products, modes = range(len(network.fares)), np.arange(len(network.usage))[:, np.newaxis]
     asks = not isinstance(rule, ByFunction)  # a user's function may keep a count of its calls
-    for requests, sale in slots(book, rule, Streams(drawn.requests[:, :1], drawn.period), resolves):
+    for requests, sale in slots(book, rule, drawn.part(slice(1)), resolves):
         j, sold = int(requests[0]), int(sale[0])
         if j < 0:
             continue

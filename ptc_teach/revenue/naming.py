@@ -1,0 +1,64 @@
+"""Legs and products go by their names wherever an argument carries them."""
+
+from collections.abc import Iterable, Mapping
+from numbers import Integral
+from typing import Any
+
+import pandas as pd
+
+from ptc_teach.errors import InputError
+from ptc_teach.labels import Labels, aligned, labels_of, leading
+
+
+def numbered(what: str, count: int) -> list[str]:
+    return [f"{what} {k + 1}" for k in range(count)]
+
+
+def are_names(labels: Labels | None) -> bool:
+    """Row numbers name nothing."""
+    return labels is not None and not all(isinstance(label, Integral) for label in labels)
+
+
+def order_and_names(
+    what: str, names: Any, *labels: Labels | None
+) -> tuple[Labels | None, list[Any] | None]:
+    """The order for the labelled arguments, and the names to show: those given, else the labels.
+
+    >>> order_and_names("leg", None, None, ["B", "A"])
+    (['B', 'A'], ['B', 'A'])
+    >>> order_and_names("leg", ["A", "B"], ["B", "A"])
+    (['A', 'B'], ['A', 'B'])
+    """
+    order = leading(*labels)
+    if names is None:
+        return order, list(map(str, order or ())) if are_names(order) else None
+    if isinstance(names, str | set | frozenset) or not isinstance(names, Iterable):
+        raise InputError(f"{what}s is {names!r:.40}. Give a list, with a name for each {what}.")
+    names_are_the_labels = order is None or set(map(str, order)) == set(map(str, names))
+    if isinstance(names, pd.Series | Mapping) and not names_are_the_labels:
+        return order, list(aligned(f"{what}s", names, order))
+    if names_are_the_labels or are_names(order):
+        return list(names), list(names)
+    return order, list(names)
+
+
+def as_table(given: Any) -> Any:
+    """Rows that carry labels of their own, as one table with those labels as its columns."""
+    if isinstance(given, Mapping):
+        rows = as_table(list(given.values()))
+        return pd.DataFrame(rows).set_axis(list(given))
+    if not isinstance(given, list | tuple):
+        return given
+    order = leading(*map(labels_of, given))
+    if order is None:
+        return given
+    return pd.DataFrame([list(aligned("A row", row, order)) for row in given], columns=order)
+
+
+def in_order_of(name: str, given: Any, what: str, names: list[str], axis: int = 0) -> Any:
+    """An argument by leg or by product. Where the network has no names, positions count."""
+    own = labels_of(given, axis)
+    unnamed = names == numbered(what, len(names))
+    if own is None or (unnamed and not set(own) & set(names)):
+        return given
+    return aligned(name, given, names, axis)
