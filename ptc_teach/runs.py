@@ -34,7 +34,7 @@ class Recording:
     def __init__(self, saved: dict[str, Any], labels: dict[object, str]) -> None:
         self.sense, self.words = saved["sense"], Words(**saved["words"])
         self.multiple, self.grain = saved["multiple"], float(saved["grain"])
-        self._rows, self._labels = [Row(*row) for row in saved["rows"]], labels
+        self._rows, self._labels = _rows(saved), labels
 
     def rows(self) -> Sequence[Row]:
         return self._rows
@@ -64,6 +64,8 @@ def run_bytes(run: ColumnGeneration) -> bytes:
         return {name: _number(getattr(s, name)) for name in _NUMBERS} | {
             "status": s.status,
             "chosen_by": s.chosen_by,
+            "first_phase": s.first_phase,
+            "conflict": s.conflict,
             "duals": s.dual_values.tolist(),
             "values": [[j, x] for j, x in enumerate(s.values.tolist()) if x],
             "candidates": list(map(column, s.candidates)),
@@ -79,7 +81,7 @@ def run_bytes(run: ColumnGeneration) -> bytes:
         "grain": getattr(model, "grain", 0.0),
         "model": described(model),
         "settings": run.settings,
-        "rows": run.rows,
+        "rows": [row if _plain(row.name) else row._replace(name=str(row.name)) for row in run.rows],
         "first_columns": list(map(column, run.steps[0].columns if run.steps else run.columns)),
         "steps": list(map(step, run.steps)),
     }
@@ -96,10 +98,11 @@ def load_run(path: str | os.PathLike[str]) -> ColumnGeneration:
     InputError
         If the file is missing, damaged, no saved run, or from a newer version.
     """
-    name, again = Path(path).name, "Save the run again, or use another copy."
+    path = Path(path).expanduser()
+    name, again = path.name, "Save the run again, or use another copy."
     try:
-        check_size(name, size=Path(path).stat().st_size)
-        saved = json.loads(Path(path).read_bytes())
+        check_size(name, size=path.stat().st_size)
+        saved = json.loads(path.read_bytes())
     except InputError:
         raise
     except OSError as error:
@@ -131,7 +134,7 @@ def _run(saved: dict[str, Any]) -> ColumnGeneration:
 
     known = columns(saved["first_columns"])
     model = rebuilt(saved["model"]) if saved["model"] else Recording(saved, labels)
-    rows, steps = tuple(Row(*row) for row in saved["rows"]), list[Step]()
+    rows, steps = _rows(saved), list[Step]()
     for number, s in enumerate(saved["steps"], start=1):
         solved = not math.isnan(float(s["objective"]))
         values = [0.0] * len(known) * solved
@@ -141,6 +144,7 @@ def _run(saved: dict[str, Any]) -> ColumnGeneration:
             raise ValueError(f"step {number} does not fit the master")
         fields: dict[str, Any] = {name: float(s[name]) for name in _NUMBERS}
         fields |= {name: columns(s[name]) for name in ("candidates", "new_columns")}
+        fields |= {"first_phase": bool(s.get("first_phase")), "conflict": _conflict(s, len(rows))}
         fields |= {"dual_values": frozen(s["duals"]), "values": frozen(values), "columns": known}
         if s.get("smoothed"):
             duals, alpha, misses, centre, best, following = s["smoothed"]
@@ -157,6 +161,17 @@ def _run(saved: dict[str, Any]) -> ColumnGeneration:
     return run.resumed(steps, known)
 
 
+def _rows(saved: dict[str, Any]) -> tuple[Row, ...]:
+    return tuple(Row(*_tuples(row)) for row in saved["rows"])
+
+
+def _conflict(step: dict[str, Any], row_count: int) -> tuple[int, ...]:
+    conflict = tuple(step.get("conflict", ()))
+    if not set(conflict) <= set(range(row_count)):
+        raise ValueError("a step names a row that the master lacks")
+    return conflict
+
+
 def _checksum(content: object) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
@@ -168,7 +183,9 @@ def _number(value: float) -> float | str:
 def _plain(data: object) -> bool:
     if isinstance(data, tuple):
         return all(map(_plain, data))
-    return isinstance(data, int | str) or (isinstance(data, float) and math.isfinite(data))
+    return isinstance(data, int | np.integer | str) or (
+        isinstance(data, float) and math.isfinite(data)
+    )
 
 
 def _tuples(data: Any) -> Any:

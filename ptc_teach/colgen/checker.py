@@ -104,7 +104,7 @@ def _bound_mistakes(run: ColumnGeneration, trials: list[Floats], known: list[Col
     model, sign = run.formulation, sign_of(run.formulation)
     master = Master(model.sense, run.rows)
     master.add(list({column[:2]: column for column in known}.values()))
-    while (solution := master.solve()).artificial and master.raise_penalty():
+    while (solution := master.solve(check=True)).artificial and master.insist():
         pass
     if solution.status != "optimal" or solution.artificial:
         return []

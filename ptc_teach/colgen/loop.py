@@ -11,16 +11,17 @@ import pandas as pd
 
 from ptc_teach.atomic import write_files
 from ptc_teach.clock import Clock
-from ptc_teach.colgen import lpfile, pricing, scip
+from ptc_teach.colgen import lpfile, pricing
 from ptc_teach.colgen.checks import checked_columns, checked_rows, users_columns
 from ptc_teach.colgen.master import Master, Solution
 from ptc_teach.colgen.protocol import Column, Formulation, sign_of, words_of
-from ptc_teach.colgen.smoothing import Smoothed, checked_option, price_smoothly
-from ptc_teach.colgen.step import FINAL, Step, history
+from ptc_teach.colgen.rounds import Round
+from ptc_teach.colgen.smoothing import checked_option
+from ptc_teach.colgen.step import FINAL, PAUSED, Step, history
 from ptc_teach.errors import InputError, whole
-from ptc_teach.results import relative_gap
 
 Hook = Callable[[Step], object]
+FIRST_STEP_SECONDS = 0.5
 
 
 class ColumnGeneration:
@@ -86,77 +87,58 @@ class ColumnGeneration:
         self._master = None  # if this round breaks off, the next one starts from a clean LP
         master.add(self._columns[len(master.columns) :])
 
-        sign, pricing_seconds = sign_of(self.formulation), 0.0
-        bound = self._steps[-1].bound if self._steps else sign * math.inf
-        while True:
-            smoothed = None
-            solution = master.solve(self._clock if self._steps else None)
-            if solution.status != "optimal":
-                status, candidates, new = solution.status, tuple[Column, ...](), list[Column]()
-                break
-            pricing_started = perf_counter()
-            with scip.pricing_within(self._clock if self._steps else None):
-                priced, smoothed = self._price(master)
-            status, new = self._choose(master, priced)
-            pricing_seconds += perf_counter() - pricing_started
-            candidates = priced.candidates
-            if priced.bound is not None:
-                bound = sign * min(sign * bound, sign * float(priced.bound))
-            if status != "optimal" or not solution.artificial:
-                break
-            # Nothing improves, yet artificial columns are in use: they are too cheap, or needed.
-            if not master.raise_penalty(scip.unit_of(column.cost for column in candidates)):
-                status, solution, smoothed = "infeasible", Solution("infeasible"), None
-                break
-        if status == "optimal" and not getattr(self.formulation, "exact", True):
-            status = "optimal" if relative_gap(solution.objective, bound) < 1e-9 else "unproven"
+        last = self._steps[-1] if self._steps else None
+        bound = last.bound if last else sign_of(self.formulation) * math.inf
+        before = last.smoothed if last else None
+        work = Round(self.formulation, master, bound, self._pricer, self._smoothing, before)
+        status = self._play_first(work) if last is None else work.play(self._clock)
 
-        step = Step(
-            number=len(self._steps) + 1,
-            objective=solution.objective,
-            bound=solution.objective if status == "optimal" else bound,
-            status=status,
-            rows=self.rows,
-            dual_values=solution.duals,
-            columns=master.columns,
-            values=solution.values,
-            candidates=candidates,
-            new_columns=tuple(new),
-            master_seconds=perf_counter() - started - pricing_seconds,
-            pricing_seconds=pricing_seconds,
-            artificial=solution.artificial,
-            chosen_by="your pricing" if self._pricer else "pricing",
-            smoothed=smoothed,
-        )
+        step = self._record(work, status, perf_counter() - started)
         self._steps.append(step)
-        self._columns, self._master = master.columns + step.new_columns, master
+        self._columns = master.columns + step.new_columns
+        self._master = None if status in PAUSED else master
         answers = [hook(step) for hook in self._hooks]
         return self.pause("stopped") if any(answer is True for answer in answers) else step
 
-    def _price(self, master: Master) -> tuple[pricing.Priced, Smoothed | None]:
-        model, duals = self.formulation, master.solution.duals
-        if self._smoothing is None:
-            return pricing.price(model, duals), None
+    def _play_first(self, work: Round) -> str:
+        """``run`` always has a step to return, so the first gets a moment even if no time is left.
+        If that is not enough, it holds what was known by then.
+        """
+        if self._clock is None:
+            return work.play(None)
+        clock = self._clock.overtime(FIRST_STEP_SECONDS)
+        with clock.within_limit():
+            return work.play(clock)
+        if clock.interrupted:
+            self._clock.interrupt()
+            return "interrupted"
+        self._clock.use_up()
+        return "time limit"
 
-        def improves(columns: list[Column]) -> bool:
-            return bool(pricing.improving(columns, sign_of(model), duals, master.unit))
-
-        before = self._steps[-1].smoothed if self._steps else None
-        return price_smoothly(model, duals, self._smoothing, before, improves)
-
-    def _choose(self, master: Master, priced: pricing.Priced) -> tuple[str, list[Column]]:
-        """The run's status after pricing, and the columns to add."""
-        sign, duals = sign_of(self.formulation), master.solution.duals
-        better = pricing.improving(priced.columns, sign, duals, master.unit)
-        if not better:  # pricing that says otherwise has its sums wrong, and proves nothing
-            disputed = pricing.improving(priced.claims, sign, duals, 100 * master.unit)
-            return "stalled" if disputed else "optimal", []
-        if self._pricer:
-            offered = pricing.price_with(self._pricer, self.formulation, duals)
-            if not (better := pricing.improving(offered, sign, duals, master.unit)):
-                return "missed", []
-        new = [column for column in better if column not in master][: self._most]
-        return "running" if new else "stalled", new
+    def _record(self, work: Round, status: str, seconds: float) -> Step:
+        solution, conflict = work.master.solution, tuple[int, ...]()
+        if status == "infeasible":  # the first phase's duals are the proof (Farkas's lemma)
+            conflict = tuple(solution.duals.nonzero()[0].tolist())
+            solution = Solution(status)
+        return Step(
+            number=len(self._steps) + 1,
+            objective=solution.objective,
+            bound=solution.objective if status == "optimal" else work.bound,
+            status=status,
+            rows=self.rows,
+            dual_values=solution.duals,
+            columns=work.master.columns,
+            values=solution.values,
+            candidates=work.candidates,
+            new_columns=tuple(work.new_columns[: self._most]),
+            master_seconds=seconds - work.pricing_seconds,
+            pricing_seconds=work.pricing_seconds,
+            artificial=solution.artificial,
+            chosen_by="your pricing" if self._pricer else "pricing",
+            smoothed=work.smoothed,
+            first_phase=solution.first_phase,
+            conflict=conflict,
+        )
 
     def __iter__(self) -> Iterator[Step]:
         """The steps still to make, up to and including the one that ends the run."""
@@ -181,7 +163,7 @@ class ColumnGeneration:
         most = math.inf if max_steps is None else whole("max_steps", max_steps)
         self._clock = clock
         try:
-            with clock.progress("Column generation", progress), clock.interruptible():
+            with clock.progress("Column generation", progress), clock.within_limit():
                 for made, step in enumerate(self, start=1):
                     clock.report(f"step {step.number}, gap {step.gap:.2%}")
                     if step.done:
@@ -190,13 +172,10 @@ class ColumnGeneration:
                         return self.pause("step limit")
                     if clock.expired:
                         break
-        except TimeoutError:
-            if not clock.expired:
-                raise
         finally:
             self._clock = None
         if not self._steps:
-            raise KeyboardInterrupt  # there is no result to keep
+            raise KeyboardInterrupt  # it came before the first master was even built
         return self.pause("interrupted" if clock.interrupted else "time limit")
 
     def pause(self, status: str) -> Step:

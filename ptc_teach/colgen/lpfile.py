@@ -20,7 +20,7 @@ def lp_text(formulation: Formulation, rows: Sequence[Row], columns: Sequence[Col
     lines.append(f" objective: {_sum((j, column.cost) for j, column in enumerate(columns))}")
     lines.append("Subject To")
     for i, row in enumerate(rows):
-        plain = unicodedata.normalize("NFKD", row.name).encode("ascii", "ignore").decode()
+        plain = unicodedata.normalize("NFKD", str(row.name)).encode("ascii", "ignore").decode()
         name = f"r{i + 1}_{re.sub('[^A-Za-z0-9]+', '_', plain)[:60]}"
         lines.append(f" {name}: {_sum(terms[i])} {row.sense} {float(row.rhs)!r}")
     if not columns:

@@ -1,4 +1,4 @@
-"""The restricted master: one SCIP LP that keeps its basis as columns arrive."""
+"""The restricted master: the LP over the columns so far, with a first phase if it needs one."""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -7,11 +7,13 @@ import numpy as np
 
 from ptc_teach.arrays import Floats
 from ptc_teach.clock import Clock
-from ptc_teach.colgen import scip
-from ptc_teach.colgen.protocol import Column, Row
+from ptc_teach.colgen import pricing, scip
+from ptc_teach.colgen.program import LinearProgram
+from ptc_teach.colgen.protocol import Column, Entries, Row
+from ptc_teach.colgen.scaling import are_ordinary
+from ptc_teach.colgen.simplex import Answer
 
-FIRST_PENALTY = 10.0
-LAST_PENALTY = 1e6
+FIRST_PENALTY, LAST_PENALTY = 10.0, 100.0  # times the largest cost
 
 
 def frozen(values: Sequence[float] | Floats, factor: float = 1.0) -> Floats:
@@ -27,7 +29,9 @@ NOTHING = frozen([])
 class Solution(NamedTuple):
     """A copy of what the LP found. Unless ``status`` is "optimal" it holds no numbers.
 
-    ``artificial`` is how much of the rows the artificial columns still cover.
+    ``artificial`` is how much of the rows the artificial columns still cover. In the
+    ``first_phase``, the objective and the duals are those of covering as little as can be.
+    ``error`` is the largest relative error that a check found, or None if there was no check.
     """
 
     status: str
@@ -35,33 +39,33 @@ class Solution(NamedTuple):
     duals: Floats = NOTHING
     values: Floats = NOTHING
     artificial: float = 0.0
+    first_phase: bool = False
+    error: float | None = None
 
 
 class Master:
     """The LP over the columns so far.
 
-    If these cannot satisfy the rows, each row that zero violates gets an artificial column at a
-    penalty (the big-M method). The loop raises the penalty until they leave or clearly never will.
+    If these cannot satisfy the rows, each row that zero violates gets an artificial column. At
+    first these have a modest penalty, so that the duals ask for columns that are cheap as well as
+    missing. If that does not drive them out, a first phase minimises them and nothing else. It
+    either removes them for good, or proves that the rows cannot be met.
     """
 
     def __init__(self, sense: str, rows: Sequence[Row]) -> None:
         self.rows = rows
         self.columns: tuple[Column, ...] = ()
         self.solution = Solution("unsolved")
-        self.unit = 1.0
-        self.penalty = 0.0
+        self.unit = 1.0  # near the largest cost
         self._sign = 1 if sense == "max" else -1
         self._largest = 0.0
-        self._clock: Clock | None = None
         self._known: set[object] = set()
-        self._artificial = range(0)
-        self._lp = scip.new_lp(sense)
-        infinity = self._lp.infinity()
-        self._lp.addRows(
-            [[] for _ in rows],
-            [-infinity if row.sense == "<=" else row.rhs for row in rows],
-            [infinity if row.sense == ">=" else row.rhs for row in rows],
-        )
+        self._lp = LinearProgram(self._sign, rows)
+        self._artificial = range(0)  # their positions in the LP
+        self._penalty = 0.0
+        self._first_phase = False
+        self._unmet = _unmet_by_zero(rows)
+        self._feasible = not self._unmet  # whether the real columns are known to meet the rows
 
     @staticmethod
     def packing(limits: Iterable[float], columns: Sequence[Column]) -> "Master":
@@ -76,80 +80,100 @@ class Master:
     def add(self, columns: Sequence[Column]) -> None:
         if not columns:
             return
-        costs = [column.cost for column in columns]
         self.columns += tuple(columns)
         self._known.update((column.cost, column.entries) for column in columns)
-        self._lp.addCols([c.entries for c in columns], [cost / self.unit for cost in costs])
+        self._hand_over(columns)
         self.solution = Solution("unsolved")
-        largest = max(map(abs, costs))
+        largest = max(abs(column.cost) for column in columns)
         if largest > 1000 * self._largest:
-            self._largest, self.unit = largest, scip.unit_of(costs)
-            self._write_costs()
+            self._largest, self.unit = largest, scip.unit_of([largest])
 
     def limit(self, sides: Sequence[float]) -> None:
         """Give the rows, which must all read "<=", other right-hand sides. The basis is kept."""
-        for position, side in enumerate(sides):
-            self._lp.chgSide(position, -self._lp.infinity(), side)
+        self._lp.set_rhs(sides)
 
-    def solve(self, clock: Clock | None = None) -> Solution:
-        """Raises ``TimeoutError`` if the clock runs out first."""
-        self._clock = clock
-        self.solution = self._solve()
-        if self.solution.status == "infeasible" and not self._artificial:
-            self._add_artificials()
-            self.solution = self._solve()
-        while self.solution.status == "unbounded" and self.raise_penalty():
-            self.solution = self._solve()
-        if self.solution.status == "unbounded" and self._artificial and not self._feasible():
-            self.solution = Solution("infeasible or unbounded")
+    def solve(self, clock: Clock | None = None, check: bool = False) -> Solution:
+        """Raises ``TimeoutError`` if the clock runs out first.
+
+        With everyday numbers the answer is checked only on request, as a proof needs it.
+        """
+        feasible = self._feasible or bool(self._artificial)
+        answer = self._lp.solve(clock, check or self._first_phase, feasible)
+        if answer.status == "infeasible":
+            self._add_artificials(FIRST_PENALTY * self.unit)
+            return self.solve(clock, check)
+        if answer.status == "unbounded" and not self._feasible:  # a ray needs a point to start from
+            self._start_phase(first=True)
+            return self.solve(clock, check)
+        self.solution = self._solution(answer)
+        if self.solution.first_phase and not self.solution.artificial:
+            self._start_phase(first=False)
+            return self.solve(clock, check)
         return self.solution
 
-    def raise_penalty(self, typical_cost: float = 0.0) -> bool:
-        """Make the artificial columns dearer. False if they already dwarf every real cost."""
-        if not self._artificial or self.penalty >= LAST_PENALTY * max(self.unit, typical_cost):
+    def insist(self, costs: Iterable[float] = ()) -> bool:
+        """Press harder on the artificial columns, knowing that real ones have costs like these.
+
+        False in the first phase: if no column helps there, the rows cannot be met.
+        """
+        if self._first_phase:
             return False
-        self.penalty *= 30
-        self._write_costs()
+        if self._penalty < LAST_PENALTY * max(self.unit, scip.unit_of([self._largest, *costs])):
+            self._penalty *= 30
+            self._lp.set_cost(self._artificial, -self._sign * self._penalty)
+        else:
+            self._start_phase(first=True)
         return True
 
-    def _add_artificials(self) -> None:
-        entries = [
-            [(i, 1.0 if row.rhs > 0 else -1.0)]
-            for i, row in enumerate(self.rows)
-            if (row.rhs > 0 and row.sense != "<=") or (row.rhs < 0 and row.sense != ">=")
-        ]
-        self._artificial = range(len(self.columns), len(self.columns) + len(entries))
-        self.penalty = FIRST_PENALTY * self.unit
-        self._lp.addCols(entries, [-self._sign * FIRST_PENALTY] * len(entries))
+    def improving(self, columns: Iterable[Column]) -> list[Column]:
+        """Those that are new and would improve the last solution, the best first.
 
-    def _write_costs(self) -> None:
-        costs = [column.cost for column in self.columns]
-        start = self._artificial.start
-        costs[start:start] = [-self._sign * self.penalty] * len(self._artificial)
-        for position, cost in enumerate(costs):
-            self._lp.chgObj(position, cost / self.unit)
+        They must carry their reduced costs at its duals.
+        """
+        duals, error = self.solution.duals, self.solution.error
+        if error is None:
+            better = pricing.improving(columns, self._sign, duals, self.unit)
+        else:
+            costless = self.solution.first_phase
+            better = pricing.improving_at_all(columns, self._sign, duals, error, costless)
+        return [column for column in better if column not in self]
 
-    def _solve(self) -> Solution:
-        if not (self.rows or self.columns):  # SCIP refuses an LP with nothing in it
-            return Solution("optimal", 0.0)
-        lp = self._lp
-        objective = scip.solve_lp(lp, self._clock)
-        if not lp.isOptimal():
-            if lp.getDualRay() is not None:
-                return Solution("infeasible")
-            if lp.getPrimalRay() is not None:
-                # A ray alone does not show that any point is feasible.
-                needs_help = not self._artificial and not self._feasible()
-                return Solution("infeasible" if needs_help else "unbounded")
-            raise RuntimeError("SCIP could not solve the master. Check the scale of its numbers.")
-        values, artificial = lp.getPrimal(), 0.0
+    def _hand_over(self, columns: Sequence[Column]) -> None:
+        costs = [0.0 if self._first_phase else column.cost for column in columns]
+        self._lp.add(costs, [column.entries for column in columns])
+
+    def _add_artificials(self, penalty: float) -> None:
+        self._artificial = range(len(self.columns), len(self.columns) + len(self._unmet))
+        self._penalty = penalty
+        self._lp.add([-self._sign * penalty] * len(self._unmet), self._unmet)
+
+    def _start_phase(self, first: bool) -> None:
+        """The first phase has only the artificial columns' costs, and the second only the real."""
+        self._first_phase, self._feasible, self._artificial = first, not first, range(0)
+        self._lp = LinearProgram(self._sign, self.rows)
+        self._hand_over(self.columns)
+        if first:
+            self._add_artificials(1.0)
+
+    def _solution(self, answer: Answer) -> Solution:
+        if answer.status != "optimal":
+            return Solution(answer.status)
+        values, artificial = answer.values, 0.0
         if span := self._artificial:
-            artificial = float(sum(x for x in values[span.start : span.stop] if x > scip.ZERO))
-            del values[span.start : span.stop]
-        duals = frozen(lp.getDual(), self.unit)
-        return Solution("optimal", objective * self.unit + 0.0, duals, frozen(values), artificial)
+            noise = scip.ZERO if answer.error is None else 0.0
+            covers = zip(values[span.start : span.stop].tolist(), self._unmet, strict=True)
+            artificial = float(sum(x * abs(entries[0][1]) for x, entries in covers if x > noise))
+            values = np.concatenate([values[: span.start], values[span.stop :]])
+        objective, duals = answer.objective + 0.0, frozen(answer.duals)
+        return Solution(
+            "optimal", objective, duals, frozen(values), artificial, self._first_phase, answer.error
+        )
 
-    def _feasible(self) -> bool:
-        costless = Master("min", self.rows)
-        costless.add([column._replace(cost=0.0) for column in self.columns])
-        return costless._solve().status == "optimal"
+
+def _unmet_by_zero(rows: Sequence[Row]) -> list[Entries]:
+    """An artificial column for each row that needs one. Its entry is 1, or the right-hand side."""
+    return [
+        ((i, float(np.sign(row.rhs)) if are_ordinary([row.rhs]) else float(row.rhs)),)
+        for i, row in enumerate(rows)
+        if (row.rhs > 0 and row.sense != "<=") or (row.rhs < 0 and row.sense != ">=")
+    ]

@@ -1,10 +1,12 @@
 """What a model tells the engine: its rows, its first columns, how to price and how to bound."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import contextlib
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, Protocol, runtime_checkable
 
 from ptc_teach.arrays import Floats
+from ptc_teach.errors import InputError
 
 Entries = tuple[tuple[int, float], ...]
 
@@ -53,17 +55,14 @@ class Column(NamedTuple):
         source: str = "",
         data: Any = None,
     ) -> "Column":
-        """A column from one coefficient per row, or from a mapping of row position to coefficient.
+        """A column from one coefficient per row, from a mapping or a Series of row position to
+        coefficient, or from the set of the positions that have a 1.
 
         >>> Column.of(5, [1, 0, 2]).entries
         ((0, 1.0), (2, 2.0))
         """
-        pairs = (
-            sorted(coefficients.items())
-            if isinstance(coefficients, Mapping)
-            else enumerate(coefficients)
-        )
-        return Column(float(cost), tuple((int(i), float(a)) for i, a in pairs if a), source, data)
+        entries = tuple((i, float(a)) for i, a in _by_position(coefficients) if a)
+        return Column(float(cost), entries, source, data)
 
     def priced(self, duals: Sequence[float]) -> "Column":
         """This column with its reduced cost at ``duals``."""
@@ -71,6 +70,24 @@ class Column(NamedTuple):
         for row, coefficient in self.entries:
             reduced_cost -= duals[row] * coefficient
         return Column(self.cost, self.entries, self.source, self.data, reduced_cost)
+
+
+def _by_position(coefficients: Any) -> Iterable[tuple[int, float]]:
+    if isinstance(coefficients, Set):
+        coefficients = dict.fromkeys(coefficients, 1.0)
+    if not hasattr(coefficients, "items"):
+        return enumerate(coefficients)
+    return sorted((_position(label), a) for label, a in coefficients.items())
+
+
+def _position(label: Any) -> int:
+    with contextlib.suppress(TypeError, ValueError, OverflowError):
+        if int(label) == float(label):
+            return int(label)
+    raise InputError(
+        f"A coefficient is labelled {label!r}, and Column.of knows a row only by its position. "
+        "Label them 0, 1, 2, ..., or pass a list in the order of the rows."
+    )
 
 
 class Formulation(Protocol):
@@ -143,6 +160,11 @@ def words_of(formulation: Formulation) -> Words:
     return getattr(formulation, "words", None) or Words(title=type(formulation).__name__)
 
 
+def is_exact(formulation: Formulation) -> bool:
+    """Whether pricing always finds the best column. A heuristic says ``exact = False``."""
+    return bool(getattr(formulation, "exact", True))
+
+
 def sign_of(formulation: Formulation) -> int:
     """+1 when maximising and -1 when minimising: times this, more is always better."""
     return 1 if formulation.sense == "max" else -1
@@ -152,5 +174,5 @@ def describe(formulation: Formulation, rows: Sequence[Row], column: Column) -> s
     """A column in a few words: the model's own ``describe``, or else its entries."""
     if own := getattr(formulation, "describe", None):
         return str(own(column))
-    parts = [rows[i].name if a == 1 else f"{a:g} × {rows[i].name}" for i, a in column.entries]
+    parts = [f"{rows[i].name}" if a == 1 else f"{a:g} × {rows[i].name}" for i, a in column.entries]
     return " + ".join(parts) or "nothing"

@@ -15,6 +15,7 @@ from ptc_teach.colgen import pricing
 from ptc_teach.colgen.master import frozen
 from ptc_teach.colgen.protocol import Column, Formulation, sign_of
 from ptc_teach.errors import InputError
+from ptc_teach.labels import aligned
 
 FIRST_ALPHA, MOST_ALPHA = 0.5, 0.9
 
@@ -50,7 +51,7 @@ def price_smoothly(
     duals: Floats,
     option: float | str,
     before: Smoothed | None,
-    improves: Callable[[list[Column]], bool],
+    improving: Callable[[list[Column]], list[Column]],
 ) -> tuple[pricing.Priced, Smoothed]:
     """Price ever nearer to the master's duals until a column improves, or at those duals at last.
 
@@ -72,7 +73,7 @@ def price_smoothly(
             if option == "auto" and not misses and before.centre is not duals:
                 next_alpha = _adjusted(formulation, alpha, priced, smoothed, duals)
         columns = [column.priced(prices) for column in priced.columns]
-        if not alpha or improves(columns):
+        if not alpha or improving(columns):
             break
     candidates = tuple(column.priced(prices) for column in priced.candidates)
     result = pricing.Priced(columns, candidates, best, [] if alpha else priced.claims)
@@ -84,7 +85,7 @@ def _start(formulation: Formulation, duals: Floats, option: float | str) -> Smoo
     alpha = FIRST_ALPHA if option == "auto" else float(option)
     centre, bound = duals, None
     if own := getattr(formulation, "first_duals", None):
-        centre = frozen(own())
+        centre = frozen(aligned("first_duals()", own(), [row.name for row in formulation.rows()]))
         bound = pricing.price(formulation, centre).bound
     best = sign_of(formulation) * math.inf if bound is None else float(bound)
     return Smoothed(duals, 0.0, 0, centre, best, alpha)
@@ -98,7 +99,8 @@ def _adjusted(
     The slope comes from the model's own bound, a little way along, for the same candidates.
     """
     nearer = frozen(smoothed + 1e-4 * (duals - smoothed))
-    there = formulation.bound(nearer, [c.priced(nearer.tolist()) for c in priced.candidates])
+    candidates = [column.priced(nearer.tolist()) for column in priced.candidates]
+    there = pricing.valid_bound(formulation, nearer, candidates)
     if not alpha:  # there is no direction to look in
         return 0.1
     if there is not None and sign_of(formulation) * (there - (priced.bound or 0.0)) < 0:

@@ -12,6 +12,7 @@ from ptc_teach.colgen.scip import ZERO
 from ptc_teach.colgen.smoothing import Smoothed
 from ptc_teach.results import relative_gap
 
+MOST_NAMED = 8
 FINAL = {
     "optimal": "Pricing found no improving column, so the relaxation is solved.",
     "infeasible": "No choice of columns can satisfy the master's rows.",
@@ -20,6 +21,10 @@ FINAL = {
     "stalled": "Pricing calls a column improving that the master already has, or that is not.",
     "unproven": (
         "The pricing heuristic found no improving column, which does not prove that none exists."
+    ),
+    "numerical trouble": (
+        "The solver's answer fails its check, so nothing is proven. The usual cause is numbers of "
+        "very different sizes in one row: round the smallest to 0, or lower the largest."
     ),
     "missed": "Your pricing function found no improving column, but the built-in one does.",
 }
@@ -41,7 +46,8 @@ class Step:
     number
         Counts from 1.
     objective
-        The restricted master's value, with the penalty on any artificial columns.
+        The restricted master's value, with the penalty on any artificial columns. In a first
+        phase it is that penalty alone, at 1 for each.
     bound
         The best valid bound on the full master so far; infinite while there is none.
     status
@@ -61,6 +67,11 @@ class Step:
     smoothed
         With smoothing: its ``alpha`` and ``mispricings``. ``smoothed_duals`` is what pricing saw,
         and the ``candidates`` are the best for those. Reduced costs are always at ``duals``.
+    first_phase
+        Whether the master minimised the artificial columns and nothing else. Reduced costs then
+        leave out the columns' costs.
+    conflict
+        If the master is infeasible, the positions of rows that cannot all be met.
     """
 
     number: int
@@ -78,6 +89,8 @@ class Step:
     artificial: float = 0.0
     chosen_by: str = "pricing"
     smoothed: Smoothed | None = None
+    first_phase: bool = False
+    conflict: tuple[int, ...] = ()
 
     @property
     def done(self) -> bool:
@@ -86,7 +99,14 @@ class Step:
     @property
     def reason(self) -> str:
         """Why the run ended; empty while it goes on."""
-        return (FINAL | PAUSED).get(self.status, "")
+        reason = (FINAL | PAUSED).get(self.status, "")
+        if not self.conflict:
+            return reason
+        names = ", ".join(f"'{self.rows[i].name}'" for i in self.conflict[:MOST_NAMED])
+        if len(self.conflict) > MOST_NAMED:
+            names += f" and {len(self.conflict) - MOST_NAMED:,} more"
+        verdict = "cannot all be met" if len(self.conflict) > 1 else "cannot be met"
+        return f"{reason} {names} {verdict}."
 
     @property
     def solved(self) -> bool:
@@ -111,13 +131,15 @@ class Step:
         return self._by_row(self.smoothed.duals if self.smoothed else self.dual_values)
 
     def _by_row(self, values: Floats) -> "pd.Series[float]":
-        names = pd.Index([row.name for row in self.rows] if self.solved else [], name="row")
-        return pd.Series(values.copy(), index=names, name="dual")
+        names = [row.name for row in self.rows] if self.solved else []
+        index = pd.Index(names, name="row", tupleize_cols=False)
+        return pd.Series(values.copy(), index=index, name="dual")
 
     @property
     def in_use(self) -> list[int]:
         """The positions in ``columns`` of those with a positive value."""
-        return [int(j) for j in (self.values > ZERO).nonzero()[0]]
+        noise = ZERO * min(1.0, self.values.max(initial=0.0))
+        return [int(j) for j in (self.values > noise).nonzero()[0]]
 
     def __repr__(self) -> str:
         return (
