@@ -8,6 +8,7 @@
 | ``commands.json`` | each command's arguments and flags, with their defaults |
 | ``course.json`` | the exercises' numbers, and the names that any chapter takes from the package |
 | ``*.xlsx``, ``runs/``, ``values.json`` | files that it stored, and their values |
+| ``homework/`` | a list of names, and their answer key for the seed 7 |
 | ``notebooks/`` | some of its chapters, which pytest runs like today's |
 """
 

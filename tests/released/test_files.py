@@ -1,8 +1,10 @@
 """What the release stored still opens, with the same values."""
 
+import pandas as pd
 import pytest
 
 import ptc_teach as ptc
+from tests.commands import command
 from tests.course.test_chapters import check_exercises
 from tests.released import RELEASE, recorded
 
@@ -46,3 +48,10 @@ def test_a_run_replays_and_goes_on_to_its_optimum(name, tmp_path):
 @pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
 def test_the_released_solutions_are_still_accepted(path):
     check_exercises(path)
+
+
+def test_a_student_gets_the_homework_that_the_release_gave(tmp_path):
+    names = RELEASE / "homework" / "names.txt"
+    assert command("homework", tmp_path, "--students", names, "--seed", 7).code == 0
+    now, then = (pd.read_csv(folder / "answer-key.csv") for folder in (tmp_path, names.parent))
+    pd.testing.assert_frame_equal(now, then, rtol=0, atol=0.002)
