@@ -2,18 +2,22 @@
 
 import io
 import json
+import re
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import ptc_teach as ptc
-from ptc_teach.errors import InputError, InputWarning, one_of
+from ptc_teach.atomic import expanded
+from ptc_teach.clock import Clock
+from ptc_teach.errors import InputError, InputWarning, one_of, whole
 
-COURSE_FOLDER = "ptc-course"
-FIRST_PAGE = "start-here.ipynb"
+LEAST_SEARCH = 1.0  # seconds, however long the reading took
 TEMPLATES = {
     "tours": "lakeland",
     "choice": "mnl_parallel_flights",
@@ -52,24 +56,17 @@ def options(
 def lab(context: typer.Context) -> None:
     """Copy the course to FOLDER and open it in JupyterLab.
 
-    FOLDER is ptc-course unless you name another. Files that you have edited are kept. Anything
-    after FOLDER goes to JupyterLab, as in: ptc-teach lab my-course --no-browser --port 9000
+    FOLDER is ptc-course unless you name another. Files that you have edited are kept. Any flag
+    goes to JupyterLab, as in: ptc-teach lab my-course --no-browser --port 9000
     """
     from ptc_teach.course import copy_course
+    from ptc_teach.lab import folder_and_flags, start
 
-    flags = list(context.args)
-    named = bool(flags) and not flags[0].startswith("-")
-    folder = Path(flags.pop(0) if named else COURSE_FOLDER).expanduser()
+    folder, flags = folder_and_flags(context.args)
     for name in copy_course(folder):
         print(f"Kept your edited {name}. For a fresh copy, rename it and run this again.")
     print(f"The course is in {folder.resolve()}", flush=True)
-    from jupyterlab.labapp import main as jupyterlab
-
-    if not any(flag.startswith(("--notebook-dir", "--ServerApp.root_dir")) for flag in flags):
-        flags.insert(0, f"--ServerApp.root_dir={folder.resolve()}")
-        if not any("default_url" in flag for flag in flags):
-            flags.insert(0, f"--LabApp.default_url=/lab/tree/{FIRST_PAGE}")
-    jupyterlab(argv=flags)  # type: ignore[no-untyped-call]
+    start(flags, folder)
 
 
 @app.command()
@@ -83,7 +80,7 @@ def solve(
     bunch_limit: Annotated[
         int | None, typer.Option(help="For bmp: the most visits to one event in a bunch.")
     ] = None,
-    time_limit: Annotated[float, typer.Option(help="Seconds of search; inf for no limit.")] = 10,
+    time_limit: Annotated[float, typer.Option(help="Seconds in all; inf for no limit.")] = 10,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
     out: Annotated[
         list[Path] | None, typer.Option(help="Save the plan as .xlsx, .csv, .json or .html.")
@@ -112,19 +109,22 @@ def solve(
     Ctrl-C ends the search and gives the best plan so far. Example: ptc-teach solve region.xlsx
     --group-size 10 --out plan.xlsx
     """
-    from ptc_teach import saving
+    clock, paths = Clock(time_limit), [expanded(path) for path in out or ()]
+    with _importing():
+        from ptc_teach import outputs, saving
 
     columns = _pairs("--column", column) | dict.fromkeys(ignore or ())
     constants = _pairs("--constant", constant)
-    region = ptc.load(
-        source,
-        packages=packages,
-        columns=columns,
-        constants=constants,
-        decimal=decimal,
-        encoding=encoding,
-    )
-    for path in out or ():
+    with Clock().progress("Reading"):
+        region = ptc.load(
+            source,
+            packages=packages and expanded(packages),
+            columns=columns,
+            constants=constants,
+            decimal=decimal,
+            encoding=encoding,
+        )
+    for path in paths:
         saving.check_plan_path(path, region)  # before the work, not after it
     plan = ptc.solve(
         region,
@@ -132,14 +132,24 @@ def solve(
         group_size=group_size,
         inconvenience_cost=inconvenience_cost,
         bunch_limit=bunch_limit,
-        time_limit=time_limit,
+        time_limit=_for_the_search(clock),
     )
-    for note in plan.notes:
-        print(f"Note: {note}", file=sys.stderr)
-    print(json.dumps(plan.to_dict()) if as_json else plan.summary(), flush=True)
-    for path in out or ():
-        ptc.save(plan, path)
-        print(f"Saved {path}", file=sys.stderr)
+    try:  # saving comes first, since a pipe that is closed early ends the command
+        with Clock().progress("Saving"), outputs.keeping_edits(paths) as copies:
+            saving.save_all(plan, paths)
+    finally:
+        _note(*plan.notes)
+        print(json.dumps(plan.to_dict()) if as_json else plan.summary(), flush=True)
+    for path in paths:
+        kept = f". What it held before is in {copies[path]}" if path in copies else ""
+        print(f"Saved {path}{kept}", file=sys.stderr)
+
+
+def _for_the_search(clock: Clock) -> Any:
+    """The same limit, of which the reading has used a part."""
+    search = Clock(clock.limit)
+    search.started -= min(clock.elapsed, max(0.0, clock.limit - LEAST_SEARCH))
+    return search
 
 
 @app.command()
@@ -149,6 +159,7 @@ def template(
 ) -> None:
     """Write a small example to fill in with your own data."""
     one_of("--model", model, TEMPLATES)
+    path = expanded(path)
     if path.exists() and not (path.is_dir() and not any(path.iterdir())):
         raise InputError(f"{path} exists already, and is left as it is. Choose a new name.")
     ptc.save(getattr(ptc, model).load(TEMPLATES[model]), path)
@@ -163,36 +174,59 @@ def template(
 def student_copy(
     folder: Annotated[Path, typer.Argument(help="Where to put the notebooks.")],
 ) -> None:
-    """Copy the course to FOLDER without its solutions. Edited files there are kept."""
+    """Copy the course to FOLDER without its solutions.
+
+    Edited files there are kept. If one of them holds a solution, the command changes nothing.
+    """
     from ptc_teach.course import copy_course
 
-    for name in copy_course(folder.expanduser(), solutions=False):
-        print(f"Kept your edited {name}, which may still hold its solutions.")
-    print(f"The course without solutions is in {folder.expanduser().resolve()}")
+    for name in copy_course(folder, solutions=False):
+        print(f"Kept your edited {name}.")
+    print(f"The course without solutions is in {expanded(folder).resolve()}")
 
 
 @app.command()
 def homework(
     folder: Annotated[Path, typer.Argument(help="A new folder.")],
     students: Annotated[
-        str, typer.Option(help="How many, or a text file with a name on each line.")
+        str,
+        typer.Option(help="How many, or their roster: a list of names, a CSV file or a workbook."),
     ],
     seed: Annotated[int, typer.Option(help="Keep it to yourself: it gives the answers.")] = 1,
     encoding: Annotated[str | None, typer.Option(help="Of the names, such as cp1250.")] = None,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(metavar="HEADER", help="A column of the names, by its header or its number."),
+    ] = None,
 ) -> None:
     """Write a notebook with its own random data for each student, and an answer key."""
-    from ptc_teach.exercises.homework import write_homework
-    from ptc_teach.files.encoding import decode
+    with _importing():
+        from ptc_teach.exercises.homework import check_class_size, write_homework
+        from ptc_teach.exercises.roster import read_roster
 
-    if students.isdecimal():
-        names = [f"student {k + 1}" for k in range(int(students))]
+    if re.fullmatch(r"[-+]?\d[\d_]*(\.\d+)?([eE]\d+)?", students):
+        check_class_size(count := float(students.replace("_", "")))
+        names = [f"student {k + 1}" for k in range(whole("--students", count))]
     else:
-        text, note = decode(Path(students).expanduser().read_bytes(), students, encoding)
-        names = text.splitlines()
-        if note:
-            print(f"Note: {note}", file=sys.stderr)
-    key = write_homework(folder.expanduser(), names, seed)
+        names, notes = read_roster(expanded(students), column or (), encoding)
+        _note(*notes)
+    key = write_homework(folder, names, seed)
     print(f"Hand out the notebooks in {key.with_name('students')}. The answers are in {key}.")
+
+
+@contextmanager
+def _importing() -> Iterator[None]:
+    """Hold Ctrl-C back until the block ends: a library that is being imported may swallow it."""
+    clock = Clock()
+    with clock.sheltered():
+        yield
+    if clock.interrupted:
+        raise KeyboardInterrupt
+
+
+def _note(*notes: str) -> None:
+    for note in notes:
+        print(f"Note: {note}", file=sys.stderr)
 
 
 def _pairs(flag: str, given: list[str] | None) -> dict[str, str]:
@@ -209,7 +243,11 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     warnings.simplefilter("ignore", InputWarning)  # the plan carries them as notes
     try:
-        app(prog_name="ptc-teach")
+        # On Windows, Typer would take "region[1].xlsx" for a pattern that fits region1.xlsx.
+        app(prog_name="ptc-teach", windows_expand_args=False)
     except (InputError, OSError) as error:
         print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except MemoryError:
+        print("Error: the memory ran out. Close other programs, or use less data.", file=sys.stderr)
         sys.exit(2)
