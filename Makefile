@@ -2,6 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
+ANOTHER := Install Python 3.11 or later, and name it, as in: make $(MAKECMDGOALS) PYTHON=python3.12
 
 .PHONY: lab test lint book bench
 
@@ -9,8 +10,6 @@ lab: .venv/.lab
 	$(BIN)/ptc-teach lab course $(FLAGS)
 
 test: .venv/.all
-	@{ command -v chromium || command -v chromium-browser || command -v google-chrome; } >/dev/null \
-		|| $(BIN)/playwright install chromium >/dev/null 2>&1 || true
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(FLAGS)
 
 lint: .venv/.all
@@ -27,13 +26,21 @@ book: .venv/.all
 bench: .venv/.all
 	$(BIN)/python -m benchmarks $(FLAGS)
 
-$(BIN)/python:
+# The target is pip, for an attempt that failed halfway leaves a python without it.
+$(BIN)/pip:
+	@$(PYTHON) -c pass 2>/dev/null || { echo "Cannot run $(PYTHON). $(ANOTHER)" >&2; exit 1; }
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' \
+		|| { echo "$$($(PYTHON) --version 2>&1) is too old. $(ANOTHER)" >&2; exit 1; }
+	@$(PYTHON) -c 'import ensurepip, venv' 2>/dev/null || { echo "$(PYTHON) cannot make an" \
+		"environment. On Debian and Ubuntu, first run: sudo apt install python3-venv" >&2; exit 1; }
 	$(PYTHON) -m venv .venv
 
-.venv/.lab: pyproject.toml | $(BIN)/python
+.venv/.lab: pyproject.toml | $(BIN)/pip
+	@echo "Installing into .venv. The first time, this takes a minute or two."
 	$(INSTALL) .
-	touch $@
+	@touch $@
 
-.venv/.all: pyproject.toml | $(BIN)/python
+.venv/.all: pyproject.toml | $(BIN)/pip
+	@echo "Installing into .venv, with the tools. The first time, this takes a few minutes."
 	$(INSTALL) ".[test,book,dask]"
-	touch $@ .venv/.lab
+	@touch $@ .venv/.lab

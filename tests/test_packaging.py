@@ -29,6 +29,7 @@ def run(*command, cwd):
 
 
 @pytest.mark.install
+@pytest.mark.skipif(not shutil.which("git"), reason="git is not installed")
 @pytest.mark.timeout(900)
 def test_from_a_wheel_and_from_a_git_url(tmp_path):
     source, scripts = (
