@@ -1,4 +1,7 @@
-"""When to close each class on each leg, never to reopen: two MIPs with the same optimum."""
+"""When to close each class on each leg, never to reopen: two MIPs with the same optimum.
+
+Each raises ``TimeoutError`` if the clock runs out while it is built.
+"""
 
 import itertools
 from typing import Any, NamedTuple
@@ -6,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from pyscipopt import quicksum
 
-from ptc_teach.arrays import Flags, Floats
+from ptc_teach.arrays import Flags, Floats, Ints
 from ptc_teach.choice.controls import ClassSets
 from ptc_teach.choice.demand import PreferenceLists
 from ptc_teach.choice.market import Market
@@ -27,12 +30,23 @@ def phases(market: Market, times: Floats) -> tuple[Flags, Floats]:
     """The offers that these closing times make in turn, and how long each lasts."""
     ends = np.unique(np.append(times.ravel(), 0.0))
     depths = (times >= ends[1:, np.newaxis, np.newaxis]).sum(axis=2)
-    return ClassSets(market).opened_by(depths), np.diff(ends)
+    classes = ClassSets(market)
+    offers = np.array([classes.opened_by(own) for own in depths], bool)
+    return offers.reshape(-1, len(market.fares)), np.diff(ends)
 
 
 def planned_sales(market: Market, times: Floats) -> Floats:
     offers, lengths = phases(market, times)
     return lengths @ market.demand.sales(offers)
+
+
+def allocations(market: Market, sales: Floats) -> Floats:
+    """The seats that these sales take, by leg and class."""
+    planned = np.zeros((*sales.shape[:-1], len(market.legs), market.classes.max() + 1))
+    for c in np.unique(market.classes):
+        own = market.classes == c
+        planned[..., c] = sales[..., own] @ market.consumption[:, own].T
+    return planned
 
 
 def by_closing_times(market: Market, whole: bool, caps: Floats, clock: Clock) -> Closing:
@@ -60,13 +74,15 @@ def by_closing_times(market: Market, whole: bool, caps: Floats, clock: Clock) ->
         return made[key]
 
     ends = []
-    for j in range(len(market.fares)):
+    for j in clock.timed(range(len(market.fares))):
         end, *others = classes.of_product(times, j)
         for other in others:
             end = extreme(-1, end, other)
         ends.append(end)
     sales: Terms = [[] for _ in ends]
-    for rate, own, reach in zip(demand.rates, demand.listed, demand.reach, strict=True):
+    for rate, own, reach in clock.timed(
+        zip(demand.rates, demand.listed, demand.reach, strict=True)
+    ):
         before: Any = None
         for j, chance in zip(own[own >= 0].tolist(), reach.tolist(), strict=False):
             until = ends[j] if before is None else extreme(1, before, ends[j])
@@ -87,23 +103,21 @@ def by_offer_sets(
     """
     classes, model, horizon = ClassSets(market), scip.new_model(light=True), market.horizon
     per_period, sales = market.demand.sales(offers), [list[Any]() for _ in market.fares]
-    switches = [classes.switches(model) for _ in range(parts)]
+    switches = [classes.switches(model) for _ in clock.timed(range(parts))]
     lengths = [model.addVar(vtype="I" if whole else "C", ub=horizon) for _ in switches]
     model.addCons(quicksum(lengths) <= horizon)
-    for earlier, later in itertools.pairwise(switches):
+    for earlier, later in clock.timed(itertools.pairwise(switches)):
         for before, after in zip(itertools.chain(*earlier), itertools.chain(*later), strict=True):
             model.addCons(after <= before)
-    for k, own in enumerate(switches):
+    for k, own in clock.timed(enumerate(switches)):
         for z in itertools.chain(*own):
             model.chgVarBranchPriority(z, 1)
         if parts == (enough := len(market.legs) * classes.count):  # so close one class at a time
             model.addCons(quicksum(itertools.chain(*own)) == enough - k)
     for length, own in zip(lengths, switches, strict=True):
-        if clock.expired:  # with thousands of offers, building the model takes seconds
-            return Closing(None, np.inf)
-        periods = [model.addVar() for _ in offers]
+        periods = [model.addVar() for _ in clock.timed(offers)]
         model.addCons(quicksum(periods) == length)
-        for j, terms in enumerate(sales):
+        for j, terms in clock.timed(enumerate(sales)):
             having = np.flatnonzero(offers[:, j]).tolist()
             terms += [per_period[k, j] * periods[k] for k in having]
             on_offer, needed = quicksum(periods[k] for k in having), classes.of_product(own, j)
@@ -118,13 +132,20 @@ def by_offer_sets(
 
 
 def _solved(model: Any, market: Market, sales: Terms, caps: Floats, clock: Clock) -> bool:
-    sold = [quicksum(terms) for terms in sales]
+    sold = [quicksum(terms) for terms in clock.timed(sales)]
+
+    def keep_within(users: Ints, seats: float) -> None:
+        unit = seats if 0 < seats < 1 else 1.0  # below 1, SCIP's tolerance is absolute
+        model.addCons(quicksum(sold[j] for j in clock.timed(users)) / unit <= seats / unit)
+
     for used, seats, limits in zip(market.consumption, market.capacity, caps, strict=True):
         users = np.flatnonzero(used)
-        model.addCons(quicksum(sold[j] for j in users) <= seats)
+        keep_within(users, seats)
         for c in np.flatnonzero(np.isfinite(limits)):
-            model.addCons(quicksum(sold[j] for j in users if market.classes[j] == c) <= limits[c])
-    model.setObjective(quicksum(f * s for f, s in zip(market.fares, sold, strict=True)), "maximize")
+            keep_within(users[market.classes[users] == c], limits[c])
+    earnings = (fare * own for fare, own in zip(market.fares, sold, strict=True))
+    model.setObjective(quicksum(clock.timed(earnings)), "maximize")
+    clock.check()
     scip.optimize(model, clock)
     return bool(model.getNSols())
 

@@ -1,6 +1,7 @@
 """Which offers a reservation system can make: those of bid prices, or those of fare classes."""
 
 import itertools
+import math
 from functools import cached_property
 from typing import Any
 
@@ -12,8 +13,12 @@ from ptc_teach.choice.market import Market
 from ptc_teach.colgen import scip
 from ptc_teach.colgen.master import Master
 from ptc_teach.colgen.protocol import Column
+from ptc_teach.errors import at_most
+from ptc_teach.revenue.demand import blocks
 
-MOST_SMALL, MOST_STATES = 10, 20_000
+MOST_SMALL, MOST_STATES = 10, 20_000  # up to these, listing the offers is the default
+MOST_DECIDED, MOST_OFFERS, MOST_CLASSES = 500, 1_000_000, 1000
+TOO_MANY = "Use route='large'."
 
 
 class BidPriceSets:
@@ -43,8 +48,12 @@ class BidPriceSets:
         lp.chgSide(j, least / self.top, fare / self.top if is_open else lp.infinity())
 
     def _solve(self, lp: Any) -> Floats | None:
-        lp.solve()
-        return np.array(lp.getPrimal()) * self.top if lp.isOptimal() else None
+        scip.solve_lp(lp, None, dual=True)
+        if lp.isOptimal():
+            return np.asarray(np.array(lp.getPrimal()) * self.top)
+        if lp.getDualRay() is None:  # only a ray proves that there are no such prices
+            raise scip.SolverError.about("the LP for an offer's bid prices")
+        return None
 
     def prices(self, offer: Flags) -> Floats | None:
         """The least prices that open this offer; None if there are none."""
@@ -59,9 +68,15 @@ class BidPriceSets:
     @cached_property
     def offers(self) -> Flags:
         """All of them. Products are decided in turn, and an LP ends each hopeless branch."""
-        lp, found, fares = self._lp(), [], self.market.fares
+        lp, found, fares = self._lp(), list[list[bool]](), self.market.fares
+        clock = scip.pricing_clock()
+        at_most(
+            "The number of products whose offers are listed", len(fares), MOST_DECIDED, TOO_MANY
+        )
 
         def extend(decided: list[bool], prices: Floats) -> None:
+            clock.check()
+            at_most("The number of offers to list", len(found), MOST_OFFERS, TOO_MANY)
             if (j := len(decided)) == len(fares):
                 return found.append(decided)
             above = prices @ self.market.consumption[:, j] - fares[j]
@@ -94,6 +109,7 @@ class ClassSets:
 
     def __init__(self, market: Market) -> None:
         self.market, self.count = market, int(market.classes.max()) + 1
+        at_most("The number of classes", self.count, MOST_CLASSES, "Number them without gaps.")
         self.small = (self.count + 1) ** len(market.legs) <= MOST_STATES
         self.needs = market.consumption * (market.classes + 1)
 
@@ -106,8 +122,13 @@ class ClassSets:
 
     @cached_property
     def offers(self) -> Flags:
-        states = itertools.product(range(self.count + 1), repeat=len(self.market.legs))
-        return np.unique(self.opened_by(list(states)), axis=0)
+        legs, depths = len(self.market.legs), self.count + 1
+        size = math.prod([float(depths)] * legs)
+        at_most("The number of offers to list", size, MOST_OFFERS, TOO_MANY)
+        states = np.array(list(itertools.product(range(depths), repeat=legs)))
+        parts = blocks(len(states), self.needs.size, scip.pricing_clock())
+        packed = {row.tobytes() for part in parts for row in self.opened_by(states[part])}
+        return np.frombuffer(b"".join(sorted(packed)), bool).reshape(len(packed), -1).copy()
 
     def switches(self, model: Any) -> list[list[Any]]:
         """A binary for each leg and class, of which none is open below a closed one."""
@@ -143,8 +164,13 @@ def efficient(market: Market, offers: Flags) -> Flags:
     uses = np.column_stack([sales @ market.consumption.T, np.ones(len(offers))])
     columns = [Column.of(revenue, use) for revenue, use in zip(revenues, uses, strict=True)]
     master = Master.packing(uses[0], columns)
-    kept = []
-    for revenue, use in zip(revenues, uses.tolist(), strict=True):
-        master.limit(use)
-        kept.append(master.solve().objective <= revenue * (1 + 1e-7) + 1e-12)
+    clock, kept = scip.pricing_clock(), []
+    for revenue, use in clock.timed(zip(revenues, uses, strict=True)):
+        master.limit(use.tolist())
+        blend = master.solve(clock).values
+        # To keep an offer is always safe, so the blend must hold up without the LP's tolerance.
+        fits = len(blend) > 0 and np.all(
+            blend.clip(0) @ uses <= use * (1 + 1e-8) + 1e-14 * use.max()
+        )
+        kept.append(not (fits and blend @ revenues > revenue * (1 + 1e-7) + 1e-14 * revenues.max()))
     return np.asarray(offers[kept])

@@ -5,19 +5,25 @@ import numpy as np
 from ptc_teach import piecewise
 from ptc_teach.arrays import Floats
 from ptc_teach.choice.cdlp import CDLP
+from ptc_teach.choice.market import Market
+from ptc_teach.colgen import scip
 from ptc_teach.errors import InputError
 from ptc_teach.revenue.programs import MOST_STATES
 
 
+def check_size(market: Market, periods: int) -> None:
+    if periods * len(market.legs) * (market.capacity.max() + 1) > MOST_STATES:
+        raise InputError(f"The legs' programs need over {MOST_STATES:,} states. Use 'offer_sets'.")
+
+
 def seat_values(model: CDLP, duals: Floats, periods: int) -> Floats:
     """What the last seat left is worth, by periods to go after this one, leg and seats left."""
-    market = model.market
+    market, clock = model.market, scip.pricing_clock()
+    check_size(market, periods)
     shape = (len(market.legs), int(market.capacity.max()) + 1)
-    if periods * shape[0] * shape[1] > MOST_STATES:
-        raise InputError(f"The legs' programs need over {MOST_STATES:,} states. Use 'offer_sets'.")
     curves = [_best_by_seat_value(model, duals, leg) for leg in range(shape[0])]
     values, worth = np.zeros(shape), np.zeros((periods, *shape), np.float32)
-    for to_go in range(periods):
+    for to_go in clock.timed(range(periods)):
         last_seat = np.diff(values, axis=1, prepend=-np.inf)
         worth[to_go, :, 1:] = last_seat[:, 1:]
         for own, seat, (kinks, earned) in zip(values, last_seat, curves, strict=True):
@@ -32,12 +38,17 @@ def _best_by_seat_value(model: CDLP, duals: Floats, leg: int) -> tuple[Floats, F
     program itself needs no pricing.
     """
     market = model.market
-    uses, top = market.consumption[leg], float(market.fares.max()) + 1
+    uses, dearest = market.consumption[leg], float(market.fares.max()) or 1.0
+    top = dearest + min(1.0, dearest)
     net = market.net_fares(duals) + uses * duals[leg]
 
     def piece(price: float) -> piecewise.Piece:
+        scip.pricing_clock().check()
         sales = market.demand.sales(model.best_offer(net - price * uses))
         return float(sales @ net), -float(sales @ uses)
 
-    kinks, earned = np.array(piecewise.corners(piece, top, 1e-12, 1e-9 * top)).T
+    # A cheap leg's kinks must not drown in another leg's fares, nor any in a rare arrival.
+    rate = min(1.0, float(market.demand.rates.sum()))
+    noise = rate * max(1e-9 * float((market.fares * uses).max()), 1e-13 * top)
+    kinks, earned = np.array(piecewise.corners(piece, top, 1e-12 * rate, noise)).T
     return kinks, earned

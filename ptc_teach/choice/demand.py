@@ -5,9 +5,15 @@ from collections.abc import Iterable, Sequence
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 
 from ptc_teach.arrays import Flags, Floats, Ints, numbers, same_length
-from ptc_teach.errors import InputError, amount
+from ptc_teach.errors import InputError, amount, at_most, whole
+from ptc_teach.labels import Labels, in_one_order, labels_of, leading
+from ptc_teach.revenue.naming import as_table
+
+MOST_PAIRS = 100_000_000
+RULES = ("chances", "by_rank", "sales", "value")  # each one works from the one before
 
 
 class Demand:
@@ -15,29 +21,53 @@ class Demand:
 
     ``listed`` holds those by segment and rank, padded with -1. An *offer* is a row of flags, one
     for each product; the methods take one offer or a stack of them.
+
+    A subclass with a rule of its own overrides ``chances``. The shortcuts that hold only for
+    ``Logit`` and ``PreferenceLists`` are then off: see ``is_plain``.
     """
 
+    # The labels that the arguments carried. A market matches them to its own.
+    segment_labels: Labels | None = None
+    product_labels: Labels | None = None
+
     def __init__(self, rates: Any, lists: Sequence[Sequence[int]], products: int) -> None:
-        self.rates, self.products = numbers("rates", rates, 1), products
+        self.segment_labels = leading(labels_of(rates), labels_of(lists))
+        rates, lists = in_one_order(rates=rates, lists=lists)
+        self.rates, self.products = numbers("rates", rates, 1), whole("products", products)
         same_length(rates=self.rates, segments=lists)
+        at_most("The number of segments times products", len(lists) * products, MOST_PAIRS)
         self.listed = np.full((len(lists), max(1, *map(len, lists))), -1, np.int64)
-        self.considers = np.zeros((len(lists), products), bool)
+        self.considers = np.zeros((len(lists), self.products), bool)
         for segment, own in enumerate(lists):
-            if len(set(own)) < len(own) or not set(own) <= set(range(products)):
+            if len(set(own)) < len(own) or not all(j in range(self.products) for j in own):
                 raise InputError(
                     f"Segment {segment + 1} lists {list(own)}. "
                     f"Give positions from 0 to {products - 1}, once each."
                 )
             self.listed[segment, : len(own)] = own
-            self.considers[segment, list(own)] = True
+            self.considers[segment, self.listed[segment, : len(own)]] = True
+
+    def overrides(self, *methods: str) -> bool:
+        """Whether a user's class has one of these methods of its own."""
+        return any(getattr(type(self), name).__module__ != __name__ for name in methods)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether customers choose just as in ``Logit`` or ``PreferenceLists``."""
+        return not self.overrides(*RULES)
 
     def chances(self, segments: Ints | slice, is_open: Flags) -> Floats:
         """The chance that a segment's customer buys each rank, given which ranks are open."""
         raise NotImplementedError
 
     def ceiling(self, net: Floats) -> float:
-        """What a period would earn at these fares if each segment had an offer of its own."""
-        raise NotImplementedError
+        """What a period would earn at these fares if each segment had an offer of its own.
+
+        Under an unknown rule, that is at most the dearest product for each customer.
+        """
+        if self.overrides("by_rank", "sales", "value"):
+            return float(self.rates.sum() * net.max(initial=0.0))
+        return float(self.rates @ (self.considers * net).max(axis=1, initial=0.0))
 
     def by_rank(self, offers: Flags) -> Floats:
         """The expected sales in one period, by segment and rank."""
@@ -73,6 +103,8 @@ class Demand:
 
     def components(self) -> list[tuple[Ints, Self]]:
         """Groups of segments that share no product with others, each with its products."""
+        if not self.is_plain:  # an unknown rule may tie any products together
+            return [(np.arange(self.products), self)]
         parts, left = [], np.asarray(self.considers.any(axis=1))
         while left.any():
             members = np.arange(len(left)) == left.argmax()
@@ -95,7 +127,8 @@ class Logit(Demand):
     rates, no_purchase
         By segment: the chance to arrive in a period, and the weight of buying nothing.
     weights
-        By segment and product. A segment does not consider a product of weight 0.
+        By segment and product. A segment does not consider a product of weight 0. A DataFrame's
+        columns are matched to the market's products by name.
 
     Examples
     --------
@@ -104,6 +137,9 @@ class Logit(Demand):
     """
 
     def __init__(self, rates: Any, weights: Any, no_purchase: Any) -> None:
+        rates, weights, no_purchase = in_one_order(
+            rates=rates, weights=as_table(weights), no_purchase=no_purchase
+        )
         self.weights = numbers("weights", weights, 2)
         self.no_purchase = numbers("no_purchase", no_purchase, 1)
         same_length(weight_rows=self.weights, no_purchase_weights=self.no_purchase)
@@ -111,6 +147,8 @@ class Logit(Demand):
             raise InputError("A no-purchase weight is 0. Give each segment a positive one.")
         lists = [np.flatnonzero(row).tolist() for row in self.weights]
         super().__init__(rates, lists, self.weights.shape[1])
+        self.segment_labels = leading(*map(labels_of, (rates, weights, no_purchase)))
+        self.product_labels = labels_of(weights, axis=1)
         self._ranked = np.take_along_axis(self.weights, self.listed, 1) * (self.listed >= 0)
 
     def chances(self, segments: Ints | slice, is_open: Flags) -> Floats:
@@ -119,10 +157,14 @@ class Logit(Demand):
         return np.asarray(weights / total[..., np.newaxis])
 
     def sales(self, offers: Flags) -> Floats:
+        if type(self) is not Logit and self.overrides("chances", "by_rank"):
+            return super().sales(offers)
         per_weight = self.rates / (self.no_purchase + offers @ self.weights.T)
         return np.asarray(offers * (per_weight @ self.weights))
 
     def ceiling(self, net: Floats) -> float:
+        if not self.is_plain:
+            return super().ceiling(net)
         order = np.argsort(-net)  # one segment's best offer is its so many dearest products
         weights = self.weights[:, order]
         totals = self.no_purchase[:, np.newaxis] + weights.cumsum(axis=1)
@@ -131,7 +173,9 @@ class Logit(Demand):
 
     def part(self, segments: Ints, products: Ints) -> Self:
         weights = self.weights[np.ix_(segments, products)]
-        return type(self)(self.rates[segments], weights, self.no_purchase[segments])
+        part = copy.copy(self)  # a subclass may take other arguments
+        Logit.__init__(part, self.rates[segments], weights, self.no_purchase[segments])
+        return part
 
 
 class PreferenceLists(Demand):
@@ -157,6 +201,9 @@ class PreferenceLists(Demand):
     def __init__(
         self, rates: Any, lists: Sequence[Sequence[int]], transitions: Any, products: int
     ) -> None:
+        if isinstance(transitions, pd.DataFrame):
+            transitions = pd.Series(transitions.to_numpy().tolist(), transitions.index)
+        rates, lists, transitions = in_one_order(rates=rates, lists=lists, transitions=transitions)
         super().__init__(rates, lists, products)
         same_length(lists=lists, transition_rows=transitions)
         self.transitions = np.zeros(self.listed.shape)
@@ -171,13 +218,17 @@ class PreferenceLists(Demand):
         return np.asarray(self.reach[segments] * (is_open & (is_open.cumsum(axis=-1) == 1)))
 
     def ceiling(self, net: Floats) -> float:
+        if not self.is_plain:
+            return super().ceiling(net)
         return float(self.rates @ (self.reach * net[self.listed]).max(axis=1, initial=0.0))
 
     def part(self, segments: Ints, products: Ints) -> Self:
         filled = self.listed >= 0
         lists = [np.searchsorted(products, self.listed[s, filled[s]]).tolist() for s in segments]
         transitions = [self.transitions[s, filled[s]] for s in segments]
-        return type(self)(self.rates[segments], lists, transitions, len(products))
+        part = copy.copy(self)  # a subclass may take other arguments
+        PreferenceLists.__init__(part, self.rates[segments], lists, transitions, len(products))
+        return part
 
 
 def aggregate(plain: Iterable[tuple[float, Sequence[int]]], products: int) -> PreferenceLists:
@@ -192,7 +243,7 @@ def aggregate(plain: Iterable[tuple[float, Sequence[int]]], products: int) -> Pr
     reaching: dict[tuple[int, ...], Floats] = {}
     for rate, own in sorted(plain, key=lambda pair: -len(pair[1])):
         if amount("A list's rate", rate) and len(own):
-            whole = next((k for k in reaching if k[: len(own)] == tuple(own)), tuple(own))
-            reaching.setdefault(whole, np.zeros(len(whole)))[: len(own)] += rate
+            longest = next((k for k in reaching if k[: len(own)] == tuple(own)), tuple(own))
+            reaching.setdefault(longest, np.zeros(len(longest)))[: len(own)] += rate
     transitions = [rates / np.append(rates[0], rates[:-1]) for rates in reaching.values()]
     return PreferenceLists([r[0] for r in reaching.values()], list(reaching), transitions, products)

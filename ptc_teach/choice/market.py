@@ -9,15 +9,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ptc_teach.arrays import Flags, Floats, Ints, counts, numbers, same_length
+from ptc_teach.arrays import Flags, Floats, Ints, counts, numbers, same_length, snapped
 from ptc_teach.choice.demand import Demand, Logit, PreferenceLists
 from ptc_teach.errors import InputError, amount, nearest
+from ptc_teach.labels import Labels, aligned, labels_of
 from ptc_teach.results import summary_html
-from ptc_teach.revenue.network import Network
+from ptc_teach.revenue.naming import are_names, as_table, numbered, order_and_names
+from ptc_teach.revenue.network import Network, check_periods
 
 
 class Market:
     """What ``load`` returns.
+
+    Arguments that carry pandas labels are matched by label. Plain ones, and the positions in
+    preference lists, follow the order of ``legs`` and ``products``, which default to the labels.
 
     Parameters
     ----------
@@ -50,9 +55,20 @@ class Market:
         products: Sequence[str] | None = None,
         segments: Sequence[str] | None = None,
     ) -> None:
-        self.capacity, self.fares = numbers("capacity", capacity, 1), numbers("fares", fares, 1)
+        if not isinstance(demand, Demand):
+            raise InputError(f"demand is {demand!r:.40}. Give a Logit or PreferenceLists.")
+        consumption = as_table(consumption)
+        by_leg, legs = order_and_names("leg", legs, labels_of(capacity), labels_of(consumption))
+        labels = labels_of(fares), labels_of(consumption, axis=1), labels_of(classes)
+        by_product, products = order_and_names("product", products, *labels, demand.product_labels)
+        consumption = aligned("consumption", consumption, by_leg)
+        consumption = aligned("consumption", consumption, by_product, axis=1)
+        classes = aligned("classes", classes, by_product)
+        segments = _segment_names(segments, demand.segment_labels)
+        self.capacity = numbers("capacity", aligned("capacity", capacity, by_leg), 1)
+        self.fares = numbers("fares", aligned("fares", fares, by_product), 1)
         self.consumption = counts("consumption", consumption, 2)
-        self.demand, self.horizon = demand, amount("horizon", horizon)
+        self.demand, self.horizon = _in_order(demand, by_product), amount("horizon", horizon)
         self.legs = _names("leg", legs, len(self.capacity))
         self.products = _names("product", products, len(self.fares))
         self.segments = _names("segment", segments, len(demand.rates))
@@ -105,12 +121,20 @@ class Market:
         """Whole seats and periods, the periods split until at most one customer comes in each."""
         parts = max(1, math.ceil(self.demand.rates.sum() - 1e-9))
         other = self.scaled(demand=1 / parts)
-        other.capacity = np.floor(self.capacity + 1e-9)
+        other.capacity = np.floor(snapped(self.capacity))
         other.horizon = max(1, round(self.horizon * parts))
         return other
 
     def network(self) -> Network:
         """For the simulator. Its forecast is what sells while everything is open."""
+        own = self.demand.overrides
+        if own("by_rank", "sales", "value") and not own("chances", "choose"):
+            raise InputError(
+                f"{type(self.demand).__name__} does not override chances, which simulated "
+                "customers follow. Put your rule there, and the sales will follow too."
+            )
+        widest = max(len(self.fares), len(self.segments))
+        check_periods(self.horizon, widest, "Scale the horizon or the demand down.")
         forecast = self.demand.sales(np.ones(len(self.fares), bool))
         network = Network(
             self.capacity,
@@ -163,8 +187,31 @@ class Market:
         return summary_html(repr(self), self.notes, [self.tables["products"]])
 
 
+def _in_order(demand: Demand, products: Labels | None) -> Demand:
+    """The demand, with the columns of its weights in the order of these products."""
+    if demand.product_labels is None:
+        return demand
+    own = pd.Series(range(demand.products), demand.product_labels)
+    order = aligned("weights", own, products).to_numpy()
+    if np.array_equal(order, own):
+        return demand
+    if not demand.is_plain:
+        raise InputError("Give the weights' columns in the order of the market's products.")
+    reordered = demand.part(np.arange(len(demand.rates)), order)
+    reordered.segment_labels, reordered.product_labels = demand.segment_labels, products
+    return reordered
+
+
+def _segment_names(given: Sequence[str] | None, labels: Labels | None) -> Sequence[str] | None:
+    """The segments keep the demand's order, so names that are its labels take that order too."""
+    own = list(map(str, labels or ()))
+    if are_names(labels) and (given is None or set(map(str, given)) == set(own)):
+        return own
+    return given
+
+
 def _names(what: str, given: Sequence[str] | None, count: int) -> list[str]:
-    names = [f"{what} {k + 1}" for k in range(count)] if given is None else list(map(str, given))
+    names = numbered(what, count) if given is None else list(map(str, given))
     if len(set(names)) != count or len(names) != count:
         raise InputError(f"Give {count} different names, one for each {what}.")
     return names

@@ -1,25 +1,26 @@
 """Nested booking limits that a reservation system can keep."""
 
-import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from ptc_teach.arrays import Floats, Ints
+from ptc_teach.arrays import MOST_COUNTED, Floats, Ints, snapped
 from ptc_teach.choice import closing
 from ptc_teach.choice.cdlp import CDLP
+from ptc_teach.choice.closing import allocations as allocations
 from ptc_teach.choice.controls import ClassSets
 from ptc_teach.choice.demand import PreferenceLists
 from ptc_teach.choice.market import Market
+from ptc_teach.choice.searching import Search
 from ptc_teach.choice.solving import PLANNED
 from ptc_teach.clock import Clock
-from ptc_teach.colgen.loop import ColumnGeneration
-from ptc_teach.errors import InputError, amount, one_of, whole
+from ptc_teach.errors import InputError, amount, at_most, one_of, whole
 from ptc_teach.results import Result, limit_notes, verdict
 
 METHODS = ("closing times", "offer sets", "heuristic")
+MOST_SWITCHES = 5000
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -65,61 +66,25 @@ def nested_limits(
         For the MIP over offer sets. The default always suffices.
     caps
         The most that may be allocated, by leg and class, as in ``{("morning", 2): 10}``.
+    time_limit
+        After it, or after Ctrl-C, the best plan so far comes back with a valid bound.
     """
-    lists, clock = isinstance(market.demand, PreferenceLists), Clock.of(time_limit)
-    one_of("method", method := method or ("closing times" if lists else "heuristic"), METHODS)
-    model, classes = CDLP(market, control="classes"), ClassSets(market)
-    if method == "closing times" and not lists:
-        raise InputError("Closing times need preference lists. Use 'offer sets' or 'heuristic'.")
-    if method == "offer sets" and not classes.small:
-        raise InputError("This market has too many offers to list. Use 'heuristic'.")
-    enough, most = len(market.legs) * classes.count, _caps(market, caps or {})
+    clock, model = Clock.of(time_limit), CDLP(market, control="classes")
+    classes = ClassSets(market)
+    method = _checked_method(method, classes)
+    enough, most = check_size(classes), _caps(market, {} if caps is None else caps)
     parts = enough if sub_horizons is None else min(enough, whole("sub_horizons", sub_horizons))
-    best, value = np.zeros(most.shape), 0.0
-    bound = float(market.horizon * market.demand.rates.sum() * market.fares.max())
-
-    def offer(times: Floats | None) -> bool:
-        nonlocal best, value
-        earned = 0.0 if times is None else closing.planned_sales(market, times) @ market.fares
-        if times is None or earned <= value * (1 + 1e-9):
-            return False
-        best, value = times, float(earned)
-        return True
-
-    with clock.progress("Nested limits", progress), clock.interruptible():
-        run = ColumnGeneration(model)
-        last = run.run(clock.part(0.3), progress=False)
-        bound = min(bound, last.bound)
-        pool = {column.data: model.offer_of(column) for column in run.columns}
-        if method == "heuristic":  # the LP's offers are seldom nested; what two have in common is
-            used = [model.offer_of(last.columns[k]) for k in last.in_use]
-            for first, second in itertools.combinations(used, 2):
-                pool.setdefault(model.column_of(first & second).data, first & second)
-        if method == "closing times":
-            found = closing.by_closing_times(market, whole_periods, most, clock)
-            bound = min(bound, found.bound)
-        else:
-            offers = classes.offers if method == "offer sets" else np.array(list(pool.values()))
-            spans = min(parts, len(offers))
-            found = closing.by_offer_sets(market, offers, spans, whole_periods, most, clock)
-            bound = min(bound, found.bound) if method == "offer sets" and parts >= enough else bound
-        # With the classes fixed, price again from the offers in use, until that stalls.
-        while offer(found.times) and method == "heuristic" and not clock.expired:
-            kept = map(model.column_of, closing.phases(market, best)[0])
-            again = run.resumed([], list(kept))
-            again.run(clock.part(0.3), progress=False)
-            if all(column.data in pool for column in again.columns):
-                break
-            pool |= {column.data: model.offer_of(column) for column in again.columns}
-            offers, spans = np.array(list(pool.values())), min(parts, len(pool))
-            found = closing.by_offer_sets(market, offers, spans, whole_periods, most, clock)
-    bound, status = verdict(value, bound, 1e-7)
+    search = Search(model, parts, whole_periods, most, clock)
+    with clock.progress("Nested limits", progress), clock.within_limit():
+        search.run(method, proves=parts >= enough)
+    best = search.best
+    bound, status = verdict(search.value, search.bound, 1e-7)
     planned = allocations(market, closing.planned_sales(market, best))
     leg, rank = np.indices(best.shape).reshape(2, -1)
     table = pd.DataFrame({"leg": np.array(market.legs)[leg], "class": rank + 1})
     table = table.assign(closes=best.ravel(), allocation=planned.ravel())
     return NestedPlan(
-        revenue=value,
+        revenue=search.value,
         bound=bound,
         status=status,
         notes=(PLANNED, *market.notes, *limit_notes(clock, status)),
@@ -128,10 +93,24 @@ def nested_limits(
     )
 
 
-def allocations(market: Market, sales: Floats) -> Floats:
-    """The seats that these sales take, by leg and class."""
-    member = market.classes[:, np.newaxis] == np.arange(market.classes.max() + 1)
-    return np.asarray((market.consumption * sales[..., np.newaxis, :]) @ member)
+def check_size(classes: ClassSets) -> int:
+    """The number of closing times, unless it is too large."""
+    count = len(classes.market.legs) * classes.count
+    at_most("The number of legs times classes", count, MOST_SWITCHES, "Merge some classes.")
+    return count
+
+
+def _checked_method(method: str | None, classes: ClassSets) -> str:
+    demand = classes.market.demand
+    lists = isinstance(demand, PreferenceLists) and demand.is_plain
+    one_of("method", method := method or ("closing times" if lists else "heuristic"), METHODS)
+    if method == "closing times" and not lists:
+        raise InputError(
+            "Closing times need plain preference lists. Use 'offer sets' or 'heuristic'."
+        )
+    if method == "offer sets" and not classes.small:
+        raise InputError("This market has too many offers to list. Use 'heuristic'.")
+    return method
 
 
 def limits_of(planned: Floats, seats: Floats | Ints) -> Ints:
@@ -142,14 +121,18 @@ def limits_of(planned: Floats, seats: Floats | Ints) -> Ints:
     """
     limits = planned[..., ::-1].cumsum(axis=-1)[..., ::-1].round()
     limits[..., 0] = np.inf
-    return np.asarray(np.minimum(limits, seats[..., np.newaxis] + 1e-9), np.int64)
+    return np.asarray(
+        np.minimum(limits, snapped(seats)[..., np.newaxis].clip(0, MOST_COUNTED)), np.int64
+    )
 
 
 def _caps(market: Market, given: Mapping[tuple[str, int], float]) -> Floats:
     caps = np.full((len(market.legs), market.classes.max() + 1), np.inf)
-    for (leg, number), most in given.items():
-        one_of("A cap's leg", leg, market.legs)
-        if whole("A cap's class", number) > caps.shape[1]:
+    for key, most in given.items():
+        if not (isinstance(key, tuple) and len(key) == 2):
+            raise InputError(f"A cap is for {key!r}. Name a leg and a class: ('morning', 2).")
+        one_of("A cap's leg", key[0], market.legs)
+        if (number := whole("A cap's class", key[1])) > caps.shape[1]:
             raise InputError(f"There is no class {number}. Use 1 to {caps.shape[1]}.")
-        caps[market.legs.index(leg), number - 1] = amount("A cap", most)
+        caps[market.legs.index(key[0]), number - 1] = amount("A cap", most)
     return caps

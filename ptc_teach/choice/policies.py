@@ -1,27 +1,32 @@
 """Policies for customers who choose, on the shared simulator."""
 
 import math
+from collections.abc import Iterable
 from concurrent.futures import Executor
 
 import numpy as np
 import pandas as pd
 
 from ptc_teach.arrays import Flags, Floats, Ints
-from ptc_teach.choice import nesting
+from ptc_teach.choice import decomposition, nesting
 from ptc_teach.choice.cdlp import CDLP
-from ptc_teach.choice.decomposition import seat_values
+from ptc_teach.choice.controls import MOST_DECIDED, ClassSets
 from ptc_teach.choice.market import Market
 from ptc_teach.choice.replanning import Replanner
 from ptc_teach.choice.solving import solve
 from ptc_teach.clock import Clock
-from ptc_teach.errors import one_of
+from ptc_teach.colgen import scip
+from ptc_teach.errors import InputError, amount, one_of
 from ptc_teach.revenue.bid_prices import Resolved
 from ptc_teach.revenue.book import Book, Policy, covers
-from ptc_teach.revenue.comparing import Score, Trial, summary
-from ptc_teach.revenue.demand import draw
+from ptc_teach.revenue.comparing import summary
+from ptc_teach.revenue.demand import check_cells, check_draw, draw
 from ptc_teach.revenue.linear import DLP
+from ptc_teach.revenue.network import Network
 from ptc_teach.revenue.policies import Policies, named
-from ptc_teach.revenue.simulator import Resolves
+from ptc_teach.revenue.rounds import Rounds
+from ptc_teach.revenue.simulator import Resolves, resolve_periods
+from ptc_teach.revenue.trial import Score, Trial
 
 MOST_LISTED, MOST_PROGRAMS, NESTING_SECONDS = 300_000, 8, 20
 
@@ -35,7 +40,8 @@ class _Planned(Policy):
     def start(self, book: Book) -> None:
         # Over so many re-solves it pays to list the offers. The sum bounds their number.
         legs, products = self.market.consumption.shape
-        few = sum(math.comb(products, k) for k in range(legs + 1)) <= MOST_LISTED
+        few = products <= MOST_DECIDED
+        few = few and sum(math.comb(products, k) for k in range(legs + 1)) <= MOST_LISTED
         route = "small" if few and self.control == "bid prices" else "auto"
         self._planner = Replanner(CDLP(self.market, "enumeration", self.control, route))
 
@@ -77,8 +83,8 @@ class IgnoringChoice(Policy):
 
     def resolve(self, book: Book) -> None:
         forecast = book.network.demand(book.period)
-        states, state = np.unique(book.left, axis=0, return_inverse=True)
-        shares = DLP(book.network).expect(forecast).sales(states) / forecast.clip(1e-12)
+        states, state = book.states()
+        shares = DLP(book.network, book.clock).expect(forecast).sales(states) / forecast.clip(1e-12)
         self._closes = (book.period + shares * (book.network.periods - book.period))[state]
 
     def offer(self, book: Book) -> Flags:
@@ -96,14 +102,23 @@ class NestedLimits(_Planned):
         super().__init__(market, "classes")
         self.theft = nesting == "theft"
 
+    def check_network(self, network: Network) -> None:
+        nesting.check_size(ClassSets(self.market))
+
+    def _first_limits(self, book: Book) -> Ints:
+        clock = book.clock.part(0.4, NESTING_SECONDS)
+        plan = nesting.nested_limits(self.market, time_limit=clock, progress=False)
+        book.clock.check()  # after Ctrl-C, these limits must not be scored as the model's
+        if clock.expired and plan.status != "optimal":
+            book.memory.notes.add(f"The limits are the best found in {clock.limit:.2g} s.")
+        return plan.limits["limit"].to_numpy().reshape(len(self.market.legs), -1)
+
     def resolve(self, book: Book) -> None:
         market = self.market
         if book.period == 0:
-            clock = book.clock.part(0.5, NESTING_SECONDS)
-            limits = nesting.nested_limits(market, time_limit=clock, progress=False).limits
-            self._room = np.tile(
-                limits["limit"].to_numpy().reshape(len(market.legs), -1), (book.streams, 1, 1)
-            )
+            limits = book.memory.once("nested limits", lambda: self._first_limits(book))
+            check_cells(book.streams, limits.size, "legs times classes")
+            self._room = np.tile(limits, (book.streams, 1, 1))
         else:
             plans = self._planner.plans(book)
             planned = nesting.allocations(market, plans.periods @ market.demand.sales(plans.offers))
@@ -137,13 +152,19 @@ class Decomposition(_Planned):
     takes the one whose duals are nearest to its own.
     """
 
+    def check_network(self, network: Network) -> None:
+        decomposition.check_size(self.market, network.periods)
+
     def resolve(self, book: Book) -> None:
         plans, to_go = self._planner.plans(book), book.network.periods - book.period
-        own = plans.duals[plans.state]
-        duals, uses = np.unique(own.round(6), axis=0, return_counts=True)
+        own, fares = plans.duals[plans.state], self.market.fares[self.market.fares > 0]
+        digits = 6 - int(np.log10(fares.min(initial=1.0)))
+        duals, uses = np.unique(own.round(digits), axis=0, return_counts=True)
         duals = duals[np.argsort(-uses, kind="stable")[:MOST_PROGRAMS]]
         self._program = np.abs(own[:, np.newaxis] - duals).sum(axis=2).argmin(axis=1)[:, np.newaxis]
-        self._values = np.stack([seat_values(self._planner.model, d, to_go) for d in duals], axis=1)
+        with scip.pricing_within(book.clock):
+            programs = [decomposition.seat_values(self._planner.model, d, to_go) for d in duals]
+        self._values = np.stack(programs, axis=1)
 
     def offer(self, book: Book) -> Flags:
         market, later = self.market, self._values[book.network.periods - book.period - 1]
@@ -183,7 +204,7 @@ def compare(
     """Simulate policies on the same customers, beside leaving everything open and the CDLP's bound.
 
     The options and the table are those of ``revenue.compare``. Finding the bound may take up to
-    half of the ``time_limit``.
+    a third of the ``time_limit``.
 
     Parameters
     ----------
@@ -192,13 +213,28 @@ def compare(
         or one of "ignore_choice", "dlp", "cdlp", "offer_sets", "bp_cg", "nested", "nested_theft"
         and "decomposition".
     """
-    ready, clock = market.for_simulation(), Clock(time_limit)
+    clock = Clock.of(time_limit)
+    if not isinstance(market, Market):
+        raise InputError(f"compare needs a market from choice.load, and not {market!r:.40}.")
+    ready = market.for_simulation()
     network, chosen = ready.network(), {"fcfs": Policy()} | named(policies, known_policies(ready))
     one_of("baseline", baseline, chosen)
-    if not isinstance(resolves, int):
-        resolves = [round(period * ready.horizon / market.horizon) for period in resolves]
-    trial = Trial(network, draw(network, streams, seed), resolves, seed)
-    plan = solve(ready, time_limit=clock.part(0.5), progress=progress)
-    ceiling = Score(np.full(streams, plan.bound), np.full(streams, plan.legs["sold"].sum()))
-    scores = trial.run(chosen, executor, clock, progress) | {"bound": ceiling}
-    return summary(scores, baseline, network.total_seats).reindex([*chosen, "bound"])
+    if isinstance(resolves, Iterable):  # in the market's periods, which may have been split
+        split = ready.horizon / (market.horizon or 1)
+        resolves = (round(amount("A period in resolves", period) * split) for period in resolves)
+    times = resolve_periods(resolves, network.periods)
+    count, seed = check_draw(network, streams, seed, 0)
+    check_cells(count, len(market.fares), "products")
+
+    def deal(size: int, limit: Clock) -> Trial:
+        return Trial(network, draw(network, size, seed, time_limit=limit), times, seed)
+
+    def ceiling(trial: Trial, limit: Clock) -> Score:
+        size = len(trial.streams)
+        return Score(np.full(size, plan.bound), np.full(size, plan.legs["sold"].sum()))
+
+    rounds = Rounds(chosen, deal, ("bound", ceiling), executor, clock)
+    rounds.check(network)
+    plan = solve(ready, time_limit=clock.part(1 / 3), progress=progress)
+    scores = rounds.run(count, network.periods, progress)
+    return summary(scores, baseline, network.total_seats, [*chosen, "bound"])

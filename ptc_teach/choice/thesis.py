@@ -16,8 +16,9 @@ from ptc_teach.choice.nesting import nested_limits
 from ptc_teach.choice.policies import compare
 from ptc_teach.choice.reading import load
 from ptc_teach.choice.solving import solve
-from ptc_teach.errors import InputError, one_of
+from ptc_teach.errors import InputError, one_of, whole
 
+MOST_TRIALS = 100_000
 SIMULATED = {"bp_cg_4": ("bp_cg", 4), "simulated anbl": ("nested", 1), "opl": ("offer_sets", 1)}
 
 
@@ -41,9 +42,9 @@ def ours(market: Market, figure: str, streams: int = 2000, time_limit: float = 6
         policy, resolves = SIMULATED[figure]
         return float(compare(market, [policy], streams, resolves, progress=False)["mean"][policy])
     if figure in ("anbl", "dnbl", "hanbl", "hdnbl"):
-        method, whole = "heuristic" if figure[0] == "h" else None, "dnbl" in figure
+        method, integral = "heuristic" if figure[0] == "h" else None, "dnbl" in figure
         return nested_limits(
-            market, method, whole_periods=whole, time_limit=time_limit, progress=False
+            market, method, whole_periods=integral, time_limit=time_limit, progress=False
         ).revenue
     options = {
         "cdlp": ("hybrid", "any"),
@@ -79,7 +80,7 @@ def pricing_race(market: Market, trials: int = 200, seed: int = 1) -> pd.DataFra
     The MIP is slow, and takes only the first ten trials.
     """
     demand = market.demand
-    if not isinstance(demand, Logit):
+    if not (isinstance(demand, Logit) and demand.is_plain):
         raise InputError(
             "The Dinkelbach-type heuristic prices only logit demand. Use such a market."
         )
@@ -90,7 +91,7 @@ def pricing_race(market: Market, trials: int = 200, seed: int = 1) -> pd.DataFra
         "dinkelbach": lambda net: heuristics.dinkelbach_type(demand, net).best,
     }
     rows = []
-    for trial in range(seed, seed + trials):
+    for trial in range(seed, seed + whole("trials", trials, most=MOST_TRIALS)):
         net, best = random_net_fares(market, trial), 0.0
         for name, pricer in pricers.items():
             if name != "mip" or trial < seed + 10:

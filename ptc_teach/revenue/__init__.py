@@ -2,6 +2,7 @@
 
 from ptc_teach.revenue.bid_prices import BidPrices
 from ptc_teach.revenue.book import Policy
+from ptc_teach.revenue.bounds import upper_bound
 from ptc_teach.revenue.comparing import Overbooking, compare
 from ptc_teach.revenue.demand import (
     BetaGamma,
@@ -18,10 +19,10 @@ from ptc_teach.revenue.leg_programs import (
     offer_set_program as offer_set_program,
 )
 from ptc_teach.revenue.limits import Nested, Partitioned, filling_revenue as filling_revenue
-from ptc_teach.revenue.linear import deterministic, probabilistic as probabilistic
+from ptc_teach.revenue.linear import deterministic
 from ptc_teach.revenue.network import Network
 from ptc_teach.revenue.overbooking import overbooking_limit, overbooking_table
-from ptc_teach.revenue.programs import upper_bound
+from ptc_teach.revenue.partitions import probabilistic as probabilistic
 from ptc_teach.revenue.reading import load, read_topaloglu
 from ptc_teach.revenue.tracing import trace
 

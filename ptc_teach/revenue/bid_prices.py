@@ -5,26 +5,42 @@ from typing import Any
 import numpy as np
 
 from ptc_teach.arrays import Flags, Floats, Ints, numbers, same_length
+from ptc_teach.labels import Labels, labels_of
 from ptc_teach.revenue import programs
 from ptc_teach.revenue.book import Book, Policy, covers
-from ptc_teach.revenue.demand import draw, sampled_demand
+from ptc_teach.revenue.demand import check_cells, draw, sampled_demand
 from ptc_teach.revenue.linear import DLP, deterministic
+from ptc_teach.revenue.naming import entries, positions
+from ptc_teach.revenue.network import Network
 from ptc_teach.revenue.simulator import simulate
+
+TUNING_STREAMS = 200
 
 
 class BidPrices(Policy):
-    """Fixed prices, one for each leg. With none given, the DLP's duals, never solved again."""
+    """Fixed prices, one for each leg. With none given, the DLP's duals, never solved again.
+
+    A Series is matched to the network's legs by name.
+    """
+
+    _legs: Labels | None = None
 
     def __init__(self, prices: Any = None) -> None:
-        self.prices = None if prices is None else numbers("prices", prices, 1)
+        self._legs = labels_of(prices)
+        self.prices = None if prices is None else numbers("prices", entries(prices), 1)
+
+    def check_network(self, network: Network) -> None:
+        if self.prices is not None:
+            self._prices_on(network)
+
+    def _prices_on(self, network: Network) -> Floats:
+        if self.prices is None:
+            return np.asarray(deterministic(network).bid_prices)
+        same_length(prices=self.prices, legs=network.legs)
+        return np.asarray(self.prices)[positions("prices", self._legs, "leg", network.legs)]
 
     def start(self, book: Book) -> None:
-        network = book.network
-        prices = (
-            np.asarray(deterministic(network).bid_prices) if self.prices is None else self.prices
-        )
-        same_length(prices=prices, legs=network.legs)
-        self._costs: Floats = network.usage @ prices
+        self._costs: Floats = book.network.usage @ self._prices_on(book.network)
 
     def cost(self, book: Book, modes: Ints) -> Floats:
         return self._costs.take(modes)
@@ -41,11 +57,13 @@ class Resolved(Policy):
         self.samples, self.differences = samples, differences
 
     def resolve(self, book: Book) -> None:
-        network, model = book.network, DLP(book.network)
-        states, self._state = np.unique(book.left, axis=0, return_inverse=True)
+        network, model = book.network, DLP(book.network, book.clock)
+        states, self._state = book.states()
+        check_cells(len(states), len(network.usage), "products")
         demands: Any = [network.demand(book.period)]
         if self.samples:
-            demands = sampled_demand(network, book.period, self.samples, book.random)
+            network.warn_of_own_demand("A policy that samples demand")
+            demands = sampled_demand(network, book.period, self.samples, book.random, book.clock)
         self._costs = np.zeros((len(states), len(network.usage)))
         for demand in demands:
             model.expect(demand)
@@ -60,6 +78,8 @@ class Resolved(Policy):
         return self._costs[self._state, modes]
 
     def offer(self, book: Book) -> Flags:
+        if type(self).cost is not Resolved.cost:  # a subclass has costs of its own
+            return super().offer(book)
         return covers(book.network.fares, self._costs)[self._state]
 
 
@@ -74,15 +94,15 @@ class SelfAdjusting(Policy):
     def __init__(self, strength: float | None = None) -> None:
         self.strength = strength
 
+    def check_network(self, network: Network) -> None:
+        network.specific_only("Klein's policy")
+
     def start(self, book: Book) -> None:
         network, strength = book.network, self.strength
-        network.specific_only("Klein's policy")
+        self.check_network(network)
         if strength is None:
-            trial = draw(network, 200, int(book.random.integers(2**31, 2**32)))
-            strength = max(
-                (0, 0.25, 0.5, 1, 2, 4),
-                key=lambda s: simulate(network, SelfAdjusting(s), trial).revenue.mean(),
-            )
+            seed = int(book.random.integers(2**31, 2**32))
+            strength = book.memory.once(("strength", seed), lambda: _best_strength(book, seed))
         plan, asked = deterministic(network), network.probabilities @ network.consumption.T
         self._base = np.asarray(plan.bid_prices)
         per_seat = network.demand() @ network.fares / max(1e-9, asked.sum())
@@ -95,6 +115,16 @@ class SelfAdjusting(Policy):
         return np.asarray((prices * book.network.usage[modes]).sum(axis=1))
 
 
+def _best_strength(book: Book, seed: int) -> float:
+    streams = draw(book.network, TUNING_STREAMS, seed, time_limit=book.clock)
+
+    def earned(strength: float) -> float:
+        outcome = simulate(book.network, SelfAdjusting(strength), streams, clock=book.clock)
+        return float(outcome.revenue.mean())
+
+    return max((0, 0.25, 0.5, 1, 2, 4), key=earned)
+
+
 class LegByLeg(Policy):
     """Each leg's own dynamic program prices its seats. These follow the seats and the time, and
     are solved only once.
@@ -103,11 +133,16 @@ class LegByLeg(Policy):
     def __init__(self, lagrangian: bool = False) -> None:
         self.lagrangian = lagrangian
 
+    def check_network(self, network: Network) -> None:
+        programs.check_leg_programs(network)
+
     def start(self, book: Book) -> None:
-        network = book.network
-        self._values = (
-            programs.lagrangian(network)[1] if self.lagrangian else programs.decomposition(network)
-        )
+        def values() -> Floats:
+            if self.lagrangian:
+                return _lagrangian_values(book)
+            return programs.decomposition(book.network, book.clock)
+
+        self._values = book.memory.once(("leg values", self.lagrangian), values)
 
     def cost(self, book: Book, modes: Ints) -> Floats:
         later, legs = self._values[book.period + 1], np.arange(len(book.network.legs))
@@ -115,11 +150,26 @@ class LegByLeg(Policy):
         return np.asarray((later[legs, book.left] - later[legs, after]).sum(axis=1))
 
 
+def _lagrangian_values(book: Book) -> Floats:
+    search = book.clock.part(
+        0.4, programs.LAGRANGIAN_SECONDS
+    )  # the rest of the time is for selling
+    values = programs.lagrangian_search(book.network, programs.STEPS, search, book.clock)[1]
+    book.clock.check()
+    if search.expired:
+        book.memory.notes.add("The time ran out before the last subgradient step.")
+    return values
+
+
 class Exact(Policy):
     """The optimal policy, from the dynamic program over all legs at once."""
 
+    def check_network(self, network: Network) -> None:
+        programs.check_exact(network)
+
     def start(self, book: Book) -> None:
-        self._values = programs.exact_values(book.network)
+        network, clock = book.network, book.clock
+        self._values = book.memory.once("exact", lambda: programs.exact_values(network, clock))
 
     def cost(self, book: Book, modes: Ints) -> Floats:
         later, after = (

@@ -1,27 +1,53 @@
 """Policies that count seats: partitioned limits, nested limits and virtual nesting."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from ptc_teach.arrays import Floats, Ints, counts, numbers, same_length
+from ptc_teach.arrays import MOST_COUNTED, Floats, Ints, counts, numbers, same_length
 from ptc_teach.errors import one_of, whole
+from ptc_teach.labels import Labels, in_one_order, labels_of
+from ptc_teach.revenue import partitions
 from ptc_teach.revenue.book import Book, Policy
+from ptc_teach.revenue.demand import check_cells
 from ptc_teach.revenue.leg import emsr_b
-from ptc_teach.revenue.linear import DLP, probabilistic
+from ptc_teach.revenue.linear import DLP
+from ptc_teach.revenue.naming import as_table, entries, positions
+from ptc_teach.revenue.network import Network
+
+PARTITION_SECONDS = 60
 
 
 class Partitioned(Policy):
-    """A limit on each product's sales. With none given, those of the probabilistic model."""
+    """A limit on each product's sales. With none given, those of the probabilistic model.
+
+    A Series is matched to the network's products by name.
+    """
+
+    _products: Labels | None = None
 
     def __init__(self, limits: Any = None) -> None:
-        self.limits = None if limits is None else counts("limits", limits, 1)
+        self._products = labels_of(limits)
+        self.limits = None if limits is None else counts("limits", entries(limits), 1)
+
+    def check_network(self, network: Network) -> None:
+        if self.limits is None:
+            partitions.check_size(network)
+        else:
+            self._given(self.limits, network)
+
+    def _given(self, limits: Ints, network: Network) -> Ints:
+        same_length(limits=limits, products=network.products)
+        return np.asarray(limits)[positions("limits", self._products, "product", network.products)]
 
     def start(self, book: Book) -> None:
-        limits = (
-            probabilistic(book.network).sales.to_numpy() if self.limits is None else self.limits
-        )
-        same_length(limits=limits, products=book.network.products)
+        check_cells(book.streams, len(book.network.fares), "products")
+        if self.limits is None:
+            limits = book.memory.once("partition", lambda: _best_limits(book))
+        else:
+            limits = self._given(self.limits, book.network)
         self._room = np.tile(limits, (book.streams, 1))
 
     def cost(self, book: Book, modes: Ints) -> Floats:
@@ -34,27 +60,58 @@ class Partitioned(Policy):
         return float(self._room[0, book.network.product_of[mode]])
 
 
+def _best_limits(book: Book) -> Ints:
+    search = book.clock.part(0.4, PARTITION_SECONDS)  # the rest of the time is for selling
+    allocation, proven = partitions.best_partition(book.network, search, book.clock)
+    book.clock.check()  # after Ctrl-C, these limits must not be scored as the model's
+    if not proven:
+        book.memory.notes.add(partitions.UNPROVEN)
+    return np.asarray(allocation.sales, np.int64)
+
+
 class Nested(Policy):
     """Nested limits in seats, by leg and product, as in Müller-Bungart (2007).
 
     A sale lowers the limits of its own product and of all that rank higher. Under "theft" nesting
     it lowers all others too; under "standard" nesting it only caps them at its own. Products rank
     by fare, or by ``rank``, where higher is better. ``current`` is by stream, leg and product.
+    A Series or a DataFrame is matched to the network's legs and products by name.
     """
+
+    _legs: Labels | None = None
+    _products: Labels | None = None
+    _ranked: Labels | None = None
 
     def __init__(self, limits: Any, nesting: str = "standard", rank: Any = None) -> None:
         one_of("nesting", nesting, ["standard", "theft"])
+        is_one_row = isinstance(limits, pd.Series) or (
+            isinstance(limits, Mapping) and all(map(np.isscalar, limits.values()))
+        )
+        limits = as_table([limits] if is_one_row else limits)
+        self._legs, self._products = labels_of(limits), labels_of(limits, axis=1)
+        self._ranked = labels_of(rank)
         self.limits, self.nesting = counts("limits", np.atleast_2d(limits), 2), nesting
-        self.rank = None if rank is None else numbers("rank", rank, 1, negative=True)
+        self.rank = None if rank is None else numbers("rank", entries(rank), 1, negative=True)
+
+    def check_network(self, network: Network) -> None:
+        self._given(network)
+
+    def _given(self, network: Network) -> tuple[Ints, Floats]:
+        """The limits and the ranks, in the network's order."""
+        network.specific_only("Nesting")
+        rank = network.fares if self.rank is None else self.rank
+        same_length(limit_rows=self.limits, legs=network.legs)
+        same_length(limit_columns=self.limits.T, ranks=rank, products=network.products)
+        legs = positions("limits", self._legs, "leg", network.legs)
+        products = positions("limits", self._products, "product", network.products)
+        ranked = positions("rank", self._ranked, "product", network.products)
+        return self.limits[np.ix_(legs, products)], np.asarray(rank)[ranked]
 
     def start(self, book: Book) -> None:
-        network = book.network
-        network.specific_only("Nesting")
-        self._rank = network.fares if self.rank is None else self.rank
-        same_length(limit_rows=self.limits, legs=network.legs)
-        same_length(limit_columns=self.limits.T, ranks=self._rank, products=network.products)
-        self.current = np.tile(self.limits, (book.streams, 1, 1))
-        ordered = self.limits[:, np.argsort(self._rank, kind="stable")]
+        limits, self._rank = self._given(book.network)
+        check_cells(book.streams, limits.size, "legs times products")
+        self.current = np.tile(limits, (book.streams, 1, 1))
+        ordered = limits[:, np.argsort(self._rank, kind="stable")]
         self._monotone = (np.diff(ordered, axis=1) >= 0).all(axis=1)
 
     def cost(self, book: Book, modes: Ints) -> Floats:
@@ -80,9 +137,11 @@ class Nested(Policy):
 
 def filling_revenue(fares: Any, seats: Any, capacity: int) -> Floats:
     """What each product earns if it alone fills the leg: a rank for unequal consumption."""
+    fares, seats = in_one_order(fares=fares, seats=seats)
     fares, seats = numbers("fares", fares, 1), counts("seats", seats, 1)
     same_length(fares=fares, seats=seats)
-    return np.asarray(fares * (whole("capacity", capacity, least=0) // np.maximum(seats, 1)))
+    capacity = whole("capacity", capacity, least=0, most=MOST_COUNTED)
+    return np.asarray(fares * (capacity // np.maximum(seats, 1)))
 
 
 class DAVN(Policy):
@@ -96,25 +155,31 @@ class DAVN(Policy):
     def __init__(self, buckets: int = 10) -> None:
         self.buckets = whole("buckets", buckets)
 
+    def check_network(self, network: Network) -> None:
+        network.specific_only("DAVN")
+
     def resolve(self, book: Book) -> None:
         network, demand = book.network, book.network.demand(book.period)
-        network.specific_only("DAVN")
-        states, self._state = np.unique(book.left, axis=0, return_inverse=True)
+        self.check_network(network)
+        states, self._state = book.states()
+        check_cells(len(states), network.consumption.size, "legs times products")
         prices = np.zeros(states.shape)
         if len(network.legs) > 1:
-            prices = DLP(network).expect(demand).bid_prices(states)
+            prices = DLP(network, book.clock).expect(demand).bid_prices(states)
         net = network.fares - prices @ network.consumption
+        least = 1e-9 * network.fares[network.fares > 0].min(initial=1.0)
         self._kept = np.zeros((len(states), len(network.fares), len(network.legs)))
-        for i, row in enumerate(network.consumption):
+        for i, row in enumerate(book.clock.timed(network.consumption)):
             if not len(users := np.flatnonzero(row)):
                 continue
             worth = net[:, users] / row[users] + prices[:, i : i + 1]
             buckets = min(self.buckets, len(users))
+            check_cells(len(states), len(users) * buckets, "products times buckets")
             bucket = np.argsort(np.argsort(-worth, axis=1), axis=1) * buckets // len(users)
             member = bucket[:, :, np.newaxis] == np.arange(buckets)
             seats = member * (demand[users] * row[users] + 1e-12)[:, np.newaxis]
             means, variances = seats.sum(axis=1), (seats * row[users][:, np.newaxis]).sum(axis=1)
-            fares = (seats * worth.clip(1e-9)[:, :, np.newaxis]).sum(axis=1) / means
+            fares = (seats * worth.clip(least)[:, :, np.newaxis]).sum(axis=1) / means
             levels = np.pad(emsr_b(fares, means, variances).round(), ((0, 0), (1, 0)))
             self._kept[:, users, i] = np.where(
                 worth < 0, np.inf, np.take_along_axis(levels, bucket, 1)

@@ -1,15 +1,17 @@
-"""The deterministic LP, its randomised form, and the probabilistic model."""
+"""The deterministic LP and its randomised form."""
 
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from pyscipopt import quicksum
 
 from ptc_teach.arrays import Floats, Ints
 from ptc_teach.clock import Clock
 from ptc_teach.colgen import scip
 from ptc_teach.revenue.network import Network
+from ptc_teach.revenue.scaling import Optimum, best_sales, most_sold
+
+SMALL_LEGS = 20
 
 
 class Allocation(NamedTuple):
@@ -21,11 +23,18 @@ class Allocation(NamedTuple):
 
 
 class DLP:
-    """One warm LP: sell within the seats and the demand. Only its right-hand sides change."""
+    """One warm LP: sell within the seats and the demand. Only its right-hand sides change.
 
-    def __init__(self, network: Network) -> None:
+    Where the numbers are far apart, each solve scales an LP of its own instead, which is slower.
+    A solve raises ``TimeoutError`` if the clock has run out.
+    """
+
+    def __init__(self, network: Network, clock: Clock | None = None) -> None:
         self.network, self.legs, self.lp = network, len(network.legs), scip.new_lp("max")
         self.unit, self.free = scip.unit_of(network.fares.tolist()), -self.lp.infinity()
+        self.clock, self._is_ordinary = clock or Clock(), _is_ordinary(network)
+        self._demand: Floats | Ints = np.zeros(len(network.fares))
+        self._rescaled: Optimum | None = None
         # A specific product's demand is a bound on its column; a flexible one's is a row.
         shared = np.unique(network.product_of[len(network.fares) :]).tolist()
         self.rows = {j: self.legs + k for k, j in enumerate(shared)}
@@ -39,6 +48,7 @@ class DLP:
         self.lp.addCols(columns, (network.fares[network.product_of] / self.unit).tolist())
 
     def expect(self, demand: Floats | Ints) -> "DLP":
+        self._demand = demand
         for j, most in enumerate(demand.tolist()):
             if j in self.rows:
                 self.lp.chgSide(self.rows[j], self.free, most)
@@ -47,23 +57,56 @@ class DLP:
         return self
 
     def solve(self, seats: list[int]) -> float:
-        for i, most in enumerate(seats):
-            self.lp.chgSide(i, self.free, most)
-        value = self.lp.solve()
-        if not self.lp.isOptimal():
-            raise RuntimeError("SCIP could not solve the deterministic LP.")
-        return float(value) * self.unit
+        self.clock.check()
+        if self._is_ordinary:
+            for i, most in enumerate(seats):
+                self.lp.chgSide(i, self.free, most)
+            if (value := self._solve_warm()) is not None:
+                self._rescaled = None
+                return value * self.unit
+        self._rescaled = self._solve_rescaled(seats)
+        return self._rescaled.value
+
+    def _solve_warm(self) -> float | None:
+        """None if SCIP fails. Only a large LP takes long enough to need a time limit."""
+        try:
+            is_small = self.legs <= SMALL_LEGS
+            value = self.lp.solve() if is_small else scip.solve_lp(self.lp, self.clock, dual=True)
+        except TimeoutError:
+            raise
+        except Exception:  # PySCIPOpt raises no narrower class
+            return None
+        return float(value) if self.lp.isOptimal() else None
+
+    def _solve_rescaled(self, seats: list[int]) -> Optimum:
+        network, shared = self.network, np.array(list(self.rows), np.int64)
+        usage = np.vstack([network.usage.T, network.product_of == shared[:, np.newaxis]])
+        limits = np.append(seats, self._demand[shared]).astype(float)
+        fares, demand = network.fares[network.product_of], self._demand[network.product_of]
+        return best_sales(fares, usage, limits, demand.astype(float), self.clock)
+
+    def last_sales(self) -> Floats:
+        """By mode, from the latest solve."""
+        return np.array(self.lp.getPrimal()) if self._rescaled is None else self._rescaled.sales
 
     def bid_prices(self, states: Ints) -> Floats:
         """The legs' duals for each row of seats left."""
-        duals = [
-            (self.solve(seats), self.lp.getDual()[: self.legs])[1] for seats in states.tolist()
-        ]
-        return np.asarray(np.maximum(np.array(duals) * self.unit, 0.0))
+        prices = np.zeros(states.shape)
+        for own, seats in zip(prices, states, strict=True):
+            self.solve(seats.tolist())
+            if self._rescaled is None:
+                own[:] = self.lp.getDual()[: self.legs]
+            else:
+                own[:] = self._rescaled.duals[: self.legs] / self.unit
+        return np.asarray(np.maximum(prices * self.unit, 0.0))
 
     def sales(self, states: Ints) -> Floats:
         """The sales by mode for each row of seats left."""
-        return np.array([(self.solve(seats), self.lp.getPrimal())[1] for seats in states.tolist()])
+        sales = np.zeros((len(states), len(self.network.usage)))
+        for own, seats in zip(sales, states, strict=True):
+            self.solve(seats.tolist())
+            own[:] = self.last_sales()
+        return sales
 
     def differences(self, states: Ints) -> Floats:
         """For each row of seats left and each mode, the value that a sale takes away."""
@@ -74,46 +117,32 @@ class DLP:
             for w, after in enumerate((seats - ways).tolist()):
                 if min(after) >= 0:
                     losses[k, w] = value - self.solve(after)
-        return losses[:, way_of]
+        return losses[:, way_of.ravel()]
 
     def hindsight(self, totals: Ints) -> tuple[Floats, Floats]:
         """The value, and the seats sold, for each row of requests."""
         capacity, seats = self.network.capacity.tolist(), self.network.seats.astype(float)
-        both = [(self.expect(row).solve(capacity), seats @ self.lp.getPrimal()) for row in totals]
-        values, sold = np.array(both).T
+        values, sold = np.zeros((2, len(totals)))
+        for k, requests in enumerate(totals):
+            values[k] = self.expect(requests).solve(capacity)
+            sold[k] = seats @ self.last_sales()
         return values, sold
+
+
+def _is_ordinary(network: Network) -> bool:
+    """Whether one unit of money and whole seats keep every number clear of the tolerances."""
+    fares = network.fares[network.fares > 0]
+    if len(fares) and fares.max() > 1e5 * fares.min():
+        return False
+    usage, demand = network.usage.T.astype(float), network.demand()[network.product_of]
+    most = most_sold(usage, network.capacity.astype(float), demand).max()
+    return bool(usage.max() <= 1e6 and (1e-2 <= most <= 1e6 or not demand.any()))
 
 
 def deterministic(network: Network) -> Allocation:
     """The DLP: demand is taken to be its mean. Flexible products are included."""
     model = DLP(network).expect(network.demand())
     prices = model.bid_prices(network.capacity[np.newaxis])[0]
-    sales = np.bincount(network.product_of, model.lp.getPrimal())
+    sales = np.bincount(network.product_of, model.last_sales())
     value = model.solve(network.capacity.tolist())
     return Allocation(value, pd.Series(sales, network.products), pd.Series(prices, network.legs))
-
-
-def probabilistic(network: Network, time_limit: float | None = 60) -> Allocation:
-    """Partitioned limits with the best expected revenue: a product's k-th seat earns its fare
-    times the chance of k requests. At the time limit they are the best found.
-    """
-    network.specific_only("The probabilistic model")
-    parts = max(1, int(np.ceil(network.probabilities.max())))
-    exactly = np.zeros((len(network.fares), int(network.capacity.max()) + 1))
-    exactly[:, 0] = 1
-    for row in np.repeat(network.probabilities / parts, parts, axis=0):
-        moved = exactly * row[:, np.newaxis]
-        exactly -= moved
-        exactly[:, 1:] += moved[:, :-1]
-    worth = network.fares[:, np.newaxis] * (1 - exactly.cumsum(axis=1)[:, :-1])
-    model = scip.new_model(light=True)
-    limits = [model.addVar(vtype="I") for _ in worth]
-    for limit, row in zip(limits, worth.tolist(), strict=True):
-        model.addCons(quicksum(model.addVar(ub=1, obj=w) for w in row if w > 1e-9) == limit)
-    for row, seats in zip(network.consumption.tolist(), network.capacity.tolist(), strict=True):
-        model.addCons(quicksum(a * limit for a, limit in zip(row, limits, strict=True)) <= seats)
-    model.setMaximize()
-    scip.optimize(model, Clock(time_limit))
-    chosen = [round(model.getVal(limit)) if model.getNSols() else 0 for limit in limits]
-    value = sum(float(row[:k].sum()) for row, k in zip(worth, chosen, strict=True))
-    return Allocation(value, pd.Series(chosen, network.products, dtype=float), None)

@@ -4,8 +4,10 @@ from collections.abc import Iterable, Mapping
 from numbers import Integral
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from ptc_teach.arrays import Ints
 from ptc_teach.errors import InputError
 from ptc_teach.labels import Labels, aligned, labels_of, leading
 
@@ -55,10 +57,20 @@ def as_table(given: Any) -> Any:
     return pd.DataFrame([list(aligned("A row", row, order)) for row in given], columns=order)
 
 
-def in_order_of(name: str, given: Any, what: str, names: list[str], axis: int = 0) -> Any:
-    """An argument by leg or by product. Where the network has no names, positions count."""
-    own = labels_of(given, axis)
-    unnamed = names == numbered(what, len(names))
-    if own is None or (unnamed and not set(own) & set(names)):
-        return given
-    return aligned(name, given, names, axis)
+def entries(given: Any) -> Any:
+    """A mapping's values, in the order of its labels. Anything else comes back as it is."""
+    return list(given.values()) if isinstance(given, Mapping) else given
+
+
+def positions(name: str, labels: Labels | None, what: str, names: list[str]) -> Ints:
+    """Where each of a network's legs or products stands in an argument with these labels.
+
+    Where either side has no names, the positions count.
+
+    >>> positions("prices", ["B", "C", "A"], "leg", ["A", "B", "C"]).tolist()
+    [2, 0, 1]
+    """
+    is_unnamed = names == numbered(what, len(names))
+    if labels is None or (is_unnamed and not set(labels) & set(names)):
+        return np.arange(len(names))
+    return np.asarray(aligned(name, pd.Series(range(len(labels)), labels), names), np.int64)

@@ -12,7 +12,7 @@ import numpy as np
 from ptc_teach.arrays import Flags, Floats, Ints, counts, numbers, same_length
 from ptc_teach.errors import InputError, InputWarning, amount, at_most
 from ptc_teach.labels import aligned, labels_of
-from ptc_teach.revenue.naming import as_table, in_order_of, numbered, order_and_names
+from ptc_teach.revenue.naming import as_table, numbered, order_and_names, positions
 
 MOST_PERIODS, MOST_PROBABILITIES, MOST_POOLS = 5_000_000, 50_000_000, 1000
 
@@ -103,13 +103,13 @@ class Network:
         self.seats, self.total_seats = self.usage.sum(axis=1), sum(self.capacity.tolist())
 
     def _other_modes(self, product: Any, ways: Any) -> list[tuple[int, Ints]]:
-        name, positions = f"alternatives[{product!r}]", range(len(self.fares))
-        seats = counts(name, in_order_of(name, as_table(ways), "leg", self.legs, axis=1), 2)
-        is_named = product not in positions and product in self.products
-        j = self.products.index(product) if is_named else product
-        if j not in positions or seats.shape[1] != len(self.legs):
+        name, ways, count = f"alternatives[{product!r}]", as_table(ways), len(self.fares)
+        is_named = product not in range(count) and product in self.products
+        j, seats = self.products.index(product) if is_named else product, counts(name, ways, 2)
+        if j not in range(count) or seats.shape[1] != len(self.legs):
             raise InputError(f"{name} needs a product's position or name, and seats by leg.")
-        return [(j, way) for way in seats]
+        legs = positions(name, labels_of(ways, axis=1), "leg", self.legs)
+        return [(j, way[legs]) for way in seats]
 
     @property
     def periods(self) -> int:

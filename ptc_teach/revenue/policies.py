@@ -55,8 +55,9 @@ def named(policies: Policies, known: Mapping[str, Policy] = NAMED) -> dict[str, 
     if isinstance(policies, Mapping | pd.Series):
         return {str(name): policy_of(policy, known) for name, policy in policies.items()}
     result: dict[str, Policy] = {}
-    is_single = isinstance(policies, str) or not isinstance(policies, Iterable)
-    for policy in [policies] if is_single else policies:
+    is_list = isinstance(policies, Iterable) and not isinstance(policies, str)
+    listed: Any = policies if is_list else [policies]
+    for policy in listed:
         name = (
             policy
             if isinstance(policy, str)

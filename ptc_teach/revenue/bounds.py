@@ -1,0 +1,76 @@
+"""What no policy can beat."""
+
+import warnings
+
+import numpy as np
+
+from ptc_teach.clock import Clock
+from ptc_teach.errors import InputError, one_of, whole
+from ptc_teach.revenue import programs
+from ptc_teach.revenue.demand import MOST_STREAMS, sampled_demand
+from ptc_teach.revenue.linear import DLP, deterministic
+from ptc_teach.revenue.network import Network
+
+METHODS = ("dlp", "rlp", "lagrangian", "exact")
+
+
+def upper_bound(
+    network: Network,
+    method: str = "dlp",
+    *,
+    samples: int = 2000,
+    seed: int = 1,
+    time_limit: float | None = None,
+    progress: bool = True,
+) -> float:
+    """What no policy can beat in expectation.
+
+    Parameters
+    ----------
+    method
+        "dlp", "lagrangian", "exact" for a tiny network, or "rlp", which estimates the mean of
+        hindsight from so many ``samples`` and so has a sampling error.
+    time_limit
+        After it, or after Ctrl-C, a warning says what comes back: the mean of the samples so far,
+        the best Lagrangian bound so far, or else the DLP's. "lagrangian" takes at most 60 s
+        unless you give a limit.
+    """
+    one_of("method", method, METHODS)
+    if network.customers is not None:
+        raise InputError("These customers choose, so their bound is choice.solve(market).bound.")
+    if time_limit is None and method == "lagrangian":
+        time_limit = programs.LAGRANGIAN_SECONDS
+    clock = Clock.of(time_limit)
+    bound, note = deterministic(network).value, "this is the DLP's bound, which is weaker"
+    with clock.progress("Upper bound", progress), clock.within_limit():
+        if method == "dlp":
+            return bound
+        if method == "exact":
+            return float(programs.exact_values(network, clock)[0].flat[-1])
+        if method == "lagrangian":
+            found = programs.lagrangian_search(network, programs.STEPS, clock, clock)[0]
+            if not clock.expired:
+                return found
+            bound, note = min(bound, found), "this is the best bound so far"
+        else:
+            count = whole("samples", samples, most=MOST_STREAMS)
+            values = _hindsights(network, count, whole("seed", seed, least=0), clock)
+            if len(values) == count:
+                return float(np.mean(values))
+            if len(values) > 1:
+                bound = float(np.mean(values))
+                note = f"this is the mean of {len(values):,} of {count:,} samples"
+    cause = "was interrupted" if clock.interrupted else "ran out of time"
+    warnings.warn(f"The method '{method}' {cause}; {note}.", stacklevel=2)
+    return bound
+
+
+def _hindsights(network: Network, samples: int, seed: int, clock: Clock) -> list[float]:
+    """The LP's value for each sample of demand that there is time for."""
+    network.warn_of_own_demand("The bound 'rlp'")
+    totals = sampled_demand(network, 0, samples, np.random.default_rng(seed), clock)
+    model, capacity = DLP(network, clock), network.capacity.tolist()
+    values: list[float] = []
+    with clock.within_limit():
+        values.extend(model.expect(requests).solve(capacity) for requests in totals)
+    return values
