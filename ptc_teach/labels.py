@@ -18,6 +18,12 @@ def labels_of(given: Any, axis: int = 0) -> Labels | None:
     return list(given) if isinstance(given, Mapping) and axis == 0 else None
 
 
+def names_of(given: Any, axis: int = 0) -> list[str] | None:
+    """The labels as text, if they are names and not just row numbers."""
+    labels = labels_of(given, axis)
+    return None if labels is None or _are_row_numbers(labels) else list(map(str, labels))
+
+
 def leading(*candidates: Labels | None) -> Labels | None:
     """The labels that set the order: the first that are names, or else the first of any kind."""
     present = [labels for labels in candidates if labels is not None]

@@ -1,6 +1,7 @@
 """The bundled models as plain data, and back, so that a saved run can go on."""
 
 import dataclasses
+import inspect
 import warnings
 from typing import Any
 
@@ -9,7 +10,7 @@ import pandas as pd
 from ptc_teach import choice
 from ptc_teach.broadcast import ByBreak, ByOrder, OrderBook
 from ptc_teach.classics import Assignment, CrewPairing, CuttingStock
-from ptc_teach.colgen.protocol import Formulation
+from ptc_teach.colgen.protocol import Formulation, is_exact
 from ptc_teach.errors import InputWarning
 from ptc_teach.tours import BMP, IMP, Instance
 
@@ -21,7 +22,7 @@ KINDS: dict[str, Any] = {
 
 def described(model: Any) -> dict[str, Any] | None:
     """What rebuilds a bundled model. A subclass is the user's own, and may price differently."""
-    if type(model) not in KINDS.values():
+    if type(model) not in KINDS.values() or _was_changed(model):
         return None
     kind = {"kind": type(model).__name__}
     if isinstance(model, IMP | BMP):
@@ -34,6 +35,19 @@ def described(model: Any) -> dict[str, Any] | None:
     if isinstance(model, choice.CDLP):
         return kind | {"options": model.arguments, "market": _market(model.market)}
     return kind | {"options": model.arguments} if model.arguments else None
+
+
+def _was_changed(model: Any) -> bool:
+    """Whether a method was assigned to it, or it holds a subclass of a bundled class."""
+    kind = type(model)
+    if any(inspect.isfunction(getattr(kind, name, None)) for name in vars(model)):
+        return True
+    if isinstance(model, choice.CDLP):
+        plain_demand = type(model.market.demand) in (choice.Logit, choice.PreferenceLists)
+        return type(model.market) is not choice.Market or not plain_demand
+    if isinstance(model, ByOrder | ByBreak) and type(model.book) is not OrderBook:
+        return True
+    return not is_exact(model)
 
 
 def _market(market: choice.Market) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Mapping, Sequence
 from functools import cached_property, partial
+from pathlib import Path
 
 import numpy as np
 
@@ -68,13 +69,19 @@ class CDLP:
             raise InputError("'dinkelbach' prices only logit demand. Use 'greedy' or 'hybrid'.")
         if control != "any" and pricing == "greedy":
             raise InputError("'greedy' cannot keep to a control. Use 'hybrid' or 'dinkelbach'.")
+        if not market.demand.is_plain:
+            _check_own_rule(market, pricing, control, route)
         self.market, self.pricing, self.control, self.route = market, pricing, control, route
         self.family = CONTROLS[control](market) if control != "any" else None
         small = self.family is not None and self.family.small
         self._listing = self.family is not None and (
-            route == "small" or (route == "auto" and small and pricing in ("hybrid", "enumeration"))
+            route == "small"
+            or not market.demand.is_plain
+            or (route == "auto" and small and pricing in ("hybrid", "enumeration"))
         )
         self.exact = self._listing or pricing not in ("greedy", "dinkelbach")
+        if not market.demand.is_plain and len(market.fares) > exact.MOST_SHARED:
+            self.exact = self._listing  # there are too many offers to try them all
         self._proven: tuple[bytes, float] = b"", 0.0
 
     def rows(self) -> list[Row]:
@@ -91,9 +98,10 @@ class CDLP:
     def price(self, duals: Floats) -> list[Column]:
         net = self.market.net_fares(duals)
         if (offer := self._quick(net)) is not None:
-            noise = 1e-6 * max(self.market.fares.max(), np.abs(duals).max())
-            if not self.exact or self.market.demand.value(offer, net) > duals[-1] + noise:
-                return [self.column_of(offer)]
+            column = self.column_of(offer)
+            reduced_cost = self.market.demand.value(offer, net) - duals[-1]
+            if not self.exact or reduced_cost > 1e-6 * column.cost:
+                return [column]
         offer = self.best_offer(net)
         self._proven = net.tobytes(), float(self.market.demand.value(offer, net))
         return [self.column_of(offer)]
@@ -161,6 +169,11 @@ class CDLP:
 
     # ----- for people
 
+    @property
+    def inputs(self) -> tuple[Path, ...]:
+        """The files that the market was read from, which no export may replace."""
+        return self.market.inputs
+
     def parameters(self, row: int) -> dict[str, float]:
         return {"seats" if row < len(self.market.legs) else "periods": self.rows()[row].rhs}
 
@@ -206,3 +219,18 @@ class CDLP:
             raise InputError("Make the column with model.column(products).")
         if self.family and not self.family.holds(self.offer_of(column)):
             raise InputError(f"There are no {self.family.rule}. Open or close another product.")
+
+
+def _check_own_rule(market: Market, pricing: str, control: str, route: str) -> None:
+    """A user's rule of choice can be priced only by trying offers."""
+    name = type(market.demand).__name__
+    if pricing in ("mip", "dinkelbach") or (control != "any" and route == "large"):
+        raise InputError(
+            f"{name} has a rule of choice of its own, which a MIP or a formula knows nothing of. "
+            "Use pricing='hybrid' and route='auto'."
+        )
+    if pricing == "enumeration" and control == "any" and len(market.fares) > exact.MOST_SHARED:
+        raise InputError(
+            f"All offers of a {name} can be tried for up to {exact.MOST_SHARED} products, and "
+            f"there are {len(market.fares)}. Use pricing='greedy', which proves nothing."
+        )

@@ -11,6 +11,7 @@ from ptc_teach.choice.demand import Demand, Logit, PreferenceLists
 from ptc_teach.colgen import scip
 
 MOST_LISTED, MOST_SHARED = 10, 15
+MOST_DOUBTS = 200  # offers that the MIP may overrate, before it is given up
 Constrain = Callable[[Any, list[Any]], None]
 
 
@@ -21,13 +22,30 @@ def subsets(count: int) -> Flags:
 
 def best_by_mip(demand: Demand, net: Floats, constrain: Constrain | None = None) -> Flags:
     """``constrain`` adds side rows on the binaries. Without them, losing products stay closed."""
-    model, gains = scip.new_model(light=True), net * 1000 / scip.unit_of(net.tolist())
+    if not constrain and not (net > 0).any():
+        return np.zeros(len(net), bool)
+    # No offer earns more than the ceiling. As the unit, it keeps the objective near 1,000.
+    unit = scip.unit_of([demand.ceiling(net) or demand.ceiling(np.abs(net))]) / 1024
+    model, gains = scip.new_model(light=True), net / unit
     is_open = [model.addVar(vtype="B", ub=int(bool(constrain) or gain > 0)) for gain in gains]
+    gains = gains if constrain else gains.clip(0)
     if isinstance(demand, Logit):
         _logit_rows(model, demand, gains, is_open)
     elif isinstance(demand, PreferenceLists):
         _list_rows(model, demand, gains, is_open)
-    return _solved(model, is_open, constrain)
+    best = offer = _solved(model, is_open, constrain)
+    # With extreme weights, SCIP's tolerance lets it overrate an offer. Then ask for another.
+    for _ in range(MOST_DOUBTS):
+        if model.getObjVal() <= demand.value(best, gains) + 1e-4:
+            return best
+        model.freeTransform()
+        changes = (1 - y if flag else y for y, flag in zip(is_open, offer.tolist(), strict=True))
+        model.addCons(quicksum(changes) >= 1)
+        if not scip.solve_pricing(model):
+            return best
+        offer = np.array([model.getVal(y) > 0.5 for y in is_open])
+        best = offer if demand.value(offer, gains) > demand.value(best, gains) else best
+    raise scip.SolverError.about("a pricing problem")
 
 
 def best_linear(gains: Floats, constrain: Constrain) -> Flags:
@@ -45,22 +63,24 @@ def _solved(model: Any, is_open: list[Any], constrain: Constrain | None) -> Flag
 
 def _logit_rows(model: Any, demand: Logit, gains: Floats, is_open: list[Any]) -> None:
     """The variables are a segment's chances: to buy nothing, and to buy each product."""
-    for rate, weights, outside in zip(
-        demand.rates, demand.weights, demand.no_purchase, strict=True
-    ):
+    segments = zip(demand.rates, demand.weights, demand.no_purchase, strict=True)
+    for rate, weights, outside in scip.pricing_clock().timed(segments):
         nothing, buys = model.addVar(ub=1), []
         for j in np.flatnonzero(weights).tolist():
             odds = weights[j] / outside
-            buys.append(chance := model.addVar(ub=1, obj=rate * gains[j]))
-            model.addCons(chance <= odds * nothing)
-            model.addCons(chance <= odds / (1 + odds) * is_open[j])
-            model.addCons(nothing - chance / odds <= 1 - is_open[j])
+            unit = min(1.0, 64 * odds)  # a chance is never more than the odds
+            chance = model.addVar(ub=1, obj=rate * gains[j] * unit)
+            buys.append(unit * chance)
+            model.addCons(chance <= odds / unit * nothing)
+            model.addCons(chance <= odds / (1 + odds) / unit * is_open[j])
+            model.addCons(nothing - unit / odds * chance <= 1 - is_open[j])
         model.addCons(nothing + quicksum(buys) == 1)
 
 
 def _list_rows(model: Any, demand: PreferenceLists, gains: Floats, is_open: list[Any]) -> None:
     """A variable is 1 if its rank is the list's first open one."""
-    for rate, own, reach in zip(demand.rates, demand.listed, demand.reach, strict=True):
+    segments = zip(demand.rates, demand.listed, demand.reach, strict=True)
+    for rate, own, reach in scip.pricing_clock().timed(segments):
         firsts = []
         for j, chance in zip(own[own >= 0].tolist(), reach.tolist(), strict=False):
             firsts.append(model.addVar(ub=1, obj=rate * chance * gains[j]))
@@ -74,9 +94,10 @@ class Enumeration:
 
     def __init__(self, demand: Demand) -> None:
         self.products, self.parts = demand.products, demand.components()
+        most = MOST_LISTED if demand.is_plain else MOST_SHARED
         self.tables = [
-            (offers := subsets(len(own)), part.sales(offers)) if len(own) <= MOST_LISTED else None
-            for own, part in self.parts
+            (offers := subsets(len(own)), part.sales(offers)) if len(own) <= most else None
+            for own, part in scip.pricing_clock().timed(self.parts)
         ]
 
     def best(self, net: Floats) -> Flags:
@@ -110,7 +131,7 @@ def _large(demand: Demand, net: Floats) -> Flags:
         return np.asarray(offers[demand.value(offers, net).argmax()])
     above, below = offers @ (demand.weights * net).T, demand.no_purchase + offers @ demand.weights.T
     ratios, order = above / below, np.argsort(-net)
-    for s, weights in enumerate(demand.weights):
+    for s, weights in scip.pricing_clock().timed(enumerate(demand.weights)):
         if len(own := order[(private & (net > 0) & (weights > 0))[order]]):
             more = above[:, s : s + 1] + (weights * net)[own].cumsum()
             best = (more / (below[:, s : s + 1] + weights[own].cumsum())).max(axis=1)

@@ -7,17 +7,23 @@ import numpy as np
 
 from ptc_teach.arrays import Flags, Floats
 from ptc_teach.choice.demand import Demand, Logit
+from ptc_teach.colgen import scip
 
 MOST_ITERATES = 200
+MOST_CELLS = 2_000_000  # of offers by segments by ranks, between two looks at the clock
 
 
 def greedy(demand: Demand, net: Floats) -> Flags:
     """Keep opening the product that raises the value most, until none raises it."""
-    if isinstance(demand, Logit):
+    if isinstance(demand, Logit) and demand.is_plain:
         return _greedy_logit(demand, net)
     offer, value, single = np.zeros(len(net), bool), 0.0, np.eye(len(net), dtype=bool)[net > 0]
+    clock, at_once = scip.pricing_clock(), max(1, MOST_CELLS // demand.listed.size)
     while len(single):
-        values = demand.value(offer | single, net)
+        starts = clock.timed(range(0, len(single), at_once))
+        values = np.concatenate(
+            [demand.value(offer | single[k : k + at_once], net) for k in starts]
+        )
         if values.max() <= value * (1 + 1e-12):
             break
         offer, value = offer | single[values.argmax()], float(values.max())
@@ -29,7 +35,9 @@ def _greedy_logit(demand: Logit, net: Floats) -> Flags:
     barred, value, offer = np.where(net > 0, 0.0, np.inf), 0.0, np.zeros(len(net), bool)
     earned = demand.weights * net
     above, below = earned.copy(), demand.no_purchase[:, np.newaxis] + demand.weights
+    clock = scip.pricing_clock()
     while True:
+        clock.check()
         values = demand.rates @ (above / below) - barred
         if values[j := int(values.argmax())] <= value * (1 + 1e-12):
             return offer

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ptc_teach.arrays import Floats, numbers, same_length
 from ptc_teach.errors import InputError
+from ptc_teach.labels import aligned, in_one_order, names_of
 
 
 class Fractional(NamedTuple):
@@ -27,8 +28,9 @@ def charnes_cooper(numerator: Any, denominator: Any, rows: Any, limits: Any) -> 
     0.6
     """
     p, d, a, b = _checked(numerator, denominator, rows, limits)
-    y = _maximise(p, np.column_stack([a, -b]), np.zeros(len(b)), A_eq=[d], b_eq=[1])
-    return Fractional(float(p @ y), y[:-1] / y[-1])
+    normal = d / np.abs(d).max()
+    y = _maximise(p, np.column_stack([a, -b]), np.zeros(len(b)), A_eq=[normal], b_eq=[1])
+    return Fractional(float(p @ y / (d @ y)), y[:-1] / y[-1])
 
 
 def dinkelbach(numerator: Any, denominator: Any, rows: Any, limits: Any) -> Fractional:
@@ -42,12 +44,16 @@ def dinkelbach(numerator: Any, denominator: Any, rows: Any, limits: Any) -> Frac
         rho = float(p @ x / (d @ x))
         best = np.append(_maximise((p - rho * d)[:-1], a, b), 1)
         steps.append({"rho": rho, "surplus": float((p - rho * d) @ best)})
-        if steps[-1]["surplus"] <= 1e-10 * max(1.0, abs(p @ best)):
+        if steps[-1]["surplus"] <= 1e-10 * (np.abs(p) @ best):
             return Fractional(rho, x[:-1], pd.DataFrame(steps))
         x = best
 
 
 def _checked(numerator: Any, denominator: Any, rows: Any, limits: Any) -> tuple[Floats, ...]:
+    rows, limits = in_one_order(rows=rows, limits=limits)
+    numerator, denominator = in_one_order(numerator=numerator, denominator=denominator)
+    if (variables := names_of(numerator) or names_of(denominator)) and names_of(rows, axis=1):
+        rows = aligned("rows", rows, variables[:-1], axis=1)
     p, d = numbers("numerator", numerator, 1, True), numbers("denominator", denominator, 1, True)
     a, b = numbers("rows", rows, 2, True), numbers("limits", limits, 1, True)
     same_length(numerator_coefficients=p[:-1], denominator_coefficients=d[:-1], columns=a.T)
@@ -61,7 +67,11 @@ def _checked(numerator: Any, denominator: Any, rows: Any, limits: Any) -> tuple[
 def _maximise(gains: Floats, rows: Floats, limits: Floats, **equal: Any) -> Floats:
     from scipy.optimize import linprog
 
-    answer = linprog(-gains, A_ub=rows, b_ub=limits, **equal)
+    # The solver's tolerances are absolute, so each row and the objective are brought near 1.
+    sizes = np.abs(rows).max(axis=1)
+    sizes[sizes == 0] = 1.0
+    objective = -gains / (np.abs(gains).max() or 1.0)
+    answer = linprog(objective, A_ub=rows / sizes[:, np.newaxis], b_ub=limits / sizes, **equal)
     if answer.status:
         raise InputError("The rows allow no point, or let one go to infinity. Mend their limits.")
     return np.asarray(answer.x)

@@ -1,5 +1,6 @@
 """One call from a market to its offer sets."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +12,7 @@ from ptc_teach.choice.market import Market
 from ptc_teach.clock import Clock
 from ptc_teach.colgen.loop import ColumnGeneration
 from ptc_teach.colgen.protocol import Column
-from ptc_teach.colgen.step import Step
+from ptc_teach.colgen.step import FINAL, Step
 from ptc_teach.results import Result, limit_notes, verdict
 
 PLANNED = "The revenue is the LP's, for demand at its mean. A policy earns less on average."
@@ -55,10 +56,15 @@ def solve(
     """Solve the CDLP, whose options these are. At the time limit, or on Ctrl-C, the best plan so
     far comes back with a valid bound.
     """
-    model, clock = CDLP(market, pricing, control, route), Clock.of(time_limit)
+    clock = Clock.of(time_limit)
+    model = CDLP(market, pricing, control, route)
     run = ColumnGeneration(model)
     last = run.run(clock, progress=progress)
-    bound, status = verdict(last.objective, last.bound)
+    duals = last.dual_values if last.solved else np.zeros(len(run.rows))
+    # If the first pricing was cut short, the model still has a bound that needs none.
+    known = last.bound if math.isfinite(last.bound) else model.bound(duals, ())
+    bound, status = verdict(last.objective, known)
+    unproven = [last.reason] if status != "optimal" and last.status in FINAL else []
     used, sold = along_the_horizon(last), np.zeros(len(market.legs))
     offers = pd.DataFrame(
         [(tuple(market.products[j] for j in c.data), x, x * c.cost) for c, x in used],
@@ -70,12 +76,12 @@ def solve(
     if isinstance(model.family, BidPriceSets):
         prices = [model.family.prices(model.offer_of(column)) for column, _ in used]
         offers = offers.join(pd.DataFrame(prices, columns=[f"price of {n}" for n in market.legs]))
-    legs = market.tables["legs"].assign(sold=sold, dual=last.dual_values[:-1])
+    legs = market.tables["legs"].assign(sold=sold, dual=duals[:-1])
     return OfferPlan(
         revenue=last.objective,
         bound=bound,
         status=status,
-        notes=(PLANNED, *market.notes, *limit_notes(clock, status)),
+        notes=(PLANNED, *market.notes, *unproven, *limit_notes(clock, status)),
         inputs=market.inputs,
         offers=offers,
         legs=legs,

@@ -1,18 +1,21 @@
 """Generalized assignment by Dantzig-Wolfe decomposition: a column is one agent's whole load."""
 
 import copy
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from ptc_teach.arrays import Floats, numbers
+from ptc_teach.arrays import Flags, Floats, numbers
 from ptc_teach.colgen import knapsack
 from ptc_teach.colgen.integer import Quantities, common_step
 from ptc_teach.colgen.protocol import Choice, Column, Row, Words, sign_of
 from ptc_teach.colgen.step import Step
+from ptc_teach.colgen.subclasses import changed_members
 from ptc_teach.errors import InputError, one_of
+from ptc_teach.labels import aligned, labels_of, leading, names_of
 
 
 class Assignment:
@@ -21,7 +24,9 @@ class Assignment:
     Parameters
     ----------
     profit, weight
-        Tables indexed by agent and then job. Views and solutions count both from 1.
+        Tables indexed by agent and then job. Views and solutions count both from 1. DataFrames
+        are matched by their labels, which a solution then lists too. To forbid a pair, give it the
+        weight ``inf``, the cost ``inf`` or the profit ``-inf``.
     capacity
         One for each agent.
     sense
@@ -37,33 +42,44 @@ class Assignment:
 
     def __init__(self, profit: Any, weight: Any, capacity: Any, sense: str = "max") -> None:
         one_of("sense", sense, ["max", "min"])
-        self.sense, self.profit = sense, numbers("profit", profit, 2, negative=True)
-        self.weight = numbers("weight", weight, 2)
+        self.sense = sense
+        profit, weight, capacity = _in_one_order(profit, weight, capacity)
+        self.agent_names = names_of(profit) or names_of(weight) or names_of(capacity)
+        self.job_names = names_of(profit, 1) or names_of(weight, 1)
+        self.profit, worthless = _table("profit", profit, -sign_of(self) * math.inf)
+        self.weight, too_heavy = _table("weight", weight, math.inf)
         self.capacity = numbers("capacity", capacity, 1)
         if not self.profit.shape == self.weight.shape == (len(self.capacity), self.weight.shape[1]):
             raise InputError(
                 f"profit is {self.profit.shape}, weight is {self.weight.shape} and there are "
                 f"{len(self.capacity)} capacities. Give each agent a row in both, and a capacity."
             )
-        self.allowed = self.weight <= self.capacity[:, np.newaxis]
+        self.weight[worthless | too_heavy] = math.inf
+        self.allowed = self._fitting()
         if impossible := [
             f"Job {j + 1} (position {j}) fits nobody: its weights are "
             f"{self.weight[:, j].tolist()}. "
-            "Raise a capacity, or leave the job out."
+            "Raise a capacity, allow it an agent, or leave the job out."
             for j in np.flatnonzero(~self.allowed.any(axis=0))
         ]:
             raise InputError(*impossible)
         self.agents = [f"agent {a + 1}" for a in range(len(self.capacity))]
         self.jobs = [f"job {j + 1}" for j in range(self.profit.shape[1])]
         self.grain = common_step(np.abs(self.profit).ravel())
-        self._sizes = [
-            knapsack.in_whole_steps(row, min(room, row.sum()), "weights")
-            for row, room in zip(self.weight, self.capacity, strict=True)
-        ]
+        self._sizes = [self.in_whole_steps(a) for a in range(len(self.agents))]
         self._profits: list[list[float]] = self.profit.tolist()
         self._rhs = [1.0] * (len(self.jobs) + len(self.agents))
         objective = "profit" if sense == "max" else "cost"
         self.words = Words("Assignment", objective, "load", "loads", "row", "agent", unit=objective)
+
+    def _fitting(self) -> Flags:
+        return self.weight <= self.capacity[:, np.newaxis] * (1 + 1e-14)
+
+    def in_whole_steps(self, agent: int) -> tuple[list[int], int]:
+        """The agent's weights and capacity for the knapsack. A job that cannot fit counts as 0."""
+        weights = np.where(self._fitting()[agent], self.weight[agent], 0.0)
+        room = min(self.capacity[agent], weights.sum())
+        return knapsack.in_whole_steps(weights, room, f"weight[{agent}]")
 
     def rows(self) -> list[Row]:
         """The jobs link the agents. Each agent's own row allows it one load."""
@@ -81,12 +97,19 @@ class Assignment:
             options = [(j, 1, sizes[j], gain) for j, gain in enumerate(row) if gain > 0]
             yield self.load(a, knapsack.best_fillings(options, room)[0])
 
-    def bound(self, duals: Floats, candidates: Sequence[Column]) -> float:
+    def bound(self, duals: Floats, candidates: Sequence[Column]) -> float | None:
         """Lagrangian bound: each agent takes its best load, and the jobs' duals are paid back."""
-        loads = (
-            sum(column.reduced_cost or 0.0 for column in candidates) + duals[len(self.jobs) :].sum()
-        )
-        return float(duals[: len(self.jobs)] @ self._rhs[: len(self.jobs)] + loads)
+        if self._has_own_rows or {column.source for column in candidates} != set(self.agents):
+            return None  # a subclass prices in another way
+        sign, first = sign_of(self), len(self.jobs)
+        own_duals = dict(zip(self.agents, duals[first:].tolist(), strict=True))
+        gains = [sign * ((c.reduced_cost or 0.0) + own_duals[c.source]) for c in candidates]
+        loads = sign * sum(gain for gain in gains if gain > 0)  # an agent may stay idle
+        return float(duals[:first] @ self._rhs[:first] + loads)
+
+    @property
+    def _has_own_rows(self) -> bool:
+        return bool(changed_members(self, Assignment, ["rows"]))
 
     def load(self, agent: int, jobs: Iterable[int]) -> Column:
         """The column in which an agent takes these jobs, all by position."""
@@ -105,12 +128,16 @@ class Assignment:
 
     # ----- branch-and-price
 
-    def branch(self, step: Step) -> list[tuple[str, Self]]:
+    def branch(self, step: Step) -> list[tuple[str, Self]] | None:
         """On the most fractional share. Either way, pricing only has fewer jobs to pick from."""
+        if self._has_own_rows:
+            return None
         shares = self.shares(step)
         doubt = np.minimum(shares, 1 - shares)
         if doubt.max() < 1e-6:
             return []
+        if np.any(shares[~self.allowed] > 1e-6):  # a subclass prices without looking at ``allowed``
+            return None
         a, j = map(int, np.unravel_index(doubt.round(6).argmax(), doubt.shape))
         to_it, not_to_it = self._copy(), self._copy()
         to_it.allowed[:, j] = np.arange(len(self.agents)) == a
@@ -119,8 +146,13 @@ class Assignment:
         return [(f"{job} to {agent}", to_it), (f"{job} not to {agent}", not_to_it)]
 
     def whole(self, step: Step) -> Quantities:
-        shares = enumerate(self.shares(step))
-        return tuple((self.load(a, np.flatnonzero(row > 0.5).tolist()), 1) for a, row in shares)
+        """With whole shares, each agent has one load, or is idle."""
+        idle = (self.load(a, []) for a in range(len(self.agents)))
+        loads = {load.data[0]: load for load in idle if not load.cost}
+        for q in step.in_use:
+            if step.values[q] > 0.5:
+                loads[step.columns[q].data[0]] = step.columns[q]._replace(reduced_cost=None)
+        return tuple((loads[a], 1) for a in sorted(loads))
 
     def adopt(self, column: Column) -> Column | None:
         agent, jobs = column.data
@@ -133,10 +165,15 @@ class Assignment:
         return other
 
     def table(self, quantities: Quantities) -> pd.DataFrame:
-        """``job, agent, profit, weight``, a row for each job."""
+        """``job, agent, profit, weight``, a row for each job; with labels, their names too."""
         pairs = sorted((j, column.data[0]) for column, _ in quantities for j in column.data[1])
         lines = [(j + 1, a + 1, self.profit[a, j], self.weight[a, j]) for j, a in pairs]
-        return pd.DataFrame(lines, columns=["job", "agent", "profit", "weight"])
+        table = pd.DataFrame(lines, columns=["job", "agent", "profit", "weight"])
+        if self.job_names:
+            table["job_name"] = [self.job_names[j] for j, _ in pairs]
+        if self.agent_names:
+            table["agent_name"] = [self.agent_names[a] for _, a in pairs]
+        return table
 
     def _copy(self) -> Self:
         other = copy.copy(self)
@@ -152,10 +189,11 @@ class Assignment:
     @property
     def arguments(self) -> dict[str, object] | None:
         """What makes this model again; None for a node of a search."""
-        if not np.array_equal(self.allowed, self.weight <= self.capacity[:, np.newaxis]):
+        if not np.array_equal(self.allowed, self._fitting()):
             return None
-        arrays = {name: getattr(self, name).tolist() for name in ("profit", "weight", "capacity")}
-        return arrays | {"sense": self.sense}
+        arrays = {name: getattr(self, name).tolist() for name in ("profit", "capacity")}
+        weight = [[w if w < math.inf else "inf" for w in row] for row in self.weight.tolist()]
+        return arrays | {"weight": weight, "sense": self.sense}
 
     def sources(self) -> dict[str, str]:
         rooms = zip(self.agents, self.capacity, strict=True)
@@ -181,7 +219,7 @@ class Assignment:
             raise InputError("Make the column with model.load(agent, jobs).")
         a, jobs = column.data
         sizes, room = self._sizes[a]
-        if sum(sizes[j] for j in jobs) > room:
+        if sum(sizes[j] for j in jobs) > room or not self._fitting()[a, list(jobs)].all():
             total = self.weight[a, list(jobs)].sum()
             raise InputError(
                 f"These jobs weigh {total:g}, and {self.agents[a]} has {self.capacity[a]:g}."
@@ -189,3 +227,27 @@ class Assignment:
         for j in jobs:
             if not self.allowed[a, j]:
                 raise InputError(f"A decision keeps {self.jobs[j]} from {self.agents[a]}.")
+
+
+def _in_one_order(profit: Any, weight: Any, capacity: Any) -> tuple[Any, Any, Any]:
+    agents = leading(labels_of(profit), labels_of(weight), labels_of(capacity))
+    jobs = leading(labels_of(profit, 1), labels_of(weight, 1))
+    profit = aligned("profit", aligned("profit", profit, agents), jobs, axis=1)
+    weight = aligned("weight", aligned("weight", weight, agents), jobs, axis=1)
+    return profit, weight, aligned("capacity", capacity, agents)
+
+
+def _table(name: str, given: Any, forbidding: float) -> tuple[Floats, Flags]:
+    """The numbers, with 0 where a pair is forbidden, and those places."""
+    try:
+        array = np.array(given, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{name} must be a table of numbers.") from None
+    for place in np.argwhere(np.isnan(array) | (array == -forbidding)).tolist():
+        where = "".join(f"[{k}]" for k in place)
+        raise InputError(
+            f"{name}{where} is {array[tuple(place)]:g}. "
+            f"Give a finite number, or {forbidding:g} to forbid the pair."
+        )
+    forbidden = array == forbidding
+    return numbers(name, np.where(forbidden, 0.0, array), 2, negative=name == "profit"), forbidden

@@ -3,13 +3,19 @@
 import math
 from typing import Any, NamedTuple
 
+import numpy as np
 from pyscipopt import quicksum
 
 from ptc_teach.classics.assignment import Assignment
-from ptc_teach.classics.cutting import CuttingStock
+from ptc_teach.classics.cutting import RULES, CuttingStock
 from ptc_teach.clock import Clock
 from ptc_teach.colgen import scip
-from ptc_teach.errors import InputError
+from ptc_teach.colgen.protocol import sign_of
+from ptc_teach.colgen.scaling import typical_size
+from ptc_teach.colgen.subclasses import changed_members
+from ptc_teach.errors import InputError, at_most
+
+MOST_VARIABLES = 2_000_000
 
 
 class Outcome(NamedTuple):
@@ -27,37 +33,81 @@ def solve_compact(
 
     ``relaxed`` lets all variables be fractional, which gives that model's LP bound.
     """
-    clock, mip, vtype = Clock(time_limit), scip.new_model(), "C" if relaxed else "I"
-    if isinstance(model, CuttingStock):
-        _item_to_roll(mip, model, vtype)
-    elif isinstance(model, Assignment):
-        _job_to_agent(mip, model, vtype)
-    else:
-        raise InputError(f"A {type(model).__name__} has no compact model here.")
-    with clock.progress("Compact model"):
+    clock, vtype = Clock(time_limit), "C" if relaxed else "I"
+    _check_plain(model)
+    sign, unit, status = sign_of(model), _cost_unit(model), "not found"
+    objective, bound = math.nan, sign * math.inf
+    with clock.progress("Compact model"), clock.within_limit():
+        mip = scip.new_model()
+        if isinstance(model, CuttingStock):
+            _item_to_roll(mip, model, vtype, clock)
+        else:
+            _job_to_agent(mip, model, vtype, unit, clock)
         status = scip.optimize(mip, clock)
+        bound = round(scip.dual_bound(mip), 6) * unit
+        if mip.getNSols():
+            objective = round(mip.getObjVal(), 6) * unit
+            bound = objective if status == "optimal" else bound
     if status not in ("optimal", "infeasible"):
-        status = "feasible" if mip.getNSols() else "not found"
-    objective = round(mip.getObjVal(), 6) if mip.getNSols() else math.nan
-    return Outcome(objective, round(scip.dual_bound(mip), 6), status)
+        if math.isnan(objective) and isinstance(model, CuttingStock):
+            objective = float(_quick_rolls(model))
+        status = "not found" if math.isnan(objective) else "feasible"
+    return Outcome(objective, bound, status)
 
 
-def _item_to_roll(mip: Any, model: CuttingStock, vtype: str) -> None:
+def _check_plain(model: object) -> None:
+    name = type(model).__name__
+    if not isinstance(model, CuttingStock | Assignment):
+        raise InputError(f"A {name} has no compact model here.")
+    base = CuttingStock if isinstance(model, CuttingStock) else Assignment
+    if changed := changed_members(model, base, [*RULES, "load"]):
+        raise InputError(
+            f"{name} has its own {', '.join(changed)}, which the compact model knows nothing of. "
+            f"Use ptc.branch_and_price, or pass a plain {base.__name__}."
+        )
+
+
+def _cost_unit(model: CuttingStock | Assignment) -> float:
+    """1 for everyday profits, which SCIP may then round its bounds to."""
+    typical = typical_size(model.profit.ravel()) if isinstance(model, Assignment) else 1.0
+    return 1.0 if 1 <= typical <= 2**40 else typical / 2**20
+
+
+def _quick_rolls(model: CuttingStock) -> int:
+    return sum(count for _, count in model.quick_solution() or ())
+
+
+def _item_to_roll(mip: Any, model: CuttingStock, vtype: str, clock: Clock) -> None:
     """Kantorovich's model, with as many rolls on offer as first fit decreasing needs."""
-    rolls = range(sum(count for _, count in model.quick_solution()))
-    pieces = [[mip.addVar(vtype=vtype, ub=demand) for _ in rolls] for demand in model.demands]
-    for row, demand in zip(pieces, model.demands, strict=True):
+    rolls = range(_quick_rolls(model))
+    size = len(rolls) * len(model.widths)
+    at_most("The number of rolls times widths", size, MOST_VARIABLES, "Use ptc.branch_and_price.")
+    pieces = []
+    for demand in model.demands:
+        pieces.append([mip.addVar(vtype=vtype, ub=demand) for _ in clock.timed(rolls)])
+    for row, demand in clock.timed(zip(pieces, model.demands, strict=True)):
         mip.addCons(quicksum(row) >= demand)
-    for r in rolls:
-        cut = quicksum(width * row[r] for width, row in zip(model.widths, pieces, strict=True))
-        mip.addCons(cut <= model.roll * mip.addVar(vtype=vtype, ub=1, obj=1))
+    step = model.widths[0] / model.steps[0]
+    room = model.roll / step if vtype == "C" else model.capacity
+    for r in clock.timed(rolls):
+        cut = quicksum(width * row[r] for width, row in zip(model.steps, pieces, strict=True))
+        mip.addCons(cut <= room * mip.addVar(vtype=vtype, ub=1, obj=1))
 
 
-def _job_to_agent(mip: Any, model: Assignment, vtype: str) -> None:
-    x = [[mip.addVar(vtype=vtype, ub=1, obj=p) for p in row] for row in model.profit.tolist()]
-    for shares in zip(*x, strict=True):
+def _job_to_agent(mip: Any, model: Assignment, vtype: str, unit: float, clock: Clock) -> None:
+    usable = np.isfinite(model.weight) if vtype == "C" else model.allowed
+    x = []
+    for profits, flags in clock.timed(zip(model.profit.tolist(), usable.tolist(), strict=True)):
+        pairs = zip(profits, flags, strict=True)
+        x.append([mip.addVar(vtype=vtype, ub=int(flag), obj=p / unit) for p, flag in pairs])
+    for shares in clock.timed(zip(*x, strict=True)):
         mip.addCons(quicksum(shares) == 1)
-    for row, weights, room in zip(x, model.weight.tolist(), model.capacity.tolist(), strict=True):
+    for a, row in clock.timed(enumerate(x)):
+        weights, room = model.in_whole_steps(a)
+        if vtype == "C":  # a share of a job may fit where the whole does not
+            size = model.capacity[a] or 1.0
+            weights = (np.where(usable[a], model.weight[a], 0.0) / size).tolist()
+            room = model.capacity[a] / size
         mip.addCons(quicksum(w * share for w, share in zip(weights, row, strict=True)) <= room)
     if model.sense == "max":
         mip.setMaximize()

@@ -1,35 +1,22 @@
 """Crew pairing: a column is one crew's day, from the base and back to it."""
 
 import copy
-import re
+import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, Unpack
 
 import pandas as pd
 
-from ptc_teach import bundled
 from ptc_teach.arrays import Floats
+from ptc_teach.classics import timetable
+from ptc_teach.classics.timetable import Flight as Flight
+from ptc_teach.colgen import scip
 from ptc_teach.colgen.protocol import Choice, Column, Row, Words
-from ptc_teach.errors import InputError, amount, one_of
-from ptc_teach.files.reader import Reader, Schema
-from ptc_teach.files.sources import Sheet, sheets_in
-from ptc_teach.files.table import Table
+from ptc_teach.errors import InputError, amount, at_most, one_of
+from ptc_teach.files.reader import Options
 
-FLIGHTS = Schema(
-    "flights",
-    {"flight": ["name"], "from": ["origin"], "to": ["destination"], "departs": [], "arrives": []},
-)
-
-
-class Flight(NamedTuple):
-    """Times are minutes after midnight."""
-
-    name: str
-    origin: str
-    destination: str
-    departs: int
-    arrives: int
+MOST_PATHS = 1_000_000  # when every pairing is listed
 
 
 class Label(NamedTuple):
@@ -47,8 +34,9 @@ class CrewPairing:
     Parameters
     ----------
     flights
-        Columns ``flight, from, to, departs, arrives``, with times such as "06:30". The default is
-        an invented timetable.
+        A DataFrame or a file with the columns ``flight, from, to, departs, arrives``, and times
+        such as "06:30". Local times need a column ``duration``, or offsets as in "06:30+01:00".
+        The default is an invented timetable.
     base
         Where each pairing starts and ends; by default, where the first flight leaves from.
     connection, duty, flying
@@ -56,6 +44,8 @@ class CrewPairing:
         and the most in the air.
     fixed_cost
         A pairing costs this, and 1 for each minute of its duty.
+    options
+        ``columns``, ``constants``, ``decimal`` and ``encoding``, as in ``ptc.load``.
     """
 
     sense = "min"
@@ -65,15 +55,16 @@ class CrewPairing:
 
     def __init__(
         self,
-        flights: pd.DataFrame | None = None,
+        flights: pd.DataFrame | str | os.PathLike[str] | None = None,
         base: str | None = None,
         *,
         connection: float = 30,
         duty: float = 600,
         flying: float = 400,
         fixed_cost: float = 300,
+        **options: Unpack[Options],
     ) -> None:
-        self.flights = _read(flights)
+        self.flights, self.notes, self.inputs = timetable.read(flights, **options)
         self.base = base or self.flights[0].origin
         one_of("base", self.base, dict.fromkeys(flight.origin for flight in self.flights))
         self.connection, self.duty = amount("connection", connection), amount("duty", duty)
@@ -107,7 +98,7 @@ class CrewPairing:
         earlier and has flown no more: whatever follows, that one does as well.
         """
         at: list[list[Label]] = []
-        for k, flight in enumerate(self.flights):
+        for k, flight in scip.pricing_clock().timed(enumerate(self.flights)):
             before = [Label((), 0.0, flight.departs, 0)] if flight.origin == self.base else []
             before += [
                 x for i in range(k) if self._connects(self.flights[i], flight) for x in at[i]
@@ -128,6 +119,9 @@ class CrewPairing:
                 ):
                     kept.append(new)
             at.append(kept)
+            if not prune:
+                paths = sum(map(len, at))
+                at_most("The number of paths", paths, MOST_PATHS, "Generate columns instead.")
             if flight.destination == self.base:
                 yield from kept
 
@@ -170,7 +164,7 @@ class CrewPairing:
         rules = {
             n: getattr(self, n) for n in ("base", "connection", "duty", "flying", "fixed_cost")
         }
-        flights = dict(zip(FLIGHTS.columns, zip(*lines, strict=True), strict=True))
+        flights = dict(zip(timetable.FLIGHTS.columns, zip(*lines, strict=True), strict=False))
         return None if self.pool is not None else rules | {"flights": flights}
 
     def sources(self) -> dict[str, str]:
@@ -210,33 +204,3 @@ class CrewPairing:
 def _pick(flight: Flight) -> str:
     time = f"{flight.departs // 60}:{flight.departs % 60:02}"
     return f"{flight.name} {time} {flight.origin}–{flight.destination}"
-
-
-def _read(frame: pd.DataFrame | None) -> list[Flight]:
-    invented = bundled.folder("datasets") / "crew"
-    reader = Reader(
-        sheets_in(invented) if frame is None else [Sheet.of("flights", pd.DataFrame(frame))]
-    )
-    flights = []
-    if (table := reader.table(FLIGHTS)) is not None:
-        places = table.names("flight"), table.texts("from"), table.texts("to")
-        times = _minutes(table, "departs"), _minutes(table, "arrives")
-        flights = [Flight(*cells) for cells in zip(*places, *times, strict=True)]
-        for i, flight in enumerate(flights):
-            if 0 <= flight.arrives <= flight.departs:
-                fix = "After midnight, count on: 25:10."
-                table.complain(i, "arrives", "the flight lands before it leaves.", fix)
-    reader.finish()
-    if not flights:
-        raise InputError("The timetable has no flights. Add a row for each.")
-    return sorted(flights, key=lambda flight: flight.departs)
-
-
-def _minutes(table: Table, column: str) -> list[int]:
-    minutes = []
-    for i, text in enumerate(table.texts(column)):
-        match = re.fullmatch(r"(\d\d?):([0-5]\d)(:00)?", text)
-        if text and not match:
-            table.complain(i, column, f"'{text}' is not a time.", "Type it as 06:30.")
-        minutes.append(60 * int(match[1]) + int(match[2]) if match else -1)
-    return minutes

@@ -1,7 +1,6 @@
 """Cutting stock (Gilmore and Gomory, 1961): a column is one way to cut a roll."""
 
 import copy
-import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
@@ -11,14 +10,18 @@ import numpy as np
 import pandas as pd
 
 from ptc_teach.arrays import Floats, numbers
-from ptc_teach.classics import arc_flow
+from ptc_teach.classics import arc_flow, cut_lists
 from ptc_teach.colgen import knapsack
 from ptc_teach.colgen.integer import Quantities
 from ptc_teach.colgen.protocol import Choice, Column, Row, Words
 from ptc_teach.colgen.step import Step
+from ptc_teach.colgen.subclasses import changed_members
 from ptc_teach.errors import InputError, whole
+from ptc_teach.labels import in_one_order, names_of
 
 SOURCE = "roll"
+RULES = ("rows", "price", "most", "pattern", "check")  # what says which patterns there are
+MOST_ORDERED = 10**12
 
 
 class CuttingStock:
@@ -28,6 +31,7 @@ class CuttingStock:
     ----------
     widths, demands
         So many pieces of each width. Widths may be decimal. With demands of 1 it is bin packing.
+        Series are matched by their labels, which then name the ``pieces`` of a solution.
     roll
         The width of a roll.
     bounded
@@ -65,22 +69,23 @@ class CuttingStock:
         bounded: bool = False,
         patterns_per_step: int | None = None,
     ) -> None:
-        sizes, counts = (
-            numbers("widths", widths, 1),
-            numbers("demands", demands, 1),
-        )
+        widths, demands = in_one_order(widths=widths, demands=demands)
+        self.labels = names_of(widths) or names_of(demands)
+        sizes, counts = numbers("widths", widths, 1), numbers("demands", demands, 1)
         self.roll, self.bounded = float(numbers("roll", roll, 0)), bounded
         if len(sizes) != len(counts):
             raise InputError(
                 f"There are {len(sizes)} widths but {len(counts)} demands. Give one each."
             )
         self.widths: list[float] = sizes.tolist()
-        self.demands = [whole(f"demands[{i}]", d, least=0) for i, d in enumerate(counts.tolist())]
+        self.demands = [
+            whole(f"demands[{i}]", d, 0, MOST_ORDERED) for i, d in enumerate(counts.tolist())
+        ]
         if impossible := [
             f"widths[{i}] is {w:g}, which does not fit a roll of {self.roll:g}. "
             "Give a width above 0 and no wider than the roll."
             for i, w in enumerate(self.widths)
-            if not 0 < w <= self.roll
+            if not 0 < w <= self.roll * (1 + 1e-14)
         ]:
             raise InputError(*impossible)
         self.steps, self.capacity = knapsack.in_whole_steps(sizes, self.roll, "widths")
@@ -90,6 +95,7 @@ class CuttingStock:
             for i, w in enumerate(self.widths)
         ]
         self.widest_first = sorted(range(len(sizes)), key=lambda i: -self.steps[i])
+        self._unmerged: CuttingStock | None = None
         self.decisions: tuple[arc_flow.Decision, ...] = ()
         usual = 1 + len(sizes) // 8 if patterns_per_step is None else patterns_per_step
         self.patterns_per_step = whole("patterns_per_step", usual)
@@ -120,10 +126,14 @@ class CuttingStock:
         by_width = (knapsack.lots(i, self.most(i), self.steps[i], 0.0) for i in self.widest_first)
         return [lot for lots in by_width for lot in lots]
 
-    def bound(self, duals: Floats, candidates: Sequence[Column]) -> float:
+    def bound(self, duals: Floats, candidates: Sequence[Column]) -> float | None:
         """Farley's bound: divided by the best pattern's worth, the duals are feasible."""
-        worth = 1 - (candidates[0].reduced_cost or 0.0)
+        if any(column.cost != 1 for column in candidates):  # a subclass has costs of its own
+            return None
+        worth = 1 - min((column.reduced_cost or 0.0 for column in candidates), default=0.0)
         rhs = self.demands + [decision.row.rhs for decision in self.decisions]
+        if self._has_own_rules:
+            rhs = [row.rhs for row in self.rows()]
         return float(duals @ rhs) / max(1.0, worth)
 
     def first_duals(self) -> list[float]:
@@ -142,14 +152,26 @@ class CuttingStock:
 
     # ----- branch-and-price
 
-    def root(self) -> "CuttingStock":
+    @property
+    def _has_own_rules(self) -> bool:
+        """Whether a subclass allows other patterns. Merging widths, trimming a pattern and joining
+        arcs into rolls could each break its rule, so a search then does none of them.
+        """
+        return bool(changed_members(self, CuttingStock, RULES))
+
+    def root(self) -> Self:
         """Equal widths as one, so that the search need not tell them apart, and bounded."""
+        if self._has_own_rules:
+            return self
         orders = Counter[float]()
         for width, demand in zip(self.widths, self.demands, strict=True):
             orders[width] += demand
-        return CuttingStock(list(orders), list(orders.values()), self.roll, bounded=True)
+        merged = CuttingStock(list(orders), list(orders.values()), self.roll, bounded=True)
+        return self._with(**vars(merged) | {"_unmerged": self})
 
-    def branch(self, step: Step) -> list[tuple[str, Self]]:
+    def branch(self, step: Step) -> list[tuple[str, Self]] | None:
+        if self._has_own_rules:
+            return None
         decisions = arc_flow.split(self, step)
         return [(d.row.name, self._with(decisions=(*self.decisions, d))) for d in decisions]
 
@@ -157,41 +179,34 @@ class CuttingStock:
         return arc_flow.paths(self, step)
 
     def adopt(self, column: Column) -> Column | None:
+        if self._has_own_rules:
+            return column
         pieces = {i: min(n, self.most(i)) for i, n in column.data}
         return self.pattern(pieces) if any(pieces.values()) else None
 
     def residual(self, rhs: Sequence[float]) -> Self:
         return self._with(demands=[max(0, round(b)) for b in rhs])
 
-    def quick_solution(self) -> Quantities:
-        """First fit decreasing, a pattern at a time."""
-        left, solution = self.demands.copy(), []
-        while any(left):
-            room, pieces = self.capacity, {}
-            for i in self.widest_first:
-                if count := min(left[i], room // self.steps[i]):
-                    pieces[i], room = count, room - count * self.steps[i]
-            rolls = min(left[i] // count for i, count in pieces.items())
-            for i, count in pieces.items():
-                left[i] -= count * rolls
-            solution.append((self.pattern(pieces), rolls))
-        return tuple(solution)
+    def quick_solution(self) -> Quantities | None:
+        """First fit decreasing. It knows no rule of a subclass."""
+        if self._has_own_rules:
+            return None
+        patterns = cut_lists.first_fit_decreasing(self.steps, self.demands, self.capacity)
+        return tuple((self.pattern(pieces), rolls) for pieces, rolls in patterns)
 
     def table(self, quantities: Quantities) -> pd.DataFrame:
-        """``pattern`` (a tuple of widths), ``rolls`` and ``waste``. No piece is cut in surplus."""
-        left, rolls = self.demands.copy(), Counter[tuple[float, ...]]()
-        for column, count in quantities:
-            while count:
-                pieces = {i: min(n, left[i]) for i, n in column.data if left[i]}
-                times = min([count, *(left[i] // n for i, n in pieces.items())])
-                for i, n in pieces.items():
-                    left[i] -= n * times
-                rolls[self.cuts(self.pattern(pieces))] += times
-                count -= times
-        lines = [
-            (cuts, n, round(self.roll - math.fsum(cuts), 9)) for cuts, n in rolls.most_common()
-        ]
-        return pd.DataFrame(lines, columns=["pattern", "rolls", "waste"])
+        """``pattern`` (a tuple of widths), ``rolls``, ``waste`` and, with labels, ``pieces``.
+
+        No piece is cut in surplus, unless a subclass has rules of its own.
+        """
+        given = self._unmerged or self
+        patterns = [(self._pieces(column), rolls) for column, rolls in quantities]
+        if not self._has_own_rules:
+            patterns = cut_lists.to_order(patterns, self.widths, given.widths, given.demands)
+        return cut_lists.table(patterns, given.widths, self.roll, given.labels)
+
+    def _pieces(self, column: Column) -> dict[int, int]:
+        return {i: round(n) for i, n in column.entries if i < len(self.widths)}
 
     def _with(self, **changes: object) -> Self:
         other = copy.copy(self)
@@ -202,12 +217,12 @@ class CuttingStock:
     # ----- for people
 
     def cuts(self, column: Column) -> tuple[float, ...]:
-        return tuple(
-            sorted((self.widths[i] for i, n in column.data for _ in range(n)), reverse=True)
-        )
+        pieces = self._pieces(column).items()
+        return tuple(sorted((self.widths[i] for i, n in pieces for _ in range(n)), reverse=True))
 
     def describe(self, column: Column) -> str:
-        parts = [f"{n} × {self.names[i]}" if n > 1 else self.names[i] for i, n in column.data]
+        pieces = self._pieces(column).items()
+        parts = [f"{n} × {self.names[i]}" if n > 1 else self.names[i] for i, n in pieces]
         return " + ".join(parts) or "an uncut roll"
 
     @property
@@ -232,7 +247,7 @@ class CuttingStock:
         return self.pattern({self.names.index(name): count for name, count in picks.items()})
 
     def picks(self, column: Column) -> dict[str, int]:
-        return {self.names[i]: n for i, n in column.data}
+        return {self.names[i]: n for i, n in self._pieces(column).items()}
 
     def check(self, column: Column) -> None:
         pieces = {i: a for i, a in column.entries if i < len(self.widths)}
@@ -254,4 +269,5 @@ class CuttingStock:
 
     def changed(self, row: int, parameter: str, value: float) -> Self:
         demand = whole("The demand", value, least=0)
-        return self._with(demands=[demand if i == row else d for i, d in enumerate(self.demands)])
+        demands = [demand if i == row else d for i, d in enumerate(self.demands)]
+        return self._with(demands=demands, _unmerged=None)

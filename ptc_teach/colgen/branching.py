@@ -4,78 +4,36 @@ import copy
 import heapq
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from ptc_teach.clock import Clock
-from ptc_teach.colgen.diving import dive, inherited
-from ptc_teach.colgen.integer import Quantities, rounded_bound
+from ptc_teach.colgen.diving import dive, has_final_solution, inherited
+from ptc_teach.colgen.integer import (
+    Quantities,
+    grain_of,
+    integer_phase,
+    rounded_bound,
+    status_of_unbounded,
+)
 from ptc_teach.colgen.loop import ColumnGeneration
+from ptc_teach.colgen.nodes import Branchable as Branchable, Node as Node, OpenNode, reason_for
 from ptc_teach.colgen.protocol import Column, Formulation, sign_of, words_of
 from ptc_teach.colgen.step import Step
 from ptc_teach.errors import InputError
 from ptc_teach.results import relative_gap
 
 DIVE_EVERY = 25
+SECONDS_WITHOUT_BRANCHING = 10
 
 
-class Branchable(Formulation, Protocol):
-    """A formulation that can split itself in a way that its pricing respects.
+class _Verdict(NamedTuple):
+    """What became of a node, and where a solution that it gave came from."""
 
-    It may also offer ``root()``, a tighter form to start from; ``residual(rhs)``, for diving;
-    ``grain``, for rounding bounds; and ``table(quantities)``, to show a solution.
-    """
-
-    def branch(self, step: Step) -> Sequence[tuple[str, "Branchable"]]:
-        """Each child with its decision in words, the likelier first; none if the step is whole."""
-
-    def whole(self, step: Step) -> Quantities:
-        """The solution of a step that needs no branching."""
-
-    def adopt(self, column: Column) -> Column | None:
-        """A parent's column as this node has it, or None if a decision forbids it."""
-
-
-@dataclass(frozen=True, repr=False)
-class Node:
-    """One node, once it is dealt with.
-
-    ``outcome`` is "branched", "whole", "pruned" or "infeasible", and ``reason`` says why.
-    ``bound`` holds for this node and is rounded where the objective is whole; ``lp_value`` is NaN
-    unless its relaxation was solved. ``best`` and ``overall_bound`` are the search's after it, and
-    ``found_by`` is "diving" or "the master" if it gave a better solution. ``run`` is None if its
-    parent's bound already pruned it.
-    """
-
-    number: int
-    parent: int | None
-    depth: int
-    decision: str
     outcome: str
-    reason: str
-    bound: float
-    lp_value: float
-    children: tuple[str, ...]
-    best: float
-    overall_bound: float
-    found_by: str
-    run: ColumnGeneration | None
-
-    def __repr__(self) -> str:
-        return f"Node({self.number}: {self.decision}, bound {self.bound:,.10g}, {self.outcome})"
-
-
-@dataclass(order=True)
-class _Open:
-    """A node that waits. The best bound goes first and, among equals, the deepest."""
-
-    priority: tuple[float, int, int]
-    bound: float = field(compare=False)
-    model: Any = field(compare=False)
-    decision: str = field(compare=False)
-    parent: Node | None = field(compare=False)
+    found_by: str = ""
+    children: Sequence[tuple[str, Any]] = ()
 
 
 class BranchAndPrice:
@@ -88,7 +46,8 @@ class BranchAndPrice:
     bound
         No solution is better.
     status
-        "optimal" or "infeasible" with a proof; otherwise "feasible" or "not found".
+        "optimal", "infeasible" or "unbounded" with a proof; otherwise "feasible", "not found" or
+        "infeasible or unbounded". ``notes`` says why a finished search has no proof.
     solution
         The model's table of the best solution. ``quantities`` has it as columns.
     nodes, history
@@ -108,7 +67,9 @@ class BranchAndPrice:
         self.nodes: tuple[Node, ...] = ()
         self.objective, self.quantities = math.nan, tuple[tuple[Column, int], ...]()
         self._sign, self._grain = sign_of(formulation), getattr(self.root, "grain", 0.0)
-        self._open = [_Open((0, 0, 0), self._sign * math.inf, self.root, "the root", None)]
+        self._open = [OpenNode((0, 0, 0), self._sign * math.inf, self.root, "the root", None)]
+        self._unproven: tuple[Node, ...] = ()
+        self._unbounded = ""  # the status, once a relaxation is unbounded
         self._clock = Clock()
 
     @property
@@ -125,9 +86,16 @@ class BranchAndPrice:
 
     @property
     def status(self) -> str:
+        if self._unbounded:
+            return self._unbounded
         if math.isnan(self.objective):
-            return "infeasible" if self.done else "not found"
+            return "infeasible" if self.done and not self._unproven else "not found"
         return "optimal" if self.bound == self.objective else "feasible"
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        reasons = (node.reason for node in self._unproven if self._promising(node.bound))
+        return (*getattr(self.formulation, "notes", ()), *dict.fromkeys(reasons))
 
     @property
     def solution(self) -> pd.DataFrame:
@@ -161,53 +129,80 @@ class BranchAndPrice:
         if self.done:
             return self.nodes[-1]
         waiting, best_before = self._open[0], self.objective  # it stays open until it is settled
-        parent, bound, run, lp_value = waiting.parent, waiting.bound, None, math.nan
-        children: Sequence[tuple[str, Any]] = ()
-        outcome, found_by = "pruned", ""
-        if self._promising(bound):
+        parent, run, verdict = waiting.parent, None, _Verdict("pruned")
+        if self._promising(waiting.bound):
             columns = inherited(waiting.model, parent.run.columns if parent and parent.run else ())
             run = self._solve(waiting.model, columns)
-            last = run.steps[-1]
-            bound = waiting.bound = self._tighter(bound, last.bound)
-            if last.status == "infeasible":
-                outcome = "infeasible"
-            elif last.status == "optimal":
-                lp_value, children = last.objective, waiting.model.branch(last)
-                if not children:
-                    outcome, found_by = "whole", "the master"
-                    self._offer(waiting.model.whole(last))
-                elif self._dives and self._promising(bound):
-                    self._offer(dive(self.root, last, self._solve, self._clock))
-                    found_by = "diving"
-                if children and self._promising(bound):
-                    outcome = "branched"
-            elif last.status != "cut off":
-                raise (TimeoutError if self._clock.expired else RuntimeError)(last.reason)
+            waiting.bound = self._tighter(waiting.bound, run.steps[-1].bound)
+            verdict = self._judge(waiting, run)
 
-        children = children if outcome == "branched" else ()
-        rest = self._open.copy()
+        bound, rest = waiting.bound, self._open.copy()
         heapq.heappop(rest)
+        still_open = [bound] if verdict.outcome in ("branched", "unproven", "unbounded") else []
         improved = not math.isnan(self.objective) and self.objective != best_before
         node = Node(
             number=len(self.nodes) + 1,
             parent=parent.number if parent else None,
             depth=parent.depth + 1 if parent else 0,
             decision=waiting.decision,
-            outcome=outcome,
-            reason=self._reason(outcome, bound, run is not None),
+            outcome=verdict.outcome,
+            reason=reason_for(verdict.outcome, bound, self.objective, run),
             bound=bound,
-            lp_value=lp_value,
-            children=tuple(decision for decision, _ in children),
+            lp_value=run.steps[-1].objective
+            if run and run.steps[-1].status == "optimal"
+            else math.nan,
+            children=tuple(decision for decision, _ in verdict.children),
             best=self.objective,
-            overall_bound=self._overall([w.bound for w in rest[:1]] + [bound] * bool(children)),
-            found_by=found_by if improved else "",
+            overall_bound=self._overall([w.bound for w in rest[:1]] + still_open),
+            found_by=verdict.found_by if improved else "",
             run=run.fork() if run else None,  # a fork holds the steps but no LP
         )
-        for k, (decision, model) in enumerate(children):
+        for k, (decision, model) in enumerate(verdict.children):
             priority = (-self._sign * bound, -node.depth, k)
-            heapq.heappush(rest, _Open(priority, bound, model, decision, node))
-        self._open, self.nodes = rest, (*self.nodes, node)
+            heapq.heappush(rest, OpenNode(priority, bound, model, decision, node))
+        if node.outcome in ("unproven", "unbounded"):
+            self._unproven += (node,)
+        self._open, self.nodes = [] if self._unbounded else rest, (*self.nodes, node)
         return node
+
+    def _judge(self, waiting: OpenNode, run: ColumnGeneration) -> _Verdict:
+        """What a node's run shows. Raises ``TimeoutError`` if the run was cut short."""
+        last = run.steps[-1]
+        if last.status in ("time limit", "interrupted"):
+            if waiting.parent is None:  # with no time left, this only rounds the master's solution
+                self._choose_among_columns(run)
+            raise TimeoutError(last.reason)
+        if last.status == "infeasible":
+            return _Verdict("infeasible")
+        if last.status == "unbounded":
+            self._unbounded = status_of_unbounded(run, self._clock)
+            return _Verdict("unbounded")
+        if not has_final_solution(last):
+            return self._left(waiting)
+        children = waiting.model.branch(last)
+        if children is None:
+            self._choose_among_columns(run)
+            return self._left(waiting, "the master")
+        proven = last.status == "optimal"
+        if not children:
+            self._offer(waiting.model.whole(last))
+            return _Verdict("whole", "the master") if proven else self._left(waiting, "the master")
+        if self._dives and self._promising(waiting.bound):
+            self._offer(dive(self.root, last, self._solve, self._clock))
+        # After heuristic pricing the master's value is no bound, but it still guides the search.
+        if self._promising(self._tighter(waiting.bound, last.objective)):
+            return _Verdict("branched", "diving", children)
+        return self._left(waiting, "diving")
+
+    def _left(self, waiting: OpenNode, found_by: str = "") -> _Verdict:
+        """A node that is searched no further. Only its bound can close it."""
+        return _Verdict("unproven" if self._promising(waiting.bound) else "pruned", found_by)
+
+    def _choose_among_columns(self, run: ColumnGeneration) -> None:
+        clock = self._clock.part(most=SECONDS_WITHOUT_BRANCHING)
+        chosen = integer_phase(run, clock, progress=False)
+        if not math.isnan(chosen.objective):
+            self._offer(chosen.quantities)
 
     def __iter__(self) -> Iterator[Node]:
         while not self.done:
@@ -216,19 +211,16 @@ class BranchAndPrice:
     def run(self, time_limit: float | None = None, progress: bool = True) -> "BranchAndPrice":
         """Search to the end. A time limit or Ctrl-C pauses it, with the best solution so far."""
         clock = Clock(time_limit)
-        try:
-            with clock.progress("Branch-and-price", progress), clock.interruptible():
-                while not self.done:
-                    node = self._step(clock)
-                    clock.report(
-                        f"node {node.number}, best {node.best:,.10g}, bound {self.bound:,.10g}"
-                    )
-                    if clock.expired:
-                        break
-        except TimeoutError:
-            if not clock.expired:
-                raise
-        if math.isnan(self.objective) and (own := getattr(self.root, "quick_solution", None)):
+        with clock.progress("Branch-and-price", progress), clock.within_limit():
+            while not self.done:
+                node = self._step(clock)
+                clock.report(
+                    f"node {node.number}, best {node.best:,.10g}, bound {self.bound:,.10g}"
+                )
+                clock.check()
+        if self.status in ("feasible", "not found") and (
+            own := getattr(self.root, "quick_solution", None)
+        ):
             self._offer(own())
         return self
 
@@ -242,10 +234,13 @@ class BranchAndPrice:
         """Column generation, which stops as soon as its bound rules out a better solution."""
 
         def hopeless(step: Step) -> bool:
+            if self._grain and not grain_of(self.root, step.new_columns):
+                self._grain = 0.0
             return not self._promising(rounded_bound(spent + step.bound, self._sign, self._grain))
 
         run = ColumnGeneration(model, smoothing=self.smoothing, on_step=hopeless)
         run = run.resumed([], list(dict.fromkeys([*run.columns, *columns])), hooks=True)
+        self._grain = self._grain and grain_of(self.root, run.columns)
         if run.run(self._clock, progress=False).status == "stopped":
             run.pause("cut off")
         return run
@@ -257,26 +252,17 @@ class BranchAndPrice:
                 self.objective, self.quantities = value, quantities
 
     def _promising(self, bound: float) -> bool:
-        return not self._sign * (bound - self.objective) <= 1e-9 * abs(self.objective)
+        noise = min(1e-10 * abs(self.objective), self._grain / 2 or math.inf)
+        return not self._sign * (bound - self.objective) <= noise
 
     def _tighter(self, known: float, bound: float) -> float:
         rounded = rounded_bound(bound, self._sign, self._grain)
         return self._sign * min(self._sign * known, self._sign * rounded)
 
     def _overall(self, bounds: list[float]) -> float:
+        bounds = bounds + [node.bound for node in self._unproven]
         alive = [self._sign * bound for bound in bounds if self._promising(bound)]
         return self._sign * max(alive) if alive else self.objective
-
-    def _reason(self, outcome: str, bound: float, solved: bool) -> str:
-        whose = "Its bound" if solved else "Its parent's bound"
-        return {
-            "branched": f"Its solution is fractional, and its bound of {bound:,.10g} leaves hope.",
-            "whole": "Its solution is whole, so nothing below it can be better.",
-            "infeasible": "No columns can satisfy its decisions.",
-            "pruned": (
-                f"{whose} of {bound:,.10g} cannot beat the best solution, {self.objective:,.10g}."
-            ),
-        }[outcome]
 
     def __repr__(self) -> str:
         return (

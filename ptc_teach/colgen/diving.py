@@ -21,6 +21,11 @@ def inherited(model: Any, columns: Iterable[Column]) -> list[Column]:
     )
 
 
+def has_final_solution(step: Step) -> bool:
+    """Whether real columns meet the rows, and pricing, exact or not, has found none better."""
+    return step.status in ("optimal", "unproven", "stalled") and not step.artificial
+
+
 def dive(
     root: Any,
     step: Step,
@@ -31,7 +36,8 @@ def dive(
 
     ``solve`` takes a formulation, its first columns and the cost fixed so far, and may give up.
     """
-    fixed, rhs = Counter[Column](), [row.rhs for row in root.rows()]
+    fixed, whole_rhs = Counter[Column](), [row.rhs for row in root.rows()]
+    rhs = whole_rhs.copy()
     while not clock.expired:
         values, used = step.values.tolist(), step.in_use
         if not used:
@@ -42,9 +48,11 @@ def dive(
             fixed[column] += count
             for i, a in column.entries:
                 rhs[i] -= a * count
+                if abs(rhs[i]) <= 1e-13 * abs(whole_rhs[i]):  # used up, but for rounding error
+                    rhs[i] = 0.0
         model = root.residual(rhs)
         spent = sum(column.cost * count for column, count in fixed.items())
         step = solve(model, inherited(model, step.columns), spent).steps[-1]
-        if step.status != "optimal":
+        if not has_final_solution(step):
             break
     return None

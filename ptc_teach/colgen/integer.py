@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 from pyscipopt import quicksum
@@ -11,7 +12,9 @@ from pyscipopt import quicksum
 from ptc_teach.clock import Clock
 from ptc_teach.colgen import scip
 from ptc_teach.colgen.loop import ColumnGeneration
-from ptc_teach.colgen.protocol import Column, Row, sign_of
+from ptc_teach.colgen.protocol import Column, Formulation, Row, sign_of
+from ptc_teach.colgen.scaling import are_ordinary
+from ptc_teach.colgen.whole_rows import repaired, rounded as rounded, smallest_entries
 from ptc_teach.errors import whole
 from ptc_teach.results import relative_gap
 
@@ -23,8 +26,9 @@ class IntegerSolution:
     """Whole quantities of columns, and the relaxation's bound on any such solution.
 
     ``status`` is "optimal" only if the bound proves it: the best choice among the generated
-    columns need not be the best of all. Otherwise it is "feasible", "infeasible" (the relaxation
-    is) or "not found", and in the last two cases ``objective`` is NaN.
+    columns need not be the best of all. Otherwise it is "feasible" or, with NaN as the
+    ``objective``, "infeasible" (the relaxation is), "unbounded", "infeasible or unbounded" or
+    "not found".
     """
 
     objective: float
@@ -46,13 +50,15 @@ def integer_phase(
     of which every whole solution's objective is then a multiple.
     """
     clock = Clock.of(time_limit)
-    last = run.steps[-1] if run.steps else run.step()
+    last = run.steps[-1] if run.steps else run.run(clock, max_steps=1, progress=False)
+    if last.status == "unbounded":
+        return IntegerSolution(math.nan, last.bound, status_of_unbounded(run, clock), ())
     if not last.solved:
         status = "infeasible" if last.status == "infeasible" else "not found"
         return IntegerSolution(math.nan, last.bound, status, ())
     sign, columns = sign_of(run.formulation), run.columns
     multiple = whole("multiple", getattr(run.formulation, "multiple", 1))
-    target = rounded_bound(last.bound, sign, getattr(run.formulation, "grain", 0.0))
+    target = rounded_bound(last.bound, sign, grain_of(run.formulation, columns))
     values = [*last.values, *[0.0] * len(last.new_columns)]
     start = rounded(sign, run.rows, columns, values, multiple)
     with clock.progress("Integer phase", progress):
@@ -64,6 +70,26 @@ def integer_phase(
     if reaches(objective, target, sign):
         return IntegerSolution(objective, objective, "optimal", quantities)
     return IntegerSolution(objective, last.bound, "feasible", quantities)
+
+
+def status_of_unbounded(run: ColumnGeneration, clock: Clock) -> str:
+    """If the relaxation is unbounded, so is the problem, provided that it has a whole solution."""
+    costless = [column._replace(cost=0.0) for column in run.columns]
+    multiple = getattr(run.formulation, "multiple", 1)
+    start = rounded(1, run.rows, costless, [0.0] * len(costless), multiple)
+    counts, _ = best_counts(
+        1, run.rows, costless, start, 0.0, clock.part(most=5), multiple=multiple
+    )
+    return "infeasible or unbounded" if counts is None else "unbounded"
+
+
+def grain_of(formulation: Formulation, columns: Sequence[Column]) -> float:
+    """The model's ``grain``; 0 if a column disproves it, as when a subclass has other costs."""
+    grain = float(getattr(formulation, "grain", 0.0))
+    if not grain:
+        return 0.0
+    grains = np.array([c.cost for c in columns]) * getattr(formulation, "multiple", 1) / grain
+    return grain if np.allclose(grains, grains.round(), rtol=1e-12, atol=1e-6) else 0.0
 
 
 def rounded_bound(bound: float, sign: int, grain: float) -> float:
@@ -100,49 +126,6 @@ def value_of(columns: Sequence[Column], counts: Sequence[int]) -> float:
     return math.fsum(column.cost * n for column, n in zip(columns, counts, strict=True))
 
 
-def _room(
-    rows: Sequence[Row], columns: Sequence[Column], counts: Sequence[int]
-) -> tuple[list[float], list[float]]:
-    """How far each row may still rise, and how far it may fall. Negative if it is violated."""
-    slack = [float(row.rhs) for row in rows]
-    for column, n in zip(columns, counts, strict=True):
-        for i, a in column.entries if n else ():
-            slack[i] -= a * n
-    pairs = list(zip(rows, slack, strict=True))
-    above = [math.inf if row.sense == ">=" else 1e-7 + s for row, s in pairs]
-    return above, [math.inf if row.sense == "<=" else 1e-7 - s for row, s in pairs]
-
-
-def rounded(
-    sign: int,
-    rows: Sequence[Row],
-    columns: Sequence[Column],
-    values: Sequence[float],
-    multiple: int = 1,
-) -> list[int] | None:
-    """Round down and fill the room left, as suits packing; failing that round up, for covering."""
-    lots = np.array(values, dtype=float) / multiple
-    for guess in (np.floor(lots + scip.ZERO), np.floor(lots.clip(0)), np.ceil(lots - scip.ZERO)):
-        counts = [int(n) * multiple for n in guess]
-        above, below = _room(rows, columns, counts)
-        if min(above + below, default=0) < 0:
-            continue
-        order = sorted(range(len(columns)), key=lambda j: (guess[j] - lots[j], -columns[j].cost))
-        for j in order:
-            if sign * columns[j].cost <= 0:
-                continue
-            entries = columns[j].entries
-            room = min((above[i] / a if a > 0 else below[i] / -a for i, a in entries), default=0)
-            if multiple <= room < math.inf:
-                extra = int(room // multiple) * multiple
-                counts[j] += extra
-                for i, a in entries:
-                    above[i] -= a * extra
-                    below[i] += a * extra
-        return counts
-    return None
-
-
 def best_counts(
     sign: int,
     rows: Sequence[Row],
@@ -162,23 +145,9 @@ def best_counts(
     if clock.expired:
         return start, False
     best, finished = start, False
-    with clock.interruptible():
-        # Whole costs are left as they are, for SCIP then rounds its own bounds.
-        unit = min(1.0, scip.unit_of(column.cost for column in columns) / 128)
-        model = scip.new_model()
-        lots = [model.addVar(vtype="I", obj=c.cost * multiple / unit) for c in columns]
-        terms: list[list[object]] = [[] for _ in rows]
-        for column, lot in zip(columns, lots, strict=True):
-            for i, a in column.entries:
-                terms[i].append(a * multiple * lot)
-        for row, parts in zip(rows, terms, strict=True):
-            total = quicksum(parts)
-            if row.sense == "=":
-                model.addCons(total == row.rhs)
-            else:
-                model.addCons(total <= row.rhs if row.sense == "<=" else total >= row.rhs)
-        if sign > 0:
-            model.setMaximize()
+    with clock.within_limit():
+        unit = _cost_unit(columns)
+        model, lots = _mip(sign, rows, columns, multiple, unit, clock)
         if math.isfinite(target):
             model.setParam("limits/primal", (target - sign * 1e-11 * abs(target)) / unit)
         if start is not None:
@@ -188,10 +157,48 @@ def best_counts(
             model.addSol(solution)
         finished = scip.optimize(model, clock) in ("optimal", "primallimit", "infeasible")
         if model.getNSols():
-            found = [round(model.getVal(lot)) * multiple for lot in lots]
-            above, below = _room(rows, columns, found)
-            if min(above + below, default=0) < 0:
-                finished = False
-            elif best is None or sign * value_of(columns, found) > sign * value_of(columns, best):
+            theirs = [round(model.getVal(lot)) * multiple for lot in lots]
+            found = repaired(rows, columns, theirs, multiple)
+            finished = finished and found == theirs
+            if found is not None and (
+                best is None or sign * value_of(columns, found) > sign * value_of(columns, best)
+            ):
                 best = found
     return best, finished
+
+
+def _cost_unit(columns: Sequence[Column]) -> float:
+    """Whole costs are left as they are, for SCIP then rounds its own bounds. Small ones grow, and
+    one column of a huge cost does not hide them.
+    """
+    sizes = [abs(column.cost) for column in columns if column.cost] or [1.0]
+    telling = min(max(sizes), 1e4 * min(sizes))
+    return max(min(1.0, scip.unit_of([telling]) / 128), scip.unit_of(sizes) / 2**50)
+
+
+def _mip(
+    sign: int,
+    rows: Sequence[Row],
+    columns: Sequence[Column],
+    multiple: int,
+    unit: float,
+    clock: Clock,
+) -> tuple[Any, list[Any]]:
+    """The master in SCIP, and its variables: the lots of ``multiple`` that each column gets."""
+    model, lots = scip.new_model(), []
+    smallest = smallest_entries(rows, columns)
+    row_units = [1.0 if are_ordinary([size]) else scip.unit_of([size]) for size in smallest]
+    terms: list[list[object]] = [[] for _ in rows]
+    for column in clock.timed(columns):
+        lots.append(model.addVar(vtype="I", obj=column.cost * multiple / unit))
+        for i, a in column.entries:
+            terms[i].append(a * multiple / row_units[i] * lots[-1])
+    for row, parts, row_unit in clock.timed(zip(rows, terms, row_units, strict=True)):
+        total, rhs = quicksum(parts), row.rhs / row_unit
+        if row.sense == "=":
+            model.addCons(total == rhs)
+        else:
+            model.addCons(total <= rhs if row.sense == "<=" else total >= rhs)
+    if sign > 0:
+        model.setMaximize()
+    return model, lots

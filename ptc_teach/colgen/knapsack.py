@@ -1,14 +1,19 @@
 """The knapsack problem by dynamic programming over the weight used."""
 
+import math
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 
 import numpy as np
 
 from ptc_teach.arrays import Floats
+from ptc_teach.colgen import scip
 from ptc_teach.colgen.integer import common_step
-from ptc_teach.errors import InputError
+from ptc_teach.errors import InputError, at_most
 
 MOST_STEPS = 2_000_000
+MOST_CELLS = 4_000_000_000  # of the table: its lots times its steps
+QUICK_CELLS = 1_000_000  # a smaller table is filled without a look at the clock
 
 
 # Copies of an item, taken together or not at all: the item, the copies, their weight and their
@@ -41,8 +46,11 @@ def best_fillings(
     """
     best = np.full(capacity + 1, -np.inf)
     best[0] = 0.0
+    cells = len(options) * capacity
+    at_most("The knapsack's table of pieces by steps", cells, MOST_CELLS, "Round to fewer digits.")
+    timed = scip.pricing_clock().timed if cells > QUICK_CELLS else iter
     stages = []
-    for item, copies, weight, gain in options:
+    for item, copies, weight, gain in timed(options):
         if weight <= capacity:
             with_it, without = best[: capacity + 1 - weight] + gain, best[weight:]
             stages.append((item, copies, weight, with_it > without))
@@ -50,7 +58,7 @@ def best_fillings(
     best[:least] = -np.inf
     ends = [int(best.argmax())] if count == 1 else np.argsort(-best, kind="stable")[:count].tolist()
     fillings = []
-    for used in (end for end in ends if best[end] > -np.inf):
+    for used in timed(end for end in ends if best[end] > -np.inf):
         filling: dict[int, int] = {}
         for item, copies, weight, taken in reversed(stages):
             if used >= weight and taken[used - weight]:
@@ -61,15 +69,42 @@ def best_fillings(
 
 
 def in_whole_steps(weights: Floats, capacity: float, what: str) -> tuple[list[int], int]:
-    """Decimal weights and their capacity, counted in the largest step that they share.
+    """Weights and their capacity, counted in the largest step that the weights share.
 
     >>> in_whole_steps(np.array([0.1, 0.25]), 1.02, "widths")
     ([2, 5], 20)
+    >>> in_whole_steps(np.array([43.125, 48.875, 44.5]) / 12, 8, "widths")
+    ([345, 391, 356], 768)
     """
-    step = common_step(weights) if weights.any() else 1.0
+    step = shared_step(weights) if weights.any() else max(capacity, 1.0)
     if not step or capacity / step > MOST_STEPS:
-        raise InputError(
-            f"The {what} have too many digits: the knapsack would need over {MOST_STEPS:,} steps. "
-            "Round them up to fewer."
-        )
-    return [round(w / step) for w in weights.tolist()], int(capacity / step + 1e-9)
+        raise InputError(_too_fine(weights, capacity, what))
+    steps = capacity / step * (1 + 1e-14)
+    return [round(w / step) for w in weights.tolist()], int(steps + 1e-9)
+
+
+def shared_step(weights: Floats) -> float:
+    """The largest step of which all are multiples, decimal or not; 0 if it is too fine to use."""
+    if step := common_step(weights):
+        return step
+    largest, parts = float(weights.max()), 1
+    for share in (np.unique(weights) / largest).tolist():
+        fraction = Fraction(share).limit_denominator(MOST_STEPS)
+        parts = math.lcm(parts, fraction.denominator)
+        if abs(fraction - share) > 1e-15 * share or parts > MOST_STEPS:
+            return 0.0
+    return largest / parts
+
+
+def _too_fine(weights: Floats, capacity: float, what: str) -> str:
+    limit = f"and the limit is {MOST_STEPS:,}"
+    coarse = 10.0 ** math.ceil(math.log10(capacity / MOST_STEPS))
+    off_the_grid = np.abs(weights / coarse - (weights / coarse).round())
+    worst = int(off_the_grid.argmax())
+    step = shared_step(weights)
+    steps = f"{capacity / step:,.0f} steps of {step:.6g}" if step else "too many steps"
+    return (
+        f"The {what} have too many digits: {what}[{worst}] is {weights[worst]:.15g}. The knapsack "
+        f"would count {capacity:,.15g} in {steps}, {limit}. Round the {what} up to multiples of "
+        f"{coarse:g}."
+    )

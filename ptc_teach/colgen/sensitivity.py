@@ -1,13 +1,13 @@
 """What if: change one figure, re-solve from the columns at hand, and compare with the dual."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from ptc_teach.arrays import Floats
 from ptc_teach.clock import Clock
 from ptc_teach.colgen.loop import ColumnGeneration
-from ptc_teach.colgen.protocol import Column, Formulation, Row
+from ptc_teach.colgen.protocol import Column, Formulation, Row, is_exact
 from ptc_teach.colgen.step import Step
 from ptc_teach.errors import InputError, amount, nearest, one_of
 
@@ -42,7 +42,7 @@ def parameters(run: ColumnGeneration, row: int) -> dict[str, float]:
 
 
 def what_if(
-    run: ColumnGeneration, row: str, time_limit: float | Clock | None = 10, **change: float
+    run: ColumnGeneration, row: Hashable, time_limit: float | Clock | None = 10, **change: float
 ) -> WhatIf:
     """Finish a copy of the run, set one parameter of a row, and solve again.
 
@@ -51,9 +51,11 @@ def what_if(
     >>> outcome.predicted, outcome.actual
     (50.0, 50.0)
     """
-    names, clock = [r.name for r in run.rows], Clock.of(time_limit)
+    names: list[Hashable] = [r.name for r in run.rows]
+    clock = Clock.of(time_limit)
     if row not in names:
-        raise InputError(f"There is no row '{row}'. Did you mean '{nearest(row, names, 0)}'?")
+        close = nearest(str(row), map(str, names), 0)
+        raise InputError(f"There is no row '{row}'. Did you mean '{close}'?")
     position, known = names.index(row), parameters(run, names.index(row))
     if len(change) != 1:
         raise InputError(f"Give one change, such as {next(iter(known))}=10.")
@@ -61,10 +63,15 @@ def what_if(
     parameter = RHS if parameter == "rhs" else parameter
     one_of("The parameter", parameter, known)
     value = amount(parameter, value, least=-1e20 if parameter == RHS else 0)
-    before = run.fork().run(clock.part(0.5), progress=False)
-    if not before.solved:
-        raise InputError(f"There are no duals to predict with. {before.reason}")
     model: Any = run.formulation
+    if parameter != RHS and not hasattr(model, "changed"):
+        raise InputError(
+            f"A {type(model).__name__} lists '{parameter}' in parameters(), but cannot change it. "
+            "Add the method changed(row, parameter, value), which returns the changed model."
+        )
+    before = run.fork().run(clock.part(0.5), progress=False)
+    if not before.solved or before.first_phase:
+        raise InputError(f"There are no duals to predict with. {before.reason}")
     if hasattr(model, "changed"):
         model = model.changed(position, parameter, value)
     else:
@@ -87,6 +94,7 @@ class _OtherRows:
 
     def __init__(self, model: Formulation, rows: Sequence[Row]) -> None:
         self._rows, self.sense, self.price = rows, model.sense, model.price
+        self.exact = is_exact(model)
 
     def rows(self) -> Sequence[Row]:
         return self._rows

@@ -148,7 +148,7 @@ def test_a_flight_that_no_crew_can_reach_is_infeasible():
         (lambda: ptc.CuttingStock([3, 11], [1, 1], 10), r"widths\[1\] is 11, which does not fit"),
         (lambda: ptc.CuttingStock([3], [1, 1], 10), "1 widths but 2 demands"),
         (lambda: ptc.CuttingStock([3], [1.5], 10), r"demands\[0\]"),
-        (lambda: ptc.CuttingStock([math.pi], [1], 10), "too many digits"),
+        (lambda: ptc.CuttingStock([3, math.pi], [1, 1], 10), r"widths\[1\] is 3.14.*2,000,000"),
         (lambda: ptc.CuttingStock([3, None], [1, 1], 10), r"widths\[1\] is nan"),
         (lambda: ptc.Assignment([[1, 1]], [[1, 9]], [5]), "Job 2 .* fits nobody"),
         (lambda: ptc.Assignment([[1, 1]], [[1]], [5]), "a row in both"),

@@ -60,11 +60,7 @@ def test_any_lp_agrees_with_highs_and_duals_add_up_at_every_step(program):
     }
     sign = -1 if sense == "max" else 1
     theirs = linprog(sign * costs / size, **limits)
-    if last.status == "infeasible or unbounded":  # it found a ray before any feasible point
-        assert (
-            linprog(sign * costs / size, limits["A_ub"], 0 * np.array(limits["b_ub"])).status != 0
-        )
-    elif linprog(0 * costs, **limits).status == 2:
+    if linprog(0 * costs, **limits).status == 2:
         assert last.status == "infeasible"
         assert last.duals.empty
     elif theirs.status != 0:

@@ -1,6 +1,8 @@
 """Small formulations that know nothing of tours."""
 
+import copy
 import itertools
+import math
 
 import numpy as np
 
@@ -28,6 +30,36 @@ class Listed:
 
     def bound(self, duals, candidates):
         return None
+
+
+class Whole(Listed):
+    """The same in whole numbers. A decision is a row that bounds one variable."""
+
+    def __init__(self, *program):
+        super().__init__(*program)
+        self.columns = [column._replace(data=j) for j, column in enumerate(self.columns)]
+
+    def totals(self, step):
+        return {step.columns[q].data: step.values[q] for q in step.in_use}
+
+    def branch(self, step):
+        for j, x in self.totals(step).items():
+            if abs(x - round(x)) > 1e-6:
+                return [self.decided(j, "<=", math.floor(x)), self.decided(j, ">=", math.ceil(x))]
+        return []
+
+    def decided(self, j, sense, limit):
+        child, column = copy.copy(self), self.columns[j]
+        child.senses, child.rhs = [*self.senses, sense], [*self.rhs, limit]
+        child.columns = self.columns.copy()
+        child.columns[j] = column._replace(entries=(*column.entries, (len(self.rhs), 1.0)))
+        return f"x{j} {sense} {limit}", child
+
+    def whole(self, step):
+        return tuple((self.columns[j], round(x)) for j, x in self.totals(step).items())
+
+    def adopt(self, column):
+        return self.columns[column.data]
 
 
 def textbook(scale=1):

@@ -1,0 +1,91 @@
+"""What branch-and-price asks of a model, and what it records of each node."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+from ptc_teach.colgen.integer import Quantities
+from ptc_teach.colgen.loop import ColumnGeneration
+from ptc_teach.colgen.protocol import Column, Formulation
+from ptc_teach.colgen.step import Step
+
+
+class Branchable(Formulation, Protocol):
+    """A formulation that can split itself in a way that its pricing respects.
+
+    It may also offer ``root()``, a tighter form to start from; ``residual(rhs)``, for diving;
+    ``grain``, for rounding bounds; and ``table(quantities)``, to show a solution.
+    """
+
+    def branch(self, step: Step) -> Sequence[tuple[str, "Branchable"]] | None:
+        """Each child with its decision in words, the likelier first; none if the step is whole.
+
+        None says that no split would hold. The search then chooses among the columns at hand.
+        """
+
+    def whole(self, step: Step) -> Quantities:
+        """The solution of a step that needs no branching."""
+
+    def adopt(self, column: Column) -> Column | None:
+        """A parent's column as this node has it, or None if a decision forbids it."""
+
+
+@dataclass(frozen=True, repr=False)
+class Node:
+    """One node, once it is dealt with.
+
+    ``outcome`` is "branched", "whole", "pruned", "infeasible", "unbounded" or "unproven", and
+    ``reason`` says why. An unproven node was left without a proof that nothing in it is better.
+    ``bound`` holds for this node and is rounded where the objective is whole; ``lp_value`` is NaN
+    unless its relaxation was solved. ``best`` and ``overall_bound`` are the search's after it, and
+    ``found_by`` is "diving" or "the master" if it gave a better solution. ``run`` is None if its
+    parent's bound already pruned it.
+    """
+
+    number: int
+    parent: int | None
+    depth: int
+    decision: str
+    outcome: str
+    reason: str
+    bound: float
+    lp_value: float
+    children: tuple[str, ...]
+    best: float
+    overall_bound: float
+    found_by: str
+    run: ColumnGeneration | None
+
+    def __repr__(self) -> str:
+        return f"Node({self.number}: {self.decision}, bound {self.bound:,.10g}, {self.outcome})"
+
+
+@dataclass(order=True)
+class OpenNode:
+    """A node that waits. The best bound goes first and, among equals, the deepest."""
+
+    priority: tuple[float, int, int]
+    bound: float = field(compare=False)
+    model: Any = field(compare=False)
+    decision: str = field(compare=False)
+    parent: Node | None = field(compare=False)
+
+
+def reason_for(outcome: str, bound: float, best: float, run: ColumnGeneration | None) -> str:
+    """Why a node ended as it did, in a sentence."""
+    if outcome == "unproven" and run is not None:
+        last = run.steps[-1]
+        if last.status != "optimal":
+            return last.reason
+        return (
+            "The model's own pricing does not keep to branching decisions, so only the columns at "
+            "hand were searched. To go further, write branch, whole and adopt for it."
+        )
+    whose = "Its parent's bound" if run is None else "Its bound"
+    return {
+        "branched": f"Its solution is fractional, and its bound of {bound:,.10g} leaves hope.",
+        "whole": "Its solution is whole, so nothing below it can be better.",
+        "infeasible": "No columns can satisfy its decisions.",
+        "unbounded": "Its columns improve the objective without limit.",
+        "pruned": f"{whose} of {bound:,.10g} cannot beat the best solution, {best:,.10g}.",
+    }[outcome]
