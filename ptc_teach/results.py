@@ -9,6 +9,7 @@ from typing import ClassVar
 
 import pandas as pd
 
+from ptc_teach.arrays import Floats
 from ptc_teach.clock import Clock
 
 Figure = tuple[float, bool]
@@ -117,9 +118,20 @@ def information_table(ev: Figure, eev: Figure, rp: Figure, ws: Figure) -> pd.Dat
         ("EVPI", ws[0] - rp[0], ws[1] and rp[1], "WS - RP: the value of a perfect forecast"),
     ]
     table = pd.DataFrame(rows, columns=["measure", "value", "proven", "meaning"])
-    return table.assign(value=table["value"].round(8) + 0.0)[
-        ["measure", "value", "meaning", "proven"]
-    ]
+    table["value"] = without_noise(table["value"].to_numpy(float), table["value"].abs().max())
+    return table[["measure", "value", "meaning", "proven"]]
+
+
+def without_noise(differences: Floats, size: float) -> Floats:
+    """Differences between figures of about this size, less the digits that are rounding error.
+
+    >>> import numpy as np
+    >>> without_noise(np.array([0.3 - 0.1 - 0.2, 1e-9]), 0.3)
+    array([0.e+00, 1.e-09])
+    """
+    if not 1e-200 < size < math.inf:
+        return differences
+    return differences.round(12 - math.floor(math.log10(size))) + 0.0  # -0.0 becomes 0.0
 
 
 def summary_html(headline: str, notes: Iterable[str], tables: Iterable[pd.DataFrame]) -> str:

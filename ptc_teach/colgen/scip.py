@@ -36,6 +36,15 @@ class SolverError(InputError, RuntimeError):
         )
 
 
+@contextlib.contextmanager
+def failure_noted(clock: Clock) -> Iterator[None]:
+    """Leave the block if SCIP gives up, for a caller that has an answer without it."""
+    try:
+        yield
+    except SolverError:
+        clock.note_failure()
+
+
 def new_lp(sense: str) -> Any:
     """An empty LP that keeps its basis from one solve to the next."""
     lp = pyscipopt.LP(sense="maximize" if sense == "max" else "minimize")

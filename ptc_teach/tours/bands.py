@@ -7,10 +7,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from ptc_teach.arrays import Floats
-from ptc_teach.colgen.integer import common_step
-from ptc_teach.tours.rules import Offer, Rules
+from ptc_teach.clock import Clock
+from ptc_teach.tours.rules import Offer, Rules, step_of
 
 MOST_PRICES = 4000
+MOST_CELLS = 250_000_000  # in all tables that are held at once: 2 GB
 
 
 class BandSearch:
@@ -20,11 +21,19 @@ class BandSearch:
     for band k that has c events of the current type and a value of v steps so far. When the values
     are no multiples of a coarse enough step they are rounded down and the bands widened. The table
     is then a bound and no more (``exact`` is False), but the search still misses nothing.
+    Both the table and the search raise ``TimeoutError`` when the clock runs out.
     """
 
     def __init__(
-        self, rules: Rules, offer: Offer, order: list[list[int]], margins: Floats, step: float
+        self,
+        rules: Rules,
+        offer: Offer,
+        order: list[list[int]],
+        margins: Floats,
+        step: float,
+        clock: Clock | None = None,
     ) -> None:
+        self._clock = clock or Clock()
         self._rules, self._margins = rules, margins.tolist()
         self._items = [
             (e, least, most, e == order[t][-1])
@@ -43,7 +52,7 @@ class BandSearch:
         )
         table = np.where(inside, 0.0, -np.inf)[:, np.newaxis, :]
         self._future = [table]
-        for e, least, most, last_of_type in reversed(self._items):
+        for e, least, most, last_of_type in self._clock.timed(reversed(self._items)):
             if last_of_type:
                 table = np.repeat(table[:, :1], most + 1, axis=1)
                 table[:, :least] = -np.inf
@@ -63,6 +72,7 @@ class BandSearch:
         band = offer.segment or 0
         stack: list[tuple[int, int, int, float, list[int]]] = [(0, 0, 0, 0.0, [])]
         while stack:
+            self._clock.check()
             position, count, value, total, package = stack.pop()
             if position == len(self._items):
                 if package and offer.in_band(self._rules.price(offer, package)):
@@ -94,8 +104,15 @@ def solvable(rules: Rules, offer: Offer, step: float) -> bool:
     return step > 0 and dearest(rules, offer) / step <= MOST_PRICES
 
 
+def cells(rules: Rules, offer: Offer, step: float) -> float:
+    """The size of the table over all of an offer's events."""
+    prices = dearest(rules, offer) / step if solvable(rules, offer, step) else MOST_PRICES
+    rows = sum(len(rules.usable[offer.tier][t]) * (most + 1) for t, _, most in offer.pattern)
+    return rows * len(rules.bands) * prices
+
+
 def value_step(rules: Rules) -> float:
-    return common_step(rules.values) if any(rules.values) else 1.0
+    return step_of(rules.values) if any(rules.values) else 1.0
 
 
 def undominated(rules: Rules, offer: Offer, order: list[list[int]]) -> list[list[int]]:

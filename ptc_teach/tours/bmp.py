@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ptc_teach.arrays import Floats, Ints
-from ptc_teach.colgen import pricing as engine
+from ptc_teach.colgen import pricing as engine, scip
 from ptc_teach.colgen.protocol import Choice, Column
 from ptc_teach.errors import InputError, whole
 from ptc_teach.tours import mip, sorting
@@ -14,6 +14,8 @@ from ptc_teach.tours.formulation import TOURISTS, TourFormulation
 from ptc_teach.tours.imp import IMP
 from ptc_teach.tours.instance import Instance
 from ptc_teach.tours.rules import Offer
+
+MOST_VISITS = 10**12
 
 
 class BMP(TourFormulation):
@@ -53,7 +55,9 @@ class BMP(TourFormulation):
                 "A region with segments has no BMP form: a bunch does not fix the price of each "
                 "package in it. Use IMP (method='imp') or the exact method."
             )
-        self.bunch_limit = None if bunch_limit is None else whole("bunch_limit", bunch_limit)
+        self.bunch_limit = bunch_limit
+        if bunch_limit is not None:
+            self.bunch_limit = whole("bunch_limit", bunch_limit, most=MOST_VISITS)
         if self.bunch_limit is not None and self.bunch_limit < group_size:
             raise InputError(
                 f"No group of {group_size} fits in a BMP bunch with bunch_limit={bunch_limit}. "
@@ -64,7 +68,7 @@ class BMP(TourFormulation):
         """For each package type, the bunch with the largest total of value less dual."""
         rules, size = self.rules, self.rules.group_size
         best_bunch = mip.best_bunch if self.pricing == "mip" else sorting.best_bunch
-        for offer in rules.offers:
+        for offer in scip.pricing_clock().timed(rules.offers):
             margins, overhead = rules.margins(offer, duals), rules.overhead(offer, duals)
             if bunch := best_bunch(rules, offer, margins, overhead, self.caps(offer) // size):
                 visits = [(e, y * size) for e, y in enumerate(bunch[0].tolist()) if y]

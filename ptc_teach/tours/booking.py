@@ -8,13 +8,15 @@ import pandas as pd
 
 from ptc_teach import revenue
 from ptc_teach.colgen.loop import ColumnGeneration
-from ptc_teach.errors import InputError, amount
+from ptc_teach.errors import InputError, amount, at_most
 from ptc_teach.tours import counts, sorting
 from ptc_teach.tours.imp import IMP
 from ptc_teach.tours.instance import Instance
 from ptc_teach.tours.plan import Plan
 from ptc_teach.tours.rules import Rules, Sale
 from ptc_teach.tours.solving import solve
+
+MOST_CELLS = 50_000_000
 
 
 class Bookings:
@@ -43,8 +45,12 @@ class Bookings:
             )
         if amount("on_plan", on_plan) > 1:
             raise InputError(f"on_plan is {on_plan}. Give a share from 0 to 1.")
+        expected = amount("load", load, 0.01) * plan.tourists
+        _check_size(2 * expected, len(rules.values), len(plan.sales))
         model = IMP(rules.region).under(rules)
         last = ColumnGeneration(model).run()
+        if last.status == "interrupted":
+            raise KeyboardInterrupt  # the duals so far would pass for the final ones
         self.duals = last.dual_values.clip(0)
         known = {(s.offer.name, frozenset(s.events)) for s in plan.sales}
         generated = model.sales((column, 1) for column in last.columns)
@@ -54,12 +60,13 @@ class Bookings:
             if (s.offer.name, frozenset(s.events)) not in known
         ]
         self.catalogue = [*plan.sales, *extra]
+        _check_size(2 * expected, len(rules.values), len(self.catalogue))
         self.allotments = np.array([sale.quantity for sale in self.catalogue])
         fares = np.array([rules.revenue([sale._replace(quantity=1)]) for sale in self.catalogue])
         shares = on_plan * self.allotments / plan.tourists + (1 - on_plan) / len(fares)
-        demand = amount("load", load, 0.01) * plan.tourists * shares
+        demand = expected * shares
         periods = math.ceil(2 * demand.sum())
-        tilt = 2 * (fares - fares.min()) / max(np.ptp(fares), 1e-9) - 1
+        tilt = 2 * (fares - fares.min()) / (np.ptp(fares) or 1.0) - 1
         season = (2 * np.arange(periods) + 1) / periods - 1
         uses = [[e in sale.events for sale in self.catalogue] for e in range(len(rules.values))]
         self.network = revenue.Network(
@@ -102,6 +109,13 @@ class Bookings:
             "nested limits": "davn",
         }
         return revenue.compare(self.network, policies, **options)
+
+
+def _check_size(periods: float, events: int, packages: int) -> None:
+    """The network has a table of packages by period, and one by event."""
+    fix = "Lower the load, or take a smaller region."
+    cells = np.ceil(max(periods, events)) * packages
+    at_most("The season's periods (or the events) times the packages", cells, MOST_CELLS, fix)
 
 
 def ways_to_sell(region: Instance) -> pd.DataFrame:

@@ -4,17 +4,25 @@ For whole n the rest is a network flow, so only n need be declared whole. With s
 band holds only for each offer's mean price, so the model is a relaxation, and y must be whole too.
 """
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from pyscipopt import quicksum
 
-from ptc_teach.arrays import Floats, Ints
+from ptc_teach.arrays import Floats
 from ptc_teach.clock import Clock
 from ptc_teach.colgen import scip
-from ptc_teach.tours import mip, sorting
+from ptc_teach.tours import mip
+from ptc_teach.tours.greedy import Bunch, Seller
 from ptc_teach.tours.rules import Offer, Rules, Sale
-from ptc_teach.tours.wrapping import sales_of
+
+CROWD = 1_000_000  # from so many tourists on, SCIP's relative tolerance nears a whole place
+RELEASED = 20  # the tourists of each package who are planned again, in a crowd
+TOO_LARGE = (
+    f"The compact model would have over {scip.MOST_VARIABLES:,} variables, and was not searched. "
+    "A better plan needs fewer events, package types, segments or scenarios."
+)
 
 
 class Result(NamedTuple):
@@ -24,115 +32,146 @@ class Result(NamedTuple):
     bound: float
 
 
-class CompactModel:
-    """The model in SCIP. Building it stops, and ``complete`` is False, if time runs out."""
+def too_large(rules: Rules) -> bool:
+    visits = sum(len(rules.usable[o.tier][t]) for o in rules.offers for t, _, _ in o.pattern)
+    return visits > scip.MOST_VARIABLES
 
-    def __init__(self, rules: Rules, clock: Clock) -> None:
+
+class CompactModel:
+    """The model in SCIP. Building it raises ``TimeoutError`` if time runs out.
+
+    If there is a ``stock``, the first tier sells only from that: ``drawn`` says how much of each.
+    With a ``lot`` above 1 it is the LP relaxation, and counts tourists and places in such lots.
+    """
+
+    def __init__(
+        self, rules: Rules, clock: Clock, stock: Sequence[Sale] | None = None, lot: float = 1
+    ) -> None:
+        self.lot = lot
         self.rules, self.model = rules, scip.new_model(light=not rules.segments)
-        self.unit = min(1.0, scip.unit_of(rules.values) / 32)
+        self.unit = scip.objective_unit(rules.worths)
+        self.offers = [offer for offer in rules.offers if stock is None or offer.tier]
         self.tourists: list[Any] = []
         self.visits: list[dict[int, Any]] = []
-        self.complete = self._build(clock)
+        self.drawn: list[Any] = []
+        # Who takes each event's places and each segment's buyers, from which tier on.
+        self._visitors: dict[int, list[tuple[int, Any]]] = {}
+        self._served: dict[int | None, list[Any]] = {}
+        for offer in self.offers:
+            self._add_offer(offer, clock)
+        for sale in clock.timed(stock or ()):
+            self._add_stock(sale)
+        self._add_limits(clock)
+        self.model.setMaximize()
 
-    def _build(self, clock: Clock) -> bool:
-        rules, model, earnings = self.rules, self.model, []
+    def _add_offer(self, offer: Offer, clock: Clock) -> None:
+        rules, share = self.rules, offer.weight / self.unit
+        n = self.model.addVar(
+            vtype="I" if self.lot == 1 else "C", obj=-share * rules.inconvenience_cost
+        )
+        caps = rules.limits[offer.tier] / self.lot
+        gains = share * offer.factor * rules.region.values
         vtype = "I" if rules.segments else "C"
-        for offer in rules.offers:
-            if clock.expired:
-                return False
-            n = model.addVar(vtype="I")
-            visits = mip.add_bunch(model, rules, offer, rules.limits[offer.tier], n, vtype)
-            self.tourists.append(n)
-            self.visits.append(visits)
-            share = offer.weight / self.unit
-            earnings.append(-share * rules.inconvenience_cost * n)
-            earnings += [share * offer.factor * rules.values[e] * y for e, y in visits.items()]
-        for s, limits in enumerate(rules.limits.tolist()):
-            selling = [v for o, v in zip(rules.offers, self.visits, strict=True) if o.tier <= s]
-            for e, limit in enumerate(limits):
-                if e % 1000 == 0 and clock.expired:
-                    return False
-                if terms := [visits[e] for visits in selling if e in visits]:
-                    model.addCons(quicksum(terms) <= limit)
-        for k, buyers in enumerate(rules.buyers.tolist()):
-            served = [n for o, n in zip(rules.offers, self.tourists, strict=True) if o.segment == k]
-            model.addCons(quicksum(served) <= buyers)
-        model.setObjective(quicksum(earnings), "maximize")
-        return True
+        visits = mip.add_bunch(self.model, rules, offer, caps, n, vtype, gains=gains, clock=clock)
+        self.tourists.append(n)
+        self.visits.append(visits)
+        self._served.setdefault(offer.segment, []).append(n)
+        for e, y in visits.items():
+            self._visitors.setdefault(e, []).append((offer.tier, y))
+
+    def _add_stock(self, sale: Sale) -> None:
+        gain = self.rules.revenue([sale._replace(quantity=1)]) / self.unit
+        self.drawn.append(x := self.model.addVar(vtype="I", ub=sale.quantity, obj=gain))
+        self._served.setdefault(sale.offer.segment, []).append(x)
+        for e in sale.events:
+            self._visitors.setdefault(e, []).append((0, x))
+
+    def _add_limits(self, clock: Clock) -> None:
+        for s, limits in enumerate(self.rules.limits.tolist()):
+            for e, limit in clock.timed(enumerate(limits)):
+                if terms := [y for tier, y in self._visitors.get(e, ()) if tier <= s]:
+                    self.model.addCons(quicksum(terms) <= limit / self.lot)
+        for k, buyers in enumerate(self.rules.buyers.tolist()):
+            self.model.addCons(quicksum(self._served.get(k, ())) <= buyers)
 
     def solve(self, clock: Clock) -> float:
         """Search, and return the bound."""
-        if not self.complete:
+        if scip.optimize(self.model, clock) == "infeasible":  # yet selling nothing is feasible
+            clock.note_failure()
             return self.rules.ceiling
-        scip.optimize(self.model, clock)
-        return min(self.rules.ceiling, scip.dual_bound(self.model) * self.unit)
+        return min(self.rules.ceiling, scip.dual_bound(self.model) * self.unit * self.lot)
 
     def add_cut(self, offer: Offer, gains: Floats, most: float) -> None:
         """Say that no package of this offer has more than ``most`` in total of these gains."""
-        position, unit = self.rules.offers.index(offer), scip.unit_of(self.rules.values)
+        position, unit = self.offers.index(offer), scip.unit_of(self.rules.worths)
         total = quicksum(gains[e] / unit * y for e, y in self.visits[position].items())
         self.model.addCons(total <= most / unit * self.tourists[position])
 
-    def bunches(self) -> list[tuple[Offer, Ints, int]]:
-        """The best solution: each offer with its visits and its tourists.
+    def best(self, clock: Clock) -> Seller:
+        """The best solution, in whole numbers that keep every limit.
 
         Making the visits whole may fix the counts in the model, which is then of no further use.
         """
-        model = self.model
-        if not self.complete or not model.getNSols():
-            return []
-        counts = [round(model.getVal(n)) for n in self.tourists]
-        flows = np.array([model.getVal(y) for visits in self.visits for y in visits.values()])
-        if np.abs(flows - flows.round()).max(initial=0) > 1e-5:  # not a vertex of the flows
-            model.freeTransform()
-            for n, count in zip(self.tourists, counts, strict=True):
-                model.fixVar(n, count)
-            for visits in self.visits:
-                for y in visits.values():
+        model, seller = self.model, Seller(self.rules)
+        if not model.getNSols():
+            return seller
+        bunches, whole = self._rounded()
+        if not whole and model.getStatus() == "optimal" and self.lot == 1:  # not a vertex
+            with clock.within_limit():
+                model.freeTransform()
+                for n, bunch in zip(self.tourists, bunches, strict=True):
+                    model.fixVar(n, bunch.tourists)
+                for y in clock.timed(y for visits in self.visits for y in visits.values()):
                     model.chgVarType(y, "I")
-            scip.optimize(model, Clock(5))
-            if not model.getNSols():
-                return []
-        left, bunches = self.rules.limits.copy(), []
-        for offer, variables, n in zip(self.rules.offers, self.visits, counts, strict=True):
-            chosen = mip.visits_in(model, variables, left.shape[1])
-            left[offer.tier :] -= chosen
-            bunches.append((offer, chosen, n))
-        return bunches if left.min(initial=0) >= 0 else []
+                if scip.optimize(model, clock) == "optimal":
+                    bunches, _ = self._rounded()
+        sound = [seller.sell_repaired(bunch) for bunch in bunches]
+        return seller if all(sound) or self.rules.segments else seller.fill(clock)
+
+    def _rounded(self) -> tuple[list[Bunch], bool]:
+        """The solution's bunches, and whether its visits were whole."""
+        bunches, whole = [], True
+        for offer, n, visits in zip(self.offers, self.tourists, self.visits, strict=True):
+            flows = np.zeros(len(self.rules.values))
+            if tourists := round(self.model.getVal(n) * self.lot):
+                flows[list(visits)] = [self.model.getVal(y) * self.lot for y in visits.values()]
+            whole = whole and np.abs(flows - flows.round()).max() <= 1e-5
+            bunches.append(Bunch(offer, flows.round().astype(np.int64), tourists))
+        return bunches, whole
 
 
 def solve(rules: Rules, clock: Clock) -> Result:
     """The optimum for rules without segments or, at the time limit, the best plan so far."""
-    sales, bound = greedy(rules), rules.ceiling
-    with clock.interruptible():
-        clock.report(f"best {rules.revenue(sales):,.0f}; searching the compact model")
-        compact = CompactModel(rules, clock)
-        bound = compact.solve(clock)
-        finished = compact.model.getStatus() == "optimal"
-        found = [sale for bunch in compact.bunches() for sale in sales_of(rules, *bunch)]
-        sales = max(found, sales, key=rules.revenue)
-        if finished:
+    greedy, bound = Seller(rules).fill(clock), rules.ceiling
+    sales = greedy.sales()
+    clock.report(f"best {greedy.revenue:,.0f}; searching the compact model")
+    # In a crowd, branching gets nowhere, and rounding the LP loses next to nothing.
+    most = max((bunch.tourists for bunch in greedy.sold), default=0)
+    crowd = most >= CROWD
+    lots = [min(scip.unit_of([most]) / 2**10, 2**20), 1] if crowd else [1]
+    with clock.within_limit():
+        for lot in [] if too_large(rules) else lots:
+            compact = CompactModel(rules, clock, lot=lot)
+            bound = min(bound, compact.solve(clock))
+            finished = compact.model.getStatus() == "optimal"
+            sales = max(compact.best(clock).sales(), sales, key=rules.revenue)
+            if crowd:
+                sales = max(sales, _replanned(rules, sales, clock.part(0.5)), key=rules.revenue)
             # The search is the proof. Its own sums carry rounding error, the plan's do not.
-            bound = rules.revenue(sales) if rules.revenue(sales) >= bound * (1 - 1e-9) else bound
+            if finished and (revenue := rules.revenue(sales)) >= bound * (1 - 1e-9):
+                return Result(sales, revenue)
     return Result(sales, bound)
 
 
-def greedy(rules: Rules) -> list[Sale]:
-    """A quick plan: again and again, sell the bunch that earns most from the places left."""
-    left, no_duals = rules.limits.copy(), np.zeros(len(rules.rhs))
-    offers, sales = list(rules.offers), []
-    while offers:
-        bunches = []
-        for offer in offers:
-            margins, overhead = rules.margins(offer, no_duals), rules.overhead(offer, no_duals)
-            caps = left[offer.tier :].min(axis=0)
-            bunch = sorting.best_bunch(rules, offer, margins, overhead, caps)
-            if bunch and (earned := margins @ bunch[0] - overhead * bunch[1]) > 0:
-                bunches.append((earned, offer, bunch))
-        if not bunches:
-            break
-        _, offer, (visits, tourists) = max(bunches, key=lambda bunch: bunch[0])
-        left[offer.tier :] -= visits
-        sales += sales_of(rules, offer, visits, tourists)
-        offers = [other for _, other, _ in bunches if other is not offer]
+def _replanned(rules: Rules, sales: list[Sale], clock: Clock) -> list[Sale]:
+    """Keep the bulk of a plan, and solve for the rest, whose numbers are small enough for SCIP."""
+    kept = [s._replace(quantity=s.quantity - RELEASED) for s in sales if s.quantity > RELEASED]
+    left = rules.limits.copy()
+    for offer, events, quantity in kept:
+        left[offer.tier :, list(events)] -= quantity
+    left = np.minimum.accumulate(left[::-1])[::-1]  # a tier also uses all later rows
+    with clock.within_limit():
+        rest = CompactModel(rules.within(left.clip(max=CROWD // 10), rules.buyers), clock)
+        rest.solve(clock)
+        return kept + rest.best(clock).sales()
     return sales

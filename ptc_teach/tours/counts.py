@@ -12,6 +12,7 @@ from ptc_teach.arrays import Floats, Ints
 from ptc_teach.clock import Clock
 from ptc_teach.colgen import scip
 from ptc_teach.tours.compact import Result
+from ptc_teach.tours.greedy import Seller
 from ptc_teach.tours.polymatroid import Cut, EventType
 from ptc_teach.tours.rules import Rules, Sale
 from ptc_teach.tours.wrapping import sales_of
@@ -33,7 +34,7 @@ class CountsModel:
 
     def __init__(self, rules: Rules) -> None:
         self.rules, first = rules, rules.offers[0]
-        self.unit = scip.unit_of(rules.values) / 32
+        self.unit = scip.unit_of(rules.worths) / 32
         values = rules.region.values * first.weight * first.factor / self.unit
         self.overhead = first.weight * rules.inconvenience_cost / self.unit
         wants = rules.region.least[[offer.package for offer in rules.offers]]
@@ -50,6 +51,7 @@ class CountsModel:
         self.cuts: list[tuple[int, Cut]] = []
         self._known: set[tuple[int, bytes]] = set()
         self._row_duals: list[float] = []
+        self.relaxed = False  # whether ``relax`` reached the LP's optimum
 
     def evaluate(self, counts: Floats) -> tuple[float, bool]:
         """The revenue at these counts, and whether they gave a cut that was not yet known."""
@@ -63,7 +65,10 @@ class CountsModel:
         return float(revenue), len(self.cuts) > before
 
     def relax(self, clock: Clock) -> tuple[Floats, float]:
-        """Kelley's method on the LP: its last counts, and a bound."""
+        """Kelley's method on the LP: its last counts, and a bound.
+
+        Raises ``TimeoutError`` or ``SolverError`` if it cannot solve the LP.
+        """
         size, lp = len(self.rules.offers), scip.new_lp("max")
         lp.addCols(
             [[]] * (size + len(self.types)), [-self.overhead] * size + [1.0] * len(self.types)
@@ -74,12 +79,13 @@ class CountsModel:
         while True:
             for t, cut in self.cuts[lp.nrows() - len(self.limits) :]:
                 lp.addRow([*_entries(-cut.slope), (size + t, 1.0)], -lp.infinity(), cut.constant)
-            bound = lp.solve()
+            bound = scip.solve_lp(lp, clock, dual=True)
             if not lp.isOptimal():
-                raise RuntimeError("SCIP could not solve the LP on the package counts.")
+                raise scip.SolverError.about("the LP on the package counts")
             counts, self._row_duals = np.array(lp.getPrimal()[:size]), lp.getDual()
             revenue, new = self.evaluate(counts)
-            if not new or revenue >= bound * (1 - 1e-13) or clock.expired:
+            self.relaxed = not new or revenue >= bound * (1 - 1e-13)
+            if self.relaxed or clock.expired:
                 return counts, bound
 
     def duals(self) -> Floats:
@@ -113,9 +119,10 @@ class CountsModel:
         moves = [model.addVar(vtype="I", lb=-int(n), obj=-self.overhead) for n in centre]
         gains = [model.addVar(lb=None, obj=1.0) for _ in self.types]
         for _, _, slope, limit in self.limits:
+            clock.check()
             total = quicksum(a * moves[p] for p, a in _entries(slope))
             model.addCons(total <= int(limit - slope @ centre))
-        for t, cut in self.cuts:
+        for t, cut in clock.timed(self.cuts):
             total = gains[t] - quicksum(a * moves[p] for p, a in _entries(cut.slope))
             model.addCons(total <= max(0.0, cut.slope @ centre + cut.constant - earned[t]))
         model.setMaximize()
@@ -125,11 +132,11 @@ class CountsModel:
 
     def sales(self, counts: Ints) -> list[Sale]:
         shares, sales = [kind.visits(counts) for kind in self.types], []
-        for p, offer in enumerate(self.rules.offers):
+        for p in np.flatnonzero(counts).tolist():
             visits = np.zeros(len(self.rules.values), np.int64)
             for kind, share in zip(self.types, shares, strict=True):
                 visits[kind.events] = share[p]
-            sales += sales_of(self.rules, offer, visits, int(counts[p]))
+            sales += sales_of(self.rules, self.rules.offers[p], visits, int(counts[p]))
         return sales
 
 
@@ -137,7 +144,7 @@ def solve(rules: Rules, clock: Clock) -> Result:
     """The optimum or, at the time limit, the best plan so far."""
     model = CountsModel(rules)
     best, bound, proven = np.zeros(len(rules.offers), np.int64), np.inf, False
-    with clock.interruptible():
+    with clock.within_limit(), scip.failure_noted(clock):
         relaxed, bound = model.relax(clock)
         best = model.round_down(relaxed)
         revenue, _ = model.evaluate(best.astype(float))
@@ -146,16 +153,21 @@ def solve(rules: Rules, clock: Clock) -> Result:
             counts, promised, finished = model.search(best, clock)
             bound = min(bound, promised)
             found, new = model.evaluate(counts.astype(float))
-            if not model.feasible(counts):
-                break
-            if found > revenue:
+            if not model.feasible(counts):  # by SCIP's tolerance: one tourist fewer of each type
+                counts, finished = np.maximum(counts - 1, 0), False
+                found = model.evaluate(counts.astype(float))[0] if model.feasible(counts) else 0.0
+            if found > revenue and model.feasible(counts):
                 best, revenue = counts, found
+            elif not finished:
+                break
             # With no new cut, the MIP valued its own optimum truly.
             proven = finished and (not new or bound <= revenue * (1 + 1e-13))
-    sales = model.sales(best)
-    if not proven and rules.revenue(sales) < 0:
-        sales = []
-    return Result(sales, rules.revenue(sales) if proven else float(bound * model.unit))
+    if proven:
+        sales = model.sales(best)
+        return Result(sales, rules.revenue(sales))
+    greedy, revenue = Seller(rules).fill(clock), model.evaluate(best.astype(float))[0]
+    sales = greedy.sales() if greedy.revenue > revenue * model.unit else model.sales(best)
+    return Result(sales, float(bound * model.unit))
 
 
 def _entries(row: Floats | Ints) -> list[tuple[int, float]]:

@@ -1,5 +1,6 @@
 """The tables of Novaes (2014), for any region, with the true optimum beside them."""
 
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
@@ -38,12 +39,13 @@ def thesis_table(
         limit: Any = clock.part(most=Clock(time_limit).limit)
         return solve(region, method, time_limit=limit, progress=False, **options)
 
-    with clock.interruptible():
+    with clock.within_limit():
         for region in tqdm(listed, "Regions", delay=QUIET_SECONDS, leave=False):
-            best, *plans = (plan(region, method) for method in ["exact", *methods])
-            if clock.interrupted:
-                break
+            best, *plans = (plan(region, method) for method in clock.timed(["exact", *methods]))
+            clock.check()
             rows += [_row(heuristic, best) for heuristic in plans]
+    if (finished := len(rows) // max(1, len(methods))) < len(listed) and clock.interrupted:
+        warnings.warn(f"Only {finished} of {len(listed)} regions finished.", stacklevel=2)
     return pd.DataFrame(rows)
 
 

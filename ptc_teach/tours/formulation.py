@@ -253,6 +253,8 @@ class TourFormulation:
     def parameters(self, row: int) -> dict[str, float]:
         """What can be changed about a row, and its figure today."""
         rules = self.rules
+        if row >= len(rules.rhs):  # a row that a subclass has added
+            return {}
         if row >= rules.limits.size:
             return {"demand": float(rules.buyers[row - rules.limits.size])}
         e = row % len(rules.values)
@@ -263,6 +265,11 @@ class TourFormulation:
     def changed(self, row: int, parameter: str, value: float) -> Self:
         """The formulation after one change. "places" sets capacity and demand together."""
         rules = self.rules
+        if row >= len(rules.rhs):
+            raise InputError(
+                f"{type(self).__name__} has added this row. To change it, give the class its own "
+                "`parameters` and `changed`."
+            )
         name, position = "events", row % len(rules.values)
         if row >= rules.limits.size:
             name, position = "segments", row - rules.limits.size
@@ -281,7 +288,32 @@ class TourFormulation:
             self.check(ours)
         except InputError:
             return None
-        return ours
+        return self._as_priced(ours) if self._prices_its_own_way else ours
+
+    def price(self, duals: Floats) -> Iterable[Column]:
+        raise NotImplementedError
+
+    @property
+    def _prices_its_own_way(self) -> bool:
+        return type(self).price.__module__.rpartition(".")[0] != __package__
+
+    def _as_priced(self, plain: Column) -> Column | None:
+        """The column as a subclass's pricing makes it, whose rule may bar it or change its cost.
+
+        Pricing is asked at duals that favour the column's own events and no others.
+        """
+        rules, visits = self.rules, self.rules.visits(plain)
+        duals, much = np.zeros(self._row_count), 4 * max(rules.values) or 1.0
+        last_tier = duals[rules.limits.size - len(rules.values) : rules.limits.size]
+        last_tier[:] = much
+        last_tier[[e for e, _ in visits]] = -much
+        wanted = plain.source, plain.data, visits
+        same = (c for c in self.price(duals) if (c.source, c.data, rules.visits(c)) == wanted)
+        return next(same, None)
+
+    @cached_property
+    def _row_count(self) -> int:
+        return len(self.rows())
 
     def __repr__(self) -> str:
         return self.words.title

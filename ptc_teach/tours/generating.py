@@ -5,9 +5,12 @@ import math
 import numpy as np
 import pandas as pd
 
-from ptc_teach.arrays import Ints
-from ptc_teach.errors import InputError, whole
+from ptc_teach.arrays import Ints, snapped
+from ptc_teach.errors import InputError, at_most, whole
+from ptc_teach.labels import aligned, in_one_order, labels_of
 from ptc_teach.tours.instance import Instance
+
+MOST_EVENTS, MOST_TYPES, MOST_PACKAGE_TYPES, MOST_COUNTS = 1_000_000, 1000, 10_000, 1_000_000
 
 
 def generate(
@@ -22,8 +25,11 @@ def generate(
     >>> generate(events=30, event_types=3, seed=7)
     30t3 (random, seed 7): 30 events of 3 types, 5 package types
     """
-    events, event_types = whole("events", events), whole("event_types", event_types)
-    package_types, seed = whole("package_types", package_types), whole("seed", seed, least=0)
+    events = whole("events", events, most=MOST_EVENTS)
+    event_types = whole("event_types", event_types, most=MOST_TYPES)
+    package_types = whole("package_types", package_types, most=MOST_PACKAGE_TYPES)
+    at_most("event_types times package_types", event_types * package_types, MOST_COUNTS)
+    seed = whole("seed", seed, least=0)
     if events < event_types:
         raise InputError(f"{events} events cannot have {event_types} types. Ask for more events.")
     figures, layout = np.random.default_rng([seed, 0]), np.random.default_rng([seed, 1])
@@ -55,16 +61,17 @@ def _patterns(random: np.random.Generator, sizes: Ints, count: int) -> list[list
     most = np.minimum(sizes, 3 if len(sizes) <= 3 else 2)
     totals = {min(n, int(most.sum())) for n in ((3, 4) if len(sizes) <= 3 else (len(sizes),))}
     patterns: list[list[int]] = []
-    repeats = 0
+    known, repeats = set[tuple[int, ...]](), 0
     while len(patterns) < count:
         pattern = random.integers(most + 1).tolist()
         if len(sizes) > 12:  # a lucky draw would take too long: deal the visits out instead
             slots = random.permutation(np.repeat(np.arange(len(sizes)), most))[: len(sizes)]
             pattern = np.bincount(slots, minlength=len(sizes)).tolist()
         if sum(pattern) in totals:
-            repeats = repeats + 1 if pattern in patterns else 0
+            repeats = repeats + 1 if tuple(pattern) in known else 0
             if repeats == 0 or repeats > 50:
                 patterns.append(pattern)
+                known.add(tuple(pattern))
     return patterns
 
 
@@ -81,7 +88,7 @@ def with_segments(region: Instance) -> Instance:
     tourists = region.events["demand"].sum() / region.most.sum(axis=1).mean()
     segments = {
         "segment": ["low", "medium", "high"],
-        "max_price": [max(cheapest, math.floor(s * dearest / 100)) for s in (40, 60, 85)],
+        "max_price": [max(cheapest, math.floor(snapped(s * dearest / 100))) for s in (40, 60, 85)],
         "demand": [round(share * tourists) for share in (0.5, 0.3, 0.2)],
     }
     return region.replace(f"{region.name}-segments", segments=pd.DataFrame(segments))
@@ -93,9 +100,12 @@ def with_scenarios(
     factors: tuple[float, float, float] = (0.75, 1.0, 1.6),
 ) -> Instance:
     """The region with low, medium and high demand. The defaults are the thesis's version A."""
-    scenarios = {
-        "scenario": ["low", "medium", "high"],
-        "probability": probabilities,
-        "demand_factor": factors,
-    }
+    names = ["low", "medium", "high"]
+    scenarios: dict[str, object] = {"scenario": names}
+    given = in_one_order(probabilities=probabilities, factors=factors)
+    for column, figures in zip(["probability", "demand_factor"], given, strict=True):
+        by_name = set(labels_of(figures) or ()) == set(names)
+        if np.shape(figures) != (3,):
+            raise InputError(f"Give a {column} for each of low, medium and high demand.")
+        scenarios[column] = list(aligned(column, figures, names) if by_name else figures)
     return region.replace(f"{region.name}-scenarios", scenarios=pd.DataFrame(scenarios))

@@ -6,7 +6,8 @@ from itertools import islice
 
 import numpy as np
 
-from ptc_teach.arrays import Floats, Ints
+from ptc_teach.arrays import MOST_COUNTED, Floats, Ints
+from ptc_teach.colgen import scip
 from ptc_teach.colgen.protocol import Column
 from ptc_teach.errors import InputError, whole
 from ptc_teach.tours import bands, mip, sorting
@@ -45,13 +46,13 @@ class IMP(TourFormulation):
         pricing: str = "sorting",
     ) -> None:
         super().__init__(region, group_size, inconvenience_cost, pricing)
-        self.columns_per_type = whole("columns_per_type", columns_per_type)
+        self.columns_per_type = whole("columns_per_type", columns_per_type, most=MOST_COUNTED)
 
     def price(self, duals: Floats) -> Iterator[Column]:
         """For each package type, the events of each type with the largest value less dual."""
-        rules = self.rules
+        rules, clock = self.rules, scip.pricing_clock()
         sorted_for = tabled_for = None
-        for offer in rules.offers:
+        for offer in clock.timed(rules.offers):
             if sorted_for != (offer.tier, offer.factor):  # neighbours often share their margins
                 sorted_for = offer.tier, offer.factor
                 margins = rules.margins(offer, duals)
@@ -66,7 +67,7 @@ class IMP(TourFormulation):
                 if tabled_for != (offer.package, offer.tier):  # one table serves all segments
                     tabled_for = offer.package, offer.tier
                     few = bands.undominated(rules, offer, order)
-                    search = bands.BandSearch(rules, offer, few, margins, self._step)
+                    search = bands.BandSearch(rules, offer, few, margins, self._step, clock)
                 packages = [search.best(offer)]
             for package in packages:
                 if package:
@@ -78,8 +79,9 @@ class IMP(TourFormulation):
 
     @cached_property
     def _needs_mip(self) -> set[str]:
-        banded = self.rules.offers if self.rules.segments else []
-        return {offer.name for offer in banded if not bands.solvable(self.rules, offer, self._step)}
+        rules, clock = self.rules, scip.pricing_clock()
+        banded = clock.timed(rules.offers if rules.segments else [])
+        return {offer.name for offer in banded if not bands.solvable(rules, offer, self._step)}
 
     @property
     def multiple(self) -> int:

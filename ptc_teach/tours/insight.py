@@ -5,10 +5,11 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from ptc_teach.arrays import Floats
+from ptc_teach.arrays import Floats, snapped
 from ptc_teach.clock import Clock
-from ptc_teach.colgen import pricing
+from ptc_teach.colgen import pricing, scip
 from ptc_teach.colgen.loop import ColumnGeneration
+from ptc_teach.results import without_noise
 from ptc_teach.tours import counts
 from ptc_teach.tours.imp import IMP
 from ptc_teach.tours.plan import Plan
@@ -16,6 +17,7 @@ from ptc_teach.tours.rules import Rules
 from ptc_teach.tours.solving import columns_for, exact_plan
 
 MOST_RESOLVED = 300
+SECONDS = 0.5  # what the quickest route to the duals may take, even past the limit
 
 
 def place_values(plan: Plan, time_limit: float | None = 10) -> pd.DataFrame:
@@ -30,17 +32,18 @@ def place_values(plan: Plan, time_limit: float | None = 10) -> pd.DataFrame:
         above 300 events. At a kink the dual may promise more than the place brings. With
         scenarios, the place is added in all of them.
     """
-    rules, clock = plan.rules, Clock(time_limit)
+    rules, clock = plan.rules, Clock.of(time_limit)
     exact = np.full(len(rules.values), np.nan)
-    with clock.progress("Valuing extra places"):
+    with clock.sheltered(), clock.progress("Valuing extra places"):
         duals = final_duals(rules, clock.part(0.5))
-        estimates = duals[: rules.limits.size].reshape(rules.limits.shape).sum(axis=0).round(9)
+        estimates = duals[: rules.limits.size].reshape(rules.limits.shape).sum(axis=0)
+        estimates = without_noise(estimates, 100 * max(rules.worths, default=0.0))
         with clock.interruptible():
             if len(exact) <= MOST_RESOLVED:
                 _resolve(plan, np.argsort(-estimates, kind="stable").tolist(), exact, clock)
     events, scenarios = plan.region.events, plan.region.scenarios
     demand = events["demand"] * (1 if scenarios is None else scenarios["demand_factor"].max())
-    room = np.floor(events["capacity"]) - np.floor(demand.round(8))
+    room = np.floor(snapped(events["capacity"])) - np.floor(snapped(demand))
     return plan.events[["event", "type", "available"]].assign(
         limited_by=np.select([room < 0, room > 0], ["capacity", "demand"], "both"),
         dual=estimates,
@@ -61,7 +64,7 @@ def _resolve(plan: Plan, events: list[int], worth: Floats, clock: Clock) -> None
         if np.array_equal(limits // rules.group_size, rules.limits // rules.group_size):
             worth[e] = 0.0  # it completes no group
         elif (other := exact_plan(larger, clock.part(0.3))).status == "optimal":
-            worth[e] = round(other.revenue - base.revenue, 8)
+            worth[e] = without_noise(np.array(other.revenue - base.revenue), base.revenue)
 
 
 def final_duals(rules: Rules, clock: Clock) -> Floats:
@@ -69,13 +72,18 @@ def final_duals(rules: Rules, clock: Clock) -> Floats:
     # An event with no places is in no column, so its dual would come out as 0. Give it a sliver.
     scale = 1 if rules.limits.all() else 1000
     rules = rules.within(np.maximum(rules.limits * scale, 1), rules.buyers * scale)
-    if counts.applies(rules):
-        model = counts.CountsModel(rules)
-        model.relax(Clock())
-        return model.duals()
-    formulation = IMP(rules.region, columns_per_type=columns_for(rules.region)).under(rules)
-    last = ColumnGeneration(formulation).run(clock, progress=False)
-    return last.dual_values if last.status == "optimal" else np.full(len(rules.rhs), np.nan)
+    with clock.within_limit(), scip.failure_noted(clock):
+        if counts.applies(rules):
+            model = counts.CountsModel(rules)
+            model.relax(clock.overtime(SECONDS))
+            if model.relaxed:
+                return model.duals()
+        else:
+            formulation = IMP(rules.region, columns_per_type=columns_for(rules)).under(rules)
+            last = ColumnGeneration(formulation).run(clock, progress=False)
+            if last.status == "optimal":
+                return last.dual_values
+    return np.full(len(rules.rhs), np.nan)
 
 
 def unused(plan: Plan, time_limit: float | None = 10) -> pd.DataFrame:
@@ -87,7 +95,15 @@ def unused(plan: Plan, time_limit: float | None = 10) -> pd.DataFrame:
         ``kind`` ("package type" or "event"), ``name``, ``places`` left, their ``value``, and
         ``reason``.
     """
-    rows = [("package type", name, 0, 0.0, why) for name, why in _unsold(plan, Clock(time_limit))]
+    clock = Clock.of(time_limit)
+    with clock.sheltered(), clock.progress("Finding the reasons"):
+        rows = [("package type", name, 0, 0.0, why) for name, why in _unsold(plan, clock)]
+        rows += _spare(plan)
+    return pd.DataFrame(rows, columns=["kind", "name", "places", "value", "reason"])
+
+
+def _spare(plan: Plan) -> list[tuple[str, str, int, float, str]]:
+    rows = []
     region, events = plan.region, plan.events
     sold = Counter[int]()
     for offer, _, quantity in plan.sales:
@@ -108,7 +124,7 @@ def unused(plan: Plan, time_limit: float | None = 10) -> pd.DataFrame:
         rows.append(
             ("event", region.event_names[e], int(spare[e]), spare[e] * region.values[e], why)
         )
-    return pd.DataFrame(rows, columns=["kind", "name", "places", "value", "reason"])
+    return rows
 
 
 def _why_spare(plan: Plan, t: int, free: np.ndarray) -> str:
@@ -134,14 +150,24 @@ def _why_spare(plan: Plan, t: int, free: np.ndarray) -> str:
     return "The search stopped before it found a use for it."
 
 
+def _best_reduced_costs(rules: Rules, clock: Clock) -> dict[int, float] | None:
+    """By package type, at the final duals. None if time runs out."""
+    duals, pricing_clock = final_duals(rules, clock), clock.overtime(SECONDS)
+    model, best = IMP(rules.region).under(rules), dict[int, float]()
+    if np.isnan(duals).any():
+        return None
+    with pricing_clock.within_limit(), scip.pricing_within(pricing_clock):
+        for column in pricing.price(model, duals).candidates:
+            p = model.offer(column.source).package
+            best[p] = max(best.get(p, -np.inf), column.reduced_cost or 0.0)
+        return best
+    return None
+
+
 def _unsold(plan: Plan, clock: Clock) -> list[tuple[str, str]]:
     rules, region = plan.rules, plan.region
     idle = sorted(set(range(len(region.package_names))) - {s.offer.package for s in plan.sales})
-    duals = final_duals(rules, clock) if idle else np.zeros(len(rules.rhs))
-    model, best = IMP(region).under(rules), dict[int, float]()
-    for column in pricing.price(model, np.nan_to_num(duals)).candidates:
-        p = model.offer(column.source).package
-        best[p] = max(best.get(p, -np.inf), column.reduced_cost or 0.0)
+    best = _best_reduced_costs(rules, clock) if idle else {}
     possible = {offer.package for offer in rules.in_groups().offers}
     reasons = []
     for p in idle:
@@ -150,11 +176,11 @@ def _unsold(plan: Plan, clock: Clock) -> list[tuple[str, str]]:
             why = f"It cannot be filled: {region.left_out[name]}."
         elif p not in possible:
             why = f"Too few events have room for a group of {rules.group_size}."
+        elif best is None:
+            why = "Time ran out before the reason was found."
         elif p not in best:
             why = "None of its packages has a price that a segment pays."
-        elif np.isnan(duals).any():
-            why = "Time ran out before the reason was found."
-        elif best[p] < -1e-7 * max(rules.values):
+        elif best[p] < -1e-7 * max(rules.worths):
             costs = " and its inconvenience cost" if rules.inconvenience_cost else ""
             why = (
                 f"Even its best package is {-best[p]:,.6g} short of what its places earn "

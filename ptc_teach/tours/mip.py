@@ -13,17 +13,26 @@ from ptc_teach.tours.rules import Offer, Rules
 
 
 def add_bunch(
-    model: Any, rules: Rules, offer: Offer, caps: Ints, tourists: Any, vtype: str
+    model: Any,
+    rules: Rules,
+    offer: Offer,
+    caps: Ints | Floats,
+    tourists: Any,
+    vtype: str,
+    *,
+    gains: Floats,
+    clock: Clock,
 ) -> dict[int, Any]:
     """Add the visits y of so many tourists n, who share the offer's pattern and price band.
 
     ``tourists`` is a variable, or 1 for a single package. The band holds for the mean price,
-    which for a single package is its price.
+    which for a single package is its price. ``gains`` go into the objective. Raises
+    ``TimeoutError`` if the clock runs out.
     """
     visits: dict[int, Any] = {}
     for t, least, most in offer.pattern:
-        events = rules.usable[offer.tier][t].tolist()
-        mine = {e: model.addVar(vtype=vtype, ub=int(caps[e])) for e in events}
+        events = clock.timed(rules.usable[offer.tier][t].tolist())
+        mine = {e: model.addVar(vtype=vtype, ub=float(caps[e]), obj=gains[e]) for e in events}
         total = quicksum(mine.values())
         if least == most:
             model.addCons(total - least * tourists == 0)
@@ -31,24 +40,32 @@ def add_bunch(
             model.addCons(total - least * tourists >= 0)
             model.addCons(total - most * tourists <= 0)
         if most > 1 and not isinstance(tourists, int):
-            for visit in mine.values():
+            for visit in clock.timed(mine.values()):
                 model.addCons(visit - tourists <= 0)
         visits |= mine
     if not any(least for _, least, _ in offer.pattern):
         model.addCons(quicksum(visits.values()) - tourists >= 0)
     if offer.band[1] < math.inf:
-        unit = scip.unit_of(rules.values)
-        takings = quicksum(offer.factor * rules.values[e] / unit * y for e, y in visits.items())
-        model.addCons(takings - offer.band[0] / unit * tourists >= 0)
-        model.addCons(takings - offer.band[1] / unit * tourists <= 0)
+        low, high = offer.band
+        unit = scip.unit_of([high]) / 4
+        # An event that alone costs more than the band's top must not swamp the row.
+        dear = {e for e in visits if offer.factor * rules.values[e] > high * (1 + 1e-12)}
+        for e in dear:
+            model.chgVarUb(visits[e], 0)
+        cheap = clock.timed(e for e in visits if e not in dear)
+        takings = quicksum(offer.factor * rules.values[e] / unit * visits[e] for e in cheap)
+        model.addCons(takings - low / unit * tourists >= 0)
+        model.addCons(takings - high / unit * tourists <= 0)
     return visits
 
 
 def best_package(rules: Rules, offer: Offer, margins: Floats) -> list[int] | None:
     """IMP's pricing problem as a MIP."""
-    model = scip.new_model(light=True)
-    visits = add_bunch(model, rules, offer, np.ones(len(margins), np.int64), 1, "B")
-    while _maximise(model, rules, visits, margins, 0):
+    model, clock = scip.new_model(light=True), scip.pricing_clock()
+    once, gains = np.ones(len(margins), np.int64), margins / _unit(rules)
+    visits = add_bunch(model, rules, offer, once, 1, "B", gains=gains, clock=clock)
+    model.setMaximize()
+    while scip.solve_pricing(model):
         package = [e for e, y in visits.items() if model.getVal(y) > 0.5]
         if offer.in_band(rules.price(offer, package)):
             return package
@@ -62,10 +79,11 @@ def best_bunch(
     rules: Rules, offer: Offer, margins: Floats, overhead: float, caps: Ints
 ) -> tuple[Ints, int] | None:
     """BMP's pricing problem as a MIP."""
-    model = scip.new_model(light=True)
-    tourists = model.addVar(vtype="I", lb=1)
-    visits = add_bunch(model, rules, offer, caps, tourists, "I")
-    if not _maximise(model, rules, visits, margins, overhead * tourists):
+    model, clock, unit = scip.new_model(light=True), scip.pricing_clock(), _unit(rules)
+    tourists = model.addVar(vtype="I", lb=1, obj=-overhead / unit)
+    visits = add_bunch(model, rules, offer, caps, tourists, "I", gains=margins / unit, clock=clock)
+    model.setMaximize()
+    if not scip.solve_pricing(model):
         return None
     return visits_in(model, visits, len(caps)), round(model.getVal(tourists))
 
@@ -76,14 +94,6 @@ def visits_in(model: Any, visits: dict[int, Any], events: int) -> Ints:
     return counts
 
 
-def _maximise(
-    model: Any, rules: Rules, visits: dict[int, Any], margins: Floats, overhead: Any
-) -> bool:
-    gains = margins.tolist()
-    total = quicksum(gains[e] * y for e, y in visits.items()) - overhead
-    model.setObjective(total * (1024 / scip.unit_of(rules.values)), "maximize")
-    clock = Clock()
-    status = scip.optimize(model, clock)
-    if clock.interrupted:
-        raise KeyboardInterrupt
-    return status == "optimal"
+def _unit(rules: Rules) -> float:
+    """Finer than the values need, since a margin is a small difference between two of them."""
+    return scip.objective_unit(rules.worths) / 16

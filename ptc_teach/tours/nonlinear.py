@@ -1,16 +1,18 @@
 """The first model of Novaes (2014): binary contents times a whole quantity. It is here to fail."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from pyscipopt import quicksum
 
 from ptc_teach.clock import Clock
 from ptc_teach.colgen import scip
-from ptc_teach.errors import InputError, whole
+from ptc_teach.errors import InputError, at_most, whole
 from ptc_teach.tours import mip
 from ptc_teach.tours.instance import Instance
 from ptc_teach.tours.rules import Rules
+
+MOST_TERMS = 100_000
 
 
 class Attempt(NamedTuple):
@@ -25,25 +27,35 @@ class Attempt(NamedTuple):
 
 def solve_nonlinear(region: Instance, slots: int | None = None, time_limit: float = 10) -> Attempt:
     """Give each package type so many slots to fill and sell; by default, one for each event."""
-    rules, clock = Rules(region), Clock(time_limit)
+    rules, clock = Rules(region), Clock.of(time_limit)
     if rules.tiers or rules.segments:
         raise InputError("The non-linear model has no segments or scenarios. Use ptc.solve.")
     slots = len(rules.values) if slots is None else whole("slots", slots)
-    model, once = scip.new_model(), np.ones(len(rules.values), np.int64)
+    terms = slots * len(rules.offers) * len(rules.values)
+    at_most("Slots times package types times events", terms, MOST_TERMS, "Give fewer slots.")
+    model, unit = scip.new_model(), scip.objective_unit(rules.worths)
+    best, bound, finished, variables = 0.0, rules.ceiling, False, 0
+    with clock.progress("Non-linear model"), clock.within_limit():
+        _build(model, rules, slots, unit, clock)
+        variables = model.getNVars() - 1
+        finished = scip.optimize(model, clock) == "optimal"
+        best = round(model.getObjVal(), 4) * unit if model.getNSols() else 0.0
+        bound = scip.dual_bound(model) * unit
+    return Attempt(variables, best, bound, finished, clock.elapsed)
+
+
+def _build(model: Any, rules: Rules, slots: int, unit: float, clock: Clock) -> None:
+    places, count = rules.region.available, len(rules.values)
+    once, no_gains = np.ones(count, np.int64), np.zeros(count)
     visits: list[list[object]] = [[] for _ in rules.values]
     takings = []
     for offer in rules.offers * slots:
-        quantity = model.addVar(vtype="I", ub=int(region.available.max()))
-        for e, chosen in mip.add_bunch(model, rules, offer, once, 1, "B").items():
+        quantity = model.addVar(vtype="I", ub=int(places.max()))
+        contents = mip.add_bunch(model, rules, offer, once, 1, "B", gains=no_gains, clock=clock)
+        for e, chosen in contents.items():
             visits[e].append(chosen * quantity)
-            takings.append(offer.factor * rules.values[e] * chosen * quantity)
-    for terms, places in zip(visits, region.available.tolist(), strict=True):
-        model.addCons(quicksum(terms) <= places)
-    revenue = model.addVar(obj=1.0)
-    model.addCons(revenue <= quicksum(takings))
+            takings.append(offer.factor * rules.values[e] / unit * chosen * quantity)
+    for terms, limit in clock.timed(zip(visits, places.tolist(), strict=True)):
+        model.addCons(quicksum(terms) <= limit)
+    model.addCons(model.addVar(obj=1.0) <= quicksum(takings))
     model.setMaximize()
-    variables = model.getNVars() - 1
-    with clock.progress("Non-linear model"):
-        finished = scip.optimize(model, clock) == "optimal"
-    best = round(model.getObjVal(), 4) if model.getNSols() else 0.0
-    return Attempt(variables, best, scip.dual_bound(model), finished, clock.elapsed)

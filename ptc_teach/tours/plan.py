@@ -1,6 +1,5 @@
 """The answer: which packages to sell and how many, with an honest bound."""
 
-from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -52,14 +51,15 @@ class Plan(Result):
 
     @staticmethod
     def of(rules: Rules, method: str, sales: Iterable[Sale], bound: float) -> "Plan":
-        merged: Counter[tuple[str, tuple[int, ...]]] = Counter()
+        offers, merged = {offer.name: offer for offer in rules.offers}, dict[object, Sale]()
         for offer, events, quantity in sales:
-            merged[offer.name, events] += quantity
-        offers = {offer.name: offer for offer in rules.offers}
-        listed = [Sale(offers[name], events, n) for (name, events), n in merged.items() if n]
+            before = merged.get(name := (offer.name, events))
+            total = quantity + before.quantity if before else quantity
+            merged[name] = Sale(offers[offer.name], events, total)
+        listed = [sale for sale in merged.values() if sale.quantity]
         listed.sort(key=lambda sale: (sale.offer.tier, sale.offer.package, -sale.quantity))
         revenue, bound = rules.revenue(listed), min(bound, rules.ceiling)
-        proven = reaches(revenue, rounded_bound(bound, 1, rules.grain), 1)
+        proven = proves(rules, revenue, bound)
         status, bound = ("optimal", revenue) if proven else ("feasible", bound)
         return Plan(
             rules=rules,
@@ -69,6 +69,7 @@ class Plan(Result):
             status=status,
             packages=_table(rules, listed),
             sales=tuple(listed),
+            notes=tuple(rules.region.notes),
             inputs=tuple(rules.region.inputs),
         )
 
@@ -128,13 +129,21 @@ class Plan(Result):
         )
 
 
+def proves(rules: Rules, revenue: float, bound: float) -> bool:
+    """Whether a revenue meets its bound, once that is rounded down to what a plan can earn."""
+    return reaches(revenue, rounded_bound(min(bound, rules.ceiling), 1, rules.grain), 1)
+
+
 def _table(rules: Rules, sales: list[Sale]) -> pd.DataFrame:
     region, names = rules.region, rules.region.event_names
+    prices, which = np.unique(rules.prices(sales), return_inverse=True)
     table = pd.DataFrame(
         {
             "package": pd.Series([region.package_names[s.offer.package] for s in sales], dtype=str),
-            "events": pd.Series([tuple([names[e] for e in s.events]) for s in sales], dtype=object),
-            "price": np.array([float(f"{rules.price(s.offer, s.events):.14g}") for s in sales]),
+            "events": pd.Series(
+                [tuple(map(names.__getitem__, s.events)) for s in sales], dtype=object
+            ),
+            "price": np.array([float(f"{price:.14g}") for price in prices.tolist()])[which],
             "quantity": np.array([s.quantity for s in sales], np.int64),
         }
     )

@@ -4,11 +4,12 @@ import copy
 import math
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from ptc_teach.arrays import Floats, Ints
+from ptc_teach.arrays import MOST_COUNTED, Floats, Ints, snapped
 from ptc_teach.colgen.integer import common_step
 from ptc_teach.colgen.protocol import Column, Row
 from ptc_teach.errors import InputError, amount, whole
@@ -59,7 +60,7 @@ class Rules:
                 "Make one with ptc.load, ptc.Instance or ptc.generate."
             )
         self.region = region
-        self.group_size = whole("group_size", group_size)
+        self.group_size = whole("group_size", group_size, most=MOST_COUNTED)
         self.inconvenience_cost = amount("inconvenience_cost", inconvenience_cost)
         self.values: list[float] = region.values.tolist()
         self.tiers: list[str] = []
@@ -75,19 +76,26 @@ class Rules:
             self.segments = segments["segment"].tolist()
             tops = segments["max_price"].tolist()
             self.bands = list(zip([0.0, *tops], tops, strict=False))
-            self.buyers = np.floor(segments["demand"].to_numpy(float)).astype(np.int64)
+            self.buyers = np.floor(snapped(segments["demand"])).astype(np.int64)
 
     def within(self, limits: Ints, buyers: Ints, group_size: int = 1) -> "Rules":
         """The same rules with other limits, by default for single tourists."""
         other = copy.copy(self)
         other.limits, other.buyers, other.group_size = limits, buyers, group_size
-        for derived in ("offers", "grain", "usable"):
+        for derived in ("offers", "grain", "usable", "worths"):
             other.__dict__.pop(derived, None)
         return other
 
     def in_groups(self) -> "Rules":
         """The same problem with a group as its unit: a plan for it, times r, is a plan for this."""
         return self.within(self.limits // self.group_size, self.buyers // self.group_size)
+
+    def certain(self, demand_factor: float) -> "Rules":
+        """The same rules for a season that is known beforehand."""
+        places = self.region.places(demand_factor)[np.newaxis]
+        other = self.within(places, self.buyers, self.group_size)
+        other.tiers, other.weights = [], [1.0]
+        return other
 
     @cached_property
     def usable(self) -> list[list[Ints]]:
@@ -116,6 +124,15 @@ class Rules:
                         name, p, s, segment, pattern, self.weights[s], factor, band
                     )
         return list(offers.values())
+
+    @cached_property
+    def worths(self) -> list[float]:
+        """The distinct values of the events that some offer can use. They set a solver's scale."""
+        region, parts = self.region, {(o.tier, t) for o in self.offers for t, _, _ in o.pattern}
+        used = np.zeros(len(self.values), bool)
+        for tier, t in parts:
+            used[self.usable[tier][t]] = True
+        return [float(value) for value in np.unique(region.values[used])]
 
     @property
     def rhs(self) -> Floats:
@@ -174,11 +191,19 @@ class Rules:
         first, end = self.limits.size - len(self.values), self.limits.size
         return [(i - first, round(y)) for i, y in column.entries if first <= i < end]
 
+    def prices(self, sales: Sequence[Sale]) -> Floats:
+        """The ``price`` of each, all at once: a plan may have a hundred thousand."""
+        events = np.fromiter(chain.from_iterable(sale.events for sale in sales), np.int64)
+        owners = np.repeat(np.arange(len(sales)), np.array([len(s.events) for s in sales], int))
+        totals = np.bincount(owners, self.region.values[events], len(sales))
+        prices: Floats = np.array([sale.offer.factor for sale in sales]) * totals
+        return prices
+
     def revenue(self, sales: Iterable[Sale]) -> float:
-        return math.fsum(
-            offer.weight * (self.price(offer, events) - self.inconvenience_cost) * quantity
-            for offer, events, quantity in sales
-        )
+        listed = list(sales)
+        weights = np.array([sale.offer.weight for sale in listed])
+        quantities = np.array([sale.quantity for sale in listed], float)
+        return math.fsum(weights * (self.prices(listed) - self.inconvenience_cost) * quantities)
 
     @property
     def ceiling(self) -> float:
@@ -189,7 +214,14 @@ class Rules:
     @cached_property
     def grain(self) -> float:
         """Every plan's revenue is a multiple of this; 0 if the numbers are not round enough."""
-        step = common_step(self.values)
+        step = step_of(self.values)
         parts = [w * (1 - d) * step for w in self.weights for d in set(self.region.discounts)]
         parts += [w * self.inconvenience_cost for w in self.weights]
-        return self.group_size * common_step(parts) if step else 0.0
+        return self.group_size * step_of(parts) if step else 0.0
+
+
+def step_of(amounts: Sequence[float]) -> float:
+    """The ``common_step`` of amounts, even if the unit of money makes all of them tiny."""
+    largest = max(map(abs, amounts), default=0.0)
+    shift = 10.0 ** -math.floor(math.log10(largest)) if 1e-100 < largest < 1 else 1.0
+    return common_step(np.array(amounts) * shift) / shift

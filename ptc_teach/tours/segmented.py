@@ -17,13 +17,14 @@ import numpy as np
 
 from ptc_teach.arrays import Floats, Ints
 from ptc_teach.clock import Clock
-from ptc_teach.colgen import integer
+from ptc_teach.colgen import integer, scip
 from ptc_teach.colgen.loop import ColumnGeneration, Hook
 from ptc_teach.colgen.protocol import Column
 from ptc_teach.colgen.step import Step
 from ptc_teach.tours import bands, sorting
 from ptc_teach.tours.balancing import balanced
-from ptc_teach.tours.compact import CompactModel, Result
+from ptc_teach.tours.compact import CompactModel, Result, too_large
+from ptc_teach.tours.greedy import greedy_above
 from ptc_teach.tours.imp import IMP
 from ptc_teach.tours.rules import Offer, Rules
 
@@ -32,16 +33,23 @@ Stock = Counter[Column]
 
 def solve(rules: Rules, clock: Clock, on_step: Hook | Iterable[Hook] | None = None) -> Result:
     """The optimum or, at the time limit, the best plan so far."""
+    if clock.expired and too_large(rules):  # even setting up the master would take a second
+        return Result(greedy_above(rules, 0.0, clock), rules.ceiling)
     model = IMP(rules.region).under(rules)
     run = ColumnGeneration(model, on_step=on_step)
     root = run.run(clock.part(0.7), progress=False)
     search = _Search(model, root, clock)
-    with clock.interruptible():
+    with clock.within_limit(), scip.failure_noted(clock), scip.pricing_within(clock):
         if root.status == "optimal":
             search.close_the_gap()
         elif not clock.expired:
             search.solve_over(list(run.columns), Counter(), clock)
-    return Result(model.sales(search.best.items()), search.bound)
+    sales = model.sales(search.best.items())
+    if not integer.reaches(_value(search.best), search.bound, 1):
+        sales = greedy_above(rules, _value(search.best), clock.part(0)) or sales
+    if root.status == "time limit":
+        clock.use_up()  # what is left is too little to go on with
+    return Result(sales, search.bound)
 
 
 class _Search:
@@ -55,10 +63,14 @@ class _Search:
     @property
     def over(self) -> bool:
         self.clock.report(f"best {_value(self.best):,.0f}, bound {self.bound:,.0f}")
-        return self.clock.expired or integer.reaches(_value(self.best), self.bound, 1)
+        stopped = self.clock.expired or self.clock.solver_failed
+        return stopped or integer.reaches(_value(self.best), self.bound, 1)
 
     def close_the_gap(self) -> None:
         """Take turns at a better plan, the list and the compact model, trying harder each time."""
+        if too_large(self.rules) or not listable(self.rules):
+            self.solve_over(list(self.root.columns), Counter(), self.clock)
+            return
         effort = 1
         self.complete(Counter(), 300, self.clock.part(0.1, most=0.5))
         while not self.over:
@@ -77,16 +89,17 @@ class _Search:
         if not self.cuts:
             self.add_cuts(self.model, self.root.dual_values)
         compact = CompactModel(self.rules, self.clock)
-        for known in self.cuts if compact.complete else ():
+        for known in self.clock.timed(self.cuts):
             compact.add_cut(*known)
         bound = compact.solve(self.clock.part(0.5, most=seconds))
         self.bound = min(self.bound, integer.rounded_bound(bound, 1, self.model.grain))
         stock, cut = Counter[Column](), False
-        for offer, visits, tourists in [] if self.over else compact.bunches():
+        for offer, visits, tourists in [] if self.over else compact.best(self.clock).sold:
             sales = balanced(self.rules, offer, visits, tourists, self.clock)
             stock.update({self.rules.package(offer, s.events): s.quantity for s in sales})
             if sum(sale.quantity for sale in sales) < tourists:
                 cut |= self.separate(offer, visits, tourists)
+        stock = _within_buyers(self.rules, stock)
         self.best = max(self.best, stock, key=_value)
         if not (cut or self.over):
             self.complete(stock, 1000, self.clock.part(most=0.5))
@@ -97,7 +110,7 @@ class _Search:
         limits = np.tile(visits, (len(self.rules.limits), 1))
         alone = self.rules.within(limits, np.full(len(self.rules.buyers), tourists))
         # A bonus for each tourist, so that every one is worth serving.
-        alone.inconvenience_cost = -1.0 - max(alone.values)
+        alone.inconvenience_cost = -1.02 * max(alone.worths) or -1.0
         alone.offers = [other for other in alone.offers if other.name == offer.name]
         if self.clock.expired:
             return False
@@ -139,7 +152,9 @@ class _Search:
         prices = duals.tolist()
         spent = sum(n * (column.priced(prices).reduced_cost or 0) for column, n in kept.items())
         gap = self.root.objective + spent - _value(self.best) + 1e-7 * self.root.objective
-        lists = list(_within(rules, duals, gap - (0 if kept else self.model.grain)))
+        lists = list(
+            packages_within(rules, duals, gap - (0 if kept else self.model.grain), self.clock)
+        )
         columns: list[Column] = []
         while lists and len(columns) < most and not clock.expired:
             batches = [list(islice(packages, 10)) for packages in lists]
@@ -172,7 +187,16 @@ class _Search:
         return self.rules.within(limits, left[limits.size :])
 
 
-def _within(rules: Rules, duals: Floats, gap: float) -> Iterator[Iterator[Column]]:
+def listable(rules: Rules) -> bool:
+    """Whether the tables of ``packages_within`` fit the memory."""
+    step = bands.value_step(rules)
+    tabled = [offer for offer in rules.offers if not offer.segment]
+    return sum(bands.cells(rules, offer, step) for offer in tabled) <= bands.MOST_CELLS
+
+
+def packages_within(
+    rules: Rules, duals: Floats, gap: float, clock: Clock
+) -> Iterator[Iterator[Column]]:
     """For each offer, its packages with a reduced cost of ``-gap`` or more."""
     step = bands.value_step(rules)
     for _, group in groupby(rules.offers, key=lambda offer: (offer.package, offer.tier)):
@@ -181,13 +205,25 @@ def _within(rules: Rules, duals: Floats, gap: float) -> Iterator[Iterator[Column
             continue
         margins = rules.margins(offers[0], duals)
         order = sorting.ranked(rules.usable[offers[0].tier], margins)
-        search = bands.BandSearch(rules, offers[0], order, margins, step)
+        search = bands.BandSearch(rules, offers[0], order, margins, step, clock)
         for offer in offers:
             packages = search.at_least(offer, rules.overhead(offer, duals) - gap)
             yield map(partial(rules.package, offer), packages)
 
 
+def _within_buyers(rules: Rules, stock: Stock) -> Stock:
+    """The stock, less any tourists by which SCIP's tolerance has oversold a segment."""
+    buyers, kept = rules.buyers.tolist(), Counter[Column]()
+    for column, n in stock.items():
+        segment = column.entries[-1][0] - rules.limits.size
+        kept[column] = min(n, buyers[segment])
+        buyers[segment] -= kept[column]
+    return +kept
+
+
 def _rounded(step: Step) -> Stock:
+    if not step.solved:
+        return Counter()
     columns = [column._replace(reduced_cost=None) for column in step.columns + step.new_columns]
     values = [*step.values, *[0.0] * len(step.new_columns)]
     counts = integer.rounded(1, step.rows, columns, values) or [0] * len(columns)

@@ -11,14 +11,17 @@ from ptc_teach.results import limit_notes
 from ptc_teach.tours import compact, counts, segmented
 from ptc_teach.tours.bmp import BMP
 from ptc_teach.tours.formulation import TourFormulation
+from ptc_teach.tours.greedy import greedy_above
 from ptc_teach.tours.imp import IMP
 from ptc_teach.tours.instance import Instance
 from ptc_teach.tours.plan import Plan
-from ptc_teach.tours.rules import Rules
+from ptc_teach.tours.rules import Rules, Sale
 
 METHODS = ("exact", "imp", "bmp")
 # Above this many events, IMP takes too many rounds with one package of each type a round.
 LARGE = 150
+MOST_COLUMNS = 20_000  # in one round: nothing can stop the master while it takes them in
+GREEDY = "The columns so far make a poorer plan than a greedy rule, so this is the greedy plan."
 
 
 def solve(
@@ -70,41 +73,60 @@ def solve(
     ('optimal', 279)
     """
     one_of("method", method, METHODS)
-    rules, clock = Rules(region, group_size, inconvenience_cost), Clock.of(time_limit)
-    notes = list(region.notes)
+    clock = Clock.of(time_limit)
+    rules, notes = Rules(region, group_size, inconvenience_cost), []
     if bunch_limit is not None and whole("bunch_limit", bunch_limit) and method != "bmp":
         notes.append("bunch_limit shapes only the columns of method='bmp', and had no effect.")
-    with clock.progress(f"Solving {region.name}", progress):
+    with clock.sheltered(), clock.progress(f"Solving {region.name}", progress):
         if method == "exact":
             plan = exact_plan(rules, clock, on_step)
         else:
-            model: IMP | BMP = IMP(region, columns_per_type=columns_for(region))
+            model: IMP | BMP = IMP(region, columns_per_type=columns_for(rules))
             if method == "bmp":
                 model = BMP(region, bunch_limit=bunch_limit, group_size=group_size)
             run = ColumnGeneration(model.under(rules), on_step=on_step)
-            if run.run(clock.part(0.8), progress=False).status != "optimal":
-                notes.append(f"The relaxation is not solved. {run.steps[-1].reason}")
+            run.run(clock.part(0.8), progress=False)
             plan = plan_of(run, clock)
-    return replace(plan, notes=(*notes, *limit_notes(clock, plan.status)))
+    return replace(plan, notes=(*plan.notes, *notes, *limit_notes(clock, plan.status)))
 
 
-def columns_for(region: Instance) -> int:
+def columns_for(rules: Rules) -> int:
     """How many packages of each type IMP should add a round."""
-    events = len(region.event_names)
-    return 1 if events <= LARGE else events
+    events = len(rules.values)
+    return 1 if events <= LARGE else max(1, min(events, MOST_COLUMNS // max(1, len(rules.offers))))
 
 
 def plan_of(run: ColumnGeneration, time_limit: float | Clock | None = 10) -> Plan:
     """The integer phase on a run of IMP or BMP, finished or not, as a plan of real packages."""
     model = run.formulation
     assert isinstance(model, TourFormulation)
-    solution, last = integer_phase(run, time_limit, progress=False), run.steps[-1]
-    plan = Plan.of(model.rules, model.label.lower(), model.sales(solution.quantities), last.bound)
+    clock, rules = Clock.of(time_limit), model.rules
+    solution, last = integer_phase(run, clock, progress=False), run.steps[-1]
+    sales, used, notes = model.sales(solution.quantities), len(solution.quantities), []
+    if last.status != "optimal":
+        notes.append(f"The relaxation is not solved. {last.reason}")
+    # A subclass may have rules of which the greedy plan knows nothing.
+    if last.status not in ("optimal", "stopped", "step limit") and type(model) in (IMP, BMP):
+        groups, size = rules.in_groups(), rules.group_size
+        quick = _times(greedy_above(groups, rules.revenue(sales) / size, clock.part(0)), size)
+        if quick:
+            sales, used, notes = quick, 0, [*notes, GREEDY]
+    plan = Plan.of(rules, model.label.lower(), sales, last.bound)
     lp_value = last.objective if last.status == "optimal" else None
-    return replace(plan, lp_value=lp_value, run=run, columns_used=len(solution.quantities))
+    return replace(plan, lp_value=lp_value, run=run, columns_used=used, notes=(*plan.notes, *notes))
 
 
 def exact_plan(rules: Rules, clock: Clock, on_step: Hook | Iterable[Hook] | None = None) -> Plan:
+    plan = Plan.of(rules, "exact", *exact_sales(rules, clock, on_step))
+    if plan.status != "optimal" and not counts.applies(rules) and compact.too_large(rules):
+        return replace(plan, notes=(*plan.notes, compact.TOO_LARGE))
+    return plan
+
+
+def exact_sales(
+    rules: Rules, clock: Clock, on_step: Hook | Iterable[Hook] | None = None
+) -> compact.Result:
+    """The sales and the bound, by the method that suits the region."""
     groups, size = rules.in_groups(), rules.group_size
     if not groups.offers:
         sales, bound = compact.Result([], 0.0)
@@ -114,6 +136,8 @@ def exact_plan(rules: Rules, clock: Clock, on_step: Hook | Iterable[Hook] | None
         sales, bound = counts.solve(groups, clock)
     else:
         sales, bound = compact.solve(groups, clock)
-    if size > 1:
-        sales = [sale._replace(quantity=sale.quantity * size) for sale in sales]
-    return Plan.of(rules, "exact", sales, bound * size)
+    return compact.Result(_times(sales, size), bound * size)
+
+
+def _times(sales: list[Sale], size: int) -> list[Sale]:
+    return sales if size == 1 else [sale._replace(quantity=sale.quantity * size) for sale in sales]

@@ -46,7 +46,7 @@ def best_bunch(
     """The visits y and the number of tourists n with the highest total margin, if any fit.
 
     ``caps`` limit the visits to each event. For a fixed n the best y fills the events in order of
-    margin. Its total is concave in n, so a bisection finds the best n.
+    margin. Its total is concave in n, so bisections find the most that fit, and the best n.
     """
     wanted = np.zeros((2, len(rules.region.type_names)), np.int64)
     for t, least, most in offer.pattern:
@@ -68,16 +68,22 @@ def best_bunch(
             visits[by_gain] += np.clip(short - np.cumsum(spare) + spare, 0, spare)
         return visits
 
-    def fits(n: int) -> bool:
-        places = np.bincount(types, np.minimum(room, n), wanted.shape[1])
-        return bool(np.all(places >= wanted[0] * n) and places.sum() >= n)
+    fullest, all_places = room.max(initial=0), np.bincount(types, room, wanted.shape[1])
+
+    def too_many(n: int) -> bool:
+        places = all_places
+        if n < fullest:
+            places = np.bincount(types, np.minimum(room, n), wanted.shape[1])
+        return bool((places < wanted[0] * n).any() or places.sum() < n)
 
     def past_the_best(n: int) -> bool:
-        return not fits(n + 1) or float(gains @ (fill(n + 1) - fill(n))) <= overhead
+        return float(gains @ (fill(n + 1) - fill(n))) <= overhead
 
-    if not fits(1):
+    if too_many(1):
         return None
-    tourists = bisect.bisect_left(range(int(room.sum()) + 1), True, lo=1, key=past_the_best)
+    tourists = bisect.bisect_left(range(int(room.sum()) + 1), True, lo=1, key=too_many) - 1
+    if tourists > 1 and past_the_best(tourists - 1):
+        tourists = bisect.bisect_left(range(tourists), True, lo=1, key=past_the_best)
     visits = np.zeros(len(caps), np.int64)
     visits[events] = fill(tourists)
     return visits, tourists

@@ -1,19 +1,25 @@
 """What planning for scenarios is worth, and how a plan's revenue varies."""
 
 import math
+import warnings
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
 
+from ptc_teach.arrays import Floats
 from ptc_teach.clock import Clock
-from ptc_teach.colgen import integer
-from ptc_teach.colgen.protocol import Row
 from ptc_teach.errors import InputError, whole
-from ptc_teach.results import information_table
+from ptc_teach.results import Figure, information_table
 from ptc_teach.tours.instance import Instance
-from ptc_teach.tours.plan import Plan
-from ptc_teach.tours.rules import Rules
-from ptc_teach.tours.solving import exact_plan
+from ptc_teach.tours.plan import Plan, proves
+from ptc_teach.tours.recourse import with_firm_tier_from
+from ptc_teach.tours.rules import Rules, Sale
+from ptc_teach.tours.solving import exact_sales
+
+MOST_SEASONS = 10_000_000
+SECONDS = 0.7  # past the limit, in which further solves may still begin
+UNKNOWN = math.nan, False
 
 
 def scenario_value(
@@ -25,48 +31,60 @@ def scenario_value(
 ) -> pd.DataFrame:
     """Planning for the scenarios, against planning for the mean and against foresight.
 
-    For EEV, the packages of the plan for the mean are put into tiers in the best possible way:
-    those that do not fit a scenario are cancelled in it, and no new ones are made.
+    EEV and RP have the same recourse: both add any packages as the season turns out better. They
+    differ only in the firm tier. RP chooses it freely, and EEV from the packages of the plan for
+    the mean. So EEV depends on which optimal plan that is.
 
     Returns
     -------
     DataFrame
         ``measure`` (EV, EEV, RP, WS, VSS, EVPI), ``value``, ``meaning``, and whether every solve
-        behind it was ``proven`` optimal.
+        behind it was ``proven`` optimal. If time runs out, each is the best found, or NaN if none
+        was, and a warning says how many solves were made.
     """
-    scenarios, clock = _scenarios(region), Clock(time_limit)
-    rules = Rules(region, group_size, inconvenience_cost)
+    clock = Clock.of(time_limit)
+    rules, scenarios = Rules(region, group_size, inconvenience_cost), _scenarios(region)
+    chances = scenarios["probability"].to_numpy(float)
+    factors = scenarios["demand_factor"].to_numpy(float)
+    ev = eev = UNKNOWN
+    with clock.sheltered(), clock.progress("Valuing the scenarios"):
+        tiered, rp = _best(rules, clock.part(0.3))
+        last_call = clock.overtime(SECONDS)
+        if not last_call.expired:
+            mean, ev = _best(rules.certain(float(chances @ factors)), clock.part(0.2))
+        if not last_call.expired:
+            sales, bound = with_firm_tier_from(mean, rules, clock.part(0.5))
+            eev = rules.revenue(sales), proves(rules, rules.revenue(sales), bound)
+            if eev[0] > rp[0]:  # time ran out on RP, and this is a plan in tiers as well
+                tiered, rp = sales, (eev[0], rp[1])
+        # Until a scenario is solved by itself, the plan in tiers is the best known for it.
+        foreseen, proofs = _by_scenario(rules, tiered)[1], []
+        for s, factor in enumerate(factors.tolist()):
+            if last_call.expired:
+                break
+            _, (value, proven) = _best(rules.certain(factor), clock.part(1 / (len(factors) - s)))
+            foreseen[s] = max(foreseen[s], value)
+            proofs.append(proven)
+    if len(proofs) < len(factors):
+        made = len(proofs) + sum(not math.isnan(value) for value, _ in (rp, ev, eev))
+        warnings.warn(f"Only {made} of {3 + len(factors)} solves were made in time.", stacklevel=2)
+    ws = float(chances @ foreseen), sum(proofs) == len(factors)
+    return information_table(ev, eev, rp, ws)
 
-    def certain(factor: float) -> Plan:
-        only = pd.DataFrame({"scenario": ["sure"], "probability": [1], "demand_factor": [factor]})
-        sure = Rules(region.replace(scenarios=only), group_size, inconvenience_cost)
-        return exact_plan(sure, clock.part(0.3))
 
-    chances, factors = (
-        scenarios[name].to_numpy(float) for name in ("probability", "demand_factor")
-    )
-    with clock.progress("Valuing the scenarios"):
-        tiered, mean = exact_plan(rules, clock.part(0.4)), certain(float(chances @ factors))
-        foreseen = [certain(factor) for factor in factors]
-        eev, settled = _in_tiers(mean, rules, clock)
-    rp, ws = tiered.revenue, float(chances @ [plan.revenue for plan in foreseen])
-    proven = [plan.status == "optimal" for plan in (mean, tiered, *foreseen)]
-    figures = (mean.revenue, proven[0]), (eev, settled), (rp, proven[1]), (ws, all(proven[2:]))
-    return information_table(*figures)
+def _best(rules: Rules, clock: Clock) -> tuple[list[Sale], Figure]:
+    sales, bound = exact_sales(rules, clock)
+    revenue = rules.revenue(sales)
+    return sales, (revenue, proves(rules, revenue, bound))
 
 
-def _in_tiers(plan: Plan, rules: Rules, clock: Clock) -> tuple[float, bool]:
-    rows, columns = rules.rows(), []
-    for sold, events, quantity in plan.sales:
-        for offer in rules.offers:
-            if (offer.package, offer.segment) == (sold.package, sold.segment):
-                column = rules.package(offer, events)
-                columns.append(column._replace(entries=(*column.entries, (len(rows), 1))))
-        rows.append(Row(f"stock {len(rows)}", "<=", quantity))
-    size, none = rules.group_size, [0.0] * len(columns)
-    start = integer.rounded(1, rows, columns, none, size)
-    best, finished = integer.best_counts(1, rows, columns, start, math.inf, clock, multiple=size)
-    return integer.value_of(columns, best or [0] * len(columns)), finished
+def _by_scenario(rules: Rules, sales: Iterable[Sale]) -> Floats:
+    """The tourists and the revenue in each scenario, which sells its own tier and those before."""
+    sold = [[0.0] * len(rules.weights), [0.0] * len(rules.weights)]
+    for offer, events, quantity in sales:
+        sold[0][offer.tier] += quantity
+        sold[1][offer.tier] += quantity * (rules.price(offer, events) - rules.inconvenience_cost)
+    return np.cumsum(sold, axis=1)
 
 
 def simulate(plan: Plan, seasons: int = 1000, seed: int = 1) -> pd.DataFrame:
@@ -77,14 +95,11 @@ def simulate(plan: Plan, seasons: int = 1000, seed: int = 1) -> pd.DataFrame:
     DataFrame
         ``season, scenario, tourists, revenue``, and the ``running_mean`` of the revenue.
     """
-    scenarios, rules = _scenarios(plan.region), plan.rules
-    sold = np.zeros((2, len(scenarios)))
-    for offer, events, quantity in plan.sales:
-        earned = rules.price(offer, events) - rules.inconvenience_cost
-        sold[:, offer.tier :] += np.array([[quantity], [quantity * earned]])
+    scenarios, seasons = _scenarios(plan.region), whole("seasons", seasons, most=MOST_SEASONS)
+    sold = _by_scenario(plan.rules, plan.sales)
     chances = scenarios["probability"].to_numpy(float)
     random = np.random.default_rng(whole("seed", seed, least=0))
-    drawn = random.choice(len(chances), whole("seasons", seasons), p=chances / chances.sum())
+    drawn = random.choice(len(chances), seasons, p=chances / chances.sum())
     count = np.arange(1, len(drawn) + 1)
     return pd.DataFrame(
         {
