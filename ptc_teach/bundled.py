@@ -26,7 +26,8 @@ def locate(source: object, model: str) -> Path:
     """A path that exists, or else the bundled instance of that name."""
     if not isinstance(source, str | os.PathLike) or not str(source).strip():
         raise InputError(f"Give load a path or a bundled name, and not {source!r:.40}.")
-    path, known = Path(source).expanduser(), examples(model)
+    # Unlike Path's, this expanduser bears a name that is no user's, such as "~$region.xlsx".
+    path, known = Path(os.path.expanduser(source)), examples(model)  # noqa: PTH111
     if os.path.exists(path):  # noqa: PTH110 - unlike Path.exists, it bears any name
         return path
     if str(source) in known:

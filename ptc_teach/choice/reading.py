@@ -1,6 +1,5 @@
 """Markets from a JSON file, or from an analyst's tables."""
 
-import warnings
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any, Unpack
@@ -12,8 +11,8 @@ from ptc_teach.arrays import Floats, Ints, numbers
 from ptc_teach.choice.demand import Demand, Logit, PreferenceLists
 from ptc_teach.choice.market import Market
 from ptc_teach.choice.tables import class_ranks, from_tables
-from ptc_teach.errors import InputError, InputWarning, amount, one_of
-from ptc_teach.files.document import Node, distinct, is_document, read_document
+from ptc_teach.errors import InputError, amount, one_of
+from ptc_teach.files.document import Node, distinct, finish, is_document, read_document
 from ptc_teach.files.reader import Options, Reader
 
 
@@ -50,8 +49,9 @@ def load(
     path = bundled.locate(source, "choice")
     horizon = None if horizon is None else amount("horizon", horizon)
     if is_document(path):
-        market = from_document(read_document(path, **options), horizon, no_purchase, variant)
-        market.inputs = (path.resolve(),)
+        root = read_document(path, **options)
+        market = from_document(root, horizon, no_purchase, variant)
+        market.inputs, market.notes = (path.resolve(),), (*market.notes, *finish(root))
     elif variant is not None:
         raise InputError(f"{path.name} holds tables, which have no variants. Leave variant= out.")
     else:
@@ -94,15 +94,16 @@ def from_document(
         demand = PreferenceLists(rates, lists, steps, len(products))
     else:
         raise model.fail(f"there is no model {model.value!r}.", "Use 'mnl' or 'preference_lists'.")
+    stated = "horizon" in root
     if horizon is None:
-        horizon = (root["horizon"] if "horizon" in root else _first_case(root, "horizon")).number()
+        horizon = (root["horizon"] if stated else _first_case(root, "horizon")).number()
     market = Market(
-        [leg["capacity"].number() for leg in legs],
+        [leg["capacity"].count() for leg in legs],
         fares,
         consumption,
         demand,
         horizon,
-        classes=_classes(products, fares),
+        classes=_classes(root, products, fares),
         legs=_labels(legs, leg_ids, "leg"),
         products=_labels(products, product_ids, "product"),
         segments=_labels(segments, _ids(segments), "segment"),
@@ -159,13 +160,15 @@ def _logit(
     weights = np.zeros((len(segments), products))
     for row, segment, own in zip(weights, segments, lists, strict=True):
         row[own] = segment["weights"].array((len(own), "product"))
+    name = "no_purchase_weights"
+    by_segment = [segment for segment in segments if "no_purchase_weight" in segment]
+    in_one_list = not by_segment and name in root
     if no_purchase is not None:
         return Logit(rates, weights, numbers("no_purchase", no_purchase, 1))
-    if any("no_purchase_weight" in segment for segment in segments):
+    if by_segment:
         nodes = [segment["no_purchase_weight"] for segment in segments]
     else:
-        name = "no_purchase_weights"
-        listed = root[name] if name in root else _first_case(root, name, segments[0])
+        listed = root[name] if in_one_list else _first_case(root, name, segments[0])
         nodes = listed.each(len(segments), "segment")
     for node in (node for node in nodes if not node.number()):
         raise node.fail("it is 0.", "Give a positive weight, however small.")
@@ -174,17 +177,20 @@ def _logit(
 
 def _first_case(root: Node, name: str, owner: Node | None = None) -> Node:
     """A file of experiments may state a setting only in each of its results."""
-    for key, cases in root.value.items():
+    for key, cases in list(root.value.items()):
         first = cases[0] if key.startswith("results") and isinstance(cases, list) and cases else 0
         if isinstance(first, dict) and name in first:
             node, option = root[key].each()[0][name], name.removesuffix("_weights")
             note = f"{root.file} has no '{name}' of its own, so {node.path} was taken."
-            warnings.warn(f"{note} Pass {option}= for another.", InputWarning, stacklevel=4)
+            root.notes.append(f"{note} Pass {option}= for another.")
             return node
     return owner["no_purchase_weight"] if owner else root[name]
 
 
-def _classes(products: list[Node], fares: Floats) -> Ints | None:
-    if not all("fare_class" in product for product in products):
+def _classes(root: Node, products: list[Node], fares: Floats) -> Ints | None:
+    classed = sum("fare_class" in product for product in products)
+    if 0 < classed < len(products):
+        root.notes.append(f"{root.file}: 'fare_class' is left out, as not every product has one.")
+    if classed < len(products):
         return None
     return class_ranks([product["fare_class"].name() for product in products], fares)

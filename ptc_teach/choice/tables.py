@@ -8,14 +8,17 @@ import numpy as np
 from ptc_teach.arrays import Floats, Ints
 from ptc_teach.choice.demand import Demand, Logit, PreferenceLists
 from ptc_teach.choice.market import Market
+from ptc_teach.files.grid import filled, key
+from ptc_teach.files.quantities import plain_numbers
 from ptc_teach.files.reader import Reader, Schema
-from ptc_teach.files.table import Table
-from ptc_teach.revenue.reading import LEGS
+from ptc_teach.files.table import UNNAMED, Table
+from ptc_teach.revenue.reading import LEGS, NATURAL
 
 PRODUCTS = Schema(
     "products",
     {"product": ["name"], "fare": ["price"], "legs": ["route"], "class": ["fare class"]},
     optional=["class"],
+    natural=NATURAL | {"class": "booking class, price class, class rank, rbd"},
 )
 SEGMENTS = Schema(
     "segments",
@@ -26,53 +29,54 @@ SEGMENTS = Schema(
         "no_purchase": ["no purchase weight"],
     },
     optional=["arrival_rate", "customers", "no_purchase"],
+    titles=["customer segments", "market segments"],
+    natural={
+        "segment": "customer segment, market segment, customer type",
+        "arrival_rate": "arrival probability, arrival chance, arrivals per period, lambda, λ",
+        "customers": "size, arrivals, requests, passengers, total customers, total demand",
+        "no_purchase": "no buy, no buy weight, non purchase, non purchase weight, outside option, "
+        "outside option weight, outside weight, no purchase preference, no purchase preference "
+        "weight, no purchase attraction, weight of no purchase, buy nothing, v0",
+    },
 )
 PREFERENCES = Schema(
     "preferences",
-    {"segment": [], "product": [], "weight": [], "transition": []},
-    optional=["weight", "transition"],
+    {"segment": [], "product": [], "weight": [], "transition": [], "rank": []},
+    optional=["weight", "transition", "rank"],
+    natural={
+        "segment": "customer segment, market segment, customer type",
+        "product": NATURAL["product"],
+        "weight": "preference weight, choice weight, logit weight, mnl weight, product weight, "
+        "purchase weight, attraction, attractiveness, attraction value, attraction weight",
+        "transition": "transition probability, transition prob, transition chance, "
+        "transition rate, buy up, buy up probability, switch probability, chance of moving on",
+        "rank": "ranking, order, position, priority, preference rank, preference order",
+    },
 )
-SETTINGS = Schema("settings", {"horizon": ["periods"]})
+SETTINGS = Schema(
+    "settings", {"horizon": ["periods"]}, natural={"horizon": "time horizon, booking horizon"}
+)
 
 
 def from_tables(reader: Reader, horizon: float | None) -> Market:
     legs, products, segments, preferences = reader.filled(LEGS, PRODUCTS, SEGMENTS, PREFERENCES)
     if (settings := reader.table(SETTINGS, required=False)) and horizon is None:
+        settings.first_row_only()
         horizon = float(settings.numbers("horizon", counts=True)[0])
     leg_names, capacity = legs.names("leg"), legs.numbers("capacity", counts=True)
     names, fares, groups = (
         products.names("product"),
-        products.numbers("fare"),
+        products.numbers("fare", price=True),
         segments.names("segment"),
     )
-    consumption, find = (
-        np.zeros((len(legs), len(names)), int),
-        products.finder("legs", leg_names, "leg"),
-    )
-    for j, route in enumerate(products.texts("legs")):
-        parts = [route] if route in leg_names else route.split("+") if route else []
-        used = [i for name in parts if (i := find(j, name)) >= 0]
-        if len(set(used)) < len(used):
-            products.complain(j, "legs", "it names a leg twice.", "A product takes one seat a leg.")
-        consumption[used, j] = 1
+    consumption = _consumption(products, leg_names)
     labels = products.texts("class") if any(products.optional("class")) else None
     rates, horizon = _rates(segments, horizon)
-    rows = _rows(preferences, segments, groups, names)
-    logit = "weight" in preferences.cells
-    figures = preferences.numbers(
-        "weight" if logit else "transition", required=logit, share=not logit
-    )
-    no_purchase = segments.numbers("no_purchase", required=logit)
-    if logit:
-        if "no_purchase" not in segments.cells:
-            segments.complain(None, "no_purchase", "weights need this column.", "Add it.")
-        for k in np.flatnonzero(no_purchase == 0).tolist():
-            segments.complain(
-                k, "no_purchase", "it is 0.", "Give a positive weight, however small."
-            )
+    if logit := "weight" in preferences.cells:
+        figures, no_purchase = _weights(preferences, segments)
     else:
-        for k in np.flatnonzero(figures > 1).tolist():
-            preferences.complain(k, "transition", "it is above 1.", "Give a chance from 0 to 1.")
+        figures = _transitions(preferences, segments)
+    rows = _rows(preferences, segments, groups, names)
     reader.finish()
     demand: Demand
     if logit:
@@ -98,10 +102,55 @@ def from_tables(reader: Reader, horizon: float | None) -> Market:
     return market
 
 
+def _consumption(products: Table, legs: list[str]) -> Ints:
+    consumption = np.zeros((len(legs), len(products)), np.int64)
+    routes = products.lists("legs", products.texts("legs", legs), legs, "leg", "+,;\n")
+    for j, route in enumerate(routes):
+        used = [leg for _, leg in route]
+        if len(set(used)) < len(used):
+            products.complain(j, "legs", "it names a leg twice.", "A product takes one seat a leg.")
+        consumption[used, j] = 1
+    return consumption
+
+
+def _weights(preferences: Table, segments: Table) -> tuple[Floats, Floats]:
+    """For the logit model: each row's weight, and each segment's weight of buying nothing."""
+    preferences.ignore("transition")
+    preferences.ignore("rank")
+    if "no_purchase" not in segments.cells:
+        segments.complain(None, "no_purchase", "weights need this column.", "Add it.")
+    no_purchase = segments.numbers("no_purchase", share=True)
+    for k in np.flatnonzero(no_purchase == 0).tolist():
+        segments.complain(k, "no_purchase", "it is 0.", "Give a positive weight, however small.")
+    return preferences.numbers("weight", share=True), no_purchase
+
+
+def _transitions(preferences: Table, segments: Table) -> Floats:
+    """For preference lists: the chance that a customer goes on to each row's product."""
+    if filled(segments.cells.get("no_purchase", ())) and "transition" not in preferences.cells:
+        for header, cells in preferences.unread():
+            if (
+                key(header) != "id"
+                and not key(header).startswith(UNNAMED)
+                and any(plain_numbers(cells))
+            ):
+                what = "the segments have no-purchase weights, but no column here is the weight."
+                fix = f"Rename this to 'weight', or leave it out with columns={{{header!r}: None}}."
+                preferences.complain(None, header, what, fix)
+    segments.ignore("no_purchase")
+    chances = preferences.numbers("transition", required=False, share=True)
+    for k in np.flatnonzero(chances > 1).tolist():
+        preferences.complain(k, "transition", "it is above 1.", "Give a chance from 0 to 1.")
+    return chances
+
+
 def _rates(segments: Table, horizon: float | None) -> tuple[Floats, float]:
     """From arrival rates and a horizon, or from the customers expected in all."""
+    if "customers" in segments.guessed and "arrival_rate" in segments.cells:
+        segments.ignore("customers")
     column = "customers" if "customers" in segments.cells else "arrival_rate"
     if column == "customers":
+        segments.ignore("arrival_rate")
         customers = segments.numbers(column, counts=True)
         horizon = horizon or max(1, math.ceil(2 * np.nansum(customers)))
         rates = customers / horizon
@@ -121,12 +170,15 @@ def _rates(segments: Table, horizon: float | None) -> tuple[Floats, float]:
 def _rows(
     preferences: Table, segments: Table, groups: list[str], products: list[str]
 ) -> list[dict[int, int]]:
-    """For each segment, the row of each of its products, in the table's order."""
+    """For each segment, the row of each of its products: by rank, or in the table's order."""
     rows: list[dict[int, int]] = [{} for _ in groups]
-    pairs = zip(
-        preferences.among("segment", groups), preferences.among("product", products), strict=True
+    segment_of, product_of = (
+        preferences.among("segment", groups),
+        preferences.among("product", products),
     )
-    for k, (segment, product) in enumerate(pairs):
+    ranks = preferences.numbers("rank", required=False)
+    for k in np.argsort(ranks, kind="stable").tolist():  # rows with no rank come last
+        segment, product = segment_of[k], product_of[k]
         if segment >= 0 and rows[segment].setdefault(product, k) != k and product >= 0:
             preferences.complain(k, "product", "this segment lists it twice.", "Delete one row.")
     for k in (k for k, own in enumerate(rows) if not own):

@@ -20,10 +20,11 @@ def read_bin_packing(source: Source) -> dict[str, CuttingStock]:
     """OR-Library bin packing, by instance name. Items of one size become one width with a demand.
 
     The file has the number of instances, then for each its name, ``capacity items best_known``,
-    and the sizes.
+    and the sizes. A file of one instance may leave the number out.
     """
     words, models = Words(source), {}
-    for _ in range(words.count("the number of instances")):
+    named_first = words.left and words.left[0][1][0].isalpha()
+    for _ in range(1 if named_first else words.count("the number of instances")):
         if (name := words.word("an instance's name")) in models:
             raise words.fail(f"two instances are named '{name}'.", "Rename one.")
         roll, items = words.number("the capacity"), words.count("the number of items")
@@ -46,14 +47,30 @@ def read_bpplib(source: Source) -> CuttingStock:
     return words.build("its instance", CuttingStock, list(orders), list(orders.values()), roll)
 
 
+def _is_one_assignment(words: Words) -> bool:
+    """Whether the file starts with ``agents jobs``, and not with the number of instances."""
+    sizes = [int(word) if word.isdecimal() and len(word) < 10 else 0 for _, word in words.left]
+
+    def fits(start: int, instances: int) -> bool:
+        for _ in range(min(instances, len(sizes))):
+            agents, jobs, *_ = [*sizes[start : start + 2], 0, 0]
+            start += 2 + 2 * agents * jobs + agents
+        return start == len(sizes)
+
+    if len(sizes) < 3 or fits(1, sizes[0]):
+        return False
+    # If neither fits, the first line shows what was meant, and so which mistake to name.
+    return fits(0, 1) or words.left[0][0] == words.left[1][0] != words.left[2][0]
+
+
 def read_assignment(source: Source, sense: str = "max") -> list[Assignment]:
     """OR-Library generalized assignment.
 
     The file has the number of instances, then for each ``agents jobs``, the profits by agent, the
-    weights by agent, and the capacities.
+    weights by agent, and the capacities. A file of one instance may leave the number out.
     """
     words, models = Words(source), []
-    for k in range(words.count("the number of instances")):
+    for k in range(1 if _is_one_assignment(words) else words.count("the number of instances")):
         agents, jobs = words.count("the number of agents"), words.count("the number of jobs")
         tables = [
             [[words.number(what) for _ in range(jobs)] for _ in range(agents)]

@@ -1,31 +1,54 @@
 """A JSON file whose every value knows its place, so that a mistake can be named."""
 
 import json
+import re
 import warnings
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from numbers import Real
 from pathlib import Path
 from typing import Any, Unpack
 
 import numpy as np
 
-from ptc_teach.arrays import Floats
+from ptc_teach.arrays import Floats, snapped
 from ptc_teach.errors import InputError, InputWarning, Problem, nearest
 from ptc_teach.files.encoding import decode
-from ptc_teach.files.grid import as_text, check_size
+from ptc_teach.files.grid import as_text, check_size, key, listing
+from ptc_teach.files.quantities import LARGEST
 from ptc_teach.files.reader import Options, check_options
 from ptc_teach.files.sources import reading
-from ptc_teach.files.table import CONTROL, LARGEST, LONGEST_NAME
+from ptc_teach.files.table import CONTROL, LONGEST_NAME
+
+# Keys that describe a file, or hold results, and so are no part of the model.
+_DESCRIPTIVE = re.compile(
+    r"[/#$_].*|results?(_.*)?|(data_)?notes?|source|name|title|id|comments?|description|tables"
+)
 
 
 class _Object(dict[str, Any]):
-    """A JSON object that remembers its repeated keys, of which a parser keeps only the last."""
+    """A JSON object that remembers which keys were read, and which are repeated: a parser keeps
+    only the last of those.
+    """
 
     def __init__(self, pairs: list[tuple[str, Any]]) -> None:
         super().__init__(pairs)
         self.repeated = {key for key, n in Counter(key for key, _ in pairs).items() if n > 1}
+        self.read: set[str] = set()
+
+    def spelling(self, name: str) -> str:
+        """The key for a name. It may differ in letter case and spaces, or in a plural."""
+        if name in self:
+            return name
+        plain = key(name).replace(" ", "")
+        plurals = plain + "s", plain.removesuffix("s")
+        similar = (
+            own
+            for own, value in self.items()
+            if key(own).replace(" ", "") in (plain, *(() if isinstance(value, str) else plurals))
+        )
+        return next((own for own in similar if own not in self.read), name)
 
 
 @dataclass(frozen=True)
@@ -35,6 +58,7 @@ class Node:
     value: Any
     file: str = ""
     path: str = ""
+    notes: list[str] = field(default_factory=list)
 
     def fail(self, what: str, fix: str) -> InputError:
         return InputError(Problem(what, fix, ", ".join(filter(None, [self.file, self.path]))))
@@ -43,8 +67,12 @@ class Node:
         """Whether this object has the key. A null counts as absent."""
         if not isinstance(self.value, dict):
             raise self.fail(f"{self._shown} is not an object.", 'Write it as {"key": value}.')
-        if isinstance(self.value, _Object) and name in self.value.repeated:
-            raise self.fail(f"'{name}' is given more than once.", "Keep one.")
+        if isinstance(self.value, _Object):
+            if (own := self.value.spelling(name)) in self.value.repeated:
+                raise self.fail(f"'{own}' is given more than once.", "Keep one.")
+            if own != name:
+                self.value[name] = self.value.pop(own)
+            self.value.read.add(name)
         return self.value.get(name) is not None
 
     def __getitem__(self, name: str) -> "Node":
@@ -77,8 +105,13 @@ class Node:
             raise self.fail(f"{self._shown} is above {most:g}.", f"Use at most {most:g}.")
         return float(self.value)
 
+    def count(self, most: float = LARGEST) -> float:
+        """A number of things, without the rounding error that would cost one of them."""
+        number = self.number(most)
+        return number if number.is_integer() else float(snapped(number))
+
     def whole(self, least: int = 0, most: float = LARGEST) -> int:
-        if (number := self.number(most)) % 1 or number < least:
+        if (number := self.count(most)) % 1 or number < least:
             raise self.fail(f"it is {self._shown}.", f"Give a whole number of at least {least}.")
         return int(number)
 
@@ -130,6 +163,29 @@ def read_document(path: Path, **options: Unpack[Options]) -> Node:
         what = f"this is not JSON ({getattr(error, 'msg', 'too long or too deep')})."
         fix = "Mend the brackets, commas and quotes there."
         raise InputError(Problem(what, fix, path.name, getattr(error, "lineno", None))) from None
-    if note:
-        warnings.warn(note, InputWarning, stacklevel=3)
+    root.notes.extend([note] if note else [])
     return root
+
+
+def finish(root: Node) -> tuple[str, ...]:
+    """Warn of the notes on a file that has been read, and return them. One names unused keys."""
+    unread = [f"'{path}'" for path in dict.fromkeys(_unread(root.value, ""))]
+    notes = [*root.notes, *[f"{root.file}: left out: {listing(unread)}."] * bool(unread)]
+    for note in notes:
+        warnings.warn(note, InputWarning, stacklevel=3)
+    return tuple(notes)
+
+
+def _unread(value: Any, path: str) -> Iterator[str]:
+    if isinstance(value, list):
+        for item in (item for item in value if isinstance(item, _Object)):
+            yield from _unread(item, f"{path}[]")
+    elif isinstance(value, _Object) and value.read:
+        for name, item in value.items():
+            own = f"{path}.{name}".lstrip(".")
+            if _DESCRIPTIVE.fullmatch(name.lower()) or item in (None, [], ""):
+                continue
+            if name in value.read:
+                yield from _unread(item, own)
+            elif path != "variants":
+                yield own

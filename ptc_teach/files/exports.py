@@ -80,7 +80,7 @@ def _html_screen(rows: list[list[tuple[int, int, list[str]]]], note: str, place:
 
 def xml_tabs(data: bytes) -> list[Tab]:
     book = ElementTree.fromstring(data.lstrip())
-    formats = {}
+    formats: dict[str | None, Format] = {}
     for style in book.iter(SS + "Style"):
         for element in style.iter(SS + "NumberFormat"):
             shape = parse(element.get(SS + "Format", "").replace("Percent", "0.00%"))

@@ -116,8 +116,9 @@ def as_seen(number: float, text: str) -> float:
     >>> as_seen(40_000, "40 k").divisor, as_seen(1200.5, "1,200.50")
     (1000, 1200.5)
     """
-    match = None if text.isdigit() and text[0] != "0" else _SHOWN.fullmatch(text)
-    if not match:
+    if text == f"{number:.15g}":
+        return number
+    if not (match := _SHOWN.fullmatch(text)):
         patterned = re.fullmatch(r"\D*\d+([-:/]\d+)+\D*", text) and number % 1 == 0
         return Shown.of(number, text, 1, "") if patterned else number
     unit, both = f"{match[1]} {match[3]}".strip(), reading(match[2])

@@ -1,6 +1,7 @@
 """Find the tables in a folder, a workbook or a single file, without yet reading them."""
 
 import io
+import os
 import re
 import zipfile
 from collections.abc import Callable, Collection, Iterator
@@ -56,7 +57,7 @@ class Sheet:
 
 def sheets_in(path: Path, encoding: str | None = None) -> list[Sheet]:
     """A folder's files (or else its one workbook), a workbook's sheets, or one CSV file."""
-    path = path.expanduser()
+    path = Path(os.path.expanduser(path))  # noqa: PTH111 - unlike Path's, it bears any name
     with reading(path):
         if not path.is_dir():
             return _sheets_of_file(path, encoding)

@@ -1,26 +1,29 @@
 """A table whose header is known: its columns as names or numbers, with every mistake noted."""
 
-import datetime
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from decimal import Decimal
 from functools import cached_property
-from numbers import Real
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ptc_teach.arrays import Floats
 from ptc_teach.errors import Problem, nearest
-from ptc_teach.files.grid import Unreadable, as_text, key
-from ptc_teach.files.numbers import Reading, marks_shown, reading
-from ptc_teach.files.text import unguarded
+from ptc_teach.files.formats import Shown
+from ptc_teach.files.grid import Unreadable, as_text, filled, key, listing
+from ptc_teach.files.lookup import Lookup
+from ptc_teach.files.quantities import NONE, Quantities, marks_in
+from ptc_teach.files.rows import REMARKS
+from ptc_teach.files.text import DITTO, unguarded
 
 LONGEST_NAME = 1000
-LARGEST = 1e12
-SAY_WHICH = "Say which with decimal='.' or decimal=',' (--decimal on the command line)."
+CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+DITTOS = {DITTO, '"', "''", "“", "”", "„", "″", '-"-', '- " -', "-//-", "ditto", "Ditto", "do."}
+UNNAMED = "unnamed: "  # and its letter, for a column with no header
+_PLACE = re.compile(r"\b(town|city|village|place|location|district|ville|commune|ort|stadt)\b")
+_CODE = re.compile(r"\b(id|code|no|nr|number|ref|zip|postcode)\b")
 
 
 @dataclass
@@ -29,6 +32,9 @@ class Table:
 
     A method that meets a bad cell notes it in ``problems`` and goes on, so that the user gets all
     mistakes at once. The bad cell comes back as NaN or as empty text.
+
+    ``units`` holds what a header says beside the name, ``guessed`` the optional columns that have
+    no usual header, and ``stored`` the number behind each name that a format made.
     """
 
     place: str
@@ -41,6 +47,10 @@ class Table:
     decimal: str | None = None
     problems: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    units: dict[str, str] = field(default_factory=dict)
+    guessed: set[str] = field(default_factory=set)
+    stored: dict[str, str] = field(default_factory=dict)
+    rows_left_out: list[str] = field(default_factory=list)
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -56,206 +66,200 @@ class Table:
         header = self.headers.get(column, column)
         self.problems.append(Problem(what, fix, self.place, row, header, text))
 
-    def texts(self, column: str) -> list[str]:
-        """A required column of text, as typed."""
-        cells = self.cells.get(column)
-        if cells is None:
+    def note(self, column: str, text: str) -> None:
+        """Say how a column was read, where that took a judgement."""
+        if (note := f"{self.place}, column '{self.headers[column]}': {text}") not in self.notes:
+            self.notes.append(note)
+
+    def ignore(self, column: str) -> None:
+        """Leave out a column of ours that plays no part. A note will name it."""
+        if column in self.cells:
+            self.others.append((self.headers.pop(column), self.cells.pop(column)))
+
+    def first_row_only(self) -> None:
+        """For a table of settings."""
+        self.rows_left_out += [f"row {row} (only one row counts)" for row in self.row_numbers[1:]]
+        self.row_numbers = self.row_numbers[:1]
+        self.cells = {name: cells[:1] for name, cells in self.cells.items()}
+
+    def unread(self) -> list[tuple[str, Sequence[Any]]]:
+        """The other columns that hold something, and that nothing has made use of."""
+        used = {id(cells) for cells in self.cells.values()}
+        return [
+            (name, cells) for name, cells in self.others if id(cells) not in used and filled(cells)
+        ]
+
+    def column(self, column: str, names: Collection[str] = ()) -> Sequence[Any]:
+        """A column's cells, where a ditto mark stands for the cell above, unless it is a name."""
+        cells = self.cells[column]
+        marks = DITTOS.intersection(cell for cell in cells if type(cell) is str) - set(names)
+        if not marks or (isinstance(cells[0], str) and cells[0] in marks):
+            return cells
+        self.note(column, "a ditto mark was read as the cell above it.")
+        repeated = list(cells)
+        for i, cell in enumerate(cells):
+            if isinstance(cell, str) and cell in marks:
+                repeated[i] = repeated[i - 1]
+        return repeated
+
+    def texts(self, column: str, names: Collection[str] = ()) -> list[str]:
+        """A required column of text, as typed. ``names`` are texts that are no ditto marks."""
+        if column not in self.cells:
             return [""] * len(self)
-        texts = [cell.strip() if type(cell) is str else _text(cell) for cell in cells]
+        texts = self._texts(column, names)
         for i, text in enumerate(texts):
             if not text:
                 self.complain(i, column, "the cell is empty.", "Fill it in, or delete the row.")
             elif len(text) > LONGEST_NAME or (not text.isprintable() and CONTROL.search(text)):
                 what = f"{text[:40]!r} has control characters or is over {LONGEST_NAME} long."
                 self.complain(i, column, what, "Retype it.")
+        return texts
+
+    def optional(self, column: str, names: Collection[str] = ()) -> list[str]:
+        """A column of text in which cells may be empty."""
+        if column not in self.cells:
+            return [""] * len(self)
+        for i in (i for i, cell in enumerate(self.cells[column]) if isinstance(cell, Unreadable)):
+            self.complain(i, column, "", "")
+        return self._texts(column, names)
+
+    def _texts(self, column: str, names: Collection[str]) -> list[str]:
+        texts = [c.strip() if type(c) is str else self._text(c) for c in self.column(column, names)]
         if self.delimiter:
             return [unguarded(text) if text[:1] == "'" else text for text in texts]
         return texts
 
+    def _text(self, cell: object) -> str:
+        if isinstance(cell, Shown):
+            self.stored[cell.text] = as_text(float(cell))
+        return "" if isinstance(cell, Unreadable) else as_text(cell)
+
     def names(self, column: str) -> list[str]:
-        """A required column of text in which no two rows agree."""
-        names = self.texts(column)
-        if len(set(names)) < len(names):
-            first: dict[str, int] = {}
-            for i, name in enumerate(names):
-                if name and first.setdefault(name, i) != i:
-                    what = f"'{name}' is a duplicate of row {self.row_numbers[first[name]]}."
-                    self.complain(i, column, what, "Rename one of them, or delete one.")
+        """A required column of text in which no two rows agree.
+
+        Rows of one name are both kept if another column, such as their town, tells them apart.
+        """
+        names = self.texts(column, DITTOS)
+        if len(set(names)) == len(names):
+            return names
+        self._tell_apart(column, names)
+        first: dict[str, int] = {}
+        for i, name in enumerate(names):
+            if name and first.setdefault(name, i) != i:
+                what = f"'{name}' is a duplicate of row {self.row_numbers[first[name]]}."
+                self.complain(i, column, what, "Rename one of them, or delete one.")
         return names
 
-    def optional(self, column: str) -> list[str]:
-        """A column of text in which cells may be empty."""
-        cells = self.cells.get(column, [""] * len(self))
-        for i in (i for i, cell in enumerate(cells) if isinstance(cell, Unreadable)):
-            self.complain(i, column, "", "")
-        return [unguarded(_text(cell)) if self.delimiter else _text(cell) for cell in cells]
+    def _tell_apart(self, column: str, names: list[str]) -> None:
+        rows_of: dict[str, list[int]] = {}
+        for i, name in enumerate(names):
+            rows_of.setdefault(name, []).append(i)
+        candidates, renamed = self._distinguishing(), []
+        for name, rows in ((name, rows) for name, rows in rows_of.items() if name and rows[1:]):
+            for header, cells in candidates:
+                marks = [self._text(cells[i]) for i in rows]
+                if all(marks) and len(set(map(key, marks)) - DITTOS) == len(rows):
+                    for i, mark in zip(rows, marks, strict=True):
+                        names[i] = f"{name} ({mark})"
+                    renamed += [f"'{names[i]}'" for i in rows]
+                    self.cells[f"told apart by {header}"] = cells
+                    break
+        if renamed:
+            by = [f"'{h}'" for h, _ in candidates if f"told apart by {h}" in self.cells]
+            self.note(column, f"equal names were told apart by {listing(by)}: {listing(renamed)}.")
+
+    def _distinguishing(self) -> list[tuple[str, Sequence[Any]]]:
+        """Unread columns that say which one a row is: places, then other words, then codes."""
+        ranked = []
+        for header, cells in self.unread():
+            wordy = any(re.search(r"[^\W\d]{2}|\d-\d\d-|\d:\d", as_text(c)) for c in cells[:50])
+            if key(header) not in REMARKS and not key(header).startswith(UNNAMED):
+                rank = 0 if _PLACE.search(key(header)) else 2 if _CODE.search(key(header)) else 1
+                ranked += [(rank, header, cells)] if wordy or rank != 1 else []
+        return [(header, cells) for _, header, cells in sorted(ranked, key=lambda c: c[0])]
 
     def among(self, column: str, known: Sequence[str], what: str = "") -> list[int]:
         """A required column that names rows of another table, as their positions there."""
         find = self.finder(column, known, what or column)
-        return [find(i, text) if text else -1 for i, text in enumerate(self.texts(column))]
+        return [find(i, text) if text else -1 for i, text in enumerate(self.texts(column, known))]
 
     def finder(self, column: str, known: Sequence[str], what: str) -> Callable[[int, str], int]:
         """A function from a row and a name in it to the name's position in ``known``, or -1."""
-        exact = {name: k for k, name in enumerate(known)}
-        loose = {key(name): k for name, k in exact.items()}
+        lookup = Lookup(known, self.stored)
 
         def find(row: int, name: str) -> int:
-            if (k := exact.get(name.strip(), loose.get(key(name), -1))) < 0:
-                close = nearest(name, known[:2000], 0.5) if len(self.problems) < 200 else None
-                fix = f"Use one of {', '.join(known[:8])}{', …' * (len(known) > 8)}, or add it."
-                fix = f"Did you mean '{close}'?" if close else fix if known else "Add it."
-                self.complain(row, column, f"there is no {what} '{name.strip()}'.", fix)
-            return k
+            if len(found := lookup.matches(name)) == 1:
+                return found[0]
+            if found:
+                either = " or ".join(f"'{known[k]}'" for k in found[:4])
+                self.complain(row, column, f"'{name.strip()}' could be {either}.", "Type that.")
+                return -1
+            close = nearest(name, known[:2000], 0.5) if len(self.problems) < 200 else None
+            fix = f"Use one of {', '.join(known[:8])}{', …' * (len(known) > 8)}, or add it."
+            fix = f"Did you mean '{close}'?" if close else fix if known else "Add it."
+            self.complain(row, column, f"there is no {what} '{name.strip()}'.", fix)
+            return -1
 
         return find
 
-    def numbers(
-        self, column: str, *, required: bool = True, share: bool = False, counts: bool = False
-    ) -> NDArray[np.float64]:
-        """A column of numbers that are at least zero. Empty cells are NaN.
+    def lists(
+        self, column: str, texts: Sequence[str], known: Sequence[str], what: str, separators: str
+    ) -> list[list[tuple[str, int]]]:
+        """Cells that list rows of another table: each one's position, after its separator.
 
-        ``share`` allows percentages. ``counts`` says that the column counts people or things,
-        which helps to read "1.200".
+        A whole name wins over a separator within it. A separator too many is harmless, but for
+        a plus, which is more likely a part of a misspelt name.
         """
-        cells = self.cells.get(column)
-        if cells is None:
-            return np.full(len(self), np.nan)
-        readings = _readings(cells)
-        decimal = self._decimal_mark(column, readings, counts)
-        currencies = sorted({r.unit.upper() for r in readings.values()} - {"", "%"})
-        if len(currencies) > 1:
-            what = f"it mixes the currencies {' and '.join(currencies)}."
-            self.complain(None, column, what, "Convert them to one.")
-        known = {
-            text: value
-            for text, r in readings.items()
-            if (value := r.value(decimal or ".")) is not None
-            and (decimal or not r.ambiguous)
-            and (share or r.unit != "%")
-        }
-        values = np.array(
-            [known.get(c, math.nan) if isinstance(c, str) else _number(c) for c in cells], float
-        )
-        if share and "%" in self.headers.get(column, ""):
-            values = self._percentages(column, values, readings)
-        for i in np.flatnonzero(~((values >= 0) & (values <= LARGEST))).tolist():
-            if required or as_text(cells[i]):
-                self.complain(i, column, *_mistake(cells[i], values[i], decimal))
-            values[i] = np.nan
-        values += 0.0  # -0 is 0
-        return values
+        lookup, find = Lookup(known, self.stored), self.finder(column, known, what)
+        found = []
+        for i, text in enumerate(texts):
+            parts = lookup.parts(text, separators) if text else []
+            if not all(name for _, name in parts) and "+" in text:
+                parts = [("", text)]
+            parts = [(mark, name) for mark, name in parts if name] or [("", text)] * bool(text)
+            found.append([(mark, k) for mark, name in parts if (k := find(i, name)) >= 0])
+        return found
 
-    def wholes(self, column: str, least: int, most: int, blank: int | None = None) -> list[int]:
+    def numbers(
+        self,
+        column: str,
+        *,
+        required: bool = True,
+        share: bool = False,
+        counts: bool = False,
+        price: bool = False,
+        units: Mapping[str, float] | None = None,
+        words: Mapping[str, float] | None = None,
+    ) -> Floats:
+        """A column of numbers that are at least zero, times any scale. Empty cells are NaN.
+
+        ``share`` allows percentages, and ``price`` words such as "Free". ``counts`` says that the
+        column counts people or things, which helps to read "1.200". ``units`` gives the size of
+        each unit that the column may be in, and ``words`` the number that a word stands for.
+        """
+        if column not in self.cells:
+            return np.full(len(self), np.nan)
+        kind = required, share, counts, price
+        return Quantities(self, column, *kind, units or {}, words or {}).read()
+
+    def wholes(
+        self,
+        column: str,
+        least: int,
+        most: int,
+        blank: int | None = None,
+        units: Mapping[str, float] | None = None,
+    ) -> list[int]:
         """A column of whole numbers within limits. Without ``blank``, no cell may be empty."""
-        values = self.numbers(column, required=blank is None, counts=True)
+        words = {} if blank is None else dict.fromkeys([*NONE, "any", "all", "every"], math.nan)
+        values = self.numbers(column, required=blank is None, counts=True, units=units, words=words)
         for i in np.flatnonzero((values % 1 > 0) | (values < least) | (values > most)).tolist():
             fix = f"Give a whole number from {least} to {most:,}."
-            self.complain(i, column, f"it is {values[i]:g}.", fix)
+            self.complain(i, column, f"it is {values[i]:.15g}.", fix)
             values[i] = least
         return [int(x) for x in np.nan_to_num(values, nan=least if blank is None else blank)]
 
-    def _percentages(
-        self, column: str, values: NDArray[np.float64], readings: dict[str, Reading]
-    ) -> NDArray[np.float64]:
-        """Under a header such as "discount (%)", a bare 10 means 10 %."""
-        bare = np.array([c not in readings or not readings[c].unit for c in self.cells[column]])
-        if np.any(values[bare] >= 1):
-            return np.where(bare, values / 100, values)
-        if np.any(values[bare] > 0):
-            self.notes.append(
-                f"{self.place}: '{self.headers[column]}' holds numbers below 1, and 0.1 was read "
-                "as 10%. If you mean less, type the % sign in the cells."
-            )
-        return values
-
-    def _decimal_mark(self, column: str, readings: dict[str, Reading], counts: bool) -> str | None:
-        """The option decides; then the column, the rest of the table, and the kind of file."""
-        if self.decimal:
-            return self.decimal
-        shown = marks_shown(readings.values())
-        if len(shown) == 2:  # go with the majority, so that the odd cells out are named
-            points = sum(readings[c].comma is None for c in self.cells[column] if c in readings)
-            commas = sum(readings[c].point is None for c in self.cells[column] if c in readings)
-            return "." if points >= commas else ","
-        doubtful = {text: r for text, r in readings.items() if r.ambiguous}
-        if shown or not doubtful:
-            return min(shown, default=".")
-        # Tests of a reading: a count is whole, and a comma-separated file uses decimal points.
-        whole = [m for m in ".," if all((r.value(m) or 0) % 1 == 0 for r in doubtful.values())]
-        if len(self._marks_elsewhere) == 1:
-            mark = min(self._marks_elsewhere)
-            return None if counts and self.delimiter == "," and mark not in [*whole, "."] else mark
-        if counts:
-            fits = [m for m in whole if m == "." or self.delimiter != ","]
-        else:
-            fits = ["."] if self.delimiter == "," and "," not in "".join(doubtful) else []
-        if len(fits) != 1 or self._marks_elsewhere:
-            return None
-        text, example = next(iter(doubtful.items()))
-        self.notes.append(
-            f"{self.place}, column '{self.headers[column]}': '{text}' was read as "
-            f"{example.value(fits[0]):g}, though it has two readings. {SAY_WHICH}"
-        )
-        return fits[0]
-
     @cached_property
-    def _marks_elsewhere(self) -> set[str]:
-        marks: set[str] = set()
-        named = [cells for name, cells in self.cells.items() if name != next(iter(self.cells))]
-        for cells in [*named, *(cells for _, cells in self.others)]:
-            readings = [r for text, r in _readings(cells[:5000]).items() if text.strip()]
-            if all(r.point is not None or r.comma is not None for r in readings):
-                marks |= marks_shown(readings)
-        return marks
-
-
-CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-
-
-def _readings(cells: Sequence[Any]) -> dict[str, Reading]:
-    readings = {}
-    for text in {cell for cell in cells if isinstance(cell, str)}:
-        if text.isascii() and text.isdigit():
-            readings[text] = Reading(float(text), float(text))
-        elif _PLAIN.fullmatch(text):
-            readings[text] = Reading(float(text), None)
-        else:
-            readings[text] = reading(text)
-    return readings
-
-
-_PLAIN = re.compile(r"[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,})")
-
-
-def _text(cell: object) -> str:
-    return "" if isinstance(cell, Unreadable) else as_text(cell)
-
-
-def _number(cell: Any) -> float:
-    if type(cell) is float:
-        return cell
-    return (
-        float(cell) if isinstance(cell, Real | Decimal) and not isinstance(cell, bool) else math.nan
-    )
-
-
-def _mistake(cell: object, value: float, decimal: str | None) -> tuple[str, str]:
-    text = as_text(cell)[:80]
-    if not text:
-        return "the number is missing.", "Fill it in, or delete the row."
-    if value < 0:
-        return f"'{text}' is negative.", "Use 0 or more."
-    if value > LARGEST:
-        return f"'{text}' is above the limit of {LARGEST:g}.", "Use a larger unit."
-    if isinstance(cell, datetime.date | datetime.time):
-        return f"'{text}' is a date.", "Format the cell as a number and type it again."
-    both = reading(text)
-    if both.unit == "%":
-        return f"'{text}' is a percentage.", "Type a plain number."
-    if both.ambiguous:
-        return f"'{text}' is ambiguous: it could be {both.point:g} or {both.comma:g}.", SAY_WHICH
-    if both.point is not None or both.comma is not None:
-        mark = "comma" if decimal == "," else "point"
-        return f"'{text}' does not use the column's decimal {mark}.", "Retype it like the others."
-    return f"'{text}' is not a number.", "Type a number, such as 12 or 12.5."
+    def marks_shown(self) -> set[str]:
+        """The decimal marks that the table's numbers prove."""
+        return marks_in([*list(self.cells.values())[1:], *(cells for _, cells in self.others)])

@@ -13,8 +13,11 @@ from ptc_teach.files.encoding import decode
 from ptc_teach.files.grid import HEADER_WITHIN, MOST_ROWS, Grid, check_size, key
 
 DELIMITERS = ",;\t|"
+DITTO = "〃"
 # A spreadsheet runs a CSV cell that starts like this as a formula, unless an apostrophe leads it.
 FORMULA = re.compile(r"'*[=+\-@]")
+_QUOTE_IT = 'Put the whole cell in quotes and double the quotes inside it: "The ""Old"" Inn".'
+Rows = list[list[str]]
 
 
 def guarded(text: str) -> str:
@@ -43,19 +46,68 @@ def read_csv(path: Path, headers: Collection[str], encoding: str | None) -> Grid
     if text.count("\n") > MOST_ROWS:
         check_size(place, sum(1 for _ in re.finditer(r"(?m)^[^\w\n]*\w", text)))
     check_size(place, cells=text.count(delimiter))
-    rows: list[list[str]] = []
+    rows, complete = _rows(text, delimiter)
+    if '"' in text:
+        rows, complete = _with_ditto_marks(text, delimiter, rows, complete)
+    if not complete:
+        what = (
+            "a quotation mark opens a cell here and does not close it, or the cell is far too long."
+        )
+        raise InputError(Problem(what, _QUOTE_IT, place, first_row + len(rows)))
+    if '"' in text and (lost := _swallowed(rows, delimiter)):
+        what = f"a quotation mark opens a cell here that takes in the next row, '{lost[1][:60]}'."
+        raise InputError(Problem(what, _QUOTE_IT, place, first_row + lost[0]))
+    return Grid(place, rows, delimiter, first_row, note)
+
+
+def _rows(text: str, delimiter: str) -> tuple[Rows, bool]:
+    """The rows up to the first that cannot be read, and whether those are all."""
+    rows: Rows = []
     # Spaces after a closing quote are harmless, but the strict reader would stop at them.
     padding = f'(?<=[^"{re.escape(delimiter)}\\r\\n]") +(?=[{re.escape(delimiter)}\\r\\n]|$)'
     for attempt in range(2):
         rows.clear()
         try:
             rows.extend(_reader(re.sub(padding, "", text) if attempt else text, delimiter, True))
-            return Grid(place, rows, delimiter, first_row, note)
+            return rows, True
         except csv.Error:
             continue
-    what = "a quotation mark opens a cell here and does not close it, or the cell is far too long."
-    fix = 'Put the whole cell in quotes and double the quotes inside it: "The ""Old"" Inn".'
-    raise InputError(Problem(what, fix, place, first_row + len(rows)))
+    return rows, False
+
+
+def _with_ditto_marks(text: str, delimiter: str, rows: Rows, complete: bool) -> tuple[Rows, bool]:
+    """A quotation mark alone in a cell is a ditto mark, if the file is more regular that way."""
+    edge = f"{re.escape(delimiter)}\\r\\n"
+    marked, count = re.subn(f'(?<![^{edge}]) *" *(?![^{edge}])', DITTO, text)
+    if not count:
+        return rows, complete
+    others, others_complete = _rows(marked, delimiter)
+    width = Counter(len(row) for row in others if len(row) > 1).most_common(1)
+
+    def regular(candidates: Rows) -> int:
+        return sum(len(row) == usual for row in candidates for usual, _ in width)
+
+    # A mark that really opens or closes a cell leaves its partner behind, inside another cell.
+    quotes = sum(cell.count('"') for row in rows for cell in row)
+    orphans = complete and sum(cell.count('"') for row in others for cell in row) > quotes
+    better = not complete or (regular(others) > regular(rows) and not orphans)
+    return (others, True) if others_complete and better else (rows, complete)
+
+
+def _swallowed(rows: Rows, delimiter: str) -> tuple[int, str] | None:
+    """A row with a cell of several lines, one of which has numbers just where the rows have."""
+
+    def shape(cells: list[str]) -> set[int]:
+        return {j for j, cell in enumerate(cells) if re.fullmatch(r"[\d.,]+", cell.strip())}
+
+    for i, row in enumerate(rows):
+        if delimiter in (text := "".join(row)) and ("\n" in text or "\r" in text):
+            lines = delimiter.join(row).splitlines()
+            cells = [line.split(delimiter) for line in lines]
+            for line, own in zip(lines[1:], cells[1:], strict=True):
+                if len(own) == len(cells[0]) > 1 and set() < shape(cells[0]) <= shape(own):
+                    return i, line
+    return None
 
 
 def _reader(text: str, delimiter: str, strict: bool = False) -> Iterator[list[str]]:

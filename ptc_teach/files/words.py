@@ -2,12 +2,13 @@
 
 import os
 import re
+import warnings
 from collections import deque
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ptc_teach.errors import InputError, Problem
+from ptc_teach.errors import InputError, InputWarning, Problem
 from ptc_teach.files.encoding import decode
 from ptc_teach.files.grid import check_size
 from ptc_teach.files.sources import reading
@@ -22,12 +23,15 @@ class Words:
         path = Path(source).expanduser()
         with reading(path):
             check_size(path.name, size=path.stat().st_size)
-            text, _ = decode(path.read_bytes(), path.name)
+            text, note = decode(path.read_bytes(), path.name)
         lines = enumerate(text.rstrip("\x1a").splitlines(), start=1)
         self.left = deque(
             (row, word) for row, line in lines for word in re.sub(ignore, " ", line).split()
         )
         self.name, self.row = path.name, 1
+        self.inputs, self.notes = (path.resolve(),), (note,) if note else ()
+        if note:
+            warnings.warn(note, InputWarning, stacklevel=3)
 
     def fail(self, what: str, fix: str) -> InputError:
         return InputError(Problem(what, fix, self.name, self.row))

@@ -30,7 +30,7 @@ def tabs(package: Package) -> list[Tab]:
 
 
 def _formats(styles: bytes) -> dict[int, Format]:
-    codes, ids = {}, []
+    codes, ids = dict[int, str](), list[int]()
     for kind, record in _records(styles):
         if kind == FORMAT:
             codes[int.from_bytes(record[:2], "little")] = _text(record, 2)[0]

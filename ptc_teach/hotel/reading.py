@@ -6,7 +6,7 @@ from typing import Unpack
 import numpy as np
 
 from ptc_teach import bundled
-from ptc_teach.files.document import Node, distinct, is_document, read_document
+from ptc_teach.files.document import Node, distinct, finish, is_document, read_document
 from ptc_teach.files.reader import Options, Reader
 from ptc_teach.hotel.market import FIRST, Block, Market
 from ptc_teach.hotel.tables import MOST, from_tables
@@ -27,7 +27,8 @@ def load(source: bundled.Source, **options: Unpack[Options]) -> Market:
     if not is_document(path):
         return from_tables(Reader.open(path, **options))
     root = read_document(path, **options)
-    return replace(_from_document(root.get("data", root.value)), inputs=(path.resolve(),))
+    market = _from_document(root.get("data", root.value))
+    return replace(market, inputs=(path.resolve(),), notes=finish(root))
 
 
 def _from_document(root: Node) -> Market:
@@ -59,7 +60,7 @@ def _from_document(root: Node) -> Market:
     return Market(
         hotels=distinct(named),
         distance=np.array([node["distance"].number() for node in ours + theirs]),
-        capacity=np.array([node["capacity"].number() for node in ours + theirs]),
+        capacity=np.array([node["capacity"].count() for node in ours + theirs]),
         chain=len(ours),
         qualities=root["leader_qualities"].whole(1, MOST),
         groups=_names(groups, "G"),

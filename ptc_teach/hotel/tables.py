@@ -1,35 +1,83 @@
 """A hotel market's tables, as an analyst keeps them."""
 
+import datetime
 from collections.abc import Sequence
 
 import numpy as np
 
 from ptc_teach.arrays import Floats
 from ptc_teach.errors import InputError
-from ptc_teach.files.grid import key
+from ptc_teach.files.grid import as_text, filled, key
 from ptc_teach.files.reader import Reader, Schema
 from ptc_teach.files.table import Table
 from ptc_teach.hotel.market import FIRST, Block, Market
 
 MOST, MOST_CELLS = 366, 5_000_000
 OWNERS = {"chain": True, "ours": True, "leader": True, "competitor": False, "theirs": False}
-HOTELS = Schema("hotels", {"hotel": ["name"], "owner": [], "distance": [], "capacity": ["rooms"]})
+HOTELS = Schema(
+    "hotels",
+    {"hotel": ["name"], "owner": [], "distance": [], "capacity": ["rooms"]},
+    natural={
+        "hotel": "property",
+        "owner": "ownership, owned by, side",
+        "distance": "distance to centre, distance to center, distance from centre",
+        "capacity": "total rooms, room count, keys",
+    },
+)
 GROUPS = Schema(
-    "groups", {"group": ["name"], "alpha": ["distance cost"], "beta": ["quality value"]}
+    "groups",
+    {"group": ["name"], "alpha": ["distance cost"], "beta": ["quality value"]},
+    titles=["guest groups", "customer groups"],
+    natural={
+        "group": "guest group, customer group, segment",
+        "alpha": "α, cost of distance",
+        "beta": "β, value of quality",
+    },
 )
 DEMAND = Schema(
     "demand",
-    {"group": [], "rooms": ["demand"], "day": [], "nights": ["length of stay"], "scenario": []},
+    {
+        "group": [],
+        "rooms": ["demand"],
+        "day": ["night"],
+        "nights": ["length of stay", "number of days"],
+        "scenario": [],
+    },
     optional=["day", "nights", "scenario"],
+    natural={
+        "group": GROUPS.natural["group"],
+        "rooms": "rooms wanted, room demand, bookings, requests",
+        "day": "arrival day, day of arrival, arrival, arrival date, date, check in, day number",
+        "nights": "stay, stay length, los, duration, nights stayed, nights per stay",
+        "scenario": "demand scenario, case",
+    },
 )
 PRICES = Schema(
     "prices",
     {"hotel": ["competitor"], "price": [], "quality": [], "day": [], "scenario": []},
     optional=["quality", "day", "scenario"],
+    titles=["competitor prices"],
+    natural={
+        "hotel": "property, competitor hotel",
+        "price": "rate, room rate, room price, nightly rate",
+        "quality": "quality level, room quality, quality step, quality class, level, tier, grade",
+        "day": "night, date, day number, stay date",
+        "scenario": "price scenario, case",
+    },
 )
-SCENARIOS = Schema("scenarios", {"scenario": ["name"], "probability": ["chance"]})
+SCENARIOS = Schema(
+    "scenarios",
+    {"scenario": ["name"], "probability": ["chance"]},
+    natural={"probability": "prob, likelihood"},
+)
 SETTINGS = Schema(
-    "settings", {"qualities": [], "discount_factor": []}, ["qualities", "discount_factor"]
+    "settings",
+    {"qualities": [], "discount_factor": []},
+    optional=["qualities", "discount_factor"],
+    natural={
+        "qualities": "quality levels, room qualities, chain qualities, leader qualities",
+        "discount_factor": "discounting factor, stage 2 weight, weight of stage 2",
+    },
 )
 Place = tuple[int | slice, ...]
 
@@ -45,6 +93,7 @@ def from_tables(reader: Reader) -> Market:
         groups.numbers("beta"),
     )
     blocks, chances = _scenarios(reader.table(SCENARIOS, required=False))
+    _number_the_dates(demand, prices)
     arrivals, stays = (
         demand.wholes("day", 1, MOST, blank=0),
         demand.wholes("nights", 1, MOST, blank=1),
@@ -64,6 +113,7 @@ def from_tables(reader: Reader) -> Market:
     _fill(asked, prices, "price", blocks, [(b, q - 1, _day(d)) for b, q, d in cells])
     qualities, discount = max(steps), 1.0
     if settings := reader.table(SETTINGS, required=False):
+        settings.first_row_only()
         qualities = settings.wholes("qualities", 1, MOST, blank=qualities)[0]
         discount = np.nan_to_num(
             settings.numbers("discount_factor", required=False, share=True), nan=1
@@ -115,6 +165,21 @@ def _scenarios(table: Table | None) -> tuple[list[str], list[float]]:
     return [FIRST, *table.names("scenario")], [1.0, *chances.tolist()]
 
 
+def _number_the_dates(*tables: Table) -> None:
+    """Days that are given as dates count from the first of them."""
+    dated = [table for table in tables if "day" in table.cells]
+    texts = {as_text(cell) for table in dated for cell in table.cells["day"]} - {""}
+    try:
+        dates = {text: datetime.datetime.strptime(text, "%Y-%m-%d") for text in texts}
+    except ValueError:
+        return
+    first = min(dates, key=dates.__getitem__, default="")
+    days = {text: (date - dates[first]).days + 1 for text, date in dates.items()}
+    for table in (table for table in dated if filled(table.cells["day"])):
+        table.cells["day"] = [days.get(as_text(cell), "") for cell in table.cells["day"]]
+        table.note("day", f"{first} is day 1.")
+
+
 def _day(number: int) -> int | slice:
     return number - 1 if number else slice(None)
 
@@ -126,10 +191,12 @@ def _fill(
     names the scenario, and after that the day, goes first.
     """
     values, find = (
-        table.numbers(column, counts=column == "rooms"),
+        table.numbers(column, counts=column == "rooms", price=column == "price"),
         table.finder("scenario", blocks, "scenario"),
     )
-    named = [find(k, text) if text else 0 for k, text in enumerate(table.optional("scenario"))]
+    named = [
+        find(k, text) if text else 0 for k, text in enumerate(table.optional("scenario", blocks))
+    ]
     seen: dict[str, int] = {}
     for k in sorted(range(len(table)), key=lambda k: (named[k] > 0, slice(None) not in places[k])):
         if named[k] < 0 or -1 in places[k]:

@@ -2,7 +2,6 @@
 
 import math
 import os
-from collections.abc import Callable
 from typing import Unpack
 
 import numpy as np
@@ -10,6 +9,7 @@ import numpy as np
 from ptc_teach import bundled
 from ptc_teach.arrays import Ints
 from ptc_teach.errors import InputError
+from ptc_teach.files.grid import listing
 from ptc_teach.files.reader import Options, Reader, Schema
 from ptc_teach.files.words import Words
 from ptc_teach.revenue.demand import booking_curve
@@ -17,12 +17,28 @@ from ptc_teach.revenue.leg_programs import chances_by_period
 from ptc_teach.revenue.network import Network
 
 LEGS = Schema(
-    "legs", {"leg": ["name", "flight", "resource"], "capacity": ["seats"]}, titles=["resources"]
+    "legs",
+    {"leg": ["name", "flight", "resource"], "capacity": ["seats"]},
+    titles=["resources"],
+    natural={
+        "leg": "flight no, flight number, flight leg, train, night",
+        "capacity": "rooms, places, cap, inventory, seat capacity, total seats, total capacity",
+    },
 )
+NATURAL = {
+    "product": "fare product, ticket, odf",
+    "fare": "ticket price, revenue, rate, value",
+    "legs": "flights, resources, legs used, uses, routing, path",
+}
 PRODUCTS = Schema(
     "products",
     {"product": ["name"], "fare": ["price"], "legs": ["route"], "demand": ["mean"], "peak": []},
     optional=["peak"],
+    natural=NATURAL
+    | {
+        "demand": "requests, forecast, bookings, passengers, total demand",
+        "peak": "peak time, booking peak, peak at, demand peak, peak of demand, peak booking time",
+    },
 )
 MOST_CELLS = 50_000_000
 
@@ -40,15 +56,17 @@ def load(source: str | os.PathLike[str], **options: Unpack[Options]) -> Network:
     reader = Reader.open(path, **options)
     legs, products = reader.filled(LEGS, PRODUCTS)
     names, capacity = legs.names("leg"), legs.numbers("capacity", counts=True)
-    titles, fares = products.names("product"), products.numbers("fare")
+    titles, fares = products.names("product"), products.numbers("fare", price=True)
     demand, peaks = (
         products.numbers("demand", counts=True),
         products.numbers("peak", required=False, share=True),
     )
     for j in np.flatnonzero(peaks > 1).tolist():
         products.complain(j, "peak", f"{peaks[j]:g} is past the end.", "Give a time from 0 to 1.")
-    find = products.finder("legs", names, "leg")
-    ways = [_ways(find, j, text, len(names)) for j, text in enumerate(products.texts("legs"))]
+    if parts := [f"'{names[i]}'" for i in np.flatnonzero(capacity % 1 > 0)]:
+        legs.note("capacity", f"it was rounded down to whole seats for {listing(parts)}.")
+    routes = products.lists("legs", products.texts("legs", names), names, "leg", "+|")
+    ways = [_ways(route, len(names)) for route in routes]
     reader.finish()
     periods = max(20, math.ceil(3 * demand.sum()))  # no curve rises to three times its mean
     if periods * len(titles) > MOST_CELLS:
@@ -72,10 +90,14 @@ def load(source: str | os.PathLike[str], **options: Unpack[Options]) -> Network:
     return network
 
 
-def _ways(find: Callable[[int, str], int], j: int, text: str, legs: int) -> list[Ints]:
+def _ways(route: list[tuple[str, int]], legs: int) -> list[Ints]:
     """The seats by leg of each way to serve a product."""
-    ways = ([find(j, name) for name in way.split("+")] for way in text.split("|") if text)
-    return [np.bincount(np.maximum(way, 0), minlength=legs) for way in ways]
+    ways: list[Ints] = []
+    for separator, leg in route:
+        if separator == "|" or not ways:
+            ways.append(np.zeros(legs, np.int64))
+        ways[-1][leg] += 1
+    return ways
 
 
 def read_topaloglu(path: str | os.PathLike[str]) -> Network:
@@ -110,7 +132,7 @@ def read_topaloglu(path: str | os.PathLike[str]) -> Network:
             chances[product] = words.number("a probability")
         probabilities.append(list(chances.values()))
     words.end()
-    return Network(
+    network = Network(
         [flight[2] for flight in flights],
         list(fares.values()),
         np.transpose(routes),
@@ -118,3 +140,5 @@ def read_topaloglu(path: str | os.PathLike[str]) -> Network:
         legs=[f"{a}-{b}" for a, b in legs],
         products=[f"{a}-{b} class {c}" for a, b, c in fares],
     )
+    network.inputs, network.notes = words.inputs, words.notes
+    return network

@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ptc_teach.arrays import Ints
+from ptc_teach.arrays import Ints, snapped
 from ptc_teach.errors import InputError, InputWarning
 from ptc_teach.files.reader import Reader
 from ptc_teach.files.sources import Sheet
 from ptc_teach.results import summary_html
-from ptc_teach.tours.tables import Tables, count_range, read_tables
+from ptc_teach.tours.tables import UNSOLD, Tables, count_range, read_tables
 
 
 class Instance:
@@ -88,7 +88,14 @@ class Instance:
         self.most: Ints = counts[1]
         self.left_out = self._unfillable()
         notes = [f"Package type '{p}' is left out: {why}." for p, why in self.left_out.items()]
-        self.notes = (*reader.notes, *notes)
+        self.notes: tuple[str, ...] = (*reader.notes, *notes)
+        # What was said of the files still holds for a copy, but for the tables that it replaces.
+        place = {name: table.place for name, table in reader.tables.items()}
+        self._reading_notes = {
+            note: next((name for name in place if note.startswith(place[name])), "")
+            for note in reader.notes
+            if not note.endswith(UNSOLD)
+        }
         for note in notes:
             warnings.warn(note, InputWarning, stacklevel=4)
 
@@ -113,7 +120,9 @@ class Instance:
         events = self._tables.events
         demand = demand_factor * events["demand"].to_numpy(float)
         places = np.minimum(events["capacity"].to_numpy(float), demand)
-        result: Ints = np.floor(places.round(8)).astype(np.int64)  # 0.29 * 100 must give 29
+        result: Ints = np.floor(snapped(places.round(8))).astype(
+            np.int64
+        )  # 0.29 * 100 must give 29
         return result
 
     @property
@@ -147,7 +156,9 @@ class Instance:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", InputWarning)  # they stay in ``notes``
             changed = Instance(**(self.tables | tables), name=name or self.name)  # type: ignore[arg-type]
-        changed.inputs = self.inputs
+        kept = {note: table for note, table in self._reading_notes.items() if table not in tables}
+        changed.inputs, changed.notes = self.inputs, (*kept, *changed.notes)
+        changed._reading_notes |= kept
         return changed
 
     @property

@@ -11,7 +11,7 @@ from ptc_teach import bundled
 from ptc_teach.errors import InputError
 from ptc_teach.files.grid import key
 from ptc_teach.files.reader import Reader
-from ptc_teach.files.sources import TEXT_SUFFIXES, Sheet, sheets_in
+from ptc_teach.files.sources import TEXT_SUFFIXES, Sheet, beside, only_sheet, sheets_in
 from ptc_teach.tours.instance import Instance
 from ptc_teach.tours.tables import EVENTS, Tables
 
@@ -30,8 +30,8 @@ def load(
     Parameters
     ----------
     source
-        A folder of CSV files, a workbook (xlsx, xls, ods), or a bundled name such as ``"50t6"``.
-        A folder of your own wins over a bundled name.
+        A folder of CSV files, a workbook (xlsx, xlsb, xls, ods), or a bundled name such as
+        ``"50t6"``. A folder of your own wins over a bundled name.
     packages
         The packages table, as a DataFrame or a file, when ``source`` holds only the events.
     columns
@@ -54,24 +54,35 @@ def load(
     50t6: 50 events of 6 types, 5 package types
     """
     path = bundled.locate(source, "tours")
-    sheets = sheets_in(path, encoding)
+    whole, sheets = path, sheets_in(path, encoding)
     names = [EVENTS.name, *EVENTS.titles]
     if path.suffix.lower() in TEXT_SUFFIXES and key(path.stem) in [*names, *Tables._fields]:
-        sheets = sheets_in(path.parent, encoding)  # one table of a folder stands for the folder
-    elif len(sheets) == 1 and key(sheets[0].name) not in Tables._fields:
-        sheets = [dataclasses.replace(sheets[0], name="events")]
+        whole = path.parent  # one table of a folder stands for the folder
+        sheets = sheets_in(whole, encoding)
+    elif (only := only_sheet(sheets, "events")) and key(only.name) not in Tables._fields:
+        sheets = [dataclasses.replace(only, name="events")]
+    notes: list[str] = []
     if packages is not None:
-        sheets = [sheet for sheet in sheets if key(sheet.name) != "packages"]
-        sheets.append(_packages_sheet(packages, encoding))
-    reader = Reader(sheets, str(source), columns or {}, constants or {}, decimal)
+        own, notes = _packages_sheet(packages, encoding)
+        others = [sheet for sheet in sheets if (sheet.path, sheet.place) != (own.path, own.place)]
+        sheets = [_set_aside(sheet) for sheet in others] + [own]
+    reader = Reader(sheets, whole.resolve().name, columns or {}, constants or {}, decimal)
+    reader.notes += notes
     return Instance.from_reader(reader, path.resolve().name if path.is_dir() else path.stem)
 
 
-def _packages_sheet(packages: pd.DataFrame | str | os.PathLike[str], encoding: str | None) -> Sheet:
+def _set_aside(sheet: Sheet) -> Sheet:
+    """The source's own packages give way to ``packages=``. A note names them as left out."""
+    return dataclasses.replace(sheet, name="") if key(sheet.name) == "packages" else sheet
+
+
+def _packages_sheet(packages: object, encoding: str | None) -> tuple[Sheet, list[str]]:
+    """The table, and a note if its file holds others."""
     if isinstance(packages, pd.DataFrame):
-        return Sheet.of("packages", packages)
+        return Sheet.of("packages", packages), []
+    if not isinstance(packages, str | os.PathLike):
+        raise InputError(f"packages is a {type(packages).__name__}. Give a DataFrame or a path.")
     sheets = sheets_in(Path(packages), encoding)
-    named = [sheet for sheet in sheets if key(sheet.name) == "packages" or len(sheets) == 1]
-    if not named:
+    if (sheet := only_sheet(sheets, "packages")) is None:
         raise InputError(f"{packages} has no table named 'packages'. Rename the one to use.")
-    return dataclasses.replace(named[0], name="packages")
+    return dataclasses.replace(sheet, name="packages"), beside(sheet, sheets)

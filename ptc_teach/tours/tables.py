@@ -1,6 +1,7 @@
 """The four tables of a region: what their columns are called, and what their cells may hold."""
 
 import datetime
+import math
 import re
 from typing import NamedTuple
 
@@ -8,9 +9,12 @@ import numpy as np
 import pandas as pd
 
 from ptc_teach.errors import nearest
-from ptc_teach.files.grid import Unreadable, as_text, key
+from ptc_teach.files.grid import Unreadable, as_text, key, listing
+from ptc_teach.files.quantities import LARGEST, UNLIMITED
 from ptc_teach.files.reader import Reader, Schema
-from ptc_teach.files.table import Table
+from ptc_teach.files.spelling import slip_of
+from ptc_teach.files.table import UNNAMED, Table
+from ptc_teach.files.units import splits, unit_of
 
 EVENTS = Schema(
     "events",
@@ -23,6 +27,14 @@ EVENTS = Schema(
     },
     optional=["demand"],
     titles=["event", "attractions", "activities"],
+    natural={
+        "event": "venue, site",
+        "type": "type of event",
+        "value": "admission, admission fee, admission price, entry fee, entrance fee, entry price",
+        "capacity": "maximum capacity, total capacity, max visitors, maximum visitors, spaces",
+        "demand": "attendance, visits, tourists, guests, customers, demand forecast, "
+        "visitor numbers, visitor count, visitor demand, total visitors, total demand, footfall",
+    },
 )
 PACKAGES = Schema(
     "packages",
@@ -32,6 +44,11 @@ PACKAGES = Schema(
     },
     optional=["discount"],
     titles=["package", "package types", "tours", "bundles"],
+    natural={
+        "discount": "discount rate, discount percentage, discount percent, discount share, "
+        "discount fraction, price reduction, reduction rate, rebate rate, bundle discount, "
+        "price discount, % off, percent off, disc, markdown, rabatt, remise",
+    },
 )
 SEGMENTS = Schema(
     "segments",
@@ -41,6 +58,10 @@ SEGMENTS = Schema(
         "demand": ["size", "tourists", "customers"],
     },
     titles=["segment", "market segments"],
+    natural={
+        "max_price": "willingness to pay, wtp, price limit, price ceiling, max budget",
+        "demand": "visitors, people, guests",
+    },
 )
 SCENARIOS = Schema(
     "scenarios",
@@ -50,10 +71,12 @@ SCENARIOS = Schema(
         "demand_factor": ["factor", "multiplier", "demand multiplier", "demandfactor"],
     },
     titles=["scenario", "demand scenarios"],
+    natural={"demand_factor": "demand level, demand scale, scale factor, relative demand"},
 )
 # Beside the counts of a packages table, columns of these names are plainly not event types.
 REMARKS = {"id", "no", "no.", "nr", "#", "index", "code", "note", "notes", "comment", "comments"}
 REMARKS |= {"description", "remarks", "total", "days", "duration", "year", "package id"}
+UNSOLD = "these events stay unsold."
 
 _COUNT = r"(0|[1-9][0-9]{0,5})(?:[.,]0{1,2})?"
 _RANGE = re.compile(rf"{_COUNT}(?:\s*(?:\.\.\.?|…|[-–—]|to)\s*{_COUNT})?")
@@ -77,10 +100,10 @@ def read_tables(reader: Reader) -> Tables:
     events = None if table is None else _events(table)
     types = [] if events is None else [name for name in events["type"].unique() if name]
     packages = None
-    if (listing := reader.table(PACKAGES, further=types)) is not None:
-        packages = _packages(listing, types, trusted=table is not None and "type" in table.cells)
+    if (offered := reader.table(PACKAGES, further=types)) is not None:
+        packages = _packages(offered, types, trusted=table is not None and "type" in table.cells)
         if table is not None and events is not None:
-            _check_types(table, events["type"].tolist(), list(packages.columns[1:-1]), listing)
+            _check_types(table, events["type"].tolist(), list(packages.columns[1:-1]), offered)
     segments = reader.table(SEGMENTS, required=False)
     scenarios = reader.table(SCENARIOS, required=False)
     optional = (
@@ -98,8 +121,8 @@ def count_range(cell: object) -> tuple[int, int] | None:
     >>> count_range("1..3"), count_range(2.0), count_range(""), count_range("two")
     ((1, 3), (2, 2), (0, 0), None)
     """
-    text = as_text(cell).lstrip("'")
-    match = _RANGE.fullmatch("0" if text in ("", "-", "–") else text)
+    text = as_text(float(f"{cell:.14g}") if isinstance(cell, float) else cell).lstrip("'")
+    match = _RANGE.fullmatch("0" if text.lower() in ("", "-", "–", "—", "none") else text)
     return match and (int(match[1]), int(match[2] or match[1]))
 
 
@@ -110,8 +133,15 @@ def _events(table: Table) -> pd.DataFrame:
     for reserved in set(spelling) & set(PACKAGES.columns):
         what = f"'{reserved}' heads another column of the packages table, so it cannot be a type."
         table.complain(typed.index(spelling[reserved]), "type", what, "Rename the type.")
-    value, capacity = table.numbers("value"), table.numbers("capacity", counts=True)
-    demand = table.numbers("demand", required=False, counts=True)
+    value = table.numbers("value", price=True)
+    capacity = table.numbers("capacity", counts=True, words=dict.fromkeys(UNLIMITED, LARGEST))
+    demand = table.numbers(
+        "demand", required=False, counts=True, words=dict.fromkeys(UNLIMITED, math.nan)
+    )
+    for i in np.flatnonzero((capacity == LARGEST) & np.isnan(demand)).tolist():
+        if key(table.cells["capacity"][i]) in UNLIMITED:
+            what = "neither the capacity nor a demand limits this event."
+            table.complain(i, "capacity", what, "Give a number for one of them.")
     return pd.DataFrame(
         {
             "event": pd.Series(names, dtype=str),
@@ -132,14 +162,14 @@ def _packages(table: Table, types: list[str], trusted: bool) -> pd.DataFrame:
     frame: dict[str, object] = {"package": pd.Series(table.names("package"), dtype=str)}
     known = {key(name): name for name in types if key(name) not in PACKAGES.columns}
     for header, cells in table.others:
-        name = known.get(key(header))
+        name = known.get(key(header)) or _type_with_unit(header, known, table)
         if name in frame:
             table.complain(None, header, f"two columns count '{name}'.", "Delete one.")
         elif name:
             table.cells[name], table.headers[name] = cells, header
-            counts = [_count(table, i, name) for i in range(len(table))]
+            counts = [_count(table, i, name, cell) for i, cell in enumerate(table.column(name))]
             frame[name] = pd.Series(counts, dtype=object if str in map(type, counts) else np.int64)
-        elif trusted and header and not key(header).startswith("unnamed:"):
+        elif trusted and header and not key(header).startswith(UNNAMED):
             ranges = [count_range(cell) for cell in cells if as_text(cell)]
             close, listed = nearest(header, types), ", ".join(types[:12]) or "none"
             counted = key(header) not in REMARKS and any(r and r[1] for r in ranges)
@@ -155,8 +185,16 @@ def _packages(table: Table, types: list[str], trusted: bool) -> pd.DataFrame:
     return pd.DataFrame(in_order | {"discount": discount})
 
 
-def _count(table: Table, i: int, column: str) -> int | str:
-    cell = table.cells[column][i]
+def _type_with_unit(header: str, known: dict[str, str], table: Table) -> str | None:
+    """The type that a header such as "hotel (nights)" counts, unless it has a plainer column."""
+    headers = {key(other) for other, _ in table.others}
+    for name, unit in splits(header):
+        if name in known and name not in headers and unit_of(unit) == unit_of(""):
+            return known[name]
+    return None
+
+
+def _count(table: Table, i: int, column: str, cell: object) -> int | str:
     text, counts = as_text(cell)[:80], count_range(cell)
     serial = counts and 30_000 < counts[0] < 60_000  # how a date looks once its format is cleared
     if serial or (not counts and (isinstance(cell, datetime.date) or _DATE.fullmatch(text))):
@@ -173,31 +211,25 @@ def _count(table: Table, i: int, column: str) -> int | str:
 
 
 def _check_types(events: Table, typed: list[str], counted: list[str], packages: Table) -> None:
-    """A type that no column counts is a misspelling if it is close to one that is counted."""
+    """A type that no column counts is a mistake if it misses one that is counted by a key."""
     if not counted and typed and len(packages) and not packages.problems:
         fix = f"Add a column for each type that you sell, such as '{typed[0]}'."
         packages.complain(None, "", "no column is named after an event type.", fix)
     stray = sorted(set(typed) - set(counted) - {""})
-    meant = {}
-    for name in stray:
-        close = nearest(name, counted, 0.8)
-        if close and re.sub(r"\d+|\b\w\b", "", close) != re.sub(r"\d+|\b\w\b", "", name):
-            meant[name] = close
+    meant = {name: close for name in stray if (close := slip_of(name, counted))}
     for i, name in enumerate(typed if meant else ()):
         if name in meant:
             fix = f"Did you mean '{meant[name]}'? If not, give it a column in the packages table."
             events.complain(i, "type", f"the type '{name}' is in no package.", fix)
     if stray:
-        names = ", ".join(f"'{name}'" for name in stray[:8]) + ", ..." * (len(stray) > 8)
-        events.notes.append(
-            f"{packages.place} has no column for {names}: these events stay unsold."
-        )
+        names = listing([f"'{name}'" for name in stray])
+        events.notes.append(f"{packages.place} has no column for {names}: {UNSOLD}")
 
 
 def _segments(table: Table) -> pd.DataFrame:
     frame = {
         "segment": table.names("segment"),
-        "max_price": table.numbers("max_price"),
+        "max_price": table.numbers("max_price", price=True),
         "demand": _tidy(table.numbers("demand", counts=True)),
     }
     return pd.DataFrame(frame).sort_values("max_price", kind="stable", ignore_index=True)

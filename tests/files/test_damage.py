@@ -31,6 +31,7 @@ def refused(model, path):
 def damaged_tables(rows):
     yield rows[:1]
     yield [*rows, rows[-1]]
+    yield [*rows, ["x"] * len(rows[0])]
     for j in range(len(rows[0]) if rows[1:] else 0):
         yield [row[:j] + row[j + 1 :] for row in rows]
         for text in ("", "0", "-1", "x", "1e9"):

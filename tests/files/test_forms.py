@@ -205,5 +205,6 @@ def test_a_real_file_with_neither_prices_nor_capacities(outside):
     assert len(region.event_names) == 1004
     assert "0700501" in region.event_names
     assert ptc.solve(region, time_limit=None).revenue > 0
-    with pytest.raises(ptc.InputError, match="is a duplicate of row"):
-        ptc.load(**arguments, columns={"nom_du_musee": "event", "regions": "type"})
+    named = ptc.load(**arguments, columns={"nom_du_musee": "event", "regions": "type"})
+    assert len(set(named.event_names)) == 1004
+    assert any("equal names were told apart by 'ville'" in note for note in named.notes)

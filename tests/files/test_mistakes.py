@@ -52,7 +52,7 @@ def packages(text):
         (events(",castle,1,1"), 4, "event", "empty"),
         (events("Fort ,castle,1,1"), 4, "event", "duplicate of row 2"),
         (events("Keep,castle,1,-4"), 4, "capacity", "'-4' is negative"),
-        (events("Keep,castle,free,1"), 4, "value", "'free' is not a number"),
+        (events("Keep,castle,1,free"), 4, "capacity", "'free' is not a number"),
         (events("Keep,castle,nan,1"), 4, "value", "not a number"),
         (events("Keep,castle,1e999,1"), 4, "value", "not a number"),
         (events("Keep,castle,1 2,1"), 4, "value", "not a number"),
@@ -67,9 +67,7 @@ def packages(text):
         (events("Keep,castle,$1,1", "A,castle,€2,1"), 1, "value", "mixes the currencies"),
         (events("Keep,castle,12,50,9"), 4, "", "has 5 cells"),
         (events('"Keep,castle,1,1', "A,castle,2,1"), 4, "", "quotation mark"),
-        (events("Total,,70,12"), 4, "event", "totals row"),
-        (events("TOTAL,castle,70,12"), 4, "event", "totals row"),
-        (events(",,70,12"), 4, "event", "totals row"),
+        (events("Total Wipeout,,5,9"), 4, "type", "empty"),
         ({"events": GOOD["events"].replace("capacity", "size")}, 1, "", "constants={'capacity'"),
         (
             {"events": GOOD["events"].replace("capacity", "capacity,demnad")},
@@ -91,7 +89,6 @@ def packages(text):
         (packages("package,castle,hotel\ntrip,1,1.5"), 2, "hotel", "not a count"),
         (packages("package,castle,hotel\ntrip,1,-1"), 2, "hotel", "negative"),
         (packages("package,castle,hotel\ntrip,1,3..1"), 2, "hotel", "Type 1..3"),
-        (packages("package,castle,hotel\na,1,1\nb,1,0\nTotal,2,1"), 4, "package", "totals row"),
         (packages("package,castle,hotel,discount\ntrip,1,1,10"), 2, "discount", "0.1 or 10%"),
         (
             {"scenarios": "scenario,probability,demand_factor\na,0.5,1\nb,40%,2"},

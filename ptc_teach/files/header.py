@@ -1,0 +1,153 @@
+"""Find a table's header: below any title, and perhaps of two rows, or with a row of units."""
+
+import re
+from collections.abc import Collection, Sequence
+from typing import Any, NamedTuple
+
+from ptc_teach.files.grid import HEADER_WITHIN, Grid, Unreadable, as_text, key
+from ptc_teach.files.numbers import reading
+from ptc_teach.files.text import unguarded
+from ptc_teach.files.units import is_unit, scales, splits
+
+_NO_UNIT = re.compile(
+    r"[(\[]?(units?|name|text|string|label|einheit|unité|n/a|hh?:mm|[-–—]*):?[)\]]?"
+)
+
+
+class Header(NamedTuple):
+    """Rows are positions in the grid. ``titles`` lie above the header, and ``units`` below it."""
+
+    texts: list[str]
+    top: int
+    titles: list[int]
+    units: list[int]
+    body: list[int]
+
+
+def find_header(grid: Grid, rows: list[int], expected: Collection[str]) -> Header:
+    """``rows`` are the filled rows, and ``expected`` the keys of the names that may head one."""
+    at = max(range(len(rows[:HEADER_WITHIN])), key=lambda k: _score(grid.rows[rows[k]], expected))
+    top, titles, units, body = rows[at], rows[:at], [], rows[at + 1 :]
+    texts = _texts(grid, top)
+    numeric = {j for i in body[:12] for j, c in enumerate(grid.rows[i][:2000]) if _is_number(c)}
+    if titles[-1:] == [top - 1] and (upper := _groups(grid, top - 1, texts)):
+        joined = _joined(upper, texts, numeric, expected)
+        if any(new != old for new, old in zip(joined, [*texts, *[""] * len(joined)], strict=False)):
+            texts, titles = joined, titles[:-1]
+    if body and _continues(grid, top, body[0], texts, expected):
+        texts = _joined(_carried(grid, texts), _texts(grid, body.pop(0)), numeric, expected)
+    if len(body) > 1 and _are_units(grid.rows[body[0]], texts, numeric):
+        units = [body.pop(0)]
+        below = _padded(_texts(grid, units[0]), len(texts))
+        texts = [
+            _with(text, unit) if j in numeric and _says(unit) else text
+            for j, (text, unit) in enumerate(zip(texts, below, strict=False))
+        ]
+    return Header(texts, top, titles, units, body)
+
+
+def _known(text: str, expected: Collection[str]) -> bool:
+    return bool(text) and any(name in expected for name, _ in splits(text[:200]))
+
+
+def _score(row: Sequence[Any], expected: Collection[str]) -> tuple[int, bool]:
+    """The header is the first row with the most known names; a title has a single text."""
+    texts = [as_text(cell) for cell in row[:2000] if not isinstance(cell, str) or cell]
+    known = {key(text) for text in texts if _known(text, expected)}
+    several = len(set(texts)) > 1
+    return min(len(known), 3) if several else 0, several
+
+
+def _texts(grid: Grid, row: int) -> list[str]:
+    texts = ["#N/A" if isinstance(cell, Unreadable) else as_text(cell) for cell in grid.rows[row]]
+    return [unguarded(text) for text in texts] if grid.delimiter else texts
+
+
+def _padded(texts: list[str], width: int) -> list[str]:
+    return texts + [""] * (width - len(texts))
+
+
+def _first(texts: list[str]) -> int:
+    return next(j for j, text in enumerate([*texts, "end"]) if text)
+
+
+def _is_number(cell: Any) -> bool:
+    if not isinstance(cell, str):
+        return True
+    if reading(cell)[:2] == (None, None):
+        return bool(re.fullmatch(r"\s*\d+(:|\.\.)[\d:]+\s*", cell))  # a time or a range
+    return not (scales(cell) and cell.strip()[0] in "0'’(")
+
+
+def _says(unit: str) -> bool:
+    return not _NO_UNIT.fullmatch(unit.casefold())
+
+
+def _groups(grid: Grid, row: int, below: list[str]) -> list[str]:
+    """The row above the header, unless it is a title, which starts where the table does."""
+    upper = _texts(grid, row)
+    is_title = len(set(upper) - {""}) == 1 and _first(upper) <= _first(below)
+    corner = _first(upper) < _first(below) and _first(below) == _first(upper) + 1
+    spans_down = any(area.top == row < area.bottom for area in grid.merged)
+    return [] if is_title and not corner and not spans_down else _carried(grid, upper)
+
+
+def _carried(grid: Grid, upper: list[str]) -> list[str]:
+    """Where nothing can be merged, a group's scale also holds for the empty cells to its right."""
+    carried = list(upper)
+    for j in range(1, len(carried)):
+        group = carried[j - 1]
+        if grid.delimiter and not carried[j] and scales(group) and not is_unit(group):
+            carried[j] = group
+    return carried
+
+
+def _continues(grid: Grid, top: int, row: int, texts: list[str], expected: Collection[str]) -> bool:
+    """Whether the next row is the header's lower half. It has no name in the first column."""
+    first, lower = _first(texts), _padded(_texts(grid, row), len(texts) + 1)
+    if any(area[:2] == (top, first) and area.bottom >= row for area in grid.merged):
+        return True
+    if lower[first] or any(map(_is_number, grid.rows[row])):
+        return False
+    return any(_known(text, expected) and not is_unit(text) for text in lower)
+
+
+def _are_units(row: Sequence[Any], texts: list[str], numeric: set[int]) -> bool:
+    """Whether this row has words where the columns have numbers, and those words are units."""
+    cells = _padded([as_text(cell) for cell in row], len(texts) + 1)
+    words = [cells[j] for j in numeric if j < len(texts) and cells[j].strip("-–— ")]
+    if not words or any(map(_is_number, row)) or any(map(bool, cells[len(texts) :])):
+        return False
+    name = cells[_first(texts)]
+    if _says(name):
+        return all(map(is_unit, words)) and len(words) == len(numeric)
+    only_units = not any(_says(cell) for j, cell in enumerate(cells) if j not in numeric)
+    return bool(name) or only_units or any(map(is_unit, words))
+
+
+def _with(name: str, remark: str) -> str:
+    bare = re.sub(r"[()\[\]]", "", remark)
+    return f"{name} ({bare})"
+
+
+def _joined(
+    upper: list[str], lower: list[str], numeric: set[int], expected: Collection[str]
+) -> list[str]:
+    width = max(len(upper), len(lower))
+    upper, lower, joined = _padded(upper, width), _padded(lower, width), []
+    for j, (group, own) in enumerate(zip(upper, lower, strict=True)):
+        if not (group and own) or group == own:
+            joined.append(own or group)
+        elif key(f"{group} {own}") in expected:
+            joined.append(f"{group} {own}")
+        elif _known(group, expected) and (
+            not _known(own, expected) or (is_unit(own) and upper.count(group) == 1)
+        ):
+            joined.append(_with(group, own))
+        elif lower.count(own) > 1:
+            joined.append(_with(own, group))
+        elif j in numeric and scales(group):
+            joined.append(_with(own, group if is_unit(group) else splits(group)[-1][1] or group))
+        else:
+            joined.append(own)
+    return joined

@@ -1,0 +1,142 @@
+"""Find the row that a cell refers to: by its name, or by a time or date however it is shown."""
+
+import datetime
+import re
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+
+from ptc_teach.files.grid import key
+
+MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+WEEKDAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+_HALF_DAY = r"\s*([ap])\.?m\b\.?"
+_TIME = re.compile(rf"(\d\d?)(?:[:h](\d\d)(?::(\d\d))?(?:{_HALF_DAY}|\s*h\b)?|{_HALF_DAY}|h\b)")
+_DAY_WORD = re.compile(
+    r"jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?|oct(ober)?"
+    r"|(nov|dec)(ember)?|(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?"
+)
+Moment = dict[str, int]
+
+
+class Lookup:
+    """Known names. ``stored`` gives the number behind a name that a format made: 7 for F007."""
+
+    def __init__(self, known: Sequence[str], stored: Mapping[str, str]) -> None:
+        self.known, self.stored = known, stored
+        self._found = {name: [k] for k, name in enumerate(known)}
+        self._loose = {key(name): k for k, name in enumerate(known)}
+        self._counts: dict[str, int] = {}
+
+    def matches(self, text: str) -> list[int]:
+        """The positions of the names that the text may mean. Just one is a find."""
+        text = text.strip()
+        if text not in self._found:
+            exact = [self._loose[key(text)]] if key(text) in self._loose else []
+            self._found[text] = exact or self._by_number(text) or self._by_moment(text)
+        return self._found[text]
+
+    def parts(self, text: str, separators: str) -> list[tuple[str, str]]:
+        """The names in a list, each with the separator before it. A whole name wins over one.
+
+        >>> Lookup(["Economy+", "Feeder"], {}).parts("Economy+ + Feeder", "+|")
+        [('', 'Economy+'), ('+', 'Feeder')]
+        """
+        pieces = re.split(f"([{re.escape(separators)}])", text)
+        marks, count = ["", *pieces[1::2]], len(pieces) // 2 + 1
+        longest = 2 + max(self._most(mark) for mark in marks) * len(set(marks) - {""})
+        # best[k] splits the first k pieces: with the fewest unknown names, and then the fewest.
+        best: list[tuple[int, int, int, str]] = [(0, 0, 0, "")]
+        for end in range(1, count + 1):
+            options = []
+            for start in range(max(0, end - longest), end):
+                name = "".join(pieces[2 * start : 2 * end - 1]).strip()
+                unknown = not (name and self.matches(name))
+                if not unknown or start == end - 1:
+                    options.append((best[start][0] + unknown, best[start][1] + 1, start, name))
+            best.append(min(options))
+        found = []
+        while count:
+            *_, count, name = best[count]
+            found.append((marks[count], name))
+        return found[::-1]
+
+    def _most(self, mark: str) -> int:
+        """How often a separator occurs within one name."""
+        if mark and mark not in self._counts:
+            self._counts[mark] = max((name.count(mark) for name in self.known), default=0)
+        return self._counts.get(mark, 0)
+
+    def _by_number(self, text: str) -> list[int]:
+        return self._numbers.get(self._number(text), [])
+
+    def _number(self, text: str) -> str:
+        text = self.stored.get(text, text)
+        plain = re.fullmatch(r"0*(\d+?)(?:\.0*|(\.\d*[1-9])0*)?", text)
+        return plain[1] + (plain[2] or "") if plain else text
+
+    @cached_property
+    def _numbers(self) -> dict[str, list[int]]:
+        numbers: dict[str, list[int]] = {}
+        for k, name in enumerate(self.known):
+            numbers.setdefault(self._number(name), []).append(k)
+        return numbers
+
+    def _by_moment(self, text: str) -> list[int]:
+        found = set()
+        for day_first in (True, False):
+            if meant := moment(text, day_first):
+                found |= {k for k, own in self._moments[day_first] if _within(meant, own)}
+        return sorted(found)
+
+    @cached_property
+    def _moments(self) -> dict[bool, list[tuple[int, Moment]]]:
+        return {
+            first: [(k, own) for k, name in enumerate(self.known) if (own := moment(name, first))]
+            for first in (True, False)
+        }
+
+
+def _within(meant: Moment, own: Moment) -> bool:
+    """Whether ``own`` has all that is meant. It may leave the year and the weekday unsaid."""
+    unsaid = {"year": meant.get("year"), "weekday": meant.get("weekday"), "time": 0}
+    own_in_full = (unsaid if "day" in own else {}) | own
+    return all(own_in_full.get(part) == value for part, value in meant.items())
+
+
+def moment(text: str, day_first: bool) -> Moment:
+    """What a text says of a year, month, day, weekday and time. Nothing, if it says anything else.
+
+    >>> moment("Mon 8:15 PM", True), moment("1.3.", True)
+    ({'time': 72900, 'weekday': 0}, {'day': 1, 'month': 3})
+    """
+    text = re.sub(r"(?<![\d.])(\d\d?)\.(\d\d)(?![\d.])", r"\1:\2", key(text)[:60])
+    found: Moment = {}
+    if time := _TIME.search(text):
+        hour, half = int(time[1]), time[4] or time[5]
+        hour = hour % 12 + 12 * (half == "p") if half else hour
+        found["time"] = 3600 * hour + 60 * int(time[2] or 0) + int(time[3] or 0)
+        text = text.replace(time[0], " ", 1)
+    for word in re.findall(r"[^\W\d]+", text):
+        if _DAY_WORD.fullmatch(word) and word[:3] in MONTHS:
+            found["month"] = MONTHS.index(word[:3]) + 1
+        elif _DAY_WORD.fullmatch(word):
+            found["weekday"] = WEEKDAYS.index(word[:3])
+        elif word not in ("t", "at", "of", "st", "nd", "rd", "th", "uhr"):
+            return {}
+    numbers = re.findall(r"\d+", text)
+    parts = ["day", "month", "year"] if day_first else ["month", "day", "year"]
+    parts = ["year", "month", "day"] if numbers and len(numbers[0]) == 4 else parts
+    parts = [part for part in parts if part not in found]
+    if len(numbers) > len(parts) or (len(numbers) == 1 and "month" not in found):
+        return {}
+    return _checked(found | dict(zip(parts, map(int, numbers), strict=False)))
+
+
+def _checked(found: Moment) -> Moment:
+    if found.get("year", 100) < 100:
+        found["year"] += 2000
+    try:
+        date = datetime.date(found.get("year", 2000), found.get("month", 1), found.get("day", 1))
+    except (ValueError, OverflowError):
+        return {}
+    return {"weekday": date.weekday()} | found if {"year", "day"} <= set(found) else found

@@ -1,0 +1,79 @@
+"""The tables that a model expects, and which of a user's headers is which of their columns."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ptc_teach.files.grid import key
+from ptc_teach.files.spelling import loose
+from ptc_teach.files.units import is_unit, splits
+
+SHORT_REMARK = 8  # letters, as in "Price (adult)"
+
+
+@dataclass(frozen=True)
+class Schema:
+    """A table that a model expects. Its first column names the rows.
+
+    ``columns`` gives the synonyms of each column, and ``titles`` those of the table's own name.
+    ``natural`` gives further names, with commas between them, for a column that is not found so.
+    """
+
+    name: str
+    columns: Mapping[str, Sequence[str]]
+    optional: Collection[str] = ()
+    titles: Sequence[str] = ()
+    natural: Mapping[str, str] = field(default_factory=dict)
+
+    def words(self, column: str) -> list[str]:
+        """Every name of a column."""
+        natural = filter(None, self.natural.get(column, "").split(", "))
+        return [key(column), *self.columns[column], *natural]
+
+
+class Match(NamedTuple):
+    """A header's position, and what it says beside the column's name."""
+
+    position: int
+    unit: str = ""
+    guessed: bool = False
+
+
+def matches(
+    schema: Schema, free: Mapping[int, str], wanted: Sequence[str], hidden: Collection[int]
+) -> dict[str, list[Match]]:
+    """For each wanted column, the headers that fit it best. No header serves two columns."""
+    found: dict[str, list[Match]] = {}
+    left = dict(free)
+    for search in (_by_name, _by_guess):
+        for name in (name for name in wanted if name not in found):
+            if best := next(filter(None, search(schema, name, left)), None):
+                best = [match for match in best if match.position not in hidden] or best
+                best = [match for match in best if not match.unit or is_unit(match.unit)] or best
+                if len(best) > 1 and best[0].guessed and name in schema.optional:
+                    continue  # no guess at all, and a note names them
+                found[name] = best
+                for match in best:
+                    del left[match.position]
+    return found
+
+
+def _by_name(schema: Schema, name: str, free: Mapping[int, str]) -> Iterator[list[Match]]:
+    ids = [f"{name} id", "id"] if name == next(iter(schema.columns)) else []
+    for words in ([key(name)], schema.columns[name], ids):
+        fitting = (_fit(j, header, words) for j, header in free.items())
+        yield [m for m in fitting if m and (len(m.unit) <= SHORT_REMARK or is_unit(m.unit))]
+
+
+def _by_guess(schema: Schema, name: str, free: Mapping[int, str]) -> Iterator[list[Match]]:
+    subject = next(iter(schema.columns))
+    for names in ([name], schema.columns[name], schema.words(name)):
+        words, found = {loose(word, subject) for word in names}, []
+        for j, header in free.items():
+            units = [unit for text, unit in splits(header) if loose(text, subject) in words]
+            found += [Match(j, units[0], guessed=True)] if units else []
+        yield found
+
+
+def _fit(position: int, header: str, words: Collection[str]) -> Match | None:
+    return next((Match(position, unit) for text, unit in splits(header) if text in words), None)
