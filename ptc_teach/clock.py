@@ -7,6 +7,7 @@ import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import islice
 from typing import TypeVar
 
 from ptc_teach.errors import amount
@@ -91,6 +92,13 @@ class Clock:
         for item in items:
             self.check()
             yield item
+
+    def batches(self, items: Iterable[T], size: int = 5000) -> Iterator[list[T]]:
+        """The items in lists, with a ``check`` before each: for loops whose turns are quick."""
+        rest = iter(items)
+        while batch := list(islice(rest, size)):
+            self.check()
+            yield batch
 
     def use_up(self) -> None:
         """A solver stopped for time. Its own clock may be a hair ahead of this one."""

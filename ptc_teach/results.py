@@ -92,7 +92,7 @@ def verdict(revenue: float, bound: float, tolerance: float = 1e-9) -> tuple[floa
     """
     if math.isnan(revenue):
         return bound, "infeasible" if bound == -math.inf else "not found"
-    proven = bound - revenue <= tolerance * abs(revenue)
+    proven = bound - revenue <= (tolerance * abs(revenue) or 1e-12)
     return (revenue, "optimal") if proven else (bound, "feasible")
 
 

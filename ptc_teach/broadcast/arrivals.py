@@ -12,13 +12,15 @@ import pandas as pd
 
 from ptc_teach.arrays import Floats
 from ptc_teach.broadcast.compact import Compact, Line
-from ptc_teach.broadcast.heuristics import first_fit
+from ptc_teach.broadcast.heuristics import first_fit, repaired
 from ptc_teach.broadcast.orders import OrderBook, Placed, checked
 from ptc_teach.clock import Clock
+from ptc_teach.colgen import scip
 from ptc_teach.errors import InputError, whole
 from ptc_teach.revenue.comparing import Score, summary
 
 DECISION_SECONDS, HINDSIGHT_SECONDS = 1.0, 5.0
+POLICIES = ("fcfs", "bid prices", "batches", "hindsight")
 
 
 class BidPrices(NamedTuple):
@@ -31,16 +33,18 @@ class BidPrices(NamedTuple):
         return float(self.second[b] * book.seconds[s] + self.conflict[b])
 
 
-def bid_prices(history: Sequence[OrderBook]) -> BidPrices:
+def bid_prices(history: Sequence[OrderBook], clock: Clock | None = None) -> BidPrices:
     """The LP's duals, averaged over past or simulated order books. A conflict's dual counts with
     the chance that a spot in that break has a part in one.
     """
     seconds, conflicts = [], []
     for book in history:
-        model, count = Compact(book), len(book.breaks)
+        model, count = Compact(book, clock=clock), len(book.breaks)
         model.relax()
         duals, where = model.duals.clip(0), [b for _, b in model.pairs]
-        caused = [duals[count:][book.clashes_of[pair]].sum() for pair in model.pairs]
+        caused = np.zeros(len(where))
+        for pair, clashes in book.clashes_of.items():
+            caused[model.place[pair]] = duals[count:][clashes].sum()
         seconds.append(duals[:count])
         conflicts.append(
             np.bincount(where, caused, count) / np.bincount(where, minlength=count).clip(1)
@@ -57,8 +61,7 @@ def season(book: OrderBook, prices: BidPrices | None, batch: int, clock: Clock) 
     """
     placed: Placed = {}
     for first in range(0, len(book.orders), batch):
-        if clock.expired:
-            raise TimeoutError
+        clock.check()
         new = [
             o
             for o in range(first, len(book.orders))[:batch]
@@ -67,19 +70,22 @@ def season(book: OrderBook, prices: BidPrices | None, batch: int, clock: Clock) 
         if not new:
             continue
         old = sorted({book.order_of[s] for s in placed})
-        model = Compact(book, [*old, *new])
+        model = Compact(book, [*old, *new], clock=clock)
         for o in old:
             model.fix(model.accepts[o], 1)
         for o in new if prices else ():
             own = np.flatnonzero(model.owner == o)[:-1].tolist()
-            bill = [(j, prices.of(book, *model.pairs[j])) for j in own if prices]
-            model.lines.append(Line([*bill, (model.accepts[o], -book.revenue[o])], -np.inf, 0))
+            unit = scip.unit_of([book.revenue[o]]) / 1024  # a row's tolerance is absolute
+            bill = [(j, prices.of(book, *model.pairs[j]) / unit) for j in own if prices]
+            paid = model.accepts[o], -book.revenue[o] / unit
+            model.lines.append(Line([*bill, paid], -np.inf, 0))
         if len(new) == 1:
             model.fix(model.accepts[new[0]], 1)
         if (
             values := model.solve(clock.part(most=DECISION_SECONDS), start=placed).values
         ) is not None:
-            placed = model.placed(values)
+            placed = repaired(book, model.placed(values))
+    clock.check()  # or else the last order was refused for want of time
     return placed
 
 
@@ -110,7 +116,7 @@ def compare(
     batch
         How many orders the policy "batches" sees at once.
     time_limit
-        After it, or after Ctrl-C, the finished seasons are kept.
+        After it, or after Ctrl-C, the finished seasons are kept, and a warning says how many.
 
     Returns
     -------
@@ -126,28 +132,24 @@ def compare(
         )
     if any(any(book.shortest) for book in played + past):
         raise InputError("No policy can promise a break's minimum length. Set the minima to 0.")
-    clock, prices, results = Clock.of(time_limit), bid_prices(past), []
-    rules = {
-        "fcfs": (None, 1),
-        "bid prices": (prices, 1),
-        "batches": (prices, whole("batch", batch)),
-    }
-    with clock.progress("Seasons", progress), clock.interruptible():
+    clock, batch, results = Clock.of(time_limit), whole("batch", batch), []
+    with clock.progress("Seasons", progress), clock.within_limit():
+        clock.report("learning the bid prices")
+        prices = bid_prices(past, clock)
+        rules = (None, 1), (prices, 1), (prices, batch)
         for k, book in enumerate(played, start=1):
             clock.report(f"season {k} of {len(played)}")
-            try:
-                ends = [season(book, *rule, clock) for rule in rules.values()]
-            except TimeoutError:
-                break
-            model, start = Compact(book), max([*ends, first_fit(book)], key=book.earned)
+            ends = [season(book, own, size, clock) for own, size in rules]
+            model = Compact(book, clock=clock)
+            start, relaxed = max([*ends, first_fit(book)], key=book.earned), model.relax().bound
             values, bound = model.solve(
                 clock.part(most=HINDSIGHT_SECONDS), start=start, light=False
             )
             ends.append(start if values is None else model.placed(values))
-            earned = [*map(book.earned, ends[:-1]), min(bound, model.relax().bound)]
+            earned = [*map(book.earned, ends[:-1]), min(bound, relaxed)]
             results.append([earned, [sum(book.load(placed)) for placed in ends]])
     if len(results) < len(played):
         warnings.warn(f"Only {len(results)} of {len(played)} seasons finished.", stacklevel=2)
     by_policy = np.array(results or np.full((1, 2, 4), np.nan), float).T
-    scores = {name: Score(*own) for name, own in zip([*rules, "hindsight"], by_policy, strict=True)}
+    scores = {name: Score(*own) for name, own in zip(POLICIES, by_policy, strict=True)}
     return summary(scores, "fcfs", sum(played[0].longest))

@@ -1,5 +1,7 @@
 """Check a schedule against the order book alone. It shares no logic with the solvers."""
 
+from collections import Counter
+
 import pandas as pd
 
 from ptc_teach.broadcast.orders import OrderBook, checked
@@ -11,6 +13,7 @@ def audit(book: OrderBook, schedule: pd.DataFrame) -> list[str]:
     if not isinstance(schedule, pd.DataFrame) or not {"spot", "break"} <= set(schedule.columns):
         raise InputError("Give a DataFrame with the columns 'spot' and 'break'.")
     position = {name: s for s, name in enumerate(checked(book).spots)}
+    break_at = {name: b for b, name in enumerate(book.breaks)}
     aired: dict[int, str] = {}
     seconds, findings = dict.fromkeys(book.breaks, 0), []
     for spot, where in zip(schedule["spot"], schedule["break"], strict=True):
@@ -19,7 +22,7 @@ def audit(book: OrderBook, schedule: pd.DataFrame) -> list[str]:
             continue
         if (s := position[spot]) in aired:
             findings.append(f"{spot} is aired twice.")
-        if where not in [book.breaks[b] for b in book.allowed[s]]:
+        if break_at[where] not in book.allowed[s]:
             findings.append(f"{spot} may not be in {where}.")
         aired[s] = where
         seconds[where] += book.seconds[s]
@@ -31,8 +34,8 @@ def audit(book: OrderBook, schedule: pd.DataFrame) -> list[str]:
         if o in begun and s not in aired:
             findings.append(f"{book.orders[o]} is aired without {book.spots[s]}.")
     for conflict in book.conflicts:
-        places = [aired[s] for s in conflict if s in aired]
-        for where in sorted({name for name in places if places.count(name) > 1}):
+        places = Counter(aired[s] for s in conflict if s in aired)
+        for where in sorted(name for name, count in places.items() if count > 1):
             rivals = " and ".join(book.spots[s] for s in conflict if aired.get(s) == where)
             findings.append(f"{rivals} conflict in {where}.")
     return findings

@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import Literal
 
 from ptc_teach.arrays import Floats
 from ptc_teach.broadcast.orders import OrderBook, checked
-from ptc_teach.colgen import knapsack
+from ptc_teach.colgen import knapsack, scip
 from ptc_teach.colgen.protocol import Choice, Column, Row, Words
 from ptc_teach.colgen.step import Step
-from ptc_teach.errors import InputError
+from ptc_teach.errors import InputError, at_most
 
 ACCEPTING = "accepting an order"
 
@@ -28,13 +29,15 @@ class ByBreak:
 
     def __init__(self, book: OrderBook) -> None:
         self.book, self._strict = checked(book), any(book.shortest)
-        self._spots_in = [
-            [s for s, own in enumerate(book.allowed) if b in own] for b in range(len(book.breaks))
-        ]
-        self._clashes = [
-            [set(spots) for there, spots in book.clashes if there == b]
-            for b in range(len(book.breaks))
-        ]
+        self._spots_in = book.spots_in
+        self._clashes: list[list[set[int]]] = [[] for _ in book.breaks]
+        for b, spots in book.clashes:
+            self._clashes[b].append(set(spots))
+        # A knapsack counts the seconds one by one, up to what its spots can fill.
+        offered = [sum(book.seconds[s] for s in spots) for spots in self._spots_in]
+        self._room = [min(pair) for pair in zip(book.longest, offered, strict=True)]
+        fix = "Use ByOrder, or a larger unit of time."
+        at_most("The longest break", max(self._room, default=0), knapsack.MOST_STEPS, fix)
 
     def rows(self) -> list[Row]:
         """With minimum lengths, a break must air a pattern, and no spot may be aired as filler."""
@@ -65,8 +68,9 @@ class ByBreak:
         self, b: int, spots: list[int], prices: list[float], floor: float
     ) -> list[int] | None:
         """A knapsack's answer, if it passes the floor. If it has two rivals, try without each."""
+        scip.pricing_clock().check()
         book, options = self.book, [(s, 1, self.book.seconds[s], prices[s]) for s in spots]
-        fillings = knapsack.best_fillings(options, book.longest[b], least=book.shortest[b])
+        fillings = knapsack.best_fillings(options, self._room[b], least=book.shortest[b])
         if not fillings or sum(prices[s] for s in fillings[0]) <= floor:
             return None
         rivals = next(
@@ -105,6 +109,11 @@ class ByBreak:
         return shares
 
     # ----- for people
+
+    @property
+    def inputs(self) -> tuple[Path, ...]:
+        """The files that the orders were read from, which no export may replace."""
+        return self.book.inputs
 
     def describe(self, column: Column) -> str:
         if isinstance(column.data, int):

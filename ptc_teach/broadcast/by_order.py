@@ -1,6 +1,7 @@
 """Column generation by order: a column is one way to place all spots of one order."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
 
 import numpy as np
 
@@ -54,19 +55,20 @@ class ByOrder:
 
     def price(self, duals: Floats) -> Iterator[Column]:
         """Each spot goes to its cheapest break. Only if they then collide is a MIP needed."""
-        book, prices = self.book, duals.tolist()
+        book, prices, clock = self.book, duals.tolist(), scip.pricing_clock()
         for o, spots in enumerate(book.spots_of):
             if o in self._impossible:
                 continue
             placed = {
-                s: min((self._cost(s, b, prices), b) for b in book.allowed[s])[1] for s in spots
+                s: min((self._cost(s, b, prices), b) for b in book.allowed[s])[1]
+                for s in clock.timed(spots)
             }
             if book.objection(placed):
-                alone = Compact(book, [o], minima=False)
+                alone = Compact(book, [o], minima=False, clock=clock)
                 costs = [self._cost(s, b, prices) for s, b in alone.pairs]
                 alone.gains = -np.array([*costs, 0.0]) * 1000 / scip.unit_of(costs)
                 alone.fix(alone.accepts[o], 1)
-                model, variables = alone.mip()
+                model, variables = alone.mip(clock)
                 if not scip.solve_pricing(model):
                     self._impossible.add(o)
                     continue
@@ -104,6 +106,11 @@ class ByOrder:
         return shares
 
     # ----- for people
+
+    @property
+    def inputs(self) -> tuple[Path, ...]:
+        """The files that the orders were read from, which no export may replace."""
+        return self.book.inputs
 
     def describe(self, column: Column) -> str:
         return ", ".join(self.picks(column))

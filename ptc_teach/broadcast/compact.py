@@ -1,7 +1,7 @@
 """Model 6.1 of Müller-Bungart (2007): a variable for each placement, and for each order."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -36,17 +36,21 @@ class Compact:
 
     Its variables are the ``pairs`` of a spot and a break, and then the orders. ``low`` and ``high``
     are their bounds, by which the heuristics fix them. The first lines are the breaks, and the
-    next the clashes. With ``minima`` off, breaks may stay short.
+    next the clashes. With ``minima`` off, breaks may stay short. Building it and ``relax`` raise
+    ``TimeoutError`` when the clock runs out.
     """
 
     def __init__(
-        self, book: OrderBook, orders: Iterable[int] | None = None, minima: bool = True
+        self,
+        book: OrderBook,
+        orders: Iterable[int] | None = None,
+        minima: bool = True,
+        clock: Clock | None = None,
     ) -> None:
         self.book, self.orders = book, list(range(len(book.orders)) if orders is None else orders)
-        self.pairs = [
-            (s, b) for o in self.orders for s in book.spots_of[o] for b in book.allowed[s]
-        ]
-        self.place = {pair: j for j, pair in enumerate(self.pairs)}
+        self.clock = clock = clock or Clock()
+        spots = [s for o in self.orders for s in book.spots_of[o]]
+        self.pairs = [(s, b) for s in clock.timed(spots) for b in book.allowed[s]]
         self.accepts = {o: len(self.pairs) + k for k, o in enumerate(self.orders)}
         self.gains = np.array([0.0] * len(self.pairs) + [book.revenue[o] for o in self.orders])
         self.low, self.high = np.zeros(len(self.gains)), np.ones(len(self.gains))
@@ -54,15 +58,17 @@ class Compact:
         limits = zip(book.shortest, book.longest, strict=True)
         self.lines = [Line([], least * minima or -math.inf, most) for least, most in limits]
         self.lines += [Line([], -math.inf, 1) for _ in book.clashes]
-        for j, (s, b) in enumerate(self.pairs):
-            self.lines[b].entries.append((j, book.seconds[s]))
-            for c in book.clashes_of[s, b]:
-                self.lines[len(book.breaks) + c].entries.append((j, 1))
-        for o, accepted in self.accepts.items():
-            for s in book.spots_of[o]:
-                somewhere = [(self.place[s, b], 1.0) for b in book.allowed[s]]
-                self.lines.append(Line([*somewhere, (accepted, -1)], 0, 0))
-        self.unit, self.duals = scip.unit_of(book.revenue), np.zeros(0)
+        self.place: dict[tuple[int, int], int] = {}
+        for s in clock.timed(spots):
+            somewhere = []
+            for b in book.allowed[s]:
+                j = self.place[s, b] = len(self.place)
+                somewhere.append((j, 1.0))
+                self.lines[b].entries.append((j, book.seconds[s]))
+                for c in book.clashes_of.get((s, b), ()):
+                    self.lines[len(book.breaks) + c].entries.append((j, 1))
+            self.lines.append(Line([*somewhere, (self.accepts[book.order_of[s]], -1)], 0, 0))
+        self.unit, self.duals = _unit(book.revenue), np.zeros(0)
 
     @cached_property
     def _lp(self) -> Any:
@@ -73,26 +79,34 @@ class Compact:
     def relax(self) -> Found:
         """The LP within the bounds. It also sets ``duals``."""
         lp = self._lp
-        for entries, low, high in self.lines[lp.nrows() :]:
-            lp.addRow(entries, max(low, -lp.infinity()), high)
-        for j, (low, high) in enumerate(zip(self.low.tolist(), self.high.tolist(), strict=True)):
-            lp.chgBound(j, low, high)
-        value = lp.solve()
+        for batch in self.clock.batches(self.lines[lp.nrows() :], 50):
+            entries, lows, highs = zip(*batch, strict=True)
+            lp.addRows(entries, [max(low, -lp.infinity()) for low in lows], highs)
+        limits = zip(self.low.tolist(), self.high.tolist(), strict=True)
+        for bounds in self.clock.batches(enumerate(limits)):
+            for j, (low, high) in bounds:
+                lp.chgBound(j, low, high)
+        value = scip.solve_lp(lp, self.clock, dual=True)
         if not lp.isOptimal():
+            if lp.getDualRay() is None:
+                raise scip.SolverError.about("the LP of the order book")
             return Found(None, -math.inf)
         self.duals = np.array(lp.getDual()) * self.unit
         return Found(np.array(lp.getPrimal()), value * self.unit)
 
-    def mip(self, binary: Flags | None = None, light: bool = True) -> tuple[Any, list[Any]]:
+    def mip(
+        self, clock: Clock, binary: Flags | None = None, light: bool = True
+    ) -> tuple[Any, list[Any]]:
         """A SCIP model within the bounds, in which all variables are binary, or only these."""
         model, whole = scip.new_model(light=light), self.high >= 0 if binary is None else binary
+        gains = self.gains / scip.objective_unit(self.gains[self.gains != 0])
         variables = [
             model.addVar(vtype="B" if is_whole else "C", lb=low, ub=high, obj=gain)
-            for is_whole, low, high, gain in zip(
-                whole, self.low, self.high, self.gains, strict=True
+            for is_whole, low, high, gain in clock.timed(
+                zip(whole, self.low, self.high, gains, strict=True)
             )
         ]
-        for entries, low, high in self.lines:
+        for entries, low, high in clock.timed(self.lines):
             if entries or low > 0:
                 row = quicksum(a * variables[j] for j, a in entries) <= high
                 model.addCons(row if math.isinf(low) else low <= row)
@@ -106,9 +120,11 @@ class Compact:
         start: Placed | None = None,
         light: bool = True,
     ) -> Found:
-        if clock.expired:
+        """The MIP, or as much of it as the clock allows."""
+        try:
+            model, variables = self.mip(clock, binary, light)
+        except TimeoutError:
             return Found(None, math.inf)
-        model, variables = self.mip(binary, light)
         if start is not None:
             solution = model.createSol()
             for s, b in start.items():
@@ -118,13 +134,21 @@ class Compact:
         if scip.optimize(model, clock) == "infeasible":
             return Found(None, -math.inf)
         values = np.array([model.getVal(v) for v in variables]) if model.getNSols() else None
-        return Found(values, scip.dual_bound(model))
+        unit = scip.objective_unit(self.gains[self.gains != 0])
+        return Found(values, scip.dual_bound(model) * unit)
 
     def fix(self, which: Flags | int, values: Floats | float) -> None:
         self.low[which] = self.high[which] = np.round(values)
 
     def placed(self, values: Floats) -> Placed:
         return dict(self.pairs[j] for j in np.flatnonzero(values[: len(self.pairs)] > 0.5))
+
+
+def _unit(revenues: Sequence[float]) -> float:
+    """For the LP: about the largest revenue, unless the smallest would then pass for 0."""
+    largest = scip.unit_of(revenues)
+    smallest = scip.unit_of([min((abs(v) for v in revenues if v), default=0.0)])
+    return max(min(largest, smallest * 2**14), largest / 2**20)
 
 
 def fractional(values: Floats) -> Flags:

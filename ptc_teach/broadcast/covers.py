@@ -8,8 +8,8 @@ import numpy as np
 from ptc_teach.arrays import counts, numbers, same_length
 from ptc_teach.broadcast.compact import WHOLE, Compact, Line
 from ptc_teach.broadcast.orders import OrderBook
-from ptc_teach.colgen.knapsack import best_fillings
-from ptc_teach.errors import InputError, one_of, whole
+from ptc_teach.colgen.knapsack import MOST_STEPS, best_fillings
+from ptc_teach.errors import InputError, at_most, one_of, whole
 
 WORTH_A_CUT = 0.95
 
@@ -122,6 +122,8 @@ def lifted_cover(weights: Any, capacity: int, point: Any, method: str = "classic
     spare = sum(sizes[j] for j in ones + parts) - capacity - 1
     if spare < 0 or not parts:
         return []
+    fix = "Count in a larger unit."
+    at_most("The capacity, or the weight beyond it,", max(capacity, spare), MOST_STEPS, fix)
     if method == "classic":  # choose what to leave out of the cover, within the seconds to spare
         left_out = best_fillings([(j, 1, sizes[j], 1 - x[j]) for j in parts], spare)[0]
         chosen = [j for j in parts if j not in left_out]

@@ -3,7 +3,7 @@
 All depend on which optimal vertex the LP returns.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
@@ -32,7 +32,7 @@ def order_by_order(model: Compact, clock: Clock, insist: bool) -> Placed | None:
 
     Relax-and-Fix lets the model refuse the order. Greedy insists on it, if it fits at all.
     """
-    with clock.interruptible():
+    with clock.within_limit():
         for o in sorted(model.orders, key=lambda o: -model.book.revenue[o]):
             if clock.expired:
                 break
@@ -53,31 +53,46 @@ def force(model: Compact, clock: Clock, value: int) -> Placed | None:
     return None if values is None else model.placed(values)
 
 
-def first_fit(book: OrderBook) -> Placed:
+def first_fit(book: OrderBook, clock: Clock | None = None) -> Placed:
     """With no LP, as a start: the best-paid seconds first, each spot into its emptiest break."""
+    return _fitted(book, np.argsort(book.rates)[::-1].tolist(), book.allowed, clock or Clock())
+
+
+def repaired(book: OrderBook, placed: Placed) -> Placed:
+    """A rounded schedule, less the cheapest orders that SCIP's tolerance alone let in."""
+    places = [[placed[s]] if s in placed else [] for s in range(len(book.spots))]
+    orders = sorted({book.order_of[s] for s in placed}, key=lambda o: -book.revenue[o])
+    return _fitted(book, orders, places, Clock())
+
+
+def _fitted(
+    book: OrderBook, orders: list[int], allowed: Sequence[Sequence[int]], clock: Clock
+) -> Placed:
+    """Accept in turn each order whose spots fit, for as long as there is time."""
     placed: Placed = {}
-    room, taken = list(book.longest), set[int]()
-    rates = [
-        v / sum(book.seconds[s] for s in own)
-        for v, own in zip(book.revenue, book.spots_of, strict=True)
-    ]
-    for o in np.argsort(rates)[::-1].tolist():
-        left, clashes, own = list(room), set[int](), {}
-        for s in sorted(book.spots_of[o], key=lambda s: (len(book.allowed[s]), -book.seconds[s])):
-            free = [
-                b
-                for b in book.allowed[s]
-                if left[b] >= book.seconds[s]
-                and not any(c in taken or c in clashes for c in book.clashes_of[s, b])
-            ]
-            if not free:
-                break
-            own[s] = b = max(free, key=left.__getitem__)
-            left[b] -= book.seconds[s]
-            clashes.update(book.clashes_of[s, b])
-        else:
-            placed, room = placed | own, left
-            taken |= clashes
+    room = list(book.longest)
+    taken: list[set[int]] = [set() for _ in book.conflicts]  # the breaks that air a spot of each
+    with clock.within_limit():
+        for o in orders:
+            own: Placed = {}
+            spots = sorted(book.spots_of[o], key=lambda s: (len(allowed[s]), -book.seconds[s]))
+            for s in clock.timed(spots):
+                barred = set[int]().union(*(taken[c] for c in book.conflicts_of[s]))
+                free = [b for b in allowed[s] if b not in barred] if barred else allowed[s]
+                b = max(free, key=room.__getitem__, default=None)
+                if b is None or room[b] < book.seconds[s]:
+                    break
+                own[s] = b
+                room[b] -= book.seconds[s]
+                for c in book.conflicts_of[s]:
+                    taken[c].add(b)
+            if len(own) == len(spots):
+                placed.update(own)
+                continue
+            for s, b in own.items():  # the order is refused: give its places back
+                room[b] += book.seconds[s]
+                for c in book.conflicts_of[s]:
+                    taken[c].discard(b)
     return placed
 
 

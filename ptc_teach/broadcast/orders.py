@@ -1,23 +1,35 @@
 """Breaks, and the orders that want their seconds."""
 
-from collections import defaultdict
+import math
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from ptc_teach.arrays import Floats, counts, numbers, same_length, snapped
 from ptc_teach.errors import InputError
+from ptc_teach.labels import aligned, labels_of
 from ptc_teach.results import summary_html
 
 LONGEST = 86_400
 Placed = dict[int, int]  # from a spot to its break, both by position
+BY_NAME = {
+    "breaks": ("shortest", "longest"),
+    "orders": ("revenue",),
+    "spots": ("seconds", "allowed", "order_of"),
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class OrderBook:
     """What ``load`` and ``generate`` return. Spots, breaks and orders are named by position.
+
+    A Series is matched by its labels to the names of the breaks, the orders or the spots.
 
     Attributes
     ----------
@@ -44,6 +56,67 @@ class OrderBook:
     inputs: tuple[Path, ...] = field(default=(), kw_only=True)
     notes: tuple[str, ...] = field(default=(), kw_only=True)
 
+    def __post_init__(self) -> None:
+        for kind, fields in BY_NAME.items():
+            self._in_order(kind, fields)
+        for name in ("shortest", "longest", "seconds"):
+            self._set(name, _lengths(name, getattr(self, name)))
+        self._set("revenue", _figures("revenue", self.revenue, negative=True).tolist())
+        breaks, spots = len(self.breaks), len(self.spots)
+        self._set("order_of", _positions("order_of", self.order_of, len(self.orders)))
+        self._set("allowed", [_set_of("allowed", own, breaks) for own in self.allowed])
+        self._set("conflicts", [_set_of("conflicts", own, spots) for own in self.conflicts])
+        for kind in ("breaks", "spots"):
+            for name, count in Counter(getattr(self, kind)).most_common(1):
+                if count > 1:
+                    raise InputError(f"{count} {kind} are called '{name}'. Give each its own name.")
+        for o in (o for o, own in enumerate(self.spots_of) if not own):
+            raise InputError(
+                f"The order '{self.orders[o]}' has no spot. Give it one, or remove it."
+            )
+
+    def _set(self, name: str, value: object) -> None:
+        object.__setattr__(self, name, value)
+
+    def _in_order(self, kind: str, fields: Sequence[str]) -> None:
+        """Make plain lists of the names, and in their order of the fields that go by them."""
+        names, index = _listed(getattr(self, kind)), labels_of(getattr(self, kind))
+        for name in fields:
+            given = getattr(self, name)
+            named = set(labels_of(given) or ()) == set(names)
+            self._set(name, _listed(aligned(name, given, names if named else index or names)))
+        self._set(kind, names)
+        same_length(**{name: getattr(self, name) for name in (kind, *fields)})
+
+    @cached_property
+    def lengths(self) -> list[int]:
+        """By order: the seconds of all its spots."""
+        return [sum(self.seconds[s] for s in own) for own in self.spots_of]
+
+    @cached_property
+    def rates(self) -> list[float]:
+        """By order: what it pays for a second."""
+        pairs = zip(self.revenue, self.lengths, strict=True)
+        return [v / seconds if seconds else math.copysign(math.inf, v) for v, seconds in pairs]
+
+    @cached_property
+    def spots_in(self) -> list[list[int]]:
+        """By break: the spots that may be in it."""
+        spots: list[list[int]] = [[] for _ in self.breaks]
+        for s, own in enumerate(self.allowed):
+            for b in own:
+                spots[b].append(s)
+        return spots
+
+    @cached_property
+    def conflicts_of(self) -> list[list[int]]:
+        """By spot: the positions of the conflicts that it is in."""
+        conflicts: list[list[int]] = [[] for _ in self.spots]
+        for c, conflict in enumerate(self.conflicts):
+            for s in conflict:
+                conflicts[s].append(c)
+        return conflicts
+
     @cached_property
     def spots_of(self) -> list[list[int]]:
         """By order."""
@@ -66,13 +139,11 @@ class OrderBook:
 
     @cached_property
     def clashes_of(self) -> dict[tuple[int, int], list[int]]:
-        """For each spot and allowed break, the positions in ``clashes`` that it has a part in."""
-        own: dict[tuple[int, int], list[int]] = {
-            (s, b): [] for s, breaks in enumerate(self.allowed) for b in breaks
-        }
+        """For a spot and a break, the positions in ``clashes`` that it has a part in, if any."""
+        own: dict[tuple[int, int], list[int]] = {}
         for c, (b, spots) in enumerate(self.clashes):
             for s in spots:
-                own[s, b].append(c)
+                own.setdefault((s, b), []).append(c)
         return own
 
     def load(self, placed: Placed) -> list[int]:
@@ -87,14 +158,14 @@ class OrderBook:
         for name, seconds, most in zip(self.breaks, self.load(placed), self.longest, strict=True):
             if seconds > most:
                 return f"{name} would last {seconds} s, and has {most}."
-        first: dict[int, int] = {}
+        first: dict[tuple[int, int], int] = {}
         for s, b in placed.items():
-            if (s, b) not in self.clashes_of:
+            if b not in self.allowed[s]:
                 return f"{self.spots[s]} may not be in {self.breaks[b]}."
-            for c in self.clashes_of[s, b]:
-                if first.setdefault(c, s) != s:
+            for c in self.conflicts_of[s]:
+                if first.setdefault((c, b), s) != s:
                     return (
-                        f"{self.spots[first[c]]} and {self.spots[s]} may not share "
+                        f"{self.spots[first[c, b]]} and {self.spots[s]} may not share "
                         f"{self.breaks[b]}."
                     )
         return ""
@@ -105,24 +176,22 @@ class OrderBook:
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """The tables that ``load`` reads."""
-        sets: list[list[str]] = [[] for _ in self.spots]
-        for c, conflict in enumerate(self.conflicts, start=1):
-            for s in conflict:
-                sets[s].append(f"conflict {c}")
         spots = {
             "spot": self.spots,
             "order": [self.orders[o] for o in self.order_of],
             "seconds": self.seconds,
             "breaks": [" | ".join(self.breaks[b] for b in own) for own in self.allowed],
-            "conflicts": [" | ".join(own) for own in sets],
+            "conflicts": [
+                " | ".join(f"conflict {c + 1}" for c in own) for own in self.conflicts_of
+            ],
         }
-        return {
-            "breaks": pd.DataFrame(
-                {"break": self.breaks, "seconds": self.longest, "minimum": self.shortest}
-            ),
-            "orders": pd.DataFrame({"order": self.orders, "revenue": self.revenue}),
-            "spots": pd.DataFrame(spots),
-        }
+        return self.short_tables() | {"spots": pd.DataFrame(spots)}
+
+    def short_tables(self) -> dict[str, pd.DataFrame]:
+        """The breaks and the orders. To write out the spots can take seconds."""
+        breaks = {"break": self.breaks, "seconds": self.longest, "minimum": self.shortest}
+        orders = {"order": self.orders, "revenue": self.revenue}
+        return {"breaks": pd.DataFrame(breaks), "orders": pd.DataFrame(orders)}
 
     def __repr__(self) -> str:
         return (
@@ -133,6 +202,33 @@ class OrderBook:
 
     def _repr_html_(self) -> str:
         return summary_html(repr(self), self.notes, [self.tables[t] for t in ("orders", "spots")])
+
+
+def _listed(given: Any) -> list[Any]:
+    return list(given.tolist() if isinstance(given, np.ndarray | pd.Series | pd.Index) else given)
+
+
+def _figures(name: str, given: Sequence[float], negative: bool = False) -> Floats:
+    return numbers(name, given, 1, negative) if given else np.zeros(0)
+
+
+def _lengths(name: str, given: Sequence[float]) -> list[float]:
+    seconds = snapped(_figures(name, given)).tolist()
+    return [int(length) if length.is_integer() else length for length in seconds]
+
+
+def _positions(name: str, given: Any, count: int) -> list[int]:
+    listed = _listed(given)
+    if set(map(type, listed)) - {int}:
+        listed = counts(name, listed, 1).tolist()
+    if listed and not 0 <= min(listed) <= max(listed) < count:
+        wrong = next(position for position in listed if not 0 <= position < count)
+        raise InputError(f"{name} has the position {wrong}. Count from 0 to {count - 1}.")
+    return listed
+
+
+def _set_of(name: str, given: Any, count: int) -> list[int]:
+    return list(dict.fromkeys(_positions(name, given, count)))
 
 
 def numbered(what: str, count: int) -> list[str]:

@@ -7,15 +7,23 @@ import pandas as pd
 
 from ptc_teach.broadcast.auditing import audit
 from ptc_teach.broadcast.compact import Compact
-from ptc_teach.broadcast.heuristics import HEURISTICS, first_fit
+from ptc_teach.broadcast.heuristics import HEURISTICS, first_fit, repaired
 from ptc_teach.broadcast.orders import OrderBook, Placed, checked
 from ptc_teach.clock import Clock
+from ptc_teach.colgen import scip
 from ptc_teach.errors import one_of
 from ptc_teach.results import Result, limit_notes, verdict
 
 NO_SCHEDULE = (
     "No choice of orders fills every break to its minimum. Lower a minimum, or add orders."
 )
+MOST_PLACEMENTS = 2 * scip.MOST_VARIABLES
+FIRST_FIT = "The heuristic did not finish, so this schedule takes the best-paid seconds first."
+TOO_LARGE = (
+    f"There are over {MOST_PLACEMENTS:,} ways to place a spot, which is too many to search. "
+    "The best-paid seconds were taken first. To search, allow each spot fewer breaks."
+)
+SECONDS = 1.0  # what the first fit may take, even past the limit
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -58,37 +66,59 @@ def solve(
     """
     one_of("method", method, ["mip", *HEURISTICS])
     clock, book = Clock.of(time_limit), checked(book)
-    found: list[Placed | None] = [first_fit(book)] if method == "mip" else []
-    bound = float(sum(book.revenue))
-    with clock.progress("Scheduling", progress), clock.interruptible():
-        model = Compact(book)
-        bound = model.relax().bound
+    with clock.sheltered(), clock.progress("Scheduling", progress):
+        large = sum(map(len, book.allowed)) > MOST_PLACEMENTS
+        found, bound = ([], _best_seconds(book)) if large else _search(book, method, clock)
+        quick = None
+        if large or (method != "mip" and (clock.expired or clock.solver_failed)):
+            found.append(quick := first_fit(book, clock.overtime(SECONDS)))
+        sound = [placed for placed in found if not audit(book, _table(book, placed))]
+        best = max(sound, key=book.earned, default={})
+        revenue = book.earned(best) if sound else math.nan
+        bound, status = verdict(revenue, bound)
+        notes = [TOO_LARGE if large else FIRST_FIT] * (large or best is quick)
+        notes += [NO_SCHEDULE] * (status == "infeasible")
+        tables, accepted = book.short_tables(), {book.order_of[s] for s in best}
+        return Schedule(
+            revenue=revenue,
+            bound=bound,
+            status=status,
+            notes=(*book.notes, *notes, *limit_notes(clock, status)),
+            inputs=book.inputs,
+            schedule=_table(book, best),
+            orders=tables["orders"].assign(
+                seconds=book.lengths, accepted=[o in accepted for o in range(len(book.orders))]
+            ),
+            breaks=tables["breaks"].assign(used=book.load(best)),
+        )
+
+
+def _search(book: OrderBook, method: str, clock: Clock) -> tuple[list[Placed], float]:
+    """The schedules that were found, which may yet miss a minimum length, and a bound."""
+    found = [first_fit(book, clock.overtime(SECONDS))] if method == "mip" else []
+    bound = _best_seconds(book)
+    with clock.within_limit(), scip.failure_noted(clock):
+        model = Compact(book, clock=clock)
+        bound = min(bound, model.relax().bound)
+        placed = None
         if method != "mip":
-            found.append(HEURISTICS[method](model, clock))
+            placed = HEURISTICS[method](model, clock)
         elif bound > -math.inf:
             values, proven = model.solve(clock, start=found[0], light=False)
-            found, bound = (
-                [*found, None if values is None else model.placed(values)],
-                min(bound, proven),
-            )
-    sound = [p for p in found if p is not None and not audit(book, _table(book, p))]
-    best = max(sound, key=book.earned, default={})
-    revenue = book.earned(best) if sound else math.nan
-    bound, status = verdict(revenue, bound)
-    tables, accepted = book.tables, {book.order_of[s] for s in best}
-    return Schedule(
-        revenue=revenue,
-        bound=bound,
-        status=status,
-        notes=(*book.notes, *[NO_SCHEDULE] * (status == "infeasible"), *limit_notes(clock, status)),
-        inputs=book.inputs,
-        schedule=_table(book, best),
-        orders=tables["orders"].assign(
-            seconds=[sum(book.seconds[s] for s in own) for own in book.spots_of],
-            accepted=[o in accepted for o in range(len(book.orders))],
-        ),
-        breaks=tables["breaks"].assign(used=book.load(best)),
-    )
+            placed, bound = None if values is None else model.placed(values), min(bound, proven)
+        if placed is not None:
+            found.append(repaired(book, placed))
+    return found, bound
+
+
+def _best_seconds(book: OrderBook) -> float:
+    """A bound with no LP: all breaks as one, filled with the best-paid seconds."""
+    room, earned = float(sum(book.longest)), 0.0
+    for o in sorted(range(len(book.orders)), key=lambda o: -book.rates[o]):
+        share = 1.0 if book.lengths[o] <= room else room / book.lengths[o]
+        earned += share * max(0.0, book.revenue[o])
+        room = max(0.0, room - book.lengths[o])
+    return earned
 
 
 def _table(book: OrderBook, placed: Placed) -> pd.DataFrame:

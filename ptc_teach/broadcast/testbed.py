@@ -1,15 +1,20 @@
 """The heuristics' table of Müller-Bungart (2007), rerun on a fresh sample."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from ptc_teach import bundled
 from ptc_teach.broadcast.generating import generate
 from ptc_teach.broadcast.heuristics import HEURISTICS
-from ptc_teach.broadcast.solving import solve
+from ptc_teach.broadcast.orders import OrderBook
+from ptc_teach.broadcast.solving import Schedule, solve
 from ptc_teach.clock import Clock
+from ptc_teach.errors import whole
 
 CONFLICTS = [(0, 2), (1, 2), (1, 3), (5, 2), (5, 3)]
+MOST_INSTANCES = 100_000
 
 
 def heuristics_table(instances: int, seconds: float = 2, seed: int = 1) -> pd.DataFrame:
@@ -19,8 +24,16 @@ def heuristics_table(instances: int, seconds: float = 2, seed: int = 1) -> pd.Da
     Each instance has 10 breaks and random settings. As in the book, one is left out if its optimum
     is 0, or is not proven within ``seconds``. ``instances`` counts those drawn; ``kept``, the rest.
     """
+    instances = whole("instances", instances, 0, MOST_INSTANCES)
     random, gaps, clock = np.random.default_rng(seed), [], Clock()
-    with clock.progress("Test bed"), clock.interruptible():
+
+    def within(book: OrderBook, method: str, limit: float) -> Schedule:
+        own: Any = clock.part(most=Clock(limit).limit)
+        schedule = solve(book, method, time_limit=own, progress=False)
+        clock.check()  # after Ctrl-C, this instance does not count
+        return schedule
+
+    with clock.progress("Test bed"), clock.within_limit():
         for k in range(instances):
             clock.report(f"instance {k + 1} of {instances}")
             book = generate(
@@ -31,12 +44,9 @@ def heuristics_table(instances: int, seconds: float = 2, seed: int = 1) -> pd.Da
                 *CONFLICTS[random.integers(len(CONFLICTS))],
                 seed=int(random.integers(2**31)),
             )
-            best = solve(book, time_limit=seconds, progress=False)
+            best = within(book, "mip", seconds)
             if best.status == "optimal" and best.revenue:
-                values = (
-                    solve(book, name, time_limit=5 * seconds, progress=False).revenue
-                    for name in HEURISTICS
-                )
+                values = (within(book, name, 5 * seconds).revenue for name in HEURISTICS)
                 gaps.append([100 * (1 - value / best.revenue) for value in values])
     ours = pd.DataFrame(gaps, columns=list(HEURISTICS), dtype=float)
     printed = pd.DataFrame(bundled.published("mueller-bungart-2007")["heuristics"]).T

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,8 @@ from ptc_teach import piecewise
 from ptc_teach.arrays import Floats, numbers
 from ptc_teach.errors import InputError, amount, one_of
 from ptc_teach.hotel.market import Market
-from ptc_teach.hotel.problem import CENT, Outcome, Problem, Terms
+from ptc_teach.hotel.problem import CENT, EXACT, Outcome, Problem, Terms
+from ptc_teach.labels import aligned, labels_of
 
 STAYS = ["block", "day", "group", "nights", "hotel", "quality", "rooms", "revenue"]
 
@@ -29,26 +31,35 @@ class Evaluation:
         ``block, weight, revenue``, for stage 1 and each scenario.
     stays
         ``block, day, group, nights, hotel, quality, rooms, revenue``: who sleeps where.
+    notes, inputs
+        The market's.
     """
 
     revenue: float
     blocks: pd.DataFrame
     stays: pd.DataFrame
+    notes: tuple[str, ...] = ()
+    inputs: tuple[Path, ...] = ()
 
     @staticmethod
     def of(problem: Problem, outcome: Outcome) -> "Evaluation":
-        market, blocks, stays = problem.market, [], []
-        for (guests, weight, stage), answer in zip(problem.parts, outcome.answers, strict=False):
-            name, paid = guests.block.name, guests.paid(outcome.prices[stage]) * answer.flow
+        market, units, blocks, stays = problem.market, problem.units, [], []
+        parts = problem.parts if outcome.answers else []
+        for (guests, weight, stage), answer in zip(parts, outcome.answers, strict=True):
+            name, rooms = guests.block.name, answer.flow * units.rooms
+            paid = guests.paid(outcome.prices[stage] * units.money) * rooms
             blocks.append((name, weight, float(paid.sum())))
             for j in np.flatnonzero(answer.flow > 1e-7).tolist():
                 day, g, more = guests.requests[guests.request[j]].tolist()
                 where = market.hotels[guests.hotel[j]], guests.quality[j] + 1
-                stays.append(
-                    (name, day + 1, market.groups[g], more + 1, *where, answer.flow[j], paid[j])
-                )
-        by_block = pd.DataFrame(blocks, columns=["block", "weight", "revenue"])
-        return Evaluation(outcome.value, by_block, pd.DataFrame(stays, columns=STAYS))
+                stays.append((name, day + 1, market.groups[g], more + 1, *where, rooms[j], paid[j]))
+        return Evaluation(
+            outcome.value * units.revenue,
+            pd.DataFrame(blocks, columns=["block", "weight", "revenue"]),
+            pd.DataFrame(stays, columns=STAYS),
+            market.notes,
+            market.inputs,
+        )
 
     @property
     def allowed(self) -> bool:
@@ -75,14 +86,16 @@ def evaluate(
     ----------
     prices, stage2_prices
         For a night, by the chain's hotel and then quality: nested lists, a DataFrame, or a mapping
-        from each hotel's name. Without its own, stage 2 keeps the prices of stage 1.
+        from each hotel's name. Labels are matched. Without its own, stage 2
+        keeps the prices of stage 1.
     ties
         Guests who do not mind do what is best for the chain, or if "pessimistic" what is worst.
     capacity_mode
         "follower": a full hotel turns guests away. "leader": guests ignore the chain's capacity,
         and prices that overfill it are not allowed.
     tolerance
-        Prices this near a tie count as tied. The default suits prices rounded to cents.
+        Prices this near a tie count as tied. The default suits prices rounded to cents, and
+        shrinks with them in a market whose prices are below 2.
 
     Examples
     --------
@@ -92,25 +105,31 @@ def evaluate(
     (1200.0, 600.0)
     """
     one_of("ties", ties, ["optimistic", "pessimistic"])
-    problem = Problem(market, Terms(capacity_mode=capacity_mode))
+    problem = Problem(market, Terms(capacity_mode=capacity_mode), scaled=True)
     if stage2_prices is not None and not market.scenarios:
         raise InputError("This market has no scenarios, and so no stage 2. Leave its prices out.")
     first = price_list(market, "prices", prices)
     second = first if stage2_prices is None else price_list(market, "stage2_prices", stage2_prices)
-    slack = max(amount("tolerance", tolerance), 1e-9)
-    return Evaluation.of(
-        problem, problem.evaluate(np.stack([first, second]), slack, ties == "optimistic")
-    )
+    money = problem.units.money
+    slack = amount("tolerance", tolerance) / money
+    if tolerance == CENT:
+        slack = min(slack, CENT)
+    slack = max(slack, 1e-9 if money == 1 else EXACT)
+    outcome = problem.evaluate(np.stack([first, second]) / money, slack, ties == "optimistic")
+    return Evaluation.of(problem, outcome)
 
 
 def price_list(market: Market, name: str, given: Any) -> Floats:
     hotels = market.hotels[: market.chain]
-    if isinstance(given, pd.DataFrame) and set(given.index) == set(hotels):
-        given = given.loc[hotels]
     if isinstance(given, Mapping):
         if set(given) != set(hotels):
             raise InputError(f"{name} names {list(given)}. Name the chain's hotels: {hotels}.")
         given = [given[hotel] for hotel in hotels]
+    given = aligned(name, given, hotels)
+    if isinstance(given, pd.DataFrame):
+        given = _by_quality(market, name, given, axis=1)
+    elif isinstance(given, list | tuple | pd.Series):
+        given = [_by_quality(market, name, row) for row in given]
     if (prices := numbers(name, given, 2)).shape != (market.chain, market.qualities):
         raise InputError(
             f"{name} has {prices.shape[0]} rows of {prices.shape[1]}. Give "
@@ -118,6 +137,17 @@ def price_list(market: Market, name: str, given: Any) -> Floats:
             f"for each of the chain's hotels, of {market.qualities}, one for each quality."
         )
     return prices
+
+
+def _by_quality(market: Market, name: str, given: Any, axis: int = 0) -> Any:
+    """Labels such as "quality 2", or 2, are matched. Other names go from the lowest quality up."""
+    labels, steps = set(map(str, labels_of(given, axis) or ())), range(1, market.qualities + 1)
+    for order in ([f"quality {q}" for q in steps], steps, range(market.qualities)):
+        if labels == set(map(str, order)):
+            return aligned(name, given, order, axis)
+    if any(label.startswith("quality ") for label in labels):
+        raise InputError(f"{name} has {sorted(labels)}. Give 'quality 1' to 'quality {steps[-1]}'.")
+    return given
 
 
 def revenue_curve(

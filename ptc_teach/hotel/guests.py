@@ -4,7 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ptc_teach.arrays import Floats
+from ptc_teach.arrays import Flags, Floats, Ints
+from ptc_teach.clock import Clock
 from ptc_teach.colgen import scip
 from ptc_teach.hotel.market import Block, Market
 
@@ -24,43 +25,33 @@ class Guests:
     A *stay* is a column: a request, a hotel and a quality. The chain's ``ours`` stays come first,
     and ``product`` is their place in its flattened price list. A *room row* is a hotel and a night.
     If ``rationed``, guests see the chain's capacity; otherwise only the chain minds it.
+    Whatever takes a clock raises ``TimeoutError`` when that runs out.
     """
 
-    def __init__(self, market: Market, block: Block, rationed: bool) -> None:
+    def __init__(self, market: Market, block: Block, rationed: bool, clock: Clock) -> None:
         self.block, self.requests = block, np.argwhere(block.demand > 0)
         self.demand, days = block.demand[tuple(self.requests.T)], len(block.demand)
-        perceived, ours, theirs = market.perceived(), [], []
-        for k, (day, g, more) in enumerate(self.requests.tolist()):
-            own, nights = (more + 1) * perceived[g], (day + np.arange(more + 1)) % days
-            for a, q in np.ndindex(market.chain, market.qualities):
-                ours.append((k, a, q, own[a, q]))
-            full = own[market.chain :, : block.prices.shape[1]] + block.prices[:, :, nights].sum(
-                axis=2
-            )
-            for i, costs in enumerate(full, start=market.chain):
-                if market.capacity[i]:  # of a competitor's qualities, only the best can matter
-                    theirs.append((k, i, costs.argmin(), costs.min()))
-        stays = np.array(ours + theirs, float).reshape(-1, 4).T
-        self.ours, self.base = len(ours), stays[3]
+        ours = _our_stays(market, self.requests)
+        stays = np.hstack([ours, _their_stays(market, block, self.requests, clock)])
+        self.ours, self.base = ours.shape[1], stays[3]
         self.request, self.hotel, self.quality = stays[:3].astype(np.int64)
         self.product = (self.hotel * market.qualities + self.quality)[: self.ours]
         self.nights = self.requests[self.request, 2] + 1
-        self.rooms = [
-            [i * days + (day + t) % days for t in range(more + 1)]
-            for i, (day, _, more) in zip(
-                self.hotel.tolist(), self.requests[self.request].tolist(), strict=True
-            )
-        ]
+        self._starts = np.cumsum(self.nights) - self.nights
+        stay = np.repeat(np.arange(len(self.base)), self.nights)  # for each night of each stay
+        night = self.requests[self.request[stay], 0] + np.arange(len(stay)) - self._starts[stay]
+        self._flat = self.hotel[stay] * days + night % days
+        flat, spans = (
+            self._flat.tolist(),
+            zip(self._starts.tolist(), self.nights.tolist(), strict=True),
+        )
+        self.rooms = [flat[k : k + n] for batch in clock.batches(spans) for k, n in batch]
         self.capacity, self.our_rooms = np.repeat(market.capacity, days), market.chain * days
         self.seen = np.arange(len(self.capacity)) >= self.our_rooms * (not rationed)
-        self._starts = np.cumsum(self.nights) - self.nights
-        self._flat = np.array([row for own in self.rooms for row in own], np.int64)
-        self._choice, self._tie = (
-            self._lp(np.where(self.seen, self.capacity, np.inf)),
-            self._lp(self.capacity),
-        )
+        self._choice = self._lp(np.where(self.seen, self.capacity, np.inf), clock)
+        self._tie = self._lp(self.capacity, clock)
 
-    def _lp(self, capacity: Floats) -> Any:
+    def _lp(self, capacity: Floats, clock: Clock) -> Any:
         lp, count = scip.new_lp("min"), len(self.demand)
         # A room row has no lower side: a dual on that would pass for crowding of the wrong sign.
         tops = np.minimum(capacity, lp.infinity()).tolist()
@@ -69,11 +60,12 @@ class Guests:
             [*self.demand, *[-lp.infinity()] * len(tops)],
             [*self.demand, *tops],
         )
-        pairs = zip(self.request.tolist(), self.rooms, strict=True)
-        lp.addCols(
-            [[(k, 1.0), *((count + row, 1.0) for row in sorted(own))] for k, own in pairs],
-            self.base.tolist(),
-        )
+        stays = zip(self.request.tolist(), self.rooms, self.base.tolist(), strict=True)
+        for batch in clock.batches(stays):
+            lp.addCols(
+                [[(k, 1.0), *[(count + row, 1.0) for row in sorted(own)]] for k, own, _ in batch],
+                [cost for _, _, cost in batch],
+            )
         return lp
 
     def paid(self, prices: Floats) -> Floats:
@@ -91,35 +83,58 @@ class Guests:
             float
         )
 
-    def answer(self, prices: Floats | None) -> Answer:
+    def answer(self, prices: Floats | None, clock: Clock | None = None) -> Answer:
         """At these prices; with None, if the chain did not exist."""
         if not len(self.base):
             return Answer(0.0, self.base, self.base, np.zeros(len(self.capacity)))
         lp, costs = self._choice, self.base if prices is None else self.base + self.paid(prices)
-        for j, cost in enumerate(costs[: self.ours].tolist()):
-            lp.chgObj(j, cost)
-            lp.chgBound(j, 0.0, 0.0 if prices is None else lp.infinity())
-        cost = lp.solve()
+        _set_columns(lp, costs[: self.ours], np.full(self.ours, prices is not None), clock)
+        cost = scip.solve_lp(lp, clock, dual=True)
         if not lp.isOptimal():
-            raise RuntimeError(
-                "SCIP could not solve the guests' problem. Check the scale of its numbers."
-            )
+            raise scip.SolverError.about("the guests' problem")
         crowding = np.maximum(0, -np.array(lp.getDual()[len(self.demand) :]))
         return Answer(cost, np.array(lp.getPrimal()), np.array(lp.getRedcost()), crowding)
 
-    def settle(self, prices: Floats, tolerance: float, optimistic: bool = True) -> Answer | None:
+    def settle(
+        self, prices: Floats, tolerance: float, optimistic: bool = True, clock: Clock | None = None
+    ) -> Answer | None:
         """Of the flows that suit the guests, the chain's best or worst. Good prices sit exactly on
         ties, so this matters. None if no such flow fits the chain's rooms.
         """
-        answer, lp = self.answer(prices), self._tie
+        answer, lp = self.answer(prices, clock), self._tie
         if not len(self.base):
             return answer
-        allowed = answer.reduced <= tolerance * self.nights
         gains = self.paid(prices) * (-1 if optimistic else 1)
-        for j, (gain, is_allowed) in enumerate(zip(gains.tolist(), allowed.tolist(), strict=True)):
-            lp.chgObj(j, gain)
-            lp.chgBound(j, 0.0, lp.infinity() if is_allowed else 0.0)
+        _set_columns(lp, gains, answer.reduced <= tolerance * self.nights, clock)
         for row, (rooms, dual) in enumerate(zip(self.capacity, answer.crowding, strict=True)):
             lp.chgSide(len(self.demand) + row, rooms if dual > tolerance else 0.0, rooms)
-        lp.solve()
+        scip.solve_lp(lp, clock, dual=True)
         return answer._replace(flow=np.array(lp.getPrimal()).clip(0)) if lp.isOptimal() else None
+
+
+def _set_columns(lp: Any, costs: Floats, allowed: Flags, clock: Clock | None) -> None:
+    tops = np.where(allowed, lp.infinity(), 0.0).tolist()
+    for batch in (clock or Clock()).batches(enumerate(costs.tolist())):
+        for j, cost in batch:
+            lp.chgObj(j, cost)
+            lp.chgBound(j, 0.0, tops[j])
+
+
+def _our_stays(market: Market, requests: Ints) -> Floats:
+    """Four rows: each stay's request, hotel and quality, and its cost beside the price."""
+    k, hotel, quality = np.indices((len(requests), market.chain, market.qualities)).reshape(3, -1)
+    _, group, more = requests[k].T
+    return np.array([k, hotel, quality, (more + 1) * market.perceived()[group, hotel, quality]])
+
+
+def _their_stays(market: Market, block: Block, requests: Ints, clock: Clock) -> Floats:
+    """As ``_our_stays``, with the price. Of a competitor's qualities only the best can matter."""
+    rivals = np.flatnonzero(market.capacity[market.chain :])
+    perceived = market.perceived()[:, market.chain + rivals, : block.prices.shape[1]]
+    prices, days, stays = block.prices[rivals], len(block.demand), [np.zeros((4, 0))]
+    for k, (day, g, more) in clock.timed(enumerate(requests.tolist())):
+        nights = (day + np.arange(more + 1)) % days
+        costs = (more + 1) * perceived[g] + prices[:, :, nights].sum(axis=2)
+        request = np.full(len(rivals), k)
+        stays.append(np.array([request, market.chain + rivals, costs.argmin(1), costs.min(1)]))
+    return np.hstack(stays)

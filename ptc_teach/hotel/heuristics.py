@@ -41,7 +41,7 @@ def naive_prices(problem: Problem) -> dict[str, Floats]:
     market = problem.market
     walk = market.distance[market.chain :].mean() - market.distance[: market.chain].mean()
     steps = np.arange(1, market.qualities + 1) - (market.first.prices.shape[1] + 1) / 2
-    theirs = (guests.block.prices for guests, _, _ in problem.parts)
+    theirs = (block.prices for block, _, _ in problem.blocks)
     levels = np.array([prices[np.isfinite(prices)].mean() for prices in theirs])
     rest = market.alpha.mean() * walk + market.beta.mean() * steps
     chosen = {"min": levels.min(), "max": levels.max(), "mean": levels.mean()}
@@ -49,20 +49,27 @@ def naive_prices(problem: Problem) -> dict[str, Floats]:
 
 
 class Polisher:
-    """Inverse optimisation: the highest prices that keep the guests where they are."""
+    """Inverse optimisation: the highest prices that keep the guests where they are.
 
-    def __init__(self, problem: Problem, layout: Layout, box: Box) -> None:
+    It raises ``TimeoutError`` when its ``clock`` runs out.
+    """
+
+    def __init__(
+        self, problem: Problem, layout: Layout, box: Box, clock: Clock | None = None
+    ) -> None:
+        self.clock = clock or Clock()
         self.problem, self.layout, self.box = problem, layout, box
         self.lp = lp = scip.new_lp("max")
         lp.addCols([[]] * layout.size, lbs=box.low.tolist(), ubs=box.high.tolist())
         for rows in layout.rows:
-            lp.addRows(rows)
+            for batch in self.clock.batches(rows):
+                lp.addRows(batch)
         for i, factor, j, room in problem.links():
             lp.addRow(sorted([(i, 1.0), (j, -factor)]), -lp.infinity(), room)
 
     def __call__(self, prices: Floats, tolerance: float = EXACT) -> Candidate:
         problem, layout, lp = self.problem, self.layout, self.lp
-        rough, row = problem.evaluate(prices, tolerance), 0
+        rough, row = problem.evaluate(prices, tolerance, clock=self.clock), 0
         if not rough.answers:
             return Candidate(rough, None)
         gains = np.full(problem.shape, 1e-6).reshape(problem.stages, -1)  # unsold rooms stay dear
@@ -72,9 +79,11 @@ class Polisher:
             np.add.at(
                 gains[stage], guests.product, (weight * guests.nights * answer.flow)[: guests.ours]
             )
-            for base, rooms in zip(guests.base.tolist(), answer.flow.tolist(), strict=True):
-                lp.chgSide(row, -base, -base if rooms > 1e-7 else lp.infinity())
-                row += 1
+            tops = np.where(answer.flow > 1e-7, -guests.base, lp.infinity()).tolist()
+            for batch in self.clock.batches(zip(guests.base.tolist(), tops, strict=True)):
+                for base, top in batch:
+                    lp.chgSide(row, -base, top)
+                    row += 1
             full = guests.load(answer.flow) >= guests.capacity - 1e-7
             for k, most in enumerate(
                 (self.box.high[crowding] * full).tolist(), start=crowding.start
@@ -82,7 +91,7 @@ class Polisher:
                 lp.chgBound(k, 0.0, most)
         for k, gain in enumerate(gains.ravel().tolist()):
             lp.chgObj(k, gain)
-        lp.solve()
+        scip.solve_lp(lp, self.clock, dual=True)
         if not lp.isOptimal():
             return Candidate(rough, None)
         point = np.array(lp.getPrimal())
@@ -116,19 +125,20 @@ def multipath(
     def enqueue(worth: float, prices: Floats, last_cut: Floats) -> None:
         heapq.heappush(queue, (-worth, next(arrivals), problem.project(prices), last_cut))
 
+    money, revenue = problem.units.money, problem.units.revenue
     enqueue(0.0, high, np.zeros(problem.shape))
-    with clock.interruptible():
+    with polish.clock.within_limit(), scip.failure_noted(clock):
         for number in range(1, nodes + 1):
             if not queue or clock.expired:
                 break
             *_, prices, last_cut = heapq.heappop(queue)
             candidate = polish(prices)
-            outcome = problem.evaluate(candidate.outcome.prices)
+            outcome = problem.evaluate(candidate.outcome.prices, clock=polish.clock)
             improved, best = outcome.value > best, max(best, outcome.value)
-            clock.report(f"node {number}, best {best:,.2f}")
+            clock.report(f"node {number}, best {best * revenue:,.2f}")
             if outcome.answers and (mark := round(1e3 * outcome.value / (step or 1))) not in found:
                 found[mark], cuts = candidate, _least_cuts(problem, outcome)
-                for a, q in np.ndindex(problem.shape[1:]):
+                for a, q in polish.clock.timed(np.ndindex(problem.shape[1:])):
                     child, further = outcome.prices.copy(), np.zeros(problem.shape)
                     child[:, a, q] -= cuts[:, a, q] + extra
                     further[:, a, q] = extra
@@ -139,7 +149,8 @@ def multipath(
             elif not np.allclose(problem.project(prices - last_cut), prices):
                 enqueue(-math.inf, prices - last_cut, last_cut)
             extra = min(extra + step, MOST_STEPS * step) if improved else max(extra - step, step)
-            if on_node and on_node(Node(number, outcome.prices, outcome.value, best)) is True:
+            node = Node(number, outcome.prices * money, outcome.value * revenue, best * revenue)
+            if on_node and on_node(node) is True:
                 break
     return [found[mark] for mark in sorted(found, reverse=True)]
 

@@ -2,15 +2,18 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ptc_teach.arrays import Floats
-from ptc_teach.errors import InputError, Problem
+from ptc_teach.arrays import Floats, numbers, same_length
+from ptc_teach.errors import InputError, Problem, whole
+from ptc_teach.labels import aligned, labels_of
 from ptc_teach.results import summary_html
 
 FIRST = "stage 1"
+MOST_QUALITIES = 366
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +44,7 @@ class Market:
     ----------
     hotels, distance, capacity
         By hotel. The first ``chain`` of them are the chain's, each with so many ``qualities``.
+        Here and by group, a Series is matched to the names by its labels.
     groups, alpha, beta
         By group: what a unit of distance costs it a night, and what a step in quality is worth.
     first, scenarios, discount_factor
@@ -62,8 +66,49 @@ class Market:
     notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
+        self._by_name("hotels", "distance", "capacity")
+        self._by_name("groups", "alpha", "beta")
+        self._set("chain", whole("chain", self.chain, most=len(self.hotels) - 1))
+        self._set("qualities", whole("qualities", self.qualities, most=MOST_QUALITIES))
+        self._set("scenarios", tuple(self.scenarios))
+        for block in self.blocks:
+            self._check_shapes(block)
+        self._check_spare_rooms()
+
+    def _set(self, name: str, value: object) -> None:
+        object.__setattr__(self, name, value)
+
+    def _by_name(self, kind: str, *fields: str) -> None:
+        """Make a list of the names, and arrays in that order of the figures that go by them."""
+        given_names = getattr(self, kind)
+        names = list(given_names)
+        for field in fields:
+            given: Any = getattr(self, field)
+            by_name = set(labels_of(given) or ()) == set(names)
+            given = aligned(field, given, names if by_name else labels_of(given_names) or names)
+            if field == "capacity":  # infinity is as good as ample
+                given = [1e30 if rooms == np.inf else rooms for rooms in np.ravel(given)]
+            self._set(field, numbers(field, given, 1, negative=field != "capacity"))
+        same_length(**{kind: names}, **{field: getattr(self, field) for field in fields})
+        self._set(kind, [name.item() if isinstance(name, np.generic) else name for name in names])
+
+    def _check_shapes(self, block: Block) -> None:
+        demand, prices = np.shape(block.demand), np.shape(block.prices)
+        groups, competitors = len(self.groups), len(self.hotels) - self.chain
+        if (
+            len(demand) != 3
+            or len(prices) != 3
+            or (groups, competitors, demand[0]) != (demand[1], prices[0], prices[2])
+        ):
+            raise InputError(
+                f"{block.name} has demand of the shape {demand} and prices of the shape {prices}. "
+                f"Give (days, {groups} groups, nights) and ({competitors} competitors, qualities, "
+                "days)."
+            )
+
+    def _check_spare_rooms(self) -> None:
         rooms, problems = self.capacity[self.chain :].sum(), []
-        for block in (self.first, *self.scenarios):
+        for block in self.blocks:
             load = block.nightly_load()
             if load.max() >= rooms:
                 what = (
@@ -79,6 +124,15 @@ class Market:
                 problems.append(Problem(what, fix, block.name))
         if problems:
             raise InputError(*problems)
+
+    @property
+    def blocks(self) -> tuple[Block, ...]:
+        return (self.first, *self.scenarios)
+
+    @property
+    def peak(self) -> float:
+        """The rooms that are wanted on the busiest night of any block."""
+        return max(float(block.nightly_load().max()) for block in self.blocks)
 
     def first_stage(self) -> "Market":
         """The market without its scenarios."""
@@ -109,7 +163,7 @@ class Market:
     def tables(self) -> dict[str, pd.DataFrame]:
         """The tables that ``load`` reads."""
         demand, prices = [], []
-        for block in (self.first, *self.scenarios):
+        for block in self.blocks:
             name = "" if block is self.first else block.name
             for (day, g, k), rooms in np.ndenumerate(block.demand):
                 demand.append((name, day + 1, self.groups[g], k + 1, rooms))

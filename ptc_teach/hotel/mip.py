@@ -1,6 +1,9 @@
 """The bilevel problem as one MIP: the guests' optimality conditions become its constraints."""
 
+import contextlib
 import math
+import threading
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -19,13 +22,26 @@ class SingleLevel:
     """A stay is used only at a reduced cost of 0, and only a full hotel has a dual.
 
     Each such pair gets a binary with constants from the box or, with ``sos1``, a special ordered
-    set. Strong duality makes the revenue linear.
+    set. Strong duality makes the revenue linear. Building it raises ``TimeoutError`` when the
+    clock runs out.
     """
 
-    def __init__(self, problem: Problem, layout: Layout, box: Box, sos1: bool = False) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        layout: Layout,
+        box: Box,
+        sos1: bool = False,
+        clock: Clock | None = None,
+    ) -> None:
+        self.clock = clock = clock or Clock()
+        clock.check()
         self.problem, self.layout, self.box, self.sos1 = problem, layout, box, sos1
         self.model = model = scip.new_model(cuts=False)
-        self.point = [model.addVar(lb=min(a, b), ub=b) for a, b in zip(*box, strict=True)]
+        self.point = [
+            model.addVar(lb=min(a, b), ub=b) for a, b in clock.timed(zip(*box, strict=True))
+        ]
+        self.asking = threading.Lock()  # held while SCIP's thread uses the guests' LPs
         self._flows: list[list[Any]] = []
         # Variables that follow from the others, in order, each with the expression for its value.
         self._follow: list[tuple[Any, Any, str]] = []
@@ -46,11 +62,12 @@ class SingleLevel:
         model, guests, (low, high) = self.model, self.problem.parts[k].guests, self.box
         costs, crowding = self.layout.costs[k], self.layout.crowding[k]
         most = np.minimum(guests.demand[guests.request], self.problem.market.capacity[guests.hotel])
-        self._flows.append(flow := [model.addVar(ub=rooms) for rooms in most])
+        self._flows.append(flow := [model.addVar(ub=rooms) for rooms in self.clock.timed(most)])
         served, loads = [list[Any]() for _ in guests.demand], [list[Any]() for _ in guests.capacity]
         for j, (x, base, row) in enumerate(
             zip(flow, guests.base, self.layout.rows[k], strict=True)
         ):
+            self.clock.check()
             served[guests.request[j]].append(x)
             for room in guests.rooms[j]:
                 loads[room].append(x)
@@ -62,9 +79,10 @@ class SingleLevel:
                 self._not_both(
                     x, most[j], base + quicksum(a * self.point[i] for i, a in row), greatest
                 )
-        for own, rooms in zip(served, guests.demand, strict=True):
+        for own, rooms in self.clock.timed(zip(served, guests.demand, strict=True)):
             model.addCons(quicksum(own) == rooms)
         for i, (own, rooms) in enumerate(zip(loads, guests.capacity, strict=True), crowding.start):
+            self.clock.check()
             if high[i] > 0:
                 self._not_both(self.point[i], high[i], rooms - quicksum(own), rooms)
             else:
@@ -103,14 +121,14 @@ class SingleLevel:
         for own, values in [(self.point, candidate.point), *((x, a.flow) for x, a in flows)]:
             for variable, value in zip(own, values.tolist(), strict=True):
                 model.setSolVal(solution, variable, value if abs(value) > 1e-7 else 0.0)
-        for variable, expression, kind in self._follow:
+        for variable, expression, kind in self.clock.timed(self._follow):
             value = model.getSolVal(solution, expression)
             value = value if abs(value) > 1e-7 else 0.0
             model.setSolVal(solution, variable, float(value > 0) if kind == "flag" else abs(value))
         return solution
 
-    def prices(self, solution: Any) -> Floats:
-        values = [self.model.getSolVal(solution, v) for v in self.point[: self.layout.prices]]
+    def prices(self, value_of: Callable[[Any], float]) -> Floats:
+        values = [value_of(variable) for variable in self.point[: self.layout.prices]]
         return np.reshape(values, self.problem.shape).clip(0)
 
     def solve(
@@ -124,8 +142,9 @@ class SingleLevel:
             timing = pyscipopt.SCIP_HEURTIMING.AFTERLPNODE
             model.includeHeur(_AskTheGuests(self, polish), "guests", "", "g", timingmask=timing)
         status = scip.optimize(model, clock)
-        bound = -math.inf if status == "infeasible" else scip.dual_bound(model)
-        return self.prices(model.getBestSol()) if model.getNSols() else None, bound
+        with self.asking:
+            bound = -math.inf if status == "infeasible" else scip.dual_bound(model)
+        return self.prices(model.getVal) if model.getNSols() else None, bound
 
 
 class _AskTheGuests(pyscipopt.Heur):
@@ -136,10 +155,20 @@ class _AskTheGuests(pyscipopt.Heur):
 
     def heurexec(self, heurtiming: Any, nodeinfeasible: Any) -> Any:
         self.calls += 1
-        results, problem, model = pyscipopt.SCIP_RESULT, self.mip.problem, self.mip.model
+        results = pyscipopt.SCIP_RESULT
         if nodeinfeasible or (self.calls > 100 and self.calls % 10):  # a call costs several nodes
             return {"result": results.DIDNOTRUN}
-        found = self.polish(problem.project(self.mip.prices(None)))
-        better = found.point is not None and found.outcome.value > model.getPrimalbound() + 1e-6
-        accepted = better and model.trySol(self.mip.solution(found, self), printreason=False)
-        return {"result": results.FOUNDSOL if accepted else results.DIDNOTFIND}
+        # No exception may pass into SCIP, which would take it for an error.
+        with self.mip.asking, contextlib.suppress(TimeoutError, scip.SolverError):
+            self.mip.clock.check()
+            if self._submit():
+                return {"result": results.FOUNDSOL}
+        return {"result": results.DIDNOTFIND}
+
+    def _submit(self) -> bool:
+        mip, model = self.mip, self.mip.model
+        at_the_node = mip.prices(lambda variable: model.getSolVal(None, variable))
+        found = self.polish(mip.problem.project(at_the_node))
+        if found.point is None or found.outcome.value <= model.getPrimalbound() + 1e-6:
+            return False
+        return bool(model.trySol(mip.solution(found, self), printreason=False))

@@ -1,19 +1,21 @@
 """The leader's problem: which blocks count, how much, and how the stages' prices are linked."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
 
 from ptc_teach.arrays import Floats
-from ptc_teach.errors import InputError, amount, one_of
+from ptc_teach.clock import Clock
+from ptc_teach.errors import InputError, amount, at_most, one_of
 from ptc_teach.hotel.guests import Answer, Guests
 from ptc_teach.hotel.market import Market
+from ptc_teach.hotel.units import Units
 
 MODELS = ("deterministic", 1, 2, 3, 4, 5)
 EXACT, CENT = 1e-6, 0.011  # how near a tie counts as one
+MOST_STAY_NIGHTS = 10_000_000
 
 
 class Part(NamedTuple):
@@ -47,9 +49,14 @@ class Terms:
 
 
 class Problem:
-    """``fixed`` holds the first stage at given prices."""
+    """``fixed`` holds the first stage at given prices.
 
-    def __init__(self, market: Market, terms: Terms, fixed: Floats | None = None) -> None:
+    If ``scaled``, its ``market``, prices and revenues are in ``units`` that suit SCIP.
+    """
+
+    def __init__(
+        self, market: Market, terms: Terms, fixed: Floats | None = None, scaled: bool = False
+    ) -> None:
         if not isinstance(market, Market):
             raise InputError(
                 f"Give a market from hotel.load or hotel.generate, not {market!r:.40}."
@@ -62,36 +69,72 @@ class Problem:
             shift = min(terms.sigma * float(ndtri(terms.epsilon)), terms.overbooking)
             ours = np.arange(len(market.hotels)) < market.chain
             market = replace(market, capacity=(market.capacity + shift * ours).clip(0))
-        self.market, self.stages = market, 2 if self.model in (4, 5) else 1
-        blocks = [] if self.model in (1, 2, 3) else [(market.first, 1.0, 0)]
+        self.units = Units.of(market) if scaled else Units()
+        self.market = market = self.units.applied(market)
+        if self.model == 4 and self.delta is not None:
+            self.delta /= self.units.money
+        self.stages = 2 if self.model in (4, 5) else 1
+        self.blocks = [] if self.model in (1, 2, 3) else [(market.first, 1.0, 0)]
         if self.model != "deterministic":
             factor = market.discount_factor if self.stages == 2 else 1.0
-            blocks += [(s, factor * s.probability, self.stages - 1) for s in market.scenarios]
-        rationed = terms.capacity_mode == "follower"
-        self.parts = [Part(Guests(market, b, rationed), w, stage) for b, w, stage in blocks]
-        self.weights = np.array([part.weight for part in self.parts])
+            self.blocks += [(s, factor * s.probability, self.stages - 1) for s in market.scenarios]
+        self.weights = np.array([weight for _, weight, _ in self.blocks])
         self.shape = self.stages, market.chain, market.qualities
+        self._rationed = terms.capacity_mode == "follower"
+        self._parts: list[Part] = []
+        self._ceilings: Floats | None = None
+        self.stays = self._count_stays()
+
+    def _count_stays(self) -> int:
+        market = self.market
+        places = market.chain * market.qualities + len(market.hotels) - market.chain
+        by_length = [np.count_nonzero(block.demand, axis=(0, 1)) for block, _, _ in self.blocks]
+        nights = places * sum(int(count @ np.arange(1, len(count) + 1)) for count in by_length)
+        fix = "Take fewer days, groups, hotels, qualities or scenarios, or shorter stays."
+        at_most("The number of nights in all possible stays", nights, MOST_STAY_NIGHTS, fix)
+        return places * sum(int(count.sum()) for count in by_length)
+
+    def build(self, clock: Clock | None = None) -> list[Part]:
+        """Set up each block's LPs, unless that is done. Raises ``TimeoutError``."""
+        for block, weight, stage in self.blocks[len(self._parts) :]:
+            guests = Guests(self.market, block, self._rationed, clock or Clock())
+            self._parts.append(Part(guests, weight, stage))
+        return self._parts
+
+    @property
+    def parts(self) -> list[Part]:
+        return self.build()
 
     def value(self, revenues: Floats) -> float:
         mean = float(self.weights @ revenues)
         return mean - self.kappa * float(self.weights @ np.abs(revenues - mean))
 
     def evaluate(
-        self, prices: Floats, tolerance: float = EXACT, optimistic: bool = True
+        self,
+        prices: Floats,
+        tolerance: float = EXACT,
+        optimistic: bool = True,
+        clock: Clock | None = None,
     ) -> Outcome:
         answers, revenues = [], np.zeros(len(self.parts))
         for k, (guests, _, stage) in enumerate(self.parts):
-            if (answer := guests.settle(prices[stage], tolerance, optimistic)) is None:
+            if (answer := guests.settle(prices[stage], tolerance, optimistic, clock)) is None:
                 return Outcome(prices, -np.inf, revenues, [])
             answers.append(answer)
             revenues[k] = guests.paid(prices[stage]) @ answer.flow
         return Outcome(prices, self.value(revenues), revenues, answers)
 
-    @cached_property
-    def ceilings(self) -> Floats:
+    def find_ceilings(self, clock: Clock | None = None) -> Floats:
         """By block: guests never pay the chain more than it would save them if it were free."""
-        free = np.zeros(self.shape[1:])
-        return np.array([g.answer(None).cost - g.answer(free).cost for g, _, _ in self.parts])
+        if self._ceilings is None:
+            free, blocks = np.zeros(self.shape[1:]), [guests for guests, _, _ in self.parts]
+            savings = [g.answer(None, clock).cost - g.answer(free, clock).cost for g in blocks]
+            self._ceilings = np.array(savings)
+        return self._ceilings
+
+    @property
+    def ceilings(self) -> Floats:
+        return self.find_ceilings()
 
     def links(self) -> list[tuple[int, float, int, float]]:
         """Each (i, factor, j, room) reads price[i] <= factor * price[j] + room, when flattened."""

@@ -1,28 +1,26 @@
 """One call from a hotel market to its prices."""
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
-from ptc_teach.arrays import Floats
 from ptc_teach.clock import Clock
 from ptc_teach.errors import one_of, whole
-from ptc_teach.hotel import heuristics
-from ptc_teach.hotel.bounds import Box, Layout, valid_box
 from ptc_teach.hotel.evaluating import Evaluation
-from ptc_teach.hotel.heuristics import Candidate, Node, Polisher
+from ptc_teach.hotel.heuristics import Node
 from ptc_teach.hotel.market import Market
-from ptc_teach.hotel.mip import SingleLevel
-from ptc_teach.hotel.problem import Outcome, Problem, Terms
-from ptc_teach.results import Result, limit_notes, verdict
+from ptc_teach.hotel.problem import Problem, Terms
+from ptc_teach.hotel.searching import Search
+from ptc_teach.results import Result, limit_notes
 
 METHODS = ("mip", "sos1", "mip-h+", "restricted", "multipath", "polished", "naive")
-NODES_PER_PRICE, IN_THE_BOX = 7, 10
 TIES = (
     "These prices sit on ties, which go the chain's way. Taking 0.1 % off all of them makes sure."
+)
+UNTRIED = (
+    "These prices only follow the market: there was no time to find what the guests would pay. "
+    "Give a longer time_limit."
 )
 
 
@@ -97,21 +95,22 @@ def solve(
         ``prices``, ``revenue`` and the ``best`` so far. Returning True ends the search.
     time_limit
         Seconds, or None. At the limit, or on Ctrl-C, the best prices so far come back with a
-        valid bound.
+        valid bound. If not even the naive ones could be evaluated, the status is "not found".
     """
     one_of("method", method, METHODS)
     clock = Clock.of(time_limit)
-    problem = Problem(
-        market, Terms(model, capacity_mode, delta, kappa, sigma, epsilon, overbooking)
-    )
-    with clock.progress("Hotel prices", progress):
-        best, bound = search(problem, method, clock, whole("nodes", nodes), on_node)
-    revenue = best.value if best.answers else math.nan
-    bound, status = verdict(revenue, bound, 1e-7)
-    notes = [TIES] * (method != "naive") + list(market.notes)
+    terms = Terms(model, capacity_mode, delta, kappa, sigma, epsilon, overbooking)
+    problem, nodes = Problem(market, terms, scaled=True), whole("nodes", nodes)
+    with clock.sheltered(), clock.progress("Hotel prices", progress):
+        search = Search(problem, clock).run(method, nodes, on_node)
+        evaluation = Evaluation.of(problem, search.best)
+    revenue, bound, status = search.verdict()
+    notes = [TIES] * (method != "naive" and status != "not found") + list(market.notes)
+    if status == "not found" and clock.expired:
+        notes.append(UNTRIED)
     if problem.stages == 2 and delta is None:
         notes.append("The two stages' prices are not linked. To link them, give delta.")
-    evaluation, lists = Evaluation.of(problem, best), [market.price_table(p) for p in best.prices]
+    lists = [market.price_table(prices * problem.units.money) for prices in search.best.prices]
     return PricePlan(
         revenue=revenue,
         bound=bound,
@@ -123,46 +122,3 @@ def solve(
         blocks=evaluation.blocks,
         stays=evaluation.stays,
     )
-
-
-def search(
-    problem: Problem,
-    method: str,
-    clock: Clock,
-    nodes: int = 200,
-    on_node: Callable[[Node], object] | None = None,
-    starts: Sequence[Floats] = (),
-) -> tuple[Outcome, float]:
-    """The best outcome found, evaluated afresh, and a bound on all prices."""
-    bound, naive = float(problem.weights @ problem.ceilings), heuristics.naive_prices(problem)
-    if method == "naive":
-        return max(map(problem.evaluate, naive.values()), key=lambda outcome: outcome.value), bound
-    layout = Layout(problem)
-    box = valid_box(problem, layout)
-    polish = Polisher(problem, layout, box)
-    highest = problem.project(box.high[: layout.prices].reshape(problem.shape))
-    free = problem.fixed is None
-    found = [polish(prices) for prices in (highest, *starts, *(naive.values() if free else ()))]
-
-    def ranked() -> list[Candidate]:
-        return sorted(found, key=lambda candidate: -candidate.outcome.value)
-
-    with clock.interruptible():
-        if method in ("multipath", "restricted"):
-            share = 1 if method == "multipath" else 0.5
-            found += heuristics.multipath(polish, nodes, clock.part(share), on_node)
-        elif method != "polished" and free:
-            before_mip = min(nodes, NODES_PER_PRICE * layout.prices)
-            found += heuristics.multipath(polish, before_mip, clock.part(0.2), on_node)
-        points = [c.point for c in ranked() if c.point is not None][:IN_THE_BOX]
-        if method == "restricted" and points:
-            box = Box(np.min(points, axis=0), np.max(points, axis=0))
-        if method not in ("multipath", "polished") and not clock.expired:
-            clock.report("branch and bound")
-            mip = SingleLevel(problem, layout, box, method == "sos1")
-            prices, proven = mip.solve(clock, ranked()[0], polish if method == "mip-h+" else None)
-            bound = bound if method == "restricted" else min(bound, proven)  # a box proves nothing
-            if prices is not None:
-                found.append(polish(prices, tolerance=1e-4))
-    outcomes = (problem.evaluate(candidate.outcome.prices) for candidate in ranked()[:3])
-    return max(outcomes, key=lambda outcome: outcome.value), bound

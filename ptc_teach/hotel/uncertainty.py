@@ -1,7 +1,7 @@
 """What it is worth to plan for the scenarios, and to know which one will come."""
 
 import math
-from collections.abc import Sequence
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -11,8 +11,8 @@ from ptc_teach.clock import Clock
 from ptc_teach.errors import one_of
 from ptc_teach.hotel.market import Market
 from ptc_teach.hotel.problem import Problem, Terms
-from ptc_teach.hotel.solving import search
-from ptc_teach.results import information_table, verdict
+from ptc_teach.hotel.searching import SECONDS, Search
+from ptc_teach.results import Figure, information_table
 
 
 def scenario_value(
@@ -29,28 +29,46 @@ def scenario_value(
     EV prices for the mean scenario. EEV keeps its first stage's prices and meets the scenarios with
     one second list; it depends on which optimum EV returns, and is NaN if no second list is
     allowed. RP prices for the scenarios, and WS knows which one comes. VSS is RP - EEV, and EVPI
-    is WS - RP.
+    is WS - RP. If time runs out, each is the best found, or NaN if none was, and a warning says
+    how many solves found prices.
     """
     one_of("model", model, [4, 5])
     terms, clock = Terms(model, capacity_mode, delta), Clock.of(time_limit)
-    problem, scenarios = Problem(market, terms), market.scenarios
-    chances = np.array([block.probability for block in scenarios])
+    scenarios = Problem(market, terms).market.scenarios  # which checks the arguments
+    last_call, made = clock.overtime(2 * SECONDS), list[str]()
 
     def best(
-        name: str, own: Problem, share: float, starts: Sequence[Floats] = ()
-    ) -> tuple[Floats, float, bool]:
+        name: str, own: Market, share: float, start: Floats | None = None, keep: bool = False
+    ) -> tuple[Floats | None, Figure]:
+        """The prices and their figure. With ``keep``, stage 1 stays as in ``start``."""
+        if last_call.expired or (keep and start is None):
+            return start, (math.nan, False)
         clock.report(name)
-        outcome, bound = search(own, "mip", clock.part(share), starts=starts)
-        value = outcome.value if outcome.answers else math.nan
-        return outcome.prices, value, verdict(value, bound, 1e-7)[1] == "optimal"
+        scaled = Problem(own, terms, scaled=True)
+        starts = [] if start is None else [start / scaled.units.money]
+        scaled.fixed = starts[0][0] if keep else None
+        search = Search(scaled, clock.part(share)).run("mip", starts=starts)
+        revenue, _, status = search.verdict()
+        if status == "not found":
+            return start, (math.nan, False)
+        made.append(name)
+        return search.best.prices * scaled.units.money, (revenue, status == "optimal")
 
-    with clock.progress("Value of information", progress):
-        planned, ev, ev_proven = best("EV", Problem(market.mean_scenario(), terms), 0.15)
-        kept, eev, eev_proven = best("EEV", Problem(market, terms, planned[0]), 0.15, [planned])
-        hedged, rp, rp_proven = best("RP", problem, 0.6, [kept])
+    with clock.sheltered(), clock.progress("Value of information", progress):
+        planned, ev = best("EV", market.mean_scenario(), 0.15)
+        kept, eev = best("EEV", market, 0.15, planned, keep=True)
+        hedged, rp = best("RP", market, 0.6, kept)
         known = [
-            best("WS", Problem(market.with_only(block), terms), 1 / (len(scenarios) - k), [hedged])
+            best("WS", market.with_only(block), 1 / (len(scenarios) - k), hedged)[1]
             for k, block in enumerate(scenarios)
         ]
-    ws, ws_proven = float(chances @ [value for _, value, _ in known]), all(p for _, _, p in known)
-    return information_table((ev, ev_proven), (eev, eev_proven), (rp, rp_proven), (ws, ws_proven))
+    if len(made) < 3 + len(scenarios):
+        warnings.warn(
+            f"Only {len(made)} of {3 + len(scenarios)} solves ended in time.", stacklevel=2
+        )
+    chances = np.array([block.probability for block in scenarios])
+    ws = float(chances @ [value for value, _ in known]), all(proven for _, proven in known)
+    # Where time ran out, the prices found with less knowledge are still the best known.
+    rp = float(np.fmax(rp[0], eev[0])), rp[1]
+    ws = float(np.fmax(ws[0], rp[0])), ws[1]
+    return information_table(ev, eev, rp, ws)

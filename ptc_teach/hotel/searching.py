@@ -1,0 +1,143 @@
+"""The stages of a search for prices. Whenever it is cut short, it has its best so far."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ptc_teach.arrays import Floats
+from ptc_teach.clock import Clock
+from ptc_teach.colgen import scip
+from ptc_teach.hotel import heuristics
+from ptc_teach.hotel.bounds import Box, Layout, loose_ceiling, rough_box, valid_box
+from ptc_teach.hotel.heuristics import Candidate, Node, Polisher
+from ptc_teach.hotel.mip import SingleLevel
+from ptc_teach.hotel.problem import Outcome, Problem
+from ptc_teach.results import verdict
+
+NODES_PER_PRICE, IN_THE_BOX = 7, 10
+SECONDS = 0.6  # what the first prices, and the last check, may each take even past the limit
+MANY_STAYS = 2000  # from here on, the first polished prices may not come within that time
+TOLERANCE = 1e-7
+
+
+class Search:
+    """``best`` is an outcome with no answers until some allowed prices have been evaluated.
+
+    ``bound`` holds for all prices. Both are in the problem's units.
+    """
+
+    def __init__(self, problem: Problem, clock: Clock) -> None:
+        self.problem, self.clock = problem, clock
+        self.naive = list(heuristics.naive_prices(problem).values())
+        self.best = Outcome(self.naive[-1], -math.inf, np.zeros(len(problem.weights)), [])
+        ceilings = [loose_ceiling(problem.market, block) for block, _, _ in problem.blocks]
+        self.bound = float(problem.weights @ ceilings)
+        self._found: list[Candidate] = []
+        self._proven = math.inf
+
+    def run(
+        self,
+        method: str,
+        nodes: int = 200,
+        on_node: Callable[[Node], object] | None = None,
+        starts: Sequence[Floats] = (),
+    ) -> "Search":
+        clock = self.clock
+        with clock.within_limit(), scip.failure_noted(clock):
+            opening = clock.overtime(SECONDS)
+            self._open(method, opening)
+            if method != "naive":
+                self._improve(method, nodes, on_node, starts, opening)
+        self._confirm()
+        if self._proven >= self.best.value - 10 * TOLERANCE * abs(self.best.value) - 1e-6:
+            self.bound = min(self.bound, self._proven)
+        else:  # these prices earn more than SCIP's bound allows
+            clock.note_failure()
+        return self
+
+    def _open(self, method: str, clock: Clock) -> None:
+        """Set up the guests' LPs, and find the bound that needs no MIP."""
+        problem = self.problem
+        problem.build(clock)
+        follow = problem.fixed is None and (method == "naive" or problem.stays >= MANY_STAYS)
+        for prices in self.naive if follow else ():
+            self._keep(problem.evaluate(prices, clock=clock))
+        self.bound = float(problem.weights @ problem.find_ceilings(clock))
+
+    def _improve(
+        self,
+        method: str,
+        nodes: int,
+        on_node: Callable[[Node], object] | None,
+        starts: Sequence[Floats],
+        opening: Clock,
+    ) -> None:
+        problem, clock, free = self.problem, self.clock, self.problem.fixed is None
+        layout = Layout(problem, opening)
+        box, valid = self._box(layout, opening)
+        polish = Polisher(problem, layout, box, opening)
+        highest = problem.project(box.high[: layout.prices].reshape(problem.shape))
+        for prices in (highest, *starts, *(self.naive if free else ())):
+            self._found.append(polish(prices))
+        if method == "polished":
+            return
+        by_mip = method != "multipath" and problem.stays <= scip.MOST_VARIABLES / 2
+        by_mip = by_mip and (valid or method == "restricted")
+        share = 1 if not by_mip else 0.5 if method == "restricted" else 0.2
+        if by_mip and method != "restricted":
+            nodes = min(nodes, NODES_PER_PRICE * layout.prices)
+        if free:
+            self._found += heuristics.multipath(polish, nodes, clock.part(share), on_node)
+        if by_mip:
+            self._branch(method, polish)
+        elif not valid and not clock.solver_failed:
+            clock.use_up()  # it was for want of time that there is no proof
+
+    def _box(self, layout: Layout, clock: Clock) -> tuple[Box, bool]:
+        """With long stays a valid box takes an LP for each dual. Heuristics can do without."""
+        half = clock.part(0.6)
+        with half.within_limit(), scip.failure_noted(half):
+            return valid_box(self.problem, layout, half), True
+        return rough_box(self.problem, layout, clock), False
+
+    def _branch(self, method: str, polish: Polisher) -> None:
+        clock, box, ranked = self.clock, polish.box, self._ranked()
+        points = [c.point for c in ranked if c.point is not None][:IN_THE_BOX]
+        if method == "restricted" and points:
+            box = Box(np.min(points, axis=0), np.max(points, axis=0))
+        clock.report("branch and bound")
+        mip = SingleLevel(self.problem, polish.layout, box, method == "sos1", clock)
+        prices, proven = mip.solve(clock, ranked[0], polish if method == "mip-h+" else None)
+        if method != "restricted":  # a box that was guessed proves nothing
+            self._proven = proven
+        if prices is not None:
+            polish.clock = clock.overtime(SECONDS)
+            self._found.append(polish(prices, tolerance=1e-4))
+
+    def _confirm(self) -> None:
+        """Let the guests answer the best prices afresh. With no time, their last answer stands."""
+        leaders, clock = self._ranked()[:3], self.clock.overtime(SECONDS)
+        if not leaders:
+            return
+        answered = leaders[0].outcome
+        with clock.within_limit(), scip.failure_noted(clock):
+            for candidate in leaders:
+                self._keep(self.problem.evaluate(candidate.outcome.prices, clock=clock))
+                answered = self.best
+        self._keep(answered)
+
+    def _ranked(self) -> list[Candidate]:
+        return sorted(self._found, key=lambda candidate: -candidate.outcome.value)
+
+    def _keep(self, outcome: Outcome) -> None:
+        if outcome.value > self.best.value or not self.best.answers:
+            self.best = outcome
+
+    def verdict(self) -> tuple[float, float, str]:
+        """The revenue, the bound and the status, in the market's own units."""
+        revenue = self.best.value if self.best.answers else math.nan
+        bound, status = verdict(revenue, self.bound, TOLERANCE)
+        if self.bound - revenue <= 1e-7:  # where nothing can be earned, the bound is only noise
+            bound, status = revenue, "optimal"
+        return revenue * self.problem.units.revenue, bound * self.problem.units.revenue, status
