@@ -1,6 +1,7 @@
 """Policies for customers who choose, on the shared simulator."""
 
 import math
+import warnings
 from collections.abc import Iterable
 from concurrent.futures import Executor
 
@@ -16,6 +17,7 @@ from ptc_teach.choice.replanning import Replanner
 from ptc_teach.choice.solving import solve
 from ptc_teach.clock import Clock
 from ptc_teach.colgen import scip
+from ptc_teach.colgen.protocol import Column
 from ptc_teach.errors import InputError, amount, one_of
 from ptc_teach.revenue.bid_prices import Resolved
 from ptc_teach.revenue.book import Book, Policy, covers
@@ -34,6 +36,8 @@ MOST_LISTED, MOST_PROGRAMS, NESTING_SECONDS = 300_000, 8, 20
 class _Planned(Policy):
     """A policy that plans with the CDLP."""
 
+    unproven: tuple[Column, ...] = ()  # see Replanner
+
     def __init__(self, market: Market, control: str = "any") -> None:
         self.market, self.control = market, control
 
@@ -43,7 +47,9 @@ class _Planned(Policy):
         few = products <= MOST_DECIDED
         few = few and sum(math.comb(products, k) for k in range(legs + 1)) <= MOST_LISTED
         route = "small" if few and self.control == "bid prices" else "auto"
-        self._planner = Replanner(CDLP(self.market, "enumeration", self.control, route))
+        self._planner = Replanner(
+            CDLP(self.market, "enumeration", self.control, route), self.unproven
+        )
 
 
 class OfferSets(_Planned):
@@ -217,7 +223,8 @@ def compare(
     if not isinstance(market, Market):
         raise InputError(f"compare needs a market from choice.load, and not {market!r:.40}.")
     ready = market.for_simulation()
-    network, chosen = ready.network(), {"fcfs": Policy()} | named(policies, known_policies(ready))
+    network, known = ready.network(), known_policies(ready)
+    chosen = {"fcfs": Policy()} | named(policies, known)
     one_of("baseline", baseline, chosen)
     if isinstance(resolves, Iterable):  # in the market's periods, which may have been split
         split = ready.horizon / (market.horizon or 1)
@@ -235,6 +242,12 @@ def compare(
 
     rounds = Rounds(chosen, deal, ("bound", ceiling), executor, clock)
     rounds.check(network)
-    plan = solve(ready, time_limit=clock.part(1 / 3), progress=progress)
+    bounding = clock.part(1 / 3)
+    plan = solve(ready, time_limit=bounding, progress=progress)
+    if plan.status != "optimal" and bounding.expired:
+        warnings.warn("The CDLP was cut short, so the bound is valid but loose.", stacklevel=2)
+        for policy in known.values():
+            if isinstance(policy, _Planned):
+                policy.unproven = plan.run.columns
     scores = rounds.run(count, network.periods, progress)
     return summary(scores, baseline, network.total_seats, [*chosen, "bound"])

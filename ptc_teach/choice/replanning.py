@@ -1,6 +1,6 @@
 """The CDLP again and again, for the seats that each stream has left."""
 
-import contextlib
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +16,7 @@ from ptc_teach.revenue.book import Book
 from ptc_teach.revenue.demand import check_cells
 
 HASTY = "Exact pricing took too long for the time limit, so the offers come from greedy pricing."
-HASTY_ROUNDS = 10
+HASTY_ROUNDS = 3
 
 
 class Plans(NamedTuple):
@@ -29,12 +29,19 @@ class Plans(NamedTuple):
 
 
 class Replanner:
-    """One master keeps its columns and its basis, and duals that passed pricing are remembered."""
+    """One master keeps its columns and its basis, and duals that passed pricing are remembered.
 
-    def __init__(self, model: CDLP) -> None:
+    Under a time limit that exact pricing cannot meet, it goes on from the offers known by then
+    with a few rounds of greedy pricing. ``unproven`` offers, from a run that has already met that
+    fate, make it do so from the start.
+    """
+
+    def __init__(self, model: CDLP, unproven: Sequence[Column] = ()) -> None:
         self.model, self.master = model, Master("max", model.rows())
         self.master.add(model.initial_columns())
         self._final: set[bytes] = set()
+        self._may_hurry = model.control == "any"  # greedy pricing cannot keep to a control
+        self._unproven = unproven if self._may_hurry else ()
 
     def plans(self, book: Book) -> Plans:
         """Raises ``TimeoutError`` if the book's clock runs out."""
@@ -57,38 +64,28 @@ class Replanner:
         return Plans(offers, periods[:, used], np.array(duals), state)
 
     def _solve(self, book: Book) -> None:
-        """Exactly, unless one plan has taken so long that no stream would ever finish."""
-        if HASTY not in book.memory.notes:
-            share = 0.2 if self.model.control == "any" else 1.0  # greedy cannot keep to a control
-            clock = book.clock.part(share)
+        if not self._unproven and HASTY not in book.memory.notes:
+            patience = book.clock.part(0.2 if self._may_hurry else 1.0)
             try:
-                while self._improved(self.model, clock):
-                    clock.check()
+                while self._improved(self.model, patience):
+                    patience.check()
             except TimeoutError:
-                book.clock.check()
-                book.memory.notes.add(HASTY)
+                if book.clock.expired or not self._may_hurry:
+                    raise
             else:
                 return
         self._solve_hastily(book)
 
     def _solve_hastily(self, book: Book) -> None:
-        """The first plan prices until greedy is spent. Later ones start from its offers."""
-        greedy, master = CDLP(self.model.market, "greedy"), self.master
+        master, greedy = self.master, CDLP(self.model.market, "greedy")
+        book.memory.notes.add(HASTY)
         if book.period == 0:
-            known = book.memory.once(
-                "offers", lambda: self._generated(greedy, book.clock.part(0.2))
-            )
+            known = book.memory.once("offers", lambda: self._unproven or master.columns)
             master.add([column for column in known if column not in master])
-        for _ in range(HASTY_ROUNDS if book.period else 0):
+        for _ in range(HASTY_ROUNDS):
             if not self._improved(greedy, book.clock):
                 break
         master.solve(book.clock)
-
-    def _generated(self, model: CDLP, clock: Clock) -> tuple[Column, ...]:
-        with contextlib.suppress(TimeoutError):
-            while self._improved(model, clock):
-                clock.check()
-        return self.master.columns
 
     def _improved(self, model: CDLP, clock: Clock) -> bool:
         master = self.master

@@ -16,6 +16,7 @@ from ptc_teach.colgen import scip
 from ptc_teach.colgen.loop import ColumnGeneration
 from ptc_teach.revenue.scaling import mip_unit
 
+SIMPLE_SECONDS = 0.5
 LONGEST = 1e5  # in a longer horizon, one period is near SCIP's tolerance
 
 
@@ -31,14 +32,23 @@ class Search:
     def run(self, method: str, proves: bool) -> None:
         """``proves`` says that there are enough sub-horizons for every plan."""
         parts = self.caps.size if method == "closing times" else self.parts
-        simple = close_when_full(self.market, self.caps, parts, self.clock.overtime(0.5))
+        simple = self._simple_plans(parts, Clock(SIMPLE_SECONDS))
         mip_bound = math.inf
         with self.clock.within_limit():
             mip_bound = self._by_mips(method)
-        self.offer(simple)
+        for times in simple:
+            self.offer(times)
         # A bound below a plan shows that SCIP's numbers went wrong, and proves nothing.
         if (proves or method == "closing times") and mip_bound >= self.value * (1 - 1e-7):
             self.bound = min(self.bound, mip_bound)
+
+    def _simple_plans(self, parts: int, clock: Clock) -> list[Floats]:
+        """For when the MIP has no time: open the so many highest classes while seats last."""
+        classes, plans = np.arange(self.caps.shape[1]), []
+        for lowest in np.unique(np.linspace(0, classes[-1], 8).round())[::-1]:
+            caps = np.where(classes <= lowest, self.caps, 0.0)
+            plans.append(close_when_full(self.market, caps, parts, clock))
+        return plans
 
     def offer(self, times: Floats | None) -> bool:
         """Keep these times if they earn more, once they are made to fit the seats."""

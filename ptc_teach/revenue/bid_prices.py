@@ -8,7 +8,7 @@ from ptc_teach.arrays import Flags, Floats, Ints, numbers, same_length
 from ptc_teach.labels import Labels, labels_of
 from ptc_teach.revenue import programs
 from ptc_teach.revenue.book import Book, Policy, covers
-from ptc_teach.revenue.demand import check_cells, draw, sampled_demand
+from ptc_teach.revenue.demand import blocks, check_cells, draw, sampled_demand
 from ptc_teach.revenue.linear import DLP, deterministic
 from ptc_teach.revenue.naming import entries, positions
 from ptc_teach.revenue.network import Network
@@ -23,6 +23,7 @@ class BidPrices(Policy):
     A Series is matched to the network's legs by name.
     """
 
+    _is_steady = True
     _legs: Labels | None = None
 
     def __init__(self, prices: Any = None) -> None:
@@ -45,6 +46,12 @@ class BidPrices(Policy):
     def cost(self, book: Book, modes: Ints) -> Floats:
         return self._costs.take(modes)
 
+    def offer(self, book: Book) -> Flags:
+        if type(self).cost is not BidPrices.cost:  # a subclass has costs of its own
+            return super().offer(book)
+        fares = book.network.fares
+        return np.tile(covers(fares, self._costs[: len(fares)]), (book.streams, 1))
+
 
 class Resolved(Policy):
     """Prices from the DLP on each stream's own seats, at each time of re-solving.
@@ -52,6 +59,8 @@ class Resolved(Policy):
     ``samples`` averages over drawn demands in place of the mean demand. ``differences`` takes the
     value that a sale removes in place of the duals.
     """
+
+    _is_steady = True
 
     def __init__(self, samples: int = 0, differences: bool = False) -> None:
         self.samples, self.differences = samples, differences
@@ -103,7 +112,9 @@ class SelfAdjusting(Policy):
         if strength is None:
             seed = int(book.random.integers(2**31, 2**32))
             strength = book.memory.once(("strength", seed), lambda: _best_strength(book, seed))
-        plan, asked = deterministic(network), network.probabilities @ network.consumption.T
+        plan, seats = deterministic(network), network.consumption.T.astype(float)
+        parts = blocks(network.periods, seats.size // 100, book.clock)
+        asked = np.concatenate([network.probabilities[part] @ seats for part in parts])
         self._base = np.asarray(plan.bid_prices)
         per_seat = network.demand() @ network.fares / max(1e-9, asked.sum())
         self._slope = strength * per_seat / np.maximum(network.capacity, 1)

@@ -106,6 +106,10 @@ class Policy:
     whatever changes during a run. Long work can call ``book.clock.check()``.
     """
 
+    # Between re-solves its answers do not depend on the period, so idle slots can be skipped.
+    # The simulator looks for this in the class itself: a subclass does not inherit it.
+    _is_steady = True
+
     def check_network(self, network: Network) -> None:
         """Raise an ``InputError`` if the policy cannot work on this network. It must be quick."""
 
@@ -121,9 +125,11 @@ class Policy:
 
     def offer(self, book: Book) -> Flags:
         """For customers who choose: what is open, by stream and product."""
-        products = range(len(book.network.fares))
-        costs = np.broadcast_arrays(*(self.cost(book, np.full(book.streams, j)) for j in products))
-        return covers(book.network.fares, np.stack(costs, axis=-1))
+        costs = np.zeros((len(book.network.fares), book.streams))
+        if getattr(self.cost, "__func__", None) is not Policy.cost:  # which is 0 for all
+            for j in book.clock.timed(range(len(costs))):
+                costs[j] = self.cost(book, np.full(book.streams, j))
+        return covers(book.network.fares, costs.T)
 
     def sold(self, book: Book, modes: Ints) -> None:
         """Called after each slot with what was sold, or -1."""

@@ -1,5 +1,6 @@
 """Streams of requests: by per-period probabilities, or by the Beta-Gamma process."""
 
+import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -35,6 +36,21 @@ class Streams:
 
     def part(self, streams: slice) -> "Streams":
         return Streams(self.requests[:, streams], self.period)
+
+    def packed(self, breaks: list[int]) -> tuple["Streams", Ints]:
+        """Between two of these periods, each stream's requests move up to fill its idle slots.
+
+        Returns those streams, and by slot and stream the slot to which a request has moved.
+        """
+        is_busy, moved, periods = self.requests >= 0, np.empty_like(self.requests), list[int]()
+        ends = np.unique([0, *np.searchsorted(self.period, breaks), len(self.period)])
+        for first, last in itertools.pairwise(ends.tolist()):
+            so_far = is_busy[first:last].cumsum(axis=0)
+            moved[first:last] = len(periods) + so_far - 1
+            periods += [self.period[first]] * max(1, so_far.max())
+        requests = np.full((len(periods), len(self)), -1)
+        requests[moved[is_busy], is_busy.nonzero()[1]] = self.requests[is_busy]
+        return Streams(requests, np.array(periods)), moved
 
     def totals(self, products: int) -> Ints:
         """The requests by stream and product."""
@@ -108,13 +124,13 @@ def draw(
 def _one_a_period(rates: Floats, count: int, random: np.random.Generator, clock: Clock) -> Streams:
     periods, products = rates.shape
     requests = np.empty((periods, count), np.int64)
-    for block in blocks(periods, products, clock):
-        edges = rates[block].T.copy()
+    for block in blocks(periods, max(products // 4, count), clock):
+        edges, asked = rates[block].T.copy(), requests[block]
         for j in range(1, products):  # several times quicker than cumsum, on a long horizon
             edges[j] += edges[j - 1]
-        for row, own in clock.timed(zip(requests[block], edges.T, strict=True)):
-            row[:] = own.searchsorted(random.random(count), "right")
-            row[row == products] = -1
+        for row, own, luck in zip(asked, edges.T, random.random(asked.shape), strict=True):
+            row[:] = own.searchsorted(luck, "right")
+        asked[asked == products] = -1
     return Streams(requests, np.arange(periods))
 
 

@@ -147,7 +147,8 @@ def _with_class(
     chances = -np.diff(sells, prepend=1)
     before = np.interp(grid + step / 2, seats, worth, right=0)
     after = fare * sells + np.convolve(before, chances)[:points]
-    return np.append(0, least + grid + step / 2), np.append(after[0], after)
+    first = fare if least else after[0]  # the seats up to the least demand are sure to sell
+    return least + np.append(0, grid + step / 2), np.append(first, after)
 
 
 def booking_limits(capacity: int, levels: Any, rounding: str = "nearest") -> Ints:

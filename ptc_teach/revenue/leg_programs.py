@@ -12,7 +12,8 @@ from ptc_teach.errors import InputError, amount, at_most, whole
 from ptc_teach.labels import Labels, aligned, in_one_order, labels_of, leading
 from ptc_teach.revenue.naming import as_table
 
-MOST_STATES, MOST_PERIODS, MOST_STEPS = 20_000_000, 1_000_000, 2_000_000_000
+MOST_STATES, MOST_VALUES = 20_000_000, 100_000_000
+MOST_PERIODS, MOST_STEPS = 1_000_000, 2_000_000_000
 
 
 @dataclass(frozen=True, repr=False)
@@ -60,7 +61,7 @@ def _no_values_yet(periods: int, capacity: int, choices: int) -> Floats:
     """A program's table by periods to go and seats, unless it is too large to fill."""
     periods = whole("periods", periods, most=MOST_PERIODS)
     seats, fix = whole("capacity", capacity, least=0) + 1, "Use fewer periods or seats."
-    at_most("The number of periods times seats", periods * seats, MOST_STATES, fix)
+    at_most("The number of periods times seats", periods * seats, MOST_VALUES, fix)
     at_most("The number of seats times classes", seats * choices, MOST_STATES, fix)
     steps = periods * seats * choices
     at_most("The number of periods times seats times classes", steps, MOST_STEPS, fix)

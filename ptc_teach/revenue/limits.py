@@ -26,6 +26,7 @@ class Partitioned(Policy):
     A Series is matched to the network's products by name.
     """
 
+    _is_steady = True
     _products: Labels | None = None
 
     def __init__(self, limits: Any = None) -> None:
@@ -151,6 +152,8 @@ class DAVN(Policy):
     ``buckets`` of neighbouring worth, and EMSR-b protects seats for the better buckets, taking
     demand as Poisson. The levels stay fixed until the next re-solve, which is theft nesting.
     """
+
+    _is_steady = True
 
     def __init__(self, buckets: int = 10) -> None:
         self.buckets = whole("buckets", buckets)

@@ -148,7 +148,7 @@ class Network:
         if self.customers is not None:
             raise InputError("These customers choose. Use market.scaled(demand=...).")
         busiest = float(self.probabilities.sum(axis=1).max()) * amount("load", load) / self.load
-        parts = max(1.0, np.ceil(busiest - 1e-9))
+        parts = max(1.0, float(np.ceil(busiest - 1e-9)))
         if parts > 1:
             check_periods(self.periods * parts, len(self.fares), "Give a smaller load.")
         other, scaled = copy.copy(self), self.probabilities * load / self.load

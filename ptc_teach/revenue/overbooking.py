@@ -6,7 +6,7 @@ from scipy.special import bdtrc
 
 from ptc_teach.errors import InputError, amount, at_most, whole
 
-MOST_ROWS = 1_000_000
+MOST_SEATS, MOST_ROWS = 10_000_000, 1_000_000
 
 
 def overbooking_table(
@@ -17,7 +17,7 @@ def overbooking_table(
 
     Each booking pays the fare, shown or not, and each denied customer costs ``denied_cost``.
     """
-    capacity = whole("capacity", capacity, most=MOST_ROWS)
+    capacity = whole("capacity", capacity, most=MOST_SEATS)
     if not 0.01 <= amount("show_up", show_up) <= 1:
         raise InputError(f"show_up is {show_up}. Give a chance from 0.01 to 1.")
     last = int((capacity + 8 * capacity**0.5 + 20) / show_up)

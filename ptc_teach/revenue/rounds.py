@@ -20,7 +20,7 @@ from ptc_teach.revenue.trial import Score, Trial
 
 GROWTH = 16  # from round to round, so that the early ones add a fifteenth to the work
 SHORT_SLOTS = 250_000  # with no time limit, so many streams times periods go in one round
-GRACE_SECONDS = 1.0
+LONG_STREAM, GRACE_SECONDS = 10_000, 1.0
 
 
 class Round(NamedTuple):
@@ -161,10 +161,10 @@ def _attempt(
 
 
 def first_size(streams: int, periods: int, clock: Clock) -> int:
-    """Under a time limit two streams, the fewest that give an interval."""
+    """Under a time limit two streams, the fewest that give an interval, or one long one."""
     is_short = streams * periods <= SHORT_SLOTS
     if clock.limit < math.inf or (clock.interrupted and not is_short):
-        return min(streams, 2)
+        return min(streams, 2 if periods < LONG_STREAM else 1)
     return streams if is_short else _rung(streams, 8)
 
 
@@ -182,7 +182,7 @@ def next_size(rounds: list[Round], streams: int, seconds: float) -> int:
         # Much of a small round goes into the periods, however many streams there are.
         each = max(longer / (last.streams - rounds[-2].streams), each / 4)
     fitting = last.streams + (0.9 * seconds - last.seconds) / each
-    if len(rounds) == 1 and fitting < 2 * last.streams and seconds > 0:
+    if len(rounds) == 1 and fitting < 4 and seconds > 0:
         fitting = 8 * last.streams  # the first round may have been all set-up, and is safe anyway
     size = int(min(_rung(streams, 4 * last.streams), fitting + 1e-9))
     return size if size == streams or size > 1.2 * last.streams else 0

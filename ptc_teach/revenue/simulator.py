@@ -15,7 +15,8 @@ from ptc_teach.revenue.book import Book, Memory, Policy, highest_costs
 from ptc_teach.revenue.demand import Streams, check_cells
 from ptc_teach.revenue.network import Network
 
-MOST_RESOLVES = 1_000_000
+MOST_RESOLVES, MOST_PACKED = 1_000_000, 5_000_000
+FEW_STREAMS = 200  # with so few, the time goes into the slots, however little is in them
 Resolves = int | Iterable[int]
 
 
@@ -149,10 +150,23 @@ def simulate(
 ) -> Outcome:
     """Run a copy of the policy. Raises ``TimeoutError`` if the clock runs out."""
     book, policy = Book(network, len(streams), seed), copy.copy(policy)
-    fares, seats = np.append(network.fares[network.product_of], 0.0), np.append(network.seats, 0.0)
-    outcome = Outcome(np.empty(streams.requests.shape, np.int32), *np.zeros((2, len(streams))))
     book.clock, book.memory = clock or book.clock, memory or book.memory
     book.clock.check()
+    is_steady = vars(type(policy)).get("_is_steady") and network.customers is None
+    if not is_steady or len(streams) > FEW_STREAMS or streams.requests.size > MOST_PACKED:
+        return _sell(book, policy, streams, resolves)
+    times = resolve_periods(resolves, network.periods)
+    check_streams(network, streams)
+    packed, moved = streams.packed(times)
+    outcome = _sell(book, policy, packed, times)
+    sales = np.where(streams.requests >= 0, outcome.sales[moved, book.everyone], -1)
+    return Outcome(sales, outcome.revenue, outcome.seats)
+
+
+def _sell(book: Book, policy: Policy, streams: Streams, resolves: Resolves) -> Outcome:
+    network = book.network
+    fares, seats = np.append(network.fares[network.product_of], 0.0), np.append(network.seats, 0.0)
+    outcome = Outcome(np.empty(streams.requests.shape, np.int32), *np.zeros((2, len(streams))))
     for slot, (_, sale) in enumerate(slots(book, policy, streams, resolves)):
         outcome.sales[slot] = sale
         outcome.revenue[:] += fares.take(sale)

@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 
 from ptc_teach.arrays import Floats
-from ptc_teach.errors import InputError
+from ptc_teach.errors import InputError, at_most
 from ptc_teach.revenue.book import Book
 from ptc_teach.revenue.demand import Streams, draw
 from ptc_teach.revenue.network import Network
 from ptc_teach.revenue.policies import AnyPolicy, policy_of
 from ptc_teach.revenue.simulator import ByFunction, Resolves, slots
+
+MOST_COSTS = 2_000_000
 
 
 class _Answer(NamedTuple):
@@ -38,6 +40,8 @@ def trace(
     if network.customers is not None:
         raise InputError("trace cannot follow customers who choose. Use choice.compare.")
     drawn = stream if isinstance(stream, Streams) else draw(network, 1, stream)
+    size = int((drawn.requests[:, 0] >= 0).sum()) * len(network.usage)
+    at_most("The number of requests times products", size, MOST_COSTS, "Trace a smaller network.")
     book, rule, rows, revenue = Book(network, 1, 1), copy.copy(policy_of(policy)), [], 0.0
     products, modes = range(len(network.fares)), np.arange(len(network.usage))[:, np.newaxis]
     asks = not isinstance(rule, ByFunction)  # a user's function may keep a count of its calls
