@@ -44,6 +44,10 @@ def read_roster(path: Path, columns: Sequence[str] = (), encoding: str | None = 
         plain = _plain_list(path, encoding)
         if not _looks_like_a_table(path, plain.names):
             return plain
+    if grid.delimiter and header is not None and len(grid.rows[header - grid.first_row]) == 1:
+        # Under a lone header, the comma in "Lovelace, Ada" starts no second column.
+        joint = f"{grid.delimiter} "
+        rows = {number: [joint.join(filter(None, row))] for number, row in rows.items()}
     return _from_table(grid, rows, header, columns)
 
 

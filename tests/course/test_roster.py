@@ -70,6 +70,12 @@ def test_quotation_marks_belong_to_a_name_in_a_list_but_not_in_a_table(tmp_path)
     assert read(tmp_path, '"Lovelace, Ada" / Bob').names == ["Lovelace, Ada", "Bob"]
 
 
+@pytest.mark.parametrize("name", ["names.txt", "names.csv"])
+def test_a_list_with_a_header_keeps_the_commas_in_its_names(tmp_path, name):
+    names = ["Lovelace, Ada", "Bob", "Lee, Ann", "Cy", "Di"]
+    assert read(tmp_path, " / ".join(["Name", *names]), name).names == names
+
+
 def test_a_workbook_with_a_title_other_sheets_and_a_hidden_row(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["Read me first"])
