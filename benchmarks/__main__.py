@@ -2,7 +2,7 @@ import os
 import platform
 import sys
 
-from benchmarks import cases, choice, classics, explorer, revenue, tours
+from benchmarks import cases, choice, classics, explorer, limits, revenue, tours
 from benchmarks.common import MISSED
 
 SECTIONS = {
@@ -21,6 +21,7 @@ SECTIONS = {
         choice.hosseinalifam,
         cases.hotels,
         cases.spots,
+        limits.limits,
         *([revenue.simulator, revenue.topaloglu] * classics.OUTSIDE.is_dir()),
         *([classics.packing, classics.assignment, classics.smoothing] * classics.OUTSIDE.is_dir()),
     )

@@ -11,6 +11,7 @@ from ptc_teach.choice.demand import Demand, Logit, PreferenceLists
 from ptc_teach.colgen import scip
 
 MOST_LISTED, MOST_SHARED = 10, 15
+MOST_ODDS = 1e7  # against buying nothing. Beyond, that chance is lost in SCIP's tolerance
 MOST_DOUBTS = 200  # offers that the MIP may overrate, before it is given up
 Constrain = Callable[[Any, list[Any]], None]
 
@@ -24,6 +25,11 @@ def best_by_mip(demand: Demand, net: Floats, constrain: Constrain | None = None)
     """``constrain`` adds side rows on the binaries. Without them, losing products stay closed."""
     if not constrain and not (net > 0).any():
         return np.zeros(len(net), bool)
+    if isinstance(demand, Logit) and np.any(demand.weights.T / demand.no_purchase > MOST_ODDS):
+        if constrain or len(net) > MOST_SHARED:
+            raise scip.SolverError.about(f"logit demand with odds of over {MOST_ODDS:g} to 1")
+        offers = subsets(len(net))
+        return np.asarray(offers[demand.value(offers, net).argmax()])
     # No offer earns more than the ceiling. As the unit, it keeps the objective near 1,000.
     unit = scip.unit_of([demand.ceiling(net) or demand.ceiling(np.abs(net))]) / 1024
     model, gains = scip.new_model(light=True), net / unit

@@ -68,7 +68,7 @@ def flows(model: "CuttingStock", step: Step) -> dict[Arc, float]:
 
 def split(model: "CuttingStock", step: Step) -> list[Decision]:
     """Round up, or else down, a fractional flow: of the widest piece, the nearest to going up."""
-    fractional = {arc: x for arc, x in flows(model, step).items() if abs(x - round(x)) > 1e-6}
+    fractional = {arc: x for arc, x in flows(model, step).items() if not _is_whole(x)}
     if not fractional:
         return []
     arc = max(
@@ -80,6 +80,10 @@ def split(model: "CuttingStock", step: Step) -> list[Decision]:
         Decision(arc, Row(f"{piece}: {down + 1} or more", ">=", down + 1, "decisions")),
         Decision(arc, Row(f"{piece}: {down} or fewer", "<=", down, "decisions")),
     ]
+
+
+def _is_whole(flow: float) -> bool:
+    return abs(flow - round(flow)) <= 1e-6 + 1e-14 * flow
 
 
 def paths(model: "CuttingStock", step: Step) -> Quantities:

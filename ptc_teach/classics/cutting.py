@@ -157,7 +157,8 @@ class CuttingStock:
         """Whether a subclass allows other patterns. Merging widths, trimming a pattern and joining
         arcs into rolls could each break its rule, so a search then does none of them.
         """
-        return bool(changed_members(self, CuttingStock, RULES))
+        is_merged = self._unmerged is not None  # only a plain model ever is
+        return not is_merged and bool(changed_members(self, CuttingStock, RULES))
 
     def root(self) -> Self:
         """Equal widths as one, so that the search need not tell them apart, and bounded."""
@@ -173,7 +174,16 @@ class CuttingStock:
         if self._has_own_rules:
             return None
         decisions = arc_flow.split(self, step)
+        # With billions of rolls, the LP's tolerance is more than a piece.
+        if set(decisions) & set(self.decisions) or not (decisions or self._is_covered_by(step)):
+            return None
         return [(d.row.name, self._with(decisions=(*self.decisions, d))) for d in decisions]
+
+    def _is_covered_by(self, step: Step) -> bool:
+        cut = Counter[int]()
+        for column, rolls in self.whole(step):
+            cut.update({i: count * rolls for i, count in column.data})
+        return all(cut[i] >= demand for i, demand in enumerate(self.demands))
 
     def whole(self, step: Step) -> Quantities:
         return arc_flow.paths(self, step)

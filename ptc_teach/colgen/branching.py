@@ -25,6 +25,7 @@ from ptc_teach.errors import InputError
 from ptc_teach.results import relative_gap
 
 DIVE_EVERY = 25
+BOUND_ERROR = 1e-10  # relative: ten times what pricing may overlook
 SECONDS_WITHOUT_BRANCHING = 10
 
 
@@ -236,7 +237,7 @@ class BranchAndPrice:
         def hopeless(step: Step) -> bool:
             if self._grain and not grain_of(self.root, step.new_columns):
                 self._grain = 0.0
-            return not self._promising(rounded_bound(spent + step.bound, self._sign, self._grain))
+            return not self._promising(self._rounded(spent + step.bound))
 
         run = ColumnGeneration(model, smoothing=self.smoothing, on_step=hopeless)
         run = run.resumed([], list(dict.fromkeys([*run.columns, *columns])), hooks=True)
@@ -252,12 +253,14 @@ class BranchAndPrice:
                 self.objective, self.quantities = value, quantities
 
     def _promising(self, bound: float) -> bool:
-        noise = min(1e-10 * abs(self.objective), self._grain / 2 or math.inf)
+        noise = min(BOUND_ERROR * abs(self.objective), self._grain / 2 or math.inf)
         return not self._sign * (bound - self.objective) <= noise
 
     def _tighter(self, known: float, bound: float) -> float:
-        rounded = rounded_bound(bound, self._sign, self._grain)
-        return self._sign * min(self._sign * known, self._sign * rounded)
+        return self._sign * min(self._sign * known, self._sign * self._rounded(bound))
+
+    def _rounded(self, bound: float) -> float:
+        return rounded_bound(bound, self._sign, self._grain, BOUND_ERROR)
 
     def _overall(self, bounds: list[float]) -> float:
         bounds = bounds + [node.bound for node in self._unproven]

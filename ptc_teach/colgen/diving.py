@@ -16,9 +16,8 @@ from ptc_teach.colgen.step import Step
 def inherited(model: Any, columns: Iterable[Column]) -> list[Column]:
     """The columns of a related formulation, as this one has them. Those it forbids are left out."""
     adopt = getattr(model, "adopt", lambda column: column)
-    return list(
-        dict.fromkeys(filter(None, (adopt(c._replace(reduced_cost=None)) for c in columns)))
-    )
+    unpriced = (Column(c.cost, c.entries, c.source, c.data) for c in columns)
+    return list(dict.fromkeys(filter(None, map(adopt, unpriced))))
 
 
 def has_final_solution(step: Step) -> bool:

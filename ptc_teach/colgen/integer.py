@@ -88,19 +88,23 @@ def grain_of(formulation: Formulation, columns: Sequence[Column]) -> float:
     grain = float(getattr(formulation, "grain", 0.0))
     if not grain:
         return 0.0
-    grains = np.array([c.cost for c in columns]) * getattr(formulation, "multiple", 1) / grain
-    return grain if np.allclose(grains, grains.round(), rtol=1e-12, atol=1e-6) else 0.0
+    multiple = getattr(formulation, "multiple", 1)
+    for column in columns:
+        grains = column.cost * multiple / grain
+        if abs(grains - round(grains)) > 1e-6 + 1e-12 * abs(grains):
+            return 0.0
+    return grain
 
 
-def rounded_bound(bound: float, sign: int, grain: float) -> float:
-    """Tighten a bound to a multiple of ``grain``, with room for the LP's rounding error.
+def rounded_bound(bound: float, sign: int, grain: float, error: float = 1e-7) -> float:
+    """Tighten a bound to a multiple of ``grain``, with room for this relative ``error`` in it.
 
     >>> rounded_bound(47.3, -1, 1), rounded_bound(47.3, 1, 5), rounded_bound(47.9999999, 1, 1)
     (48.0, 45.0, 48.0)
     """
     if not grain or not math.isfinite(bound):
         return bound
-    slack = min(0.5, 1e-6 + 1e-7 * abs(bound) / grain)
+    slack = min(0.5, 1e-6 + error * abs(bound) / grain)
     return float(sign * math.floor(sign * bound / grain + slack) * grain)
 
 

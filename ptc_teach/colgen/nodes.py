@@ -78,8 +78,8 @@ def reason_for(outcome: str, bound: float, best: float, run: ColumnGeneration | 
         if last.status != "optimal":
             return last.reason
         return (
-            "The model's own pricing does not keep to branching decisions, so only the columns at "
-            "hand were searched. To go further, write branch, whole and adopt for it."
+            "The model has no way to branch here, so only the columns at hand were searched. A "
+            "subclass with a rule of its own needs its own branch, whole and adopt to go further."
         )
     whose = "Its parent's bound" if run is None else "Its bound"
     return {

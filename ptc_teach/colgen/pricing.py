@@ -104,9 +104,10 @@ def gain(column: Column, sign: int) -> float:
 
 def improving(columns: Iterable[Column], sign: int, duals: Floats, unit: float) -> list[Column]:
     """The distinct columns that plainly improve, even beside the largest dual; the best first."""
-    size = max(unit, float(np.abs(duals).max(initial=0.0)))
-    tolerance = scip.PRICING_TOLERANCE
-    return _ranked((c for c in columns if gain(c, sign) > tolerance * max(size, abs(c.cost))), sign)
+    if not (hopeful := [column for column in columns if gain(column, sign) > 0]):
+        return []
+    size, tolerance = max(unit, float(np.abs(duals).max(initial=0.0))), scip.PRICING_TOLERANCE
+    return _ranked([c for c in hopeful if gain(c, sign) > tolerance * max(size, abs(c.cost))], sign)
 
 
 def improving_at_all(

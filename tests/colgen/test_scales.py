@@ -265,3 +265,26 @@ def test_a_long_horizon_of_rare_customers():
     market = choice.load("mnl_parallel_flights").scaled(horizon=1e5, demand=1e-5)
     plan = choice.solve(market)
     assert (plan.status, plan.revenue) == ("optimal", pytest.approx(79_155.65, abs=0.01))
+
+
+@pytest.mark.parametrize("pricing", ["hybrid", "mip"])
+@pytest.mark.parametrize("seed", [1, 64, 109, 199, 208])
+def test_customers_who_almost_surely_buy_agree_with_exact_arithmetic(seed, pricing):
+    random = np.random.default_rng(seed)
+    market = random_market(random, logit=True)
+    weights = market.demand.weights * 10.0 ** random.integers(-4, 5, (3, 6))
+    market.demand = choice.Logit(market.demand.rates, weights, 10.0 ** random.integers(-7, 4, 3))
+    sales = market.demand.sales(np.array(list(itertools.product([False, True], repeat=6))))
+    uses = np.vstack([market.consumption @ sales.T, np.ones(len(sales))])
+    limits = [*market.capacity, market.horizon]
+    _, value = solve_exactly("max", sales @ market.fares, uses, ["<="] * 4, limits)
+    plan = choice.solve(market, pricing)
+    assert (plan.status, plan.revenue) == ("optimal", pytest.approx(value))
+
+
+def test_billions_of_pieces_beside_a_few_are_all_cut():
+    demands = [3_000_000_007, 5, 700_000_003, 20_001]
+    search = ptc.branch_and_price(ptc.CuttingStock([17, 40, 29, 53], demands, 100), 1)
+    cut = search.solution.explode("pattern").groupby("pattern")["rolls"].sum()
+    assert cut[[17, 40, 29, 53]].tolist() == demands
+    assert search.bound <= search.objective
