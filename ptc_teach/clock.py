@@ -60,9 +60,12 @@ class Clock:
     def note_failure(self) -> None:
         self._shared.solver_failed = True
 
-    def overtime(self, seconds: float) -> "Clock":
-        """A clock for what an answer cannot do without: the time left, but at least so long."""
-        longer = Clock(max(seconds, self.remaining))
+    def overtime(self, seconds: float, extra: float = 0.0) -> "Clock":
+        """A clock for what an answer cannot do without: the time left and any ``extra``.
+
+        It has at least so many seconds, even past the limit or after an interrupt.
+        """
+        longer = Clock(max(seconds, self.remaining + extra))
         longer._shared, longer._assured = self._shared, seconds
         return longer
 

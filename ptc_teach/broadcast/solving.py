@@ -71,7 +71,7 @@ def solve(
         found, bound = ([], _best_seconds(book)) if large else _search(book, method, clock)
         quick = None
         if large or (method != "mip" and (clock.expired or clock.solver_failed)):
-            found.append(quick := first_fit(book, clock.overtime(SECONDS)))
+            found.append(quick := _quick(book, clock))
         sound = [placed for placed in found if not audit(book, _table(book, placed))]
         best = max(sound, key=book.earned, default={})
         revenue = book.earned(best) if sound else math.nan
@@ -95,7 +95,7 @@ def solve(
 
 def _search(book: OrderBook, method: str, clock: Clock) -> tuple[list[Placed], float]:
     """The schedules that were found, which may yet miss a minimum length, and a bound."""
-    found = [first_fit(book, clock.overtime(SECONDS))] if method == "mip" else []
+    found = [_quick(book, clock)] if method == "mip" else []
     bound = _best_seconds(book)
     with clock.within_limit(), scip.failure_noted(clock):
         model = Compact(book, clock=clock)
@@ -109,6 +109,14 @@ def _search(book: OrderBook, method: str, clock: Clock) -> tuple[list[Placed], f
         if placed is not None:
             found.append(repaired(book, placed))
     return found, bound
+
+
+def _quick(book: OrderBook, clock: Clock) -> Placed:
+    """The first fit. If Ctrl-C cuts it short it gets one more try, since it is all there is."""
+    before, placed = clock.interrupted, first_fit(book, clock.overtime(SECONDS))
+    if clock.interrupted and not before:
+        return max(placed, first_fit(book, clock.overtime(SECONDS)), key=book.earned)
+    return placed
 
 
 def _best_seconds(book: OrderBook) -> float:

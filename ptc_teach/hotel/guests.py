@@ -1,5 +1,6 @@
 """The follower: guests spread over all hotels at the least total perceived cost."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,13 +26,23 @@ class Guests:
     A *stay* is a column: a request, a hotel and a quality. The chain's ``ours`` stays come first,
     and ``product`` is their place in its flattened price list. A *room row* is a hotel and a night.
     If ``rationed``, guests see the chain's capacity; otherwise only the chain minds it.
+    If price ``lists`` are given, it has only the stays that could matter at those prices.
     Whatever takes a clock raises ``TimeoutError`` when that runs out.
     """
 
-    def __init__(self, market: Market, block: Block, rationed: bool, clock: Clock) -> None:
+    def __init__(
+        self,
+        market: Market,
+        block: Block,
+        rationed: bool,
+        clock: Clock,
+        lists: Sequence[Floats] = (),
+    ) -> None:
         self.block, self.requests = block, np.argwhere(block.demand > 0)
         self.demand, days = block.demand[tuple(self.requests.T)], len(block.demand)
         ours = _our_stays(market, self.requests)
+        if lists:
+            ours = ours[:, _best_qualities(ours[3], self.requests, lists)]
         stays = np.hstack([ours, _their_stays(market, block, self.requests, clock)])
         self.ours, self.base = ours.shape[1], stays[3]
         self.request, self.hotel, self.quality = stays[:3].astype(np.int64)
@@ -125,6 +136,14 @@ def _our_stays(market: Market, requests: Ints) -> Floats:
     k, hotel, quality = np.indices((len(requests), market.chain, market.qualities)).reshape(3, -1)
     _, group, more = requests[k].T
     return np.array([k, hotel, quality, (more + 1) * market.perceived()[group, hotel, quality]])
+
+
+def _best_qualities(base: Floats, requests: Ints, lists: Sequence[Floats]) -> Flags:
+    """Of our stays, those that no other quality of the same hotel clearly beats on some list."""
+    nights = requests[:, 2, np.newaxis, np.newaxis] + 1
+    by_night = [base.reshape(-1, *prices.shape) / nights + prices for prices in lists]
+    near_best = [costs <= costs.min(axis=2, keepdims=True) + 1e-3 for costs in by_night]
+    return np.asarray(np.any(near_best, axis=0)).ravel()
 
 
 def _their_stays(market: Market, block: Block, requests: Ints, clock: Clock) -> Floats:

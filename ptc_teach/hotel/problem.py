@@ -1,5 +1,7 @@
 """The leader's problem: which blocks count, how much, and how the stages' prices are linked."""
 
+import copy
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -82,6 +84,7 @@ class Problem:
         self.shape = self.stages, market.chain, market.qualities
         self._rationed = terms.capacity_mode == "follower"
         self._parts: list[Part] = []
+        self._lists: Sequence[Floats] = ()
         self._ceilings: Floats | None = None
         self.stays = self._count_stays()
 
@@ -94,10 +97,17 @@ class Problem:
         at_most("The number of nights in all possible stays", nights, MOST_STAY_NIGHTS, fix)
         return places * sum(int(count.sum()) for count in by_length)
 
+    def narrowed(self, lists: Sequence[Floats]) -> "Problem":
+        """A copy with smaller LPs, which can ``evaluate`` only these prices."""
+        other = copy.copy(self)
+        other._parts, other._lists = [], lists
+        return other
+
     def build(self, clock: Clock | None = None) -> list[Part]:
         """Set up each block's LPs, unless that is done. Raises ``TimeoutError``."""
         for block, weight, stage in self.blocks[len(self._parts) :]:
-            guests = Guests(self.market, block, self._rationed, clock or Clock())
+            lists = [prices[stage] for prices in self._lists]
+            guests = Guests(self.market, block, self._rationed, clock or Clock(), lists)
             self._parts.append(Part(guests, weight, stage))
         return self._parts
 

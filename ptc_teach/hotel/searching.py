@@ -18,13 +18,15 @@ from ptc_teach.results import verdict
 NODES_PER_PRICE, IN_THE_BOX = 7, 10
 SECONDS = 0.6  # what the first prices, and the last check, may each take even past the limit
 MANY_STAYS = 2000  # from here on, the first polished prices may not come within that time
+NAIVE_SECONDS = 1.2  # what the naive prices may take past the limit: without them there is nothing
 TOLERANCE = 1e-7
 
 
 class Search:
     """``best`` is an outcome with no answers until some allowed prices have been evaluated.
 
-    ``bound`` holds for all prices. Both are in the problem's units.
+    ``bound`` holds for all prices. Both are in the problem's units. The answers in ``best`` go
+    by the stays of ``answered_in``.
     """
 
     def __init__(self, problem: Problem, clock: Clock) -> None:
@@ -35,6 +37,7 @@ class Search:
         self.bound = float(problem.weights @ ceilings)
         self._found: list[Candidate] = []
         self._proven = math.inf
+        self.answered_in = problem
 
     def run(
         self,
@@ -42,28 +45,33 @@ class Search:
         nodes: int = 200,
         on_node: Callable[[Node], object] | None = None,
         starts: Sequence[Floats] = (),
+        patience: float = NAIVE_SECONDS,
     ) -> "Search":
-        clock = self.clock
+        problem, clock = self.problem, self.clock
         with clock.within_limit(), scip.failure_noted(clock):
             opening = clock.overtime(SECONDS)
-            self._open(method, opening)
+            if problem.fixed is None and (method == "naive" or problem.stays >= MANY_STAYS):
+                self._follow_the_market(patience)
+            problem.build(opening)
+            self.bound = float(problem.weights @ problem.find_ceilings(opening))
             if method != "naive":
                 self._improve(method, nodes, on_node, starts, opening)
         self._confirm()
+        if clock.interrupted and not self.best.answers and problem.fixed is None:
+            with clock.within_limit(), scip.failure_noted(clock):
+                self._follow_the_market(patience)
         if self._proven >= self.best.value - 10 * TOLERANCE * abs(self.best.value) - 1e-6:
             self.bound = min(self.bound, self._proven)
         else:  # these prices earn more than SCIP's bound allows
             clock.note_failure()
         return self
 
-    def _open(self, method: str, clock: Clock) -> None:
-        """Set up the guests' LPs, and find the bound that needs no MIP."""
-        problem = self.problem
-        problem.build(clock)
-        follow = problem.fixed is None and (method == "naive" or problem.stays >= MANY_STAYS)
-        for prices in self.naive if follow else ():
-            self._keep(problem.evaluate(prices, clock=clock))
-        self.bound = float(problem.weights @ problem.find_ceilings(clock))
+    def _follow_the_market(self, patience: float) -> None:
+        clock = self.clock.overtime(patience, extra=patience)
+        narrowed = self.problem.narrowed(self.naive)
+        narrowed.build(clock)
+        for prices in self.naive:
+            self._keep(narrowed.evaluate(prices, clock=clock), narrowed)
 
     def _improve(
         self,
@@ -120,19 +128,20 @@ class Search:
         leaders, clock = self._ranked()[:3], self.clock.overtime(SECONDS)
         if not leaders:
             return
-        answered = leaders[0].outcome
+        confirmed = False
         with clock.within_limit(), scip.failure_noted(clock):
             for candidate in leaders:
                 self._keep(self.problem.evaluate(candidate.outcome.prices, clock=clock))
-                answered = self.best
-        self._keep(answered)
+                confirmed = True
+        if not confirmed:
+            self._keep(leaders[0].outcome)
 
     def _ranked(self) -> list[Candidate]:
         return sorted(self._found, key=lambda candidate: -candidate.outcome.value)
 
-    def _keep(self, outcome: Outcome) -> None:
+    def _keep(self, outcome: Outcome, problem: Problem | None = None) -> None:
         if outcome.value > self.best.value or not self.best.answers:
-            self.best = outcome
+            self.best, self.answered_in = outcome, problem or self.problem
 
     def verdict(self) -> tuple[float, float, str]:
         """The revenue, the bound and the status, in the market's own units."""

@@ -100,10 +100,10 @@ def solve(
     one_of("method", method, METHODS)
     clock = Clock.of(time_limit)
     terms = Terms(model, capacity_mode, delta, kappa, sigma, epsilon, overbooking)
-    problem, nodes = Problem(market, terms, scaled=True), whole("nodes", nodes)
     with clock.sheltered(), clock.progress("Hotel prices", progress):
+        problem, nodes = Problem(market, terms, scaled=True), whole("nodes", nodes)
         search = Search(problem, clock).run(method, nodes, on_node)
-        evaluation = Evaluation.of(problem, search.best)
+        evaluation = Evaluation.of(search.answered_in, search.best)
     revenue, bound, status = search.verdict()
     notes = [TIES] * (method != "naive" and status != "not found") + list(market.notes)
     if status == "not found" and clock.expired:

@@ -47,7 +47,7 @@ def scenario_value(
         scaled = Problem(own, terms, scaled=True)
         starts = [] if start is None else [start / scaled.units.money]
         scaled.fixed = starts[0][0] if keep else None
-        search = Search(scaled, clock.part(share)).run("mip", starts=starts)
+        search = Search(scaled, clock.part(share)).run("mip", starts=starts, patience=SECONDS)
         revenue, _, status = search.verdict()
         if status == "not found":
             return start, (math.nan, False)
@@ -58,10 +58,10 @@ def scenario_value(
         planned, ev = best("EV", market.mean_scenario(), 0.15)
         kept, eev = best("EEV", market, 0.15, planned, keep=True)
         hedged, rp = best("RP", market, 0.6, kept)
-        known = [
-            best("WS", market.with_only(block), 1 / (len(scenarios) - k), hedged)[1]
-            for k, block in enumerate(scenarios)
-        ]
+        known = [(math.nan, False)] * len(scenarios)
+        for k, block in enumerate(scenarios):
+            if not last_call.expired:
+                _, known[k] = best("WS", market.with_only(block), 1 / (len(scenarios) - k), hedged)
     if len(made) < 3 + len(scenarios):
         warnings.warn(
             f"Only {len(made)} of {3 + len(scenarios)} solves ended in time.", stacklevel=2
