@@ -2,42 +2,23 @@
 
 import json
 import os
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from contextlib import suppress
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from ptc_teach.atomic import (
-    check_target,
-    expanded,
-    in_words,
-    inputs_in,
-    inputs_of,
-    real,
-    write_files,
-)
+from ptc_teach.atomic import check_target, expanded, in_words, inputs_of, write_files
 from ptc_teach.colgen.loop import ColumnGeneration
 from ptc_teach.colgen.protocol import words_of
 from ptc_teach.errors import InputError
-from ptc_teach.files.grid import key
-from ptc_teach.files.reader import Schema
 from ptc_teach.files.sources import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
 from ptc_teach.files.writing import csv_bytes, workbook_bytes
+from ptc_teach.folders import check_no_new_table, check_no_stray_table
 from ptc_teach.results import Result
 from ptc_teach.runs import FORMAT, run_bytes
 from ptc_teach.tours import Instance, Plan, export
 
 PLAN_FORMS = (".xlsx", ".csv", ".json", ".html")
-# The module in which each model declares its tables.
-SCHEMAS = (
-    "tours.tables",
-    "revenue.reading",
-    "choice.tables",
-    "hotel.tables",
-    "broadcast.reading",
-    "classics.crew",
-)
 
 
 def save(subject: Any, path: str | os.PathLike[str]) -> None:
@@ -68,7 +49,7 @@ def save_all(subject: Any, paths: Iterable[str | os.PathLike[str]]) -> None:
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"Give the path as a text or a Path, not {path!r:.40}.")
         files |= _files(subject, expanded(path))
-    _check_no_new_table(files, inputs)
+    check_no_new_table(files, inputs)
     renewed = [path for path in files if _holds_a_run(subject) and _is_saved_run(path)]
     write_files(files, inputs, renewed=renewed)
 
@@ -77,7 +58,7 @@ def check_plan_path(path: Path, region: Instance) -> None:
     """Refuse a path that a plan for this region cannot be saved to."""
     check_target(path, region.inputs)
     _check_form(path, "plan", PLAN_FORMS)
-    _check_no_new_table([path], region.inputs)
+    check_no_new_table([path], region.inputs)
 
 
 def _inputs_of(subject: Any) -> tuple[Path, ...]:
@@ -108,39 +89,6 @@ def _files(subject: Any, path: Path) -> dict[Path, bytes]:
     )
 
 
-def _check_no_new_table(paths: Iterable[Path], inputs: Collection[Path]) -> None:
-    """Refuse a file that the next load of an input's folder would take for one of its tables."""
-    for path in paths:
-        for place in {expanded(path), real(path)}:
-            if not (name := _table_name(place)):
-                continue
-            read = {_table_name(source) for source in inputs_in(place.parent, inputs)} - {""}
-            if read and name in _titles(read):
-                check_target(path, inputs)
-                raise InputError(
-                    f"{path} would be read as one of the input's tables. Choose another name."
-                )
-
-
-def _table_name(path: Path) -> str:
-    """The table that a CSV file holds, by its name; nothing for any other file."""
-    if path.suffix.lower().strip() not in TEXT_SUFFIXES:
-        return ""
-    return key(path.stem.lower().removesuffix(".csv"))
-
-
-def _titles(tables: Collection[str]) -> set[str]:
-    """All names that the model with these tables reads, those of its optional tables too."""
-    models = []
-    for module in SCHEMAS:
-        declared = vars(import_module(f"ptc_teach.{module}")).values()
-        schemas = [schema for schema in declared if isinstance(schema, Schema)]
-        models.append({key(title) for s in schemas for title in (s.name, *s.titles)})
-    # Of two models that have them all, the one with fewer tables has no required one missing.
-    model = max(models, key=lambda titles: (len(titles.intersection(tables)), -len(titles)))
-    return model.union(tables) if model.intersection(tables) else set(tables)
-
-
 def _check_form(path: Path, what: str, forms: tuple[str, ...]) -> None:
     if path.suffix.lower() not in forms:
         raise InputError(
@@ -169,11 +117,7 @@ def _instance_files(instance: Any, path: Path) -> dict[Path, bytes]:
     if path.is_file() or (looks_like_file and not path.is_dir()):
         raise InputError(f"Cannot save tables as '{path.name}'. Name an .xlsx file or a folder.")
     files = {path / f"{name}.csv": csv_bytes(table, to_load=True) for name, table in tables.items()}
-    for other in sorted(path.iterdir()) if path.is_dir() else ():
-        if other not in files and _table_name(other) and _table_name(other) in _titles(tables):
-            raise InputError(
-                f"{other} would become part of these tables. Move it, or choose another folder."
-            )
+    check_no_stray_table(path, files)
     return files
 
 

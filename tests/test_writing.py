@@ -5,6 +5,7 @@ import io
 import os
 import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import openpyxl
 import pandas as pd
@@ -13,7 +14,7 @@ from hypothesis import example, given, strategies as st
 from python_calamine import CalamineWorkbook
 
 import ptc_teach as ptc
-from ptc_teach import broadcast, choice, hotel, saving
+from ptc_teach import broadcast, choice, folders, hotel, saving
 from ptc_teach.files.writing import csv_bytes, workbook_bytes
 from tests.test_atomic import LOCKED, contents, fail_at
 
@@ -53,7 +54,7 @@ def test_an_input_table_loads_back_whole_or_is_refused(tmp_path):
         ptc.save(book, tmp_path / "book.xlsx")
     assert contents(tmp_path) == {}
     ptc.save(book, tmp_path / "book")
-    assert broadcast.load(tmp_path / "book").allowed[0] == book.allowed[0]
+    assert broadcast.load(tmp_path / "book").allowed[0] == list(range(100))
 
 
 def test_the_edges_of_a_sheet():
@@ -157,6 +158,30 @@ def test_a_stranger_cannot_replace_an_input_or_add_to_it(tmp_path):
         with pytest.raises(ptc.InputError, match="Choose another name"):
             ptc.save(stranger, folder / name)
     ptc.save(stranger, folder / "prices.csv")  # a table of hotels, but not of a region
+
+
+def test_a_workbook_beside_the_tables(tmp_path):
+    ptc.save(ptc.load("tiny"), tmp_path)
+    plan = ptc.solve(ptc.load(tmp_path))
+    with pytest.raises(ptc.InputError, match="would be read as one"):
+        ptc.save(plan, tmp_path / "segments.xlsx")
+    ptc.save(plan, tmp_path / "packages.xlsx")  # packages.csv wins over it
+    assert ptc.load(tmp_path) == plan.region
+
+
+def test_an_earlier_answer_in_the_folder_is_no_input(tmp_path):
+    ptc.save(ptc.load("tiny"), folder := tmp_path / "mine")
+    for name in ("plan.csv", "plan.xlsx"):
+        ptc.save(ptc.solve(ptc.load("tiny")), tmp_path / name)
+        shutil.copy(tmp_path / name, folder)  # as if from yesterday
+        ptc.save(ptc.solve(ptc.load(folder), group_size=2), folder / name)
+        assert (folder / name).read_bytes() != (tmp_path / name).read_bytes()
+
+
+def test_the_tables_of_every_model_are_known():
+    package = Path(ptc.__file__).parent
+    declaring = [p for p in package.rglob("*.py") if "= Schema(" in p.read_text(encoding="utf-8")]
+    assert {f"{path.parent.name}.{path.stem}" for path in declaring} == set(folders.MODELS)
 
 
 def test_saving_loading_and_saving_again(tmp_path):
