@@ -10,7 +10,7 @@ from ptc_teach.revenue import programs
 from ptc_teach.revenue.book import Book, Policy, covers
 from ptc_teach.revenue.demand import blocks, check_cells, draw, sampled_demand
 from ptc_teach.revenue.linear import DLP, deterministic
-from ptc_teach.revenue.naming import entries, positions
+from ptc_teach.revenue.naming import entries
 from ptc_teach.revenue.network import Network
 from ptc_teach.revenue.simulator import simulate
 
@@ -38,7 +38,7 @@ class BidPrices(Policy):
         if self.prices is None:
             return np.asarray(deterministic(network).bid_prices)
         same_length(prices=self.prices, legs=network.legs)
-        return np.asarray(self.prices)[positions("prices", self._legs, "leg", network.legs)]
+        return np.asarray(self.prices)[network.leg_axis.positions("prices", self._legs)]
 
     def start(self, book: Book) -> None:
         self._costs: Floats = book.network.usage @ self._prices_on(book.network)

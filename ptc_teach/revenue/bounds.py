@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 
 from ptc_teach.clock import Clock
-from ptc_teach.errors import InputError, one_of, whole
+from ptc_teach.errors import InputWarning, one_of, whole
 from ptc_teach.revenue import programs
 from ptc_teach.revenue.demand import MOST_STREAMS, sampled_demand
 from ptc_teach.revenue.linear import DLP, deterministic
@@ -37,7 +37,8 @@ def upper_bound(
     """
     one_of("method", method, METHODS)
     if network.customers is not None:
-        raise InputError("These customers choose, so their bound is choice.solve(market).bound.")
+        note = "This ignores that the customers choose. Their bound is choice.solve(market).bound."
+        warnings.warn(note, InputWarning, stacklevel=2)
     if time_limit is None and method == "lagrangian":
         time_limit = programs.LAGRANGIAN_SECONDS
     clock = Clock.of(time_limit)

@@ -1,5 +1,6 @@
 """Policies side by side, on the same streams."""
 
+import warnings
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 
@@ -9,7 +10,7 @@ from scipy.special import stdtrit
 
 from ptc_teach.arrays import Floats
 from ptc_teach.clock import Clock
-from ptc_teach.errors import InputError, one_of, whole
+from ptc_teach.errors import InputError, InputWarning, one_of, whole
 from ptc_teach.revenue.book import Policy
 from ptc_teach.revenue.demand import Streams, check_draw, draw
 from ptc_teach.revenue.network import Network
@@ -73,7 +74,8 @@ def compare(
     times = resolve_periods(resolves, network.periods)
     if isinstance(streams, Streams):
         if cv:
-            raise InputError("cv is for streams that compare draws. Pass it to draw instead.")
+            note = "cv is not used, since you gave the streams. Pass it to draw."
+            warnings.warn(note, InputWarning, stacklevel=2)
         check_streams(network, streams)
         count, seed = len(streams), whole("seed", seed, least=0)
     else:

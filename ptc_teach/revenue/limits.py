@@ -14,7 +14,7 @@ from ptc_teach.revenue.book import Book, Policy
 from ptc_teach.revenue.demand import check_cells
 from ptc_teach.revenue.leg import emsr_b
 from ptc_teach.revenue.linear import DLP
-from ptc_teach.revenue.naming import as_table, entries, positions
+from ptc_teach.revenue.naming import as_table, entries
 from ptc_teach.revenue.network import Network
 
 PARTITION_SECONDS = 60
@@ -41,7 +41,7 @@ class Partitioned(Policy):
 
     def _given(self, limits: Ints, network: Network) -> Ints:
         same_length(limits=limits, products=network.products)
-        return np.asarray(limits)[positions("limits", self._products, "product", network.products)]
+        return np.asarray(limits)[network.product_axis.positions("limits", self._products)]
 
     def start(self, book: Book) -> None:
         check_cells(book.streams, len(book.network.fares), "products")
@@ -103,9 +103,9 @@ class Nested(Policy):
         rank = network.fares if self.rank is None else self.rank
         same_length(limit_rows=self.limits, legs=network.legs)
         same_length(limit_columns=self.limits.T, ranks=rank, products=network.products)
-        legs = positions("limits", self._legs, "leg", network.legs)
-        products = positions("limits", self._products, "product", network.products)
-        ranked = positions("rank", self._ranked, "product", network.products)
+        legs = network.leg_axis.positions("limits", self._legs)
+        products = network.product_axis.positions("limits", self._products)
+        ranked = network.product_axis.positions("rank", self._ranked)
         return self.limits[np.ix_(legs, products)], np.asarray(rank)[ranked]
 
     def start(self, book: Book) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from numbers import Integral
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,8 +17,10 @@ def numbered(what: str, count: int) -> list[str]:
 
 
 def are_names(labels: Labels | None) -> bool:
-    """Row numbers name nothing."""
-    return labels is not None and not all(isinstance(label, Integral) for label in labels)
+    """Row numbers name nothing, and nor do labels that repeat."""
+    if labels is None or len(set(map(str, labels))) < len(labels):
+        return False
+    return not all(isinstance(label, Integral) for label in labels)
 
 
 def order_and_names(
@@ -36,6 +38,7 @@ def order_and_names(
         return order, list(map(str, order or ())) if are_names(order) else None
     if isinstance(names, str | set | frozenset) or not isinstance(names, Iterable):
         raise InputError(f"{what}s is {names!r:.40}. Give a list, with a name for each {what}.")
+    names = names if isinstance(names, pd.Series | Mapping) else list(names)
     names_are_the_labels = order is None or set(map(str, order)) == set(map(str, names))
     if isinstance(names, pd.Series | Mapping) and not names_are_the_labels:
         return order, list(aligned(f"{what}s", names, order))
@@ -62,15 +65,27 @@ def entries(given: Any) -> Any:
     return list(given.values()) if isinstance(given, Mapping) else given
 
 
-def positions(name: str, labels: Labels | None, what: str, names: list[str]) -> Ints:
-    """Where each of a network's legs or products stands in an argument with these labels.
+class Axis(NamedTuple):
+    """A network's legs or products: their names, and the labels that its arguments carried."""
 
-    Where either side has no names, the positions count.
+    what: str
+    names: list[str]
+    labels: Labels | None = None
 
-    >>> positions("prices", ["B", "C", "A"], "leg", ["A", "B", "C"]).tolist()
-    [2, 0, 1]
-    """
-    is_unnamed = names == numbered(what, len(names))
-    if labels is None or (is_unnamed and not set(labels) & set(names)):
-        return np.arange(len(names))
-    return np.asarray(aligned(name, pd.Series(range(len(labels)), labels), names), np.int64)
+    def positions(self, name: str, labels: Labels | None) -> Ints:
+        """Where each of them stands in an argument with these labels.
+
+        Where either side has no names, the positions count.
+
+        >>> Axis("leg", ["A", "B", "C"]).positions("prices", ["B", "C", "A"]).tolist()
+        [2, 0, 1]
+        """
+        if labels is None:
+            return np.arange(len(self.names))
+        own = pd.Series(range(len(labels)), labels)
+        uses_names = bool(set(map(str, labels)) & set(map(str, self.names)))
+        if not uses_names and self.labels is not None:
+            return np.asarray(aligned(name, own, self.labels), np.int64)
+        if not uses_names and self.names == numbered(self.what, len(self.names)):
+            return np.arange(len(self.names))
+        return np.asarray(aligned(name, own, self.names), np.int64)

@@ -11,8 +11,8 @@ import numpy as np
 
 from ptc_teach.arrays import Flags, Floats, Ints, counts, numbers, same_length
 from ptc_teach.errors import InputError, InputWarning, amount, at_most
-from ptc_teach.labels import aligned, labels_of
-from ptc_teach.revenue.naming import as_table, numbered, order_and_names, positions
+from ptc_teach.labels import Labels, aligned, labels_of
+from ptc_teach.revenue.naming import Axis, as_table, numbered, order_and_names
 
 MOST_PERIODS, MOST_PROBABILITIES, MOST_POOLS = 5_000_000, 50_000_000, 1000
 
@@ -62,6 +62,7 @@ class Network:
     customers: Customers | None = None
     inputs: tuple[Path, ...] = ()
     notes: tuple[str, ...] = ()
+    _labels: tuple[Labels | None, Labels | None] = None, None
 
     def __init__(
         self,
@@ -87,6 +88,7 @@ class Network:
         self.probabilities = numbers("probabilities", probabilities, 2)
         self.legs: list[str] = legs or numbered("leg", len(self.capacity))
         self.products: list[str] = products or numbered("product", len(self.fares))
+        self._labels = by_leg, by_product
         same_length(capacities=self.capacity, legs=self.legs, consumption_rows=self.consumption)
         same_length(
             fares=self.fares,
@@ -108,8 +110,16 @@ class Network:
         j, seats = self.products.index(product) if is_named else product, counts(name, ways, 2)
         if j not in range(count) or seats.shape[1] != len(self.legs):
             raise InputError(f"{name} needs a product's position or name, and seats by leg.")
-        legs = positions(name, labels_of(ways, axis=1), "leg", self.legs)
+        legs = self.leg_axis.positions(name, labels_of(ways, axis=1))
         return [(j, way[legs]) for way in seats]
+
+    @property
+    def leg_axis(self) -> Axis:
+        return Axis("leg", self.legs, self._labels[0])
+
+    @property
+    def product_axis(self) -> Axis:
+        return Axis("product", self.products, self._labels[1])
 
     @property
     def periods(self) -> int:

@@ -123,6 +123,14 @@ def test_names_of_every_kind():
         revenue.Network(*plain, legs="AB")
 
 
+def test_flight_numbers_and_repeated_labels():
+    seats, fares = pd.Series({417: 10, 101: 5}), pd.Series([100, 60], ["Y", "Y"])
+    network = revenue.Network(seats, fares, np.eye(2), [[0.3, 0.4]] * 9, products=iter("ab"))
+    assert network.products == ["a", "b"]
+    by_number = mean(network, revenue.BidPrices({101: 0, 417: 500}))
+    assert by_number == mean(network, revenue.BidPrices([500, 0])) < mean(network, "fcfs")
+
+
 def test_the_dlps_sales_are_limits_despite_rounding():
     network = revenue.Network([10], [100, 50], [[1, 1]], np.tile([0.07, 0.2], (100, 1)))
     assert revenue.Partitioned(revenue.deterministic(network).sales).limits.tolist() == [7, 3]
