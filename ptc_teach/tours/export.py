@@ -6,7 +6,7 @@ from ptc_teach.files.writing import workbook_bytes
 from ptc_teach.tours.insight import place_values, unused
 from ptc_teach.tours.plan import Plan
 
-ANALYSIS_SECONDS = 5
+ANALYSIS_SECONDS = 10.0
 EXTRA_PLACE = (
     "'worth' is what one more visitor at an event adds to the best revenue, and 'limited by' says "
     "whether capacity or demand must grow for that. Its basis is 're-solved' where it is exact, "
@@ -15,9 +15,9 @@ EXTRA_PLACE = (
 TIERS = "A package sells in the scenario named beside it and in all scenarios with more demand."
 
 
-def plan_tables(plan: Plan) -> dict[str, pd.DataFrame]:
-    """The sheets of the workbook, which the report shows too."""
-    rules = plan.rules
+def plan_tables(plan: Plan, seconds: float = ANALYSIS_SECONDS) -> dict[str, pd.DataFrame]:
+    """The sheets of the workbook, which the report shows too. Two analyses share the seconds."""
+    rules, each = plan.rules, min(seconds, ANALYSIS_SECONDS) / 2
     summary = [
         ("region", plan.region.name),
         ("expected revenue" if rules.tiers else "revenue", plan.revenue),
@@ -35,13 +35,13 @@ def plan_tables(plan: Plan) -> dict[str, pd.DataFrame]:
         *(("note", note) for note in [*plan.notes, *[TIERS] * bool(rules.tiers), EXTRA_PLACE]),
     ]
     events = plan.events
-    places = place_values(plan, ANALYSIS_SECONDS)
+    places = place_values(plan, each)
     return {
         "summary": pd.DataFrame(summary, columns=["item", "figure"]),
         "packages": package_table(plan),
         "events": events.assign(share_used=events["used"] / events["available"]),
         "extra place": places.sort_values("worth", ascending=False, kind="stable"),
-        "unused": unused(plan, ANALYSIS_SECONDS),
+        "unused": unused(plan, each),
     }
 
 
@@ -52,8 +52,8 @@ def package_table(plan: Plan) -> pd.DataFrame:
     return table.assign(revenue=revenue)
 
 
-def plan_workbook(plan: Plan) -> bytes:
-    sheets = {name: readable(table) for name, table in plan_tables(plan).items()}
+def plan_workbook(plan: Plan, seconds: float = ANALYSIS_SECONDS) -> bytes:
+    sheets = {name: readable(table) for name, table in plan_tables(plan, seconds).items()}
     return workbook_bytes(sheets)
 
 

@@ -4,10 +4,11 @@ A frame is HTML plus rows for the charts in it. Each chart is built once and the
 rows. With every frame worked out beforehand, the same script runs in a page with no kernel.
 """
 
+import hashlib
 import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cache, partial
 from typing import Any, Protocol
 
 import anywidget
@@ -16,6 +17,7 @@ import traitlets
 from ptc_teach.errors import InputError
 from ptc_teach.views.drawable import harmless
 from ptc_teach.views.figure import Figure, asset, for_script, scripts, static
+from ptc_teach.views.keeping import Discardable
 from ptc_teach.views.markup import Html
 
 MOST_FRAMES = 10_000
@@ -56,15 +58,26 @@ class App(Protocol):
         """
 
 
-class Board(anywidget.AnyWidget):
+@cache
+def _loader() -> str:
+    version = hashlib.sha256(scripts().encode()).hexdigest()[:12]
+    return asset("loader.js").replace("VERSION", version)
+
+
+class Board(Discardable, anywidget.AnyWidget):
     """An app, live in a notebook."""
 
+    _wanted = False
+    _script_is_due = True  # once the page has it, it is left out of the state: see loader.js
+    script = traitlets.Unicode().tag(
+        sync=True, to_json=lambda _, board: scripts() if board._script_is_due else ""
+    )
     shown = traitlets.Unicode().tag(sync=True)
     specs = traitlets.Unicode().tag(sync=True)
     large = traitlets.Bool().tag(sync=True)
 
     def __init__(self, app: App, large: bool = False) -> None:
-        self._esm = scripts() + "\nexport default {render: window.ptcBoard.live};"
+        self._esm = _loader()
         self._css = asset("board.css")
         super().__init__(large=large)
         self.app, self.error = app, ""
@@ -72,7 +85,16 @@ class Board(anywidget.AnyWidget):
         self._show()
         self.on_msg(self._receive)
 
+    def open(self) -> None:
+        self._script_is_due = True
+        super().open()
+
     def _receive(self, _: object, message: dict[str, Any], __: object) -> None:
+        if "script" in message:
+            self._script_is_due = message["script"] == "wanted"
+            if self._script_is_due:
+                self.send_state("script")
+            return
         self.send_action(str(message.get("action")), str(message.get("value", "")))
 
     def send_action(self, action: str, value: object = "") -> None:

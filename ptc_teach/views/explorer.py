@@ -13,7 +13,7 @@ from ptc_teach.colgen.branching import BranchAndPrice
 from ptc_teach.colgen.loop import ColumnGeneration
 from ptc_teach.colgen.protocol import Formulation
 from ptc_teach.colgen.step import Step
-from ptc_teach.errors import InputError, one_of
+from ptc_teach.errors import InputError, one_of, whole
 from ptc_teach.runs import load_run
 from ptc_teach.tours import BMP, IMP, Instance, Plan, load
 from ptc_teach.views.board import Board, Still, Widget, show
@@ -58,7 +58,7 @@ class _Controls:
         if step is None:
             self.app.session.hurry(None)
         else:
-            self.app.session.go(step)
+            self.app.session.go(whole("step", step, least=0))
         self.app.session.solve_integer()
         self._changed()
 

@@ -209,6 +209,7 @@ def asset(name: str) -> str:
     return Path(__file__).with_name(name).read_text(encoding="utf-8")
 
 
+@functools.cache
 def scripts() -> str:
     """All the JavaScript that figures and boards need."""
     return vega() + asset("board.js")

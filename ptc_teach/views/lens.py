@@ -21,19 +21,21 @@ class Lens:
 
     def __init__(self, formulation: Formulation, rows: Sequence[Row]) -> None:
         self.formulation, self.rows, self.words = formulation, rows, words_of(formulation)
-        groups = list(dict.fromkeys(row.group for row in rows))
+        self.row_names = [str(row.name) for row in rows]  # a model may name its rows 1 or (1, 2)
+        group_of = [str(row.group) for row in rows]
+        groups = list(dict.fromkeys(group_of))
         self.summed = len(rows) > MOST_ROWS and 1 < len(groups) <= MOST_ROWS
         self.note = ""
         if self.summed:
-            members = [[i for i, row in enumerate(rows) if row.group == g] for g in groups]
+            members = [[i for i, own in enumerate(group_of) if own == g] for g in groups]
             self.names, self.groups = tuple(groups), tuple(groups)
             self.note = f"{len(rows):,} rows are summarised by group: duals are means."
         else:
             place = {group: k for k, group in enumerate(groups)}
-            order = sorted(range(len(rows)), key=lambda i: place[rows[i].group])[:MOST_ROWS]
+            order = sorted(range(len(rows)), key=lambda i: place[group_of[i]])[:MOST_ROWS]
             members = [[i] for i in order]
-            self.names = tuple(rows[i].name for i in order)
-            self.groups = tuple(rows[i].group for i in order)
+            self.names = tuple(self.row_names[i] for i in order)
+            self.groups = tuple(group_of[i] for i in order)
             if len(order) < len(rows):
                 self.note = f"Only the top {MOST_ROWS} of {len(rows):,} rows are shown."
         self.members = members
@@ -84,6 +86,15 @@ class Lens:
                 list(map(short, totals.values())),
             )
         return self._columns[id(column)][1:]
+
+
+def as_seen(column: Column, step: Step) -> Column:
+    """A column as a step's master has it: in a first phase, costs play no part."""
+    return column._replace(cost=0.0) if step.first_phase else column
+
+
+def reduced_cost(column: Column, step: Step) -> float:
+    return as_seen(column, step).priced(step.dual_values.tolist()).reduced_cost or 0.0
 
 
 @dataclass(frozen=True)

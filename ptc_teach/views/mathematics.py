@@ -10,7 +10,7 @@ from ptc_teach.colgen.protocol import Column
 from ptc_teach.views.axes import colours, span, tips
 from ptc_teach.views.board import Frame
 from ptc_teach.views.figure import BLUE, GREEN, GREY, ORANGE, Figure, Rows, on, spec
-from ptc_teach.views.lens import Range, short
+from ptc_teach.views.lens import Range, as_seen, reduced_cost, short
 from ptc_teach.views.markup import Html, join, number, plot, table, tag
 from ptc_teach.views.session import Moment
 
@@ -52,14 +52,18 @@ def _sum(letter: str, terms: Iterable[tuple[int, float]]) -> Html:
 
 def _master(moment: Moment) -> Html:
     step, sense = moment.step, "max" if moment.sign > 0 else "min"
-    costs = _sum("x", enumerate(column.cost for column in step.columns))
+    costs: object = _sum("x", enumerate(column.cost for column in step.columns))
+    if step.first_phase:
+        costs = "− " * (moment.sign > 0) + "the sum of the artificial columns"
     lines: list[list[object]] = [[tag("b", sense), costs, f"= {number(step.objective)}", ""]]
     for i, row in enumerate(step.rows):
         terms = [
             (j, a) for j, column in enumerate(step.columns) for k, a in column.entries if k == i
         ]
         dual = join([_variable("π", i), f" = {number(step.dual_values[i])}"])
-        lines.append([row.name, _sum("x", terms), f"{SIGNS[row.sense]} {number(row.rhs)}", dual])
+        lines.append(
+            [str(row.name), _sum("x", terms), f"{SIGNS[row.sense]} {number(row.rhs)}", dual]
+        )
     used = [join([_variable("x", j), f" = {number(step.values[j])}, "]) for j in step.in_use]
     note = [
         tag("i", "x"),
@@ -67,7 +71,9 @@ def _master(moment: Moment) -> Html:
         *used,
         "the rest 0." if used else "all 0.",
     ]
-    if step.artificial:
+    if step.first_phase:
+        note.append(" This first phase ignores the costs. Its artificial columns are not shown.")
+    elif step.artificial:
         note.append(" The value includes the penalty on artificial columns, which are not shown.")
     written = table(["Master", "", "", "dual"], lines, "ptc-maths")
     return join([written, tag("p", *note, cls="ptc-note")])
@@ -85,8 +91,8 @@ def _dual(moment: Moment) -> Html:
         cells: list[object] = [
             _variable("x", j),
             _sum("π", column.entries),
-            f"{'≥' if maximising else '≤'} {number(column.cost)}",
-            number(column.priced(duals).reduced_cost or 0, signed=True),
+            f"{'≥' if maximising else '≤'} {number(as_seen(column, step).cost)}",
+            number(reduced_cost(column, step), signed=True),
         ]
         new = j >= len(step.columns)
         lines.append([tag("span", cell, cls="ptc-new") for cell in cells] if new else cells)
@@ -116,8 +122,8 @@ def dual_plane(moment: Moment) -> Figure:
             allowed, _ = _cut(allowed, Column(0.0, ((i, 1.0),)), side)
     for j, column in enumerate(moment.columns):
         if j < len(step.columns):
-            allowed, _ = _cut(allowed, column, moment.sign)
-        if ends := _cut(corners, column, moment.sign)[1]:
+            allowed, _ = _cut(allowed, as_seen(column, step), moment.sign)
+        if ends := _cut(corners, as_seen(column, step), moment.sign)[1]:
             (x, y), (x2, y2) = min(ends), max(ends)
             kind = "in the master" if j < len(step.columns) else "new cut"
             label = moment.lens.column(column)[0]
@@ -130,9 +136,11 @@ def dual_plane(moment: Moment) -> Figure:
             "now": s is step,
         }
         for s in moment.steps
+        if s.solved and s.first_phase == step.first_phase
     ]
     region = [{"x": x, "y": y, "order": k} for k, (x, y) in enumerate(allowed)]
-    chart = _plane(step.rows[0].name, step.rows[1].name, moment.lens.words.unit, box)
+    unit = "first phase" if step.first_phase else moment.lens.words.unit
+    chart = _plane(moment.lens.row_names[0], moment.lens.row_names[1], unit, box)
     return Figure(chart, {"rows": cuts, "points": points, "region": region})
 
 

@@ -5,7 +5,8 @@ import math
 from ptc_teach.colgen.integer import IntegerSolution
 from ptc_teach.colgen.pricing import gain
 from ptc_teach.colgen.protocol import Column, Words
-from ptc_teach.colgen.step import Step
+from ptc_teach.colgen.step import PAUSED, Step
+from ptc_teach.views.lens import reduced_cost
 from ptc_teach.views.markup import counted, number, percent
 from ptc_teach.views.session import Moment
 
@@ -13,7 +14,11 @@ from ptc_teach.views.session import Moment
 def story(moment: Moment) -> str:
     """What the master found, what pricing found, and why the run goes on or stops."""
     if not moment.step.solved:
-        return moment.step.reason
+        paused = moment.step.status in PAUSED
+        return (
+            moment.step.reason
+            + " Its master was not solved by then, so there are no duals." * paused
+        )
     parts = [_master(moment), _since_last_step(moment)]
     if not moment.priced:
         parts.append(f"Before pricing answers: which {moment.lens.words.column} would you add?")
@@ -34,6 +39,12 @@ def integer_story(solution: IntegerSolution, words: Words) -> str:
 
 def _master(moment: Moment) -> str:
     step, words = moment.step, moment.lens.words
+    if step.first_phase:
+        return (
+            "This is a first phase: the master ignores all costs and minimises its artificial "
+            f"columns, which still cover {number(step.artificial)}. Its duals point to what is "
+            f"missing, and reduced costs leave out the {words.objective}."
+        )
     if step.artificial:
         return (
             f"The master cannot yet satisfy its rows: artificial columns cover "
@@ -58,6 +69,10 @@ def _since_last_step(moment: Moment) -> str:
     if len(moment.steps) < 2 or moment.step.artificial:
         return ""
     (before, step), words = moment.steps[-2:], moment.lens.words
+    if not before.solved:
+        return ""
+    if before.artificial:  # its value held a penalty, so the two cannot be compared
+        return "The artificial columns are gone." + " Costs count again." * before.first_phase
     change = step.objective - before.objective
     moved = abs(change) > 1e-9 * abs(step.objective)
     best = max(before.new_columns, key=lambda column: gain(column, moment.sign), default=None)
@@ -118,4 +133,5 @@ def _rival(moment: Moment, step: Step, best: Column) -> str:
 def _named(moment: Moment, column: Column) -> str:
     label = moment.lens.column(column)[0]
     label = label if len(label) <= 70 else f"{label[:67]}..."
-    return f"{label}, with reduced cost {number(column.reduced_cost or 0, signed=True)}"
+    cost = reduced_cost(column, moment.step) if moment.step.first_phase else column.reduced_cost
+    return f"{label}, with reduced cost {number(cost or 0, signed=True)}"

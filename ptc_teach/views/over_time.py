@@ -8,7 +8,7 @@ import pandas as pd
 from ptc_teach.colgen.protocol import Words
 from ptc_teach.views.axes import Ticks, lane_axis, listed, span, step_axis, tick_names, tips, window
 from ptc_teach.views.figure import BLUE, GREY, ORANGE, PINK, Figure, Rows, on, spec
-from ptc_teach.views.lens import Range, domain, short
+from ptc_teach.views.lens import Range, domain, reduced_cost, short
 from ptc_teach.views.session import Moment
 
 MOST_STEPS = 200
@@ -107,10 +107,7 @@ def path(moment: Moment) -> Figure:
     if moment.column is not None:
         column, born = moment.columns[moment.column], moment.birth(moment.column)
         rows: Rows = [
-            {
-                "step": s.number,
-                "value": short(column.priced(s.dual_values.tolist()).reduced_cost or 0),
-            }
+            {"step": s.number, "value": short(reduced_cost(column, s))}
             for s in steps
             if s.number >= born
         ]

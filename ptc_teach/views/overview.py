@@ -9,7 +9,6 @@ import pandas as pd
 
 from ptc_teach.colgen.pricing import gain
 from ptc_teach.colgen.protocol import Words
-from ptc_teach.colgen.scip import ZERO
 from ptc_teach.views.axes import (
     Ticks,
     colours,
@@ -168,7 +167,7 @@ def _duals(
 
 def columns(moment: Moment) -> Figure:
     """The generated columns as a matrix, in order of birth."""
-    lens, step, values = moment.lens, moment.step, moment.step.values.tolist()
+    lens, step, in_use = moment.lens, moment.step, set(moment.step.in_use)
     rows: Rows = []
     cells = 0
     first, last = window(len(moment.columns), moment.scales.columns, MOST_COLUMNS)
@@ -178,15 +177,13 @@ def columns(moment: Moment) -> Figure:
         cells += len(blocks["lane"])
         if cells > MOST_CELLS:
             break
-        state = (
-            "new" if j >= len(step.columns) else "in use" if values and values[j] > ZERO else "idle"
-        )
+        state = "new" if j >= len(step.columns) else "in use" if j in in_use else "idle"
         chosen = moment.lane in lanes if moment.lane is not None else moment.column in (None, j)
         rows.append(
             {
                 "column": j + 1,
                 "label": label[:200],
-                "source": moment.columns[j].source,
+                "source": str(moment.columns[j].source),
                 "state": state,
                 **blocks,
                 "pick": f"column {j}",
@@ -258,6 +255,8 @@ def pricing(moment: Moment) -> Figure:
     step, candidates = moment.step, list(moment.step.candidates)
     added = {(c.cost, c.entries): len(step.columns) + j for j, c in enumerate(step.new_columns)}
     note = "" if moment.priced else "Pricing has not answered yet."
+    if moment.priced and step.first_phase:
+        note = "first phase: costs left out"
     if len(candidates) > MOST_CANDIDATES:
         note = f"the best {MOST_CANDIDATES} of {len(candidates)}"
         candidates = sorted(candidates, key=lambda c: -gain(c, moment.sign))[:MOST_CANDIDATES]
@@ -268,7 +267,7 @@ def pricing(moment: Moment) -> Figure:
         rows.append(
             {
                 "slot": slot,
-                "source": column.source,
+                "source": str(column.source),
                 "label": label,
                 "reduced_cost": cost,
                 "text": (

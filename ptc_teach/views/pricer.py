@@ -1,11 +1,15 @@
 """Be the pricer: pick what goes into a column, and watch its reduced cost add up."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from itertools import groupby
 
 from ptc_teach.colgen.pricing import gain
 from ptc_teach.colgen.protocol import Buildable, Choice, Column
+from ptc_teach.colgen.step import Step
 from ptc_teach.errors import InputError, whole
 from ptc_teach.views.board import Frame
+from ptc_teach.views.lens import as_seen
 from ptc_teach.views.markup import Html, button, join, menu, number, number_box, table, tag
 from ptc_teach.views.session import Moment
 
@@ -77,7 +81,7 @@ class Pricer:
 
     def _chips(self, moment: Moment) -> list[Html]:
         lines = []
-        choices = enumerate(self.model.choices(self.source, moment.step.dual_values))
+        choices = enumerate(self._choices(moment.step))
         for group, members in groupby(choices, key=lambda pair: pair[1].group):
             listed = list(members)
             best = sorted(listed, key=lambda pair: -moment.sign * pair[1].gain)[:MOST_IN_A_GROUP]
@@ -97,6 +101,14 @@ class Pricer:
             )
         return lines
 
+    def _choices(self, step: Step) -> Sequence[Choice]:
+        choices = self.model.choices(self.source, step.dual_values)
+        if not step.first_phase:
+            return choices
+        # With all duals at 0, a pick's gain is its cost, which the first phase leaves out.
+        costs = {c.name: c.gain for c in self.model.choices(self.source, 0 * step.dual_values)}
+        return [replace(choice, gain=choice.gain - costs.get(choice.name, 0)) for choice in choices]
+
     def _chip(self, position: int, choice: Choice) -> Html:
         label = join([choice.name, " ", tag("small", number(choice.gain, signed=True))])
         count = self.picks.get(choice.name, 0)
@@ -107,8 +119,9 @@ class Pricer:
     def _account(self, moment: Moment) -> Html:
         step, words = moment.step, moment.lens.words
         column = self.model.assemble(self.source, self.picks)
-        duals, total = step.dual_values.tolist(), column.cost
-        lines: list[list[object]] = [[f"Its {words.objective}", number(total), number(total)]]
+        duals, total = step.dual_values.tolist(), as_seen(column, step).cost
+        start = f"Its {words.objective}" + ", which a first phase ignores" * step.first_phase
+        lines: list[list[object]] = [[start, number(total), number(total)]]
         for i, a in column.entries:
             total -= duals[i] * a
             times = "" if a == 1 else f" × {number(a)}"
@@ -119,7 +132,7 @@ class Pricer:
         except InputError as error:
             verdict = f"Not yet valid. {error}"
         else:
-            good = moment.sign * total > 1e-9 * abs(column.cost)
+            good = moment.sign * total > 1e-9 * abs(as_seen(column, step).cost)
             verdict = "It can improve the master." if good else "It will not improve the master."
         headline = tag("b", f"Reduced cost {number(total, signed=True)}. ")
         sums = table(["Term", "adds", "so far"], lines, "ptc-figures")

@@ -1,6 +1,7 @@
 """Sliders for revenue management: protection levels, and policies under load and uncertainty."""
 
-from collections.abc import Sequence
+import warnings
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import altair as alt
@@ -8,13 +9,20 @@ import numpy as np
 import pandas as pd
 
 from ptc_teach import revenue
-from ptc_teach.revenue.comparing import Trial, summary
+from ptc_teach.atomic import inputs_of
+from ptc_teach.clock import Clock
+from ptc_teach.errors import amount
+from ptc_teach.revenue.book import Policy
+from ptc_teach.revenue.comparing import summary
+from ptc_teach.revenue.demand import check_draw
 from ptc_teach.revenue.policies import Policies, named
+from ptc_teach.revenue.rounds import Rounds
+from ptc_teach.revenue.trial import Score, Trial
 from ptc_teach.views.axes import colours, tips
-from ptc_teach.views.board import Widget
+from ptc_teach.views.board import Widget, show
 from ptc_teach.views.figure import BLUE, GREY, ORANGE, SKY, Figure, on, palette, spec
 from ptc_teach.views.markup import number
-from ptc_teach.views.sliders import sliders
+from ptc_teach.views.sliders import Sliders, sliders
 
 RULES = {"emsr_a": "EMSR-a", "emsr_b": "EMSR-b", "optimal": "optimal"}
 CLASSES = {"kept for 500": BLUE, "kept for 500 and 300": SKY, "open to all": ORANGE}
@@ -125,15 +133,22 @@ def policy_comparison(
     uncertainties: Sequence[float] = (0, 0.25, 0.5),
     streams: int = 100,
     seed: int = 1,
+    time_limit: float | None = None,
 ) -> Widget:
-    """Revenue intervals and booking curves, with sliders for the load and the demand's ``cv``."""
+    """Revenue intervals and booking curves, with sliders for the load and the demand's ``cv``.
+
+    After ``time_limit`` seconds for one setting, or Ctrl-C, it shows the streams that are finished.
+    """
     chosen = named(["fcfs"]) | named(policies)
 
     def draw(load: float, uncertainty: float) -> tuple[str, list[Figure]]:
         scaled = network.with_load(load)
-        trial = Trial(scaled, revenue.draw(scaled, streams, seed, uncertainty), resolves=3)
-        scores, seats = trial.run(chosen), max(1, scaled.total_seats)
-        table = summary(scores | {"hindsight": trial.hindsight()}, "fcfs", seats)
+        scores, notes = _simulated(scaled, chosen, streams, seed, uncertainty, Clock(time_limit))
+        if not {"fcfs", "hindsight"} <= set(scores):
+            return " ".join(notes), []
+        seats, count = max(1, scaled.total_seats), len(scores["fcfs"].revenue)
+        table = summary(scores, "fcfs", seats)
+        del scores["hindsight"]
         curves = [
             {"policy": name, "period": period, "sold": round(sold / seats, 4)}
             for name, score in scores.items()
@@ -142,14 +157,39 @@ def policy_comparison(
         best = str(table["mean"].drop("hindsight").idxmax())
         gain, low, high = (number(round(table[c][best])) for c in ("gain", "gain_low", "gain_high"))
         story = (
-            f"Over {streams} streams, {best} earns most: {gain} more than first come, "
+            f"Over {count:,} streams, {best} earns most: {gain} more than first come, "
             f"first served ({low} to {high})."
         )
         if best == "fcfs":
-            story = f"Over {streams} streams, no policy beats first come, first served."
-        return story, [
+            story = f"Over {count:,} streams, no policy beats first come, first served."
+        return " ".join([story, *notes]), [
             intervals(table),
             Figure(_curves(tuple(scores)), {"rows": curves}),
         ]
 
-    return sliders(draw, load=loads, uncertainty=uncertainties)
+    app = Sliders(draw, {"load": loads, "uncertainty": uncertainties}, inputs_of(network))
+    heaviest = network.with_load(max(amount("load", load) for load in app.choices["load"]))
+    for uncertainty in app.choices["uncertainty"]:  # now, and not when a slider gets there
+        check_draw(heaviest, streams, seed, uncertainty)
+    return show(app)
+
+
+def _simulated(
+    network: revenue.Network,
+    policies: Mapping[str, Policy],
+    streams: int,
+    seed: int,
+    cv: float,
+    clock: Clock,
+) -> tuple[dict[str, Score], list[str]]:
+    """The scores of the policies and of hindsight, with notes on what was not finished."""
+
+    def deal(size: int, limit: Clock) -> Trial:
+        return Trial(network, revenue.draw(network, size, seed, cv, time_limit=limit), resolves=3)
+
+    rounds = Rounds(policies, deal, ("hindsight", Trial.hindsight), None, clock)
+    rounds.check(network)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        scores = rounds.run(int(streams), network.periods, progress=False)
+    return scores, [str(note.message) for note in caught if note.category is UserWarning]

@@ -89,7 +89,7 @@ class Session:
         clock = Clock(seconds)
         # A failure is met again, and reported, when the user reaches that step.
         with contextlib.suppress(Exception), clock.interruptible():
-            while not (self.finished or clock.expired):
+            while not self.finished and self.run.steps[-1].seconds < clock.remaining:
                 self.run.step()
         self._cover(known)
 
@@ -122,6 +122,14 @@ class Session:
         self.go(len(self.run.steps))
         while not (self.at_end or clock.expired):
             self.forward(halves=False)
+
+    def finish(self, seconds: float) -> None:
+        """As ``hurry``, but it breaks off even within a step. The last step then says so."""
+        known = len(self.run.steps)
+        if not self.finished:
+            self.run.run(seconds)
+            self._cover(known - 1)
+        self.go(len(self.run.steps))
 
     def reset(self, halves: bool) -> None:
         """Back to the start of the first branch. Branches made by hand stay in their menu."""

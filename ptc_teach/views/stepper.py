@@ -171,7 +171,7 @@ class Stepper:
 
     def _stills_of_one(self, first_tab: str) -> Iterator[tuple[Mapping[str, object], Frame]]:
         session = self.session
-        session.hurry(STILL_SECONDS)
+        session.finish(STILL_SECONDS)
         session.solve_integer()
         count = session.number
         numbers = np.unique(np.linspace(1, count, min(count, MOST_STILLS)).round()).astype(int)

@@ -7,17 +7,38 @@ from typing import Any
 
 import altair as alt
 
+from ptc_teach.atomic import inputs_of
 from ptc_teach.clock import Clock
 from ptc_teach.colgen.branching import BranchAndPrice, Node
 from ptc_teach.errors import InputError
 from ptc_teach.views.axes import colours, tips
 from ptc_teach.views.board import Frame
-from ptc_teach.views.figure import BLUE, GREEN, GREY, ORANGE, PINK, Figure, Rows, on, spec
+from ptc_teach.views.figure import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PINK,
+    RED,
+    YELLOW,
+    Figure,
+    Rows,
+    on,
+    spec,
+)
 from ptc_teach.views.markup import Html, button, menu, number, plot, slider, tag
 from ptc_teach.views.stepper import BURST_SECONDS, STILL_SECONDS, Stepper, play_button, step_button
 
 MOST_NODES, MOST_LABELS = 300, 9
-OUTCOMES = {"branched": BLUE, "whole": GREEN, "pruned": ORANGE, "infeasible": PINK, "waiting": GREY}
+OUTCOMES = {
+    "branched": BLUE,
+    "whole": GREEN,
+    "pruned": ORANGE,
+    "infeasible": PINK,
+    "unbounded": RED,
+    "unproven": YELLOW,
+    "waiting": GREY,
+}
 
 
 class Tree:
@@ -28,6 +49,7 @@ class Tree:
         if not self.search.nodes:
             self.search.step()
         self.number, self.hurrying = 1, False
+        self.inputs = inputs_of(search.formulation)
         self.opened: tuple[Node, Stepper] | None = None
 
     def go(self, number: int) -> None:
@@ -92,7 +114,13 @@ class Tree:
         heading = tag("b", f"Node {node.number}: {node.decision}. ")
         parts = [
             tag("div", *controls, button("Projector", "projector", data_key="f"), cls="ptc-bar"),
-            tag("p", heading, story(node, self.at_end), cls="ptc-story", role="status"),
+            tag(
+                "p",
+                heading,
+                story(node, self.search if self.at_end else None),
+                cls="ptc-story",
+                role="status",
+            ),
             plot("tree", "The search tree, with each node's bound and decision", "ptc-tall"),
         ]
         return Frame(parts, {"tree": figure(self.search.nodes[: self.number])})
@@ -112,7 +140,8 @@ class Tree:
             yield {"at": at}, still._framed(controls)
 
 
-def story(node: Node, finished: bool) -> str:
+def story(node: Node, finished: BranchAndPrice | None) -> str:
+    """A node in words, and after the last one the verdict of the ``finished`` search."""
     parts = []
     if not math.isnan(node.lp_value):
         parts.append(f"Column generation gives {number(node.lp_value)}.")
@@ -121,15 +150,30 @@ def story(node: Node, finished: bool) -> str:
     parts.append(node.reason)
     if node.children:
         parts.append(f"Branch: {', or '.join(node.children)}.")
-    if not finished:
+    if finished is None:
         parts.append(
             f"Best so far: {number(node.best)}; overall bound {number(node.overall_bound)}."
         )
-    elif math.isnan(node.best):
-        parts.append("No node is left, so the problem is infeasible.")
     else:
-        parts.append(f"No node is left, so {number(node.best)} is optimal.")
+        parts.append(_verdict(finished))
     return " ".join(parts)
+
+
+def _verdict(search: BranchAndPrice) -> str:
+    best, left = number(search.objective), "No node is left, but some were left unproven:"
+    bound = (
+        f"the bound is {number(search.bound)}"
+        if math.isfinite(search.bound)
+        else "there is no bound"
+    )
+    return {
+        "optimal": f"No node is left, so {best} is optimal.",
+        "infeasible": "No node is left, so the problem is infeasible.",
+        "unbounded": "A whole solution exists, so the problem is unbounded.",
+        "infeasible or unbounded": "With no whole solution known, it is infeasible or unbounded.",
+        "feasible": f"{left} {best} is the best found, and {bound}.",
+        "not found": f"{left} no solution was found, though one may exist.",
+    }[search.status]
 
 
 def figure(nodes: Sequence[Node]) -> Figure:
@@ -150,7 +194,8 @@ def figure(nodes: Sequence[Node]) -> Figure:
             child.update(parent_x=x, parent_depth=depth)
         row: dict[str, Any] = {"x": x, "depth": depth, "decision": decision, "outcome": "waiting"}
         if node:
-            bound = "none" if node.outcome == "infeasible" else number(node.bound)
+            known = node.outcome != "infeasible" and math.isfinite(node.bound)
+            bound = number(node.bound) if known else "none"
             row |= {"node": node.number, "outcome": node.outcome, "reason": node.reason}
             row |= {"bound": bound, "pick": str(node.number), "now": node is nodes[-1]}
         rows.append(row)

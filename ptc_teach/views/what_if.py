@@ -9,6 +9,7 @@ from ptc_teach.clock import Clock
 from ptc_teach.colgen.loop import ColumnGeneration
 from ptc_teach.colgen.protocol import Words
 from ptc_teach.colgen.sensitivity import WhatIf, parameters, what_if
+from ptc_teach.colgen.step import PAUSED
 from ptc_teach.errors import InputError
 from ptc_teach.views.axes import colours, tips
 from ptc_teach.views.board import Frame
@@ -48,9 +49,10 @@ class Experiment:
 
     def _solve(self, run: ColumnGeneration) -> None:
         base, name = run.fork(), run.rows[self.row].name
-        base.run(SECONDS, progress=False)
+        whole = Clock(SECONDS)
+        base.run(whole.part(0.5), progress=False)
         old = self.known[self.parameter]
-        self.outcomes = [what_if(base, name, SECONDS, **{self.parameter: self.value})]
+        self.outcomes = [what_if(base, name, whole, **{self.parameter: self.value})]
         between = np.linspace(old, self.value, 9)[1:-1]
         if old % 1 == 0 and self.value % 1 == 0:
             between = np.setdiff1d(between.round(), [old, self.value])
@@ -61,7 +63,7 @@ class Experiment:
 
     def panel(self, moment: Moment) -> Frame:
         words, old = moment.lens.words, self.known[self.parameter]
-        names = {str(i): row.name for i, row in enumerate(self.run.rows)}
+        names = {str(i): str(row.name) for i, row in enumerate(self.run.rows)}
         controls = tag(
             "div",
             menu(words.row.capitalize(), "row", names, self.row),
@@ -106,15 +108,16 @@ def explain(outcome: WhatIf, words: Words) -> list[str]:
         else "The final solution"
     )
     lines = [f"{basis} predicted a change of {number(outcome.predicted, signed=True)}."]
-    if not after.solved:
-        return [*lines, f"What happened: {after.reason} A dual cannot foresee that."]
+    if not after.solved or after.artificial:
+        unforeseen = " A dual cannot foresee that." * (after.status not in PAUSED)
+        return [*lines, f"What happened: {after.reason}{unforeseen}"]
     lines.append(
         f"What happened: {number(outcome.actual, signed=True)}, from {number(before.objective)} to "
         f"{number(after.objective)}, in {counted(after.number, 'step', 'steps')} from "
         "the columns at hand."
     )
-    if before.status != "optimal" or after.status != "optimal":
-        lines.append("Time ran out before both relaxations were solved, so this is not final.")
+    if unfinished := [step for step in (before, after) if step.status != "optimal"]:
+        lines.append(f"This is not final. {unfinished[0].reason}")
     elif before.rows == after.rows and outcome.old != outcome.new and not outcome.predicted:
         lines.append(
             f"Nothing in the master changed: the {outcome.parameter} is not what limits it."

@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.lab import IDLE, command, drawn, pictures, press, redraw, run_all, story
+from tests.views.awkward import NAMES
 
 WHITE = re.compile("255, 255, 255")
 expect.set_options(timeout=30_000)
@@ -77,13 +78,23 @@ def test_two_explorers_running_the_cell_again_and_reloading(explore, page):
     first.scroll_into_view_if_needed()
     expect(story(first)).to_contain_text("Step 1.")
     press(drawn(page), "Step")
+    page.wait_for_function(IDLE)
     command(page, "docmanager:save")
+    restored = []  # JupyterLab waits two seconds for this message, so it must be small
+
+    def note(frame):
+        if isinstance(frame, bytes) and b'"update_states"' in frame[:2000]:
+            restored.append(frame)
+
+    page.on("websocket", lambda socket: socket.on("framereceived", note))
     page.reload()
     page.wait_for_function(IDLE)
     board = drawn(page)
     expect(story(board)).to_contain_text("Step 2.")
     press(board, "Step")
     expect(story(board)).to_contain_text("revenue 560")
+    assert len(restored[0]) < 200_000
+    assert restored[0].count(b'"model_name": "AnyModel"') == 2  # the first two are freed
 
 
 def test_labels_the_dark_theme_and_the_projector(explore, page):
@@ -101,8 +112,15 @@ def test_labels_the_dark_theme_and_the_projector(explore, page):
     expect(title).not_to_have_attribute("fill", WHITE)
 
 
-def test_runs_side_by_side_draw_with_no_network(lab, page):
-    lab.open(page, "import ptc_teach as p\nr = p.load('tiny')\np.compare([p.IMP(r), p.BMP(r)])")
-    chart = page.locator(".jp-RenderedVegaCommon5 canvas, .jp-RenderedVegaCommon5 svg.marks").first
-    expect(chart).to_be_visible()
-    assert chart.bounding_box()["width"] > 500
+def test_figures_draw_with_no_network_and_any_name(lab, page):
+    lab.open(
+        page,
+        "import pandas as pd, ptc_teach as p\nr = p.load('tiny')\np.compare([p.IMP(r), p.BMP(r)])",
+        f"t = pd.DataFrame({{'if': {NAMES}, 'n': 1}})\n"
+        "p.views.charts.bars(t, 'if', 'n', title='valueOf', unit='toString', colour='if')",
+    )
+    for k, width in enumerate([500, 400]):
+        page.locator(".jp-Cell").nth(k).scroll_into_view_if_needed()
+        chart = page.locator(".jp-RenderedVegaCommon5").nth(k).locator("canvas, svg.marks").first
+        expect(chart).to_be_visible()
+        assert chart.bounding_box()["width"] > width

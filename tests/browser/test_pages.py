@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 import ptc_teach as ptc
 from tests.browser.lab import drawn, press
 from tests.test_saving import hostile_region
+from tests.views.awkward import NAMES, widgets
 
 
 def test_a_saved_run_steps_and_plays(page, tmp_path):
@@ -39,3 +40,17 @@ def test_names_stay_text_on_the_page_and_in_its_charts(page, tmp_path, make):
     page.locator("svg .role-mark.mark-rect path:visible").first.hover(force=True)
     expect(page.locator("#vg-tooltip-element")).to_be_visible()
     assert (dialogs, page.locator("img").count()) == ([], 0)
+
+
+def test_every_widget_draws_names_that_javascript_knows(page, tmp_path):
+    page.on("console", lambda line: line.type == "error" and page.errors.append(line.text))
+    for k, widget in enumerate(widgets()):
+        ptc.save(widget, tmp_path / f"{k}.html")
+        page.goto((tmp_path / f"{k}.html").as_uri())
+        board = drawn(page)
+        if board.get_by_role("button", name="Run to end").count():
+            press(board, "Run to end")
+        expect(board.locator("svg text", has_text=NAMES[0]).first).to_be_visible()
+        for tab in board.locator("[data-action=tab]").all_text_contents():
+            press(board, tab)
+        assert board.get_by_role("alert", include_hidden=True).text_content() == ""

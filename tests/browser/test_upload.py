@@ -1,5 +1,8 @@
 """The notebook "Your own region", as an analyst uses it."""
 
+import os
+import zipfile
+
 import pandas as pd
 from playwright.sync_api import expect
 
@@ -25,7 +28,7 @@ def test_from_a_file_with_mistakes_to_the_workbook(lab, page, tmp_path):
     template = download(page, "Download a template", tmp_path / "template.xlsx")
     events, packages = tmp_path / "Events.csv", tmp_path / "packages.csv"
     events.write_bytes(
-        "Name;Category;Price;Capacity\nBurg Süd;castle;12,5;4\n<b>Inn;hotel;free;7\n".encode(
+        "Name;Category;Price;Capacity\nBurg Süd;castle;12,5;4\n<b>Inn;hotel;ask;7\n".encode(
             "cp1252"
         )
     )
@@ -33,10 +36,10 @@ def test_from_a_file_with_mistakes_to_the_workbook(lab, page, tmp_path):
     upload(page, [events, packages])
     result = page.locator(".ptc-upload")
     expect(result).to_contain_text("2 problems to mend", timeout=30_000)
-    expect(result).to_contain_text("Events.csv3Price'free' is not a number.")
+    expect(result).to_contain_text("Events.csv3Price'ask' is not a number.")
     expect(result).to_contain_text("Did you mean 'hotel'?")
 
-    events.write_bytes(events.read_bytes().replace(b"free", b"40"))
+    events.write_bytes(events.read_bytes().replace(b"ask", b"40"))
     packages.write_bytes(packages.read_bytes().replace(b"hotl", b"hotel"))
     upload(page, [events, packages])
     expect(result).to_contain_text("Burg Süd + <b>Inn", timeout=30_000)
@@ -47,3 +50,17 @@ def test_from_a_file_with_mistakes_to_the_workbook(lab, page, tmp_path):
     expect(result).to_contain_text(
         f"{ptc.solve(ptc.load('lakeland')).revenue:,.2f}", timeout=30_000
     )
+
+    menu = page.get_by_label("Decimal mark")
+    for choice in ("point: 1,200.5", "as the file shows"):
+        menu.select_option(label=choice)
+    large = tmp_path / "large.xlsx"
+    large.write_bytes(os.urandom(11_000_000))
+    upload(page, [large])
+    expect(result).to_contain_text("to mend", timeout=60_000)
+    ptc.save(ptc.load("tiny"), large)
+    with zipfile.ZipFile(large, "a") as workbook:
+        workbook.writestr("xl/media/image1.png", os.urandom(11_000_000))
+    upload(page, [large])
+    expect(result).to_contain_text("revenue 880.00", timeout=60_000)
+    expect(menu.locator("option:checked")).to_have_text("as the file shows")

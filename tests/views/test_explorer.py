@@ -11,9 +11,10 @@ import vl_convert
 
 import ptc_teach as ptc
 from ptc_teach import tours, views
+from ptc_teach.colgen.master import Master
 from ptc_teach.views import charts
 from tests.colgen.test_branching import assignment
-from tests.colgen.toys import Listed, rolls, textbook
+from tests.colgen.toys import Listed, Whole, rolls, textbook
 
 
 def text(board):
@@ -263,3 +264,85 @@ def test_runs_side_by_side():
 def test_sliders():
     board = views.sliders(lambda n: (f"Twice {n} is {2 * n}.", []), n=[1, 5])
     assert "Twice 5 is 10." in do(board, ("n", 1))
+
+
+def every_tab(explorer):
+    """What the tabs say, once each has been drawn."""
+    said = ""
+    for tab in explorer.app.desk.tabs:
+        said += do(explorer, ("tab", tab))
+        assert "NaN" not in explorer.shown and "Infinity" not in explorer.shown
+        for figure in explorer.app.frame().figures.values():
+            assert figure.table is not None and json.dumps(figure.to_dict(), allow_nan=False)
+    return said
+
+
+@pytest.mark.parametrize("names", [[1, 2], [("leg", 1), ("leg", 2)], [np.int64(1), "1"]], ids=str)
+def test_rows_named_by_numbers_or_tuples(names, tmp_path):
+    model = textbook()
+    rows = [row._replace(name=n, group=n) for row, n in zip(model.rows(), names, strict=True)]
+    model.rows = lambda: rows
+    explorer = ptc.explore(model)
+    do(explorer, "end", ("pick", "row 1"), "re-solve")
+    assert f"The final dual of {names[0]} is 0.333" in every_tab(explorer)
+    assert explorer.table("duals")["row"].tolist() == list(map(str, names))
+    ptc.save(explorer, tmp_path / "run.html")
+    assert "15 is optimal" in (tmp_path / "run.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("sense", ["min", "max"])
+def test_a_first_phase_is_shown_without_costs(sense):
+    cost = 7 if sense == "min" else -7
+    run = ptc.ColumnGeneration(Listed(sense, [cost], [[1e-6], [0]], [">=", "<="], [1, 1]))
+    run.run()
+    (step,) = [step for step in run.steps if step.first_phase]
+    explorer = ptc.explore(run)
+    explorer.go(step.number)
+    said = every_tab(explorer)
+    assert "This is a first phase" in said and "at a penalty" not in said
+    assert "the sum of the artificial columns" in said
+    do(explorer, ("pick", "column 0"), ("tab", "Overview"))
+    assert explorer.table("path")["value"].abs().tolist() == pytest.approx([1e-6])
+    ending = do(explorer, "step")
+    assert "Costs count again" in ending and "7,000,000 is optimal" in ending
+
+
+def test_a_run_that_was_interrupted_before_its_first_master(monkeypatch, tmp_path):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    run = ptc.ColumnGeneration(textbook())
+    with monkeypatch.context() as patch:
+        patch.setattr(Master, "solve", interrupt)
+        assert not run.run().solved
+    explorer = ptc.explore(run)
+    assert "The run was interrupted. Its master was not solved" in every_tab(explorer)
+    assert "15 is optimal" in do(explorer, "end") + every_tab(explorer)
+    ptc.save(run, tmp_path / "run.html")
+    assert ptc.compare([run]).table["objective"].isna().all()
+
+
+def heuristic(*program):
+    model = Whole(*program)
+    model.exact = False
+    return model
+
+
+@pytest.mark.parametrize(
+    ("model", "verdict"),
+    [
+        (Whole("max", [1], [[2]], ["<="], [3]), "so 1 is optimal"),
+        (Whole("max", [1], [[2]], ["="], [3]), "so the problem is infeasible"),
+        (Whole("max", [1], [[1]], [">="], [1]), "so the problem is unbounded"),
+        (heuristic("max", [1], [[2]], ["<="], [3]), "left unproven: 1 is the best found"),
+        (heuristic("max", [1], [[2]], ["="], [3]), "no solution was found, though one may exist"),
+    ],
+)
+def test_the_tree_claims_only_what_the_search_proved(model, verdict):
+    search = ptc.branch_and_price(model)
+    tree = ptc.explore(search)
+    assert verdict in do(tree, "end")
+    drawn = vl_convert.vegalite_to_svg(tree.app.frame().figures["tree"].to_dict())
+    assert all(f">{node.outcome}<" in drawn for node in search.nodes)
+    for node in search.nodes:
+        do(tree, "tree", ("pick", node.number), "end")
