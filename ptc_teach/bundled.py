@@ -22,12 +22,16 @@ def examples(model: str) -> dict[str, Path]:
     return {path.stem: path for path in sorted((folder("datasets") / model).iterdir())}
 
 
+def expanded(source: Source) -> Path:
+    """With the home folder for ``~``. Path.expanduser would fail on a name like "~old.xlsx"."""
+    return Path(os.path.expanduser(source))  # noqa: PTH111
+
+
 def locate(source: object, model: str) -> Path:
     """A path that exists, or else the bundled instance of that name."""
     if not isinstance(source, str | os.PathLike) or not str(source).strip():
         raise InputError(f"Give load a path or a bundled name, and not {source!r:.40}.")
-    # Unlike Path's, this expanduser bears a name that is no user's, such as "~$region.xlsx".
-    path, known = Path(os.path.expanduser(source)), examples(model)  # noqa: PTH111
+    path, known = expanded(source), examples(model)
     if os.path.exists(path):  # noqa: PTH110 - unlike Path.exists, it bears any name
         return path
     if str(source) in known:

@@ -13,6 +13,7 @@ from ptc_teach.choice.market import Market
 from ptc_teach.choice.tables import class_ranks, from_tables
 from ptc_teach.errors import InputError, amount, one_of
 from ptc_teach.files.document import Node, distinct, finish, is_document, read_document
+from ptc_teach.files.grid import key
 from ptc_teach.files.reader import Options, Reader
 
 
@@ -84,9 +85,9 @@ def from_document(
     lists = [_positions(segment["products"], product_ids, "product") for segment in segments]
     model = root.get("choice_model", "mnl" if "weights" in segments[0] else "preference_lists")
     demand: Demand
-    if model.value == "mnl":
+    if key(model.value) in ("mnl", "logit"):
         demand = _logit(root, segments, rates, lists, len(products), no_purchase)
-    elif model.value == "preference_lists":
+    elif key(model.value) == "preference lists":
         steps = [
             [t.number(1) for t in s.get("transition", [1] * len(own)).each(len(own), "product")]
             for s, own in zip(segments, lists, strict=True)
@@ -177,10 +178,10 @@ def _logit(
 
 def _first_case(root: Node, name: str, owner: Node | None = None) -> Node:
     """A file of experiments may state a setting only in each of its results."""
-    for key, cases in list(root.value.items()):
-        first = cases[0] if key.startswith("results") and isinstance(cases, list) and cases else 0
+    for title, cases in list(root.value.items()):
+        first = cases[0] if title.startswith("results") and isinstance(cases, list) and cases else 0
         if isinstance(first, dict) and name in first:
-            node, option = root[key].each()[0][name], name.removesuffix("_weights")
+            node, option = root[title].each()[0][name], name.removesuffix("_weights")
             note = f"{root.file} has no '{name}' of its own, so {node.path} was taken."
             root.notes.append(f"{note} Pass {option}= for another.")
             return node

@@ -54,14 +54,16 @@ PREFERENCES = Schema(
     },
 )
 SETTINGS = Schema(
-    "settings", {"horizon": ["periods"]}, natural={"horizon": "time horizon, booking horizon"}
+    "settings",
+    {"horizon": ["periods"]},
+    natural={"horizon": "time horizon, booking horizon"},
+    settings=True,
 )
 
 
 def from_tables(reader: Reader, horizon: float | None) -> Market:
     legs, products, segments, preferences = reader.filled(LEGS, PRODUCTS, SEGMENTS, PREFERENCES)
     if (settings := reader.table(SETTINGS, required=False)) and horizon is None:
-        settings.first_row_only()
         horizon = float(settings.numbers("horizon", counts=True)[0])
     leg_names, capacity = legs.names("leg"), legs.numbers("capacity", counts=True)
     names, fares, groups = (

@@ -1,8 +1,10 @@
 """Tables as people save them, in and out. This layer knows no model.
 
-``sources`` finds the tables, ``text``, ``xlsx``, ``ods`` and ``xls`` turn each into a ``Grid`` of
-cells, ``reader`` finds its header, ``table`` and ``numbers`` read its columns, and ``writing``
-turns tables into files again.
+``sources`` finds the tables. ``text`` turns a CSV file into a ``Grid`` of cells; ``xlsx``,
+``xlsb``, ``xls``, ``ods`` and ``exports`` describe a sheet, and ``screen`` makes that a grid too.
+``reader`` gives a model the tables that it asks for: ``layout`` finds a grid's ``header``, its data
+``rows`` and the columns of a ``schema``, and a ``table`` reads those as names or ``quantities``.
+``document`` and ``words`` read JSON and benchmark files, and ``writing`` makes files again.
 """
 
 __all__: list[str] = []

@@ -20,6 +20,7 @@ from ptc_teach.files.quantities import LARGEST
 from ptc_teach.files.reader import Options, check_options
 from ptc_teach.files.sources import reading
 from ptc_teach.files.table import CONTROL, LONGEST_NAME
+from ptc_teach.files.text import unfenced
 
 # Keys that describe a file, or hold results, and so are no part of the model.
 _DESCRIPTIVE = re.compile(
@@ -158,7 +159,7 @@ def read_document(path: Path, **options: Unpack[Options]) -> Node:
         check_size(path.name, size=path.stat().st_size)
         text, note = decode(path.read_bytes(), path.name, options.get("encoding"))
     try:
-        root = Node(json.loads(text, object_pairs_hook=_Object), path.name)
+        root = Node(json.loads(unfenced(text), object_pairs_hook=_Object), path.name)
     except (ValueError, RecursionError) as error:
         what = f"this is not JSON ({getattr(error, 'msg', 'too long or too deep')})."
         fix = "Mend the brackets, commas and quotes there."

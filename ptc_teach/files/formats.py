@@ -122,8 +122,9 @@ def as_seen(number: float, text: str) -> float:
         patterned = re.fullmatch(r"\D*\d+([-:/]\d+)+\D*", text) and number % 1 == 0
         return Shown.of(number, text, 1, "") if patterned else number
     unit, both = f"{match[1]} {match[3]}".strip(), reading(match[2])
-    digits = [value for value in (both.point, both.comma) if value]
-    fitting = (d for d in (1, 0.01, 1000, 10**6, 10**9) for x in digits if _rounds(number / d, x))
+    digits = [value for value in (both.point, both.comma) if value is not None]
+    divisors = (0.01, 1) if "%" in unit else (1, 1000, 10**6, 10**9)
+    fitting = (d for d in divisors for x in digits if _rounds(number / d, x))
     divisor = next(fitting, 1)
     if divisor == 1 and not unit and not re.match(r"0\d", text):
         return number
@@ -131,7 +132,7 @@ def as_seen(number: float, text: str) -> float:
 
 
 def _rounds(number: float, shown: float) -> bool:
-    return abs(number - shown) <= min(0.5, shown / 2)
+    return abs(number - shown) <= (min(0.5, shown / 2) or 0.5)
 
 
 def _literal(token: str) -> str:

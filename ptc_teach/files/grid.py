@@ -3,7 +3,7 @@
 import datetime
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -98,6 +98,9 @@ class Grid:
         ]
         cells = np.column_stack([*(x.to_numpy(object) for x in labels), frame.to_numpy(object)])
         cells[pd.isna(cells)] = ""
+        for j in (j for j, kind in enumerate(frame.dtypes, len(labels)) if kind == np.dtype("O")):
+            for i in (i for i, cell in enumerate(cells[:, j]) if not isinstance(cell, Hashable)):
+                cells[i, j] = str(cells[i, j])  # a list, say
         return Grid(place, [*header, *cells.tolist()], first_row=2 - levels)
 
 

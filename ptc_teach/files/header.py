@@ -26,7 +26,8 @@ class Header(NamedTuple):
 
 def find_header(grid: Grid, rows: list[int], expected: Collection[str]) -> Header:
     """``rows`` are the filled rows, and ``expected`` the keys of the names that may head one."""
-    at = max(range(len(rows[:HEADER_WITHIN])), key=lambda k: _score(grid.rows[rows[k]], expected))
+    scores = [_score(grid.rows[i], expected) for i in rows[:HEADER_WITHIN]]
+    at = scores.index(max(scores))
     top, titles, units, body = rows[at], rows[:at], [], rows[at + 1 :]
     texts = _texts(grid, top)
     numeric = {j for i in body[:12] for j, c in enumerate(grid.rows[i][:2000]) if _is_number(c)}
@@ -46,16 +47,29 @@ def find_header(grid: Grid, rows: list[int], expected: Collection[str]) -> Heade
     return Header(texts, top, titles, units, body)
 
 
+def settings_across(grid: Grid, expected: Collection[str]) -> Grid:
+    """Settings that are listed downwards, each name beside its value, as a header and one row."""
+    lines = [(i, [c for c in row if c != ""]) for i, row in enumerate(grid.rows[:HEADER_WITHIN])]
+    pairs = [(i, *cells[:2]) for i, cells in lines if len(cells) > 1 and _is_number(cells[1])]
+    if not any(_known(as_text(name), expected) for _, name, _ in pairs):
+        return grid
+    rows, names, values = zip(*pairs, strict=True)
+    first_row = grid.first_row + rows[0] - 1
+    return Grid(grid.place, [names, values], grid.delimiter, first_row, grid.note)
+
+
 def _known(text: str, expected: Collection[str]) -> bool:
     return bool(text) and any(name in expected for name, _ in splits(text[:200]))
 
 
-def _score(row: Sequence[Any], expected: Collection[str]) -> tuple[int, bool]:
-    """The header is the first row with the most known names; a title has a single text."""
+def _score(row: Sequence[Any], expected: Collection[str]) -> tuple[int, bool, bool]:
+    """The header is the first row with the most known names. A single text is a title, unless the
+    table has just that column.
+    """
     texts = [as_text(cell) for cell in row[:2000] if not isinstance(cell, str) or cell]
     known = {key(text) for text in texts if _known(text, expected)}
     several = len(set(texts)) > 1
-    return min(len(known), 3) if several else 0, several
+    return min(len(known), 3) if several else 0, several, bool(known) and not several
 
 
 def _texts(grid: Grid, row: int) -> list[str]:
@@ -87,9 +101,11 @@ def _groups(grid: Grid, row: int, below: list[str]) -> list[str]:
     """The row above the header, unless it is a title, which starts where the table does."""
     upper = _texts(grid, row)
     is_title = len(set(upper) - {""}) == 1 and _first(upper) <= _first(below)
-    corner = _first(upper) < _first(below) and _first(below) == _first(upper) + 1
+    corner = _first(below) == _first(upper) + 1  # it heads the names, as in a pivot table
     spans_down = any(area.top == row < area.bottom for area in grid.merged)
-    return [] if is_title and not corner and not spans_down else _carried(grid, upper)
+    if (is_title and not corner and not spans_down) or any(map(_is_number, grid.rows[row])):
+        return []
+    return _carried(grid, upper)
 
 
 def _carried(grid: Grid, upper: list[str]) -> list[str]:
@@ -116,13 +132,13 @@ def _are_units(row: Sequence[Any], texts: list[str], numeric: set[int]) -> bool:
     """Whether this row has words where the columns have numbers, and those words are units."""
     cells = _padded([as_text(cell) for cell in row], len(texts) + 1)
     words = [cells[j] for j in numeric if j < len(texts) and cells[j].strip("-–— ")]
-    if not words or any(map(_is_number, row)) or any(map(bool, cells[len(texts) :])):
+    if not numeric or any(map(_is_number, row)) or any(cells[len(texts) :]):
         return False
     name = cells[_first(texts)]
     if _says(name):
-        return all(map(is_unit, words)) and len(words) == len(numeric)
+        return len(words) == len(numeric) and all(map(is_unit, words))
     only_units = not any(_says(cell) for j, cell in enumerate(cells) if j not in numeric)
-    return bool(name) or only_units or any(map(is_unit, words))
+    return only_units or (bool(words) and (bool(name) or any(map(is_unit, words))))
 
 
 def _with(name: str, remark: str) -> str:

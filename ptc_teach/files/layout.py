@@ -1,7 +1,8 @@
 """From a grid to a table: which column is which, which rows are data, and what is hidden."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Hashable, Mapping
 from dataclasses import dataclass
+from operator import itemgetter
 
 from ptc_teach.errors import InputError, Problem
 from ptc_teach.files.grid import (
@@ -15,7 +16,8 @@ from ptc_teach.files.grid import (
     listing,
 )
 from ptc_teach.files.header import find_header
-from ptc_teach.files.rows import Totals, remarks, split_wrongly
+from ptc_teach.files.overflow import split_wrongly
+from ptc_teach.files.rows import Totals, remarks
 from ptc_teach.files.schema import Match, Schema, matches
 from ptc_teach.files.spelling import slip_of
 from ptc_teach.files.table import UNNAMED, Table
@@ -47,7 +49,8 @@ class Layout:
         width = len(header.texts) if grid.delimiter else width
         self.texts = header.texts + [""] * (width - len(header.texts))
         data = [grid.rows[i] for i in self.body]
-        self.columns = {j: [r[j] if j < len(r) else "" for r in data] for j in range(width)}
+        data = [row if len(row) >= width else [*row, *[""] * (width - len(row))] for row in data]
+        self.columns = {j: list(map(itemgetter(j), data)) for j in range(width)}
         self._join_merged_columns()
         self.renamed: set[str] = set()
         self.constant: set[str] = set()
@@ -56,7 +59,7 @@ class Layout:
         """Give an empty table its rows and columns."""
         table.header_row = self.header.top + self.grid.first_row
         table.problems += self.split.values()
-        found, others = self._match()
+        found, others = self._match(constants)
         read = sorted([m[0].position for m in found.values()] + self._further(others))
         table.rows_left_out += self._keep_data_rows(found, read)
         table.row_numbers = [i + self.grid.first_row for i in self.body]
@@ -65,7 +68,7 @@ class Layout:
             if name in found:
                 self._take(table, name, found[name])
             elif name in constants:
-                table.headers[name], table.cells[name] = name, [constants[name]] * len(table)
+                table.headers[name], table.cells[name] = name, [_cell(constants[name])] * len(table)
                 self.constant.add(name)
         self._report_missing(table)
         self._report_hidden(table, read)
@@ -81,7 +84,7 @@ class Layout:
                     first[:] = [b if a == "" else a for a, b in pairs]
                     del self.columns[j]
 
-    def _match(self) -> tuple[dict[str, list[Match]], dict[int, str]]:
+    def _match(self, constants: Collection[str]) -> tuple[dict[str, list[Match]], dict[int, str]]:
         """Our columns' headers, and the other headers by their position."""
         ours = {key(name): name for name in self.schema.columns}
         found: dict[str, list[Match]] = {}
@@ -99,7 +102,7 @@ class Layout:
                 others[j] = own or UNNAMED + column_letters(j)
         free = {j: t for j, t in others.items() if key(t) not in self.further or key(t) in ours}
         wanted = [name for name in self.schema.columns if name not in found]
-        found |= matches(self.schema, free, wanted, self.grid.hidden_columns)
+        found |= matches(self.schema, free, wanted, self.grid.hidden_columns, constants)
         self._name_rows_by_labels(found, free)
         taken = {match.position for own in found.values() for match in own}
         return found, {j: text for j, text in others.items() if j not in taken}
@@ -134,6 +137,8 @@ class Layout:
                 list(self.columns.values()),
             )
             left_out |= self._drop(dict.fromkeys(totals.rows(), "totals"))
+        if self.schema.settings:
+            left_out |= self._drop(dict.fromkeys(range(1, len(self.body)), "only one row counts"))
         return [self._described(i, why) for i, why in sorted(left_out.items())]
 
     def _drop(self, reasons: dict[int, str]) -> dict[int, str]:
@@ -197,6 +202,10 @@ def left_out(table: Table) -> list[str]:
     parts = [f"the column{'s' * (len(names) > 1)} {listing(names)}"] if names else []
     parts += [listing(table.rows_left_out)] if table.rows_left_out else []
     return [f"{table.place}: left out: {'; '.join(parts)}."] if parts else []
+
+
+def _cell(constant: object) -> object:
+    return constant if isinstance(constant, Hashable) else str(constant)
 
 
 def _label(header: str) -> str:

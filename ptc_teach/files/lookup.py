@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 
 from ptc_teach.files.grid import key
@@ -24,15 +24,14 @@ class Lookup:
     def __init__(self, known: Sequence[str], stored: Mapping[str, str]) -> None:
         self.known, self.stored = known, stored
         self._found = {name: [k] for k, name in enumerate(known)}
-        self._loose = {key(name): k for k, name in enumerate(known)}
         self._counts: dict[str, int] = {}
 
     def matches(self, text: str) -> list[int]:
         """The positions of the names that the text may mean. Just one is a find."""
         text = text.strip()
         if text not in self._found:
-            exact = [self._loose[key(text)]] if key(text) in self._loose else []
-            self._found[text] = exact or self._by_number(text) or self._by_moment(text)
+            spelt = self._spellings.get(key(text))
+            self._found[text] = spelt or self._by_number(text) or self._by_moment(text)
         return self._found[text]
 
     def parts(self, text: str, separators: str) -> list[tuple[str, str]]:
@@ -75,11 +74,18 @@ class Lookup:
         return plain[1] + (plain[2] or "") if plain else text
 
     @cached_property
+    def _spellings(self) -> dict[str, list[int]]:
+        return self._grouped(key)
+
+    @cached_property
     def _numbers(self) -> dict[str, list[int]]:
-        numbers: dict[str, list[int]] = {}
-        for k, name in enumerate(self.known):
-            numbers.setdefault(self._number(name), []).append(k)
-        return numbers
+        return self._grouped(self._number)
+
+    def _grouped(self, by: Callable[[str], str]) -> dict[str, list[int]]:
+        groups: dict[str, list[int]] = {}
+        for name, k in {name: k for k, name in enumerate(self.known)}.items():
+            groups.setdefault(by(name), []).append(k)
+        return groups
 
     def _by_moment(self, text: str) -> list[int]:
         found = set()

@@ -10,7 +10,7 @@ from functools import partial
 from typing import IO, Any, NamedTuple
 from xml.etree.ElementTree import Element, iterparse
 
-from ptc_teach.files.formats import as_seen
+from ptc_teach.files.formats import Shown, as_seen
 from ptc_teach.files.grid import Area, Unreadable, cell_name, check_size, moment_of
 from ptc_teach.files.screen import Screen, Tab
 
@@ -111,8 +111,8 @@ def _value(cell: Element) -> Any:
         return Unreadable.error(shown)
     if kind in ("float", "percentage", "currency") and OFFICE + "value" in cell.attrib:
         number = float(cell.attrib[OFFICE + "value"])
-        if kind == "percentage" and "%" not in shown:
-            shown = f"{100 * number:.15g}%"
+        if kind == "percentage":
+            return Shown.of(number, shown if "%" in shown else f"{100 * number:.15g}%", 0.01, "%")
         return as_seen(number, shown.strip())
     if kind == "date":
         return datetime.datetime.fromisoformat(cell.attrib[OFFICE + "date-value"][:19])

@@ -14,6 +14,7 @@ class Package:
 
     def __init__(self, path: Path) -> None:
         self.path = path
+        self._opened: Any = None
         with zipfile.ZipFile(path) as archive:
             self._members = {_standard(m.filename).lower(): m for m in archive.infolist()}
         usual = [name for name in ("xl/workbook.xml", "xl/workbook.bin") if name in self._members]
@@ -37,10 +38,12 @@ class Package:
         from python_calamine import CalamineError, CalamineWorkbook
 
         try:
-            book = CalamineWorkbook.from_filelike(io.BytesIO(self.path.read_bytes()))
-            cells = book.get_sheet_by_name(sheet)
+            if self._opened is None:
+                self._opened = CalamineWorkbook.from_filelike(io.BytesIO(self.path.read_bytes()))
+            cells = self._opened.get_sheet_by_name(sheet)
         except CalamineError:
-            cells = CalamineWorkbook.from_filelike(self._repacked()).get_sheet_by_name(sheet)
+            self._opened = CalamineWorkbook.from_filelike(self._repacked())
+            cells = self._opened.get_sheet_by_name(sheet)
         return list(cells.to_python(skip_empty_area=False)) if cells.height else []
 
     def _links(self, part: str) -> dict[str, str]:

@@ -57,14 +57,19 @@ class Quantities:
     def read(self) -> Floats:
         texts, cells = _readings(self.cells), self.cells
         texts |= {t: r for t in texts if texts[t][:2] == (None, None) and (r := self._with_unit(t))}
-        shown = {i: cell for i, cell in enumerate(cells) if type(cell) is Shown}
+        kinds = set(map(type, cells))
+        shown = {i: c for i, c in enumerate(cells if Shown in kinds else ()) if type(c) is Shown}
         beside = {r.unit for r in texts.values()} | {cell.unit for cell in shown.values()}
         units = {text: unit_of(text, self.units) for text in beside}
         decimal = self._decimal_mark(texts)
         known, said = self._known(texts, units, decimal)
-        values = np.array(
-            [known.get(c, math.nan) if isinstance(c, str) else _number(c) for c in cells], float
-        )
+        if kinds == {float}:
+            values = np.array(cells, float)
+        elif kinds == {str}:
+            values = np.array(list(map(known.get, cells)), float)  # None becomes NaN
+        else:
+            each = (known.get(c, math.nan) if isinstance(c, str) else _number(c) for c in cells)
+            values = np.fromiter(each, float, len(cells))
         if self._was_a_wrong_guess(values):
             return np.full(len(cells), np.nan)
         self._check_units(list(units.values()))
@@ -116,8 +121,10 @@ class Quantities:
 
     def _was_a_wrong_guess(self, values: Floats) -> bool:
         """An optional column that was taken for its header alone, but holds only words."""
-        wordy = np.isnan(values).all() and not any(re.search(r"\d", as_text(c)) for c in self.cells)
-        if wrong := bool(self.column in self.table.guessed and not self.required and wordy):
+        if self.required or self.column not in self.table.guessed or not np.isnan(values).all():
+            return False
+        cells = (cell for cell in self.cells if as_text(cell))
+        if wrong := all(isinstance(c, str | bool) and as_text(c)[0].isalpha() for c in cells):
             self.table.ignore(self.column)
         return wrong
 
@@ -150,7 +157,7 @@ class Quantities:
         bare = np.array([not (isinstance(cell, str) and cell in scaled) for cell in self.cells])
         shrunk = None
         for i, cell in shown.items():
-            if "%" in cell.unit and not self.share:
+            if "%" in cell.unit and (self.counts or self.price):
                 values[i] = np.nan
             elif (own := units[cell.unit].scale) is not None:
                 values[i], bare[i] = _times(cell, own / cell.divisor), False
@@ -252,7 +259,7 @@ def _times(values: Any, scale: float) -> Any:
 
 def _readings(cells: Sequence[Any]) -> dict[str, Reading]:
     readings = {}
-    for text in {cell for cell in cells if isinstance(cell, str)}:
+    for text in (cell for cell in set(cells) if isinstance(cell, str)):
         if text.isascii() and text.isdigit():
             readings[text] = Reading(float(text), float(text))
         elif _PLAIN.fullmatch(text):

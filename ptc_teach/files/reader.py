@@ -8,6 +8,7 @@ from typing import TypedDict, Unpack
 
 from ptc_teach.errors import InputError, InputWarning, Problem, nearest, one_of
 from ptc_teach.files.grid import filled, key, listing
+from ptc_teach.files.header import settings_across
 from ptc_teach.files.layout import Layout, left_out
 from ptc_teach.files.schema import Schema as Schema
 from ptc_teach.files.sources import TEXT_SUFFIXES, Sheet, sheets_in
@@ -140,6 +141,7 @@ class Reader:
         grid = sheet.read(expected)
         if not required and not any(map(filled, grid.rows)):
             return None
+        grid = settings_across(grid, expected) if schema.settings else grid
         self.notes += [grid.note] if grid.note else []
         table = Table(grid.place, [], 0, {}, {}, [], grid.delimiter, self.decimal)
         table.problems, table.notes, table.stored = self.problems, self.notes, self._stored

@@ -17,6 +17,7 @@ class Schema:
 
     ``columns`` gives the synonyms of each column, and ``titles`` those of the table's own name.
     ``natural`` gives further names, with commas between them, for a column that is not found so.
+    A table of ``settings`` has one row.
     """
 
     name: str
@@ -24,6 +25,7 @@ class Schema:
     optional: Collection[str] = ()
     titles: Sequence[str] = ()
     natural: Mapping[str, str] = field(default_factory=dict)
+    settings: bool = False
 
     def words(self, column: str) -> list[str]:
         """Every name of a column."""
@@ -40,16 +42,23 @@ class Match(NamedTuple):
 
 
 def matches(
-    schema: Schema, free: Mapping[int, str], wanted: Sequence[str], hidden: Collection[int]
+    schema: Schema,
+    free: Mapping[int, str],
+    wanted: Sequence[str],
+    hidden: Collection[int],
+    given: Collection[str],
 ) -> dict[str, list[Match]]:
-    """For each wanted column, the headers that fit it best. No header serves two columns."""
+    """For each wanted column, the headers that fit it best. No header serves two columns.
+
+    A column that is ``given`` as a constant is looked for, but not guessed at.
+    """
     found: dict[str, list[Match]] = {}
     left = dict(free)
-    for search in (_by_name, _by_guess):
-        for name in (name for name in wanted if name not in found):
+    for search, skipped in ((_by_name, ()), (_by_guess, given)):
+        for name in (name for name in wanted if name not in found and name not in skipped):
             if best := next(filter(None, search(schema, name, left)), None):
                 best = [match for match in best if match.position not in hidden] or best
-                best = [match for match in best if not match.unit or is_unit(match.unit)] or best
+                best = [match for match in best if _unqualified(match.unit)] or best
                 if len(best) > 1 and best[0].guessed and name in schema.optional:
                     continue  # no guess at all, and a note names them
                 found[name] = best
@@ -58,10 +67,20 @@ def matches(
     return found
 
 
+def _unqualified(unit: str) -> bool:
+    """Beside "Price (child)" or "Price (min)", the price is "Price" or "Price (€)"."""
+    return not unit or (is_unit(unit) and unit != "min")
+
+
+def _readings(schema: Schema, name: str, header: str) -> list[tuple[str, str]]:
+    """A header as a name and a unit. Names have none: "spot seconds" does not head the spots."""
+    return splits(header)[:2] if name == next(iter(schema.columns)) else splits(header)
+
+
 def _by_name(schema: Schema, name: str, free: Mapping[int, str]) -> Iterator[list[Match]]:
     ids = [f"{name} id", "id"] if name == next(iter(schema.columns)) else []
     for words in ([key(name)], schema.columns[name], ids):
-        fitting = (_fit(j, header, words) for j, header in free.items())
+        fitting = (_fit(j, _readings(schema, name, header), words) for j, header in free.items())
         yield [m for m in fitting if m and (len(m.unit) <= SHORT_REMARK or is_unit(m.unit))]
 
 
@@ -70,10 +89,13 @@ def _by_guess(schema: Schema, name: str, free: Mapping[int, str]) -> Iterator[li
     for names in ([name], schema.columns[name], schema.words(name)):
         words, found = {loose(word, subject) for word in names}, []
         for j, header in free.items():
-            units = [unit for text, unit in splits(header) if loose(text, subject) in words]
-            found += [Match(j, units[0], guessed=True)] if units else []
+            readings = _readings(schema, name, header)
+            units = [unit for text, unit in readings if loose(text, subject) in words]
+            coded = name in schema.optional and key(header).endswith((" code", " id"))
+            if units and (not coded or key(header) in names):  # a discount code is no discount
+                found.append(Match(j, units[0], guessed=True))
         yield found
 
 
-def _fit(position: int, header: str, words: Collection[str]) -> Match | None:
-    return next((Match(position, unit) for text, unit in splits(header) if text in words), None)
+def _fit(position: int, readings: list[tuple[str, str]], words: Collection[str]) -> Match | None:
+    return next((Match(position, unit) for text, unit in readings if text in words), None)

@@ -1,7 +1,6 @@
 """Find the tables in a folder, a workbook or a single file, without yet reading them."""
 
 import io
-import os
 import re
 import zipfile
 from collections.abc import Callable, Collection, Iterator
@@ -13,6 +12,7 @@ from pathlib import Path
 import pandas as pd
 
 from ptc_teach.atomic import remember_input
+from ptc_teach.bundled import expanded
 from ptc_teach.errors import InputError, Problem
 from ptc_teach.files import exports, ods, xls, xlsb, xlsx
 from ptc_teach.files.encoding import decode
@@ -57,7 +57,7 @@ class Sheet:
 
 def sheets_in(path: Path, encoding: str | None = None) -> list[Sheet]:
     """A folder's files (or else its one workbook), a workbook's sheets, or one CSV file."""
-    path = Path(os.path.expanduser(path))  # noqa: PTH111 - unlike Path's, it bears any name
+    path = expanded(path)
     with reading(path):
         if not path.is_dir():
             return _sheets_of_file(path, encoding)

@@ -23,7 +23,7 @@ CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 DITTOS = {DITTO, '"', "''", "“", "”", "„", "″", '-"-', '- " -', "-//-", "ditto", "Ditto", "do."}
 UNNAMED = "unnamed: "  # and its letter, for a column with no header
 _PLACE = re.compile(r"\b(town|city|village|place|location|district|ville|commune|ort|stadt)\b")
-_CODE = re.compile(r"\b(id|code|no|nr|number|ref|zip|postcode)\b")
+_CODE = re.compile(r"\b(id|code|no|nr|number|ref|zip|postcode|year|season|day)\b")
 
 
 @dataclass
@@ -76,12 +76,6 @@ class Table:
         if column in self.cells:
             self.others.append((self.headers.pop(column), self.cells.pop(column)))
 
-    def first_row_only(self) -> None:
-        """For a table of settings."""
-        self.rows_left_out += [f"row {row} (only one row counts)" for row in self.row_numbers[1:]]
-        self.row_numbers = self.row_numbers[:1]
-        self.cells = {name: cells[:1] for name, cells in self.cells.items()}
-
     def unread(self) -> list[tuple[str, Sequence[Any]]]:
         """The other columns that hold something, and that nothing has made use of."""
         used = {id(cells) for cells in self.cells.values()}
@@ -92,13 +86,13 @@ class Table:
     def column(self, column: str, names: Collection[str] = ()) -> Sequence[Any]:
         """A column's cells, where a ditto mark stands for the cell above, unless it is a name."""
         cells = self.cells[column]
-        marks = DITTOS.intersection(cell for cell in cells if type(cell) is str) - set(names)
-        if not marks or (isinstance(cells[0], str) and cells[0] in marks):
+        marks = DITTOS.intersection(cells).difference(names)
+        if not marks or cells[0] in marks:
             return cells
         self.note(column, "a ditto mark was read as the cell above it.")
         repeated = list(cells)
         for i, cell in enumerate(cells):
-            if isinstance(cell, str) and cell in marks:
+            if cell in marks:
                 repeated[i] = repeated[i - 1]
         return repeated
 
@@ -107,6 +101,12 @@ class Table:
         if column not in self.cells:
             return [""] * len(self)
         texts = self._texts(column, names)
+        if (
+            all(texts)
+            and "".join(texts).isprintable()
+            and max(map(len, [*texts, ""])) <= LONGEST_NAME
+        ):
+            return texts
         for i, text in enumerate(texts):
             if not text:
                 self.complain(i, column, "the cell is empty.", "Fill it in, or delete the row.")
@@ -158,9 +158,9 @@ class Table:
         for name, rows in ((name, rows) for name, rows in rows_of.items() if name and rows[1:]):
             for header, cells in candidates:
                 marks = [self._text(cells[i]) for i in rows]
-                if all(marks) and len(set(map(key, marks)) - DITTOS) == len(rows):
+                if len(set(map(key, marks)) - DITTOS) == len(rows):
                     for i, mark in zip(rows, marks, strict=True):
-                        names[i] = f"{name} ({mark})"
+                        names[i] = f"{name} ({mark})" if mark else name
                     renamed += [f"'{names[i]}'" for i in rows]
                     self.cells[f"told apart by {header}"] = cells
                     break
@@ -172,7 +172,7 @@ class Table:
         """Unread columns that say which one a row is: places, then other words, then codes."""
         ranked = []
         for header, cells in self.unread():
-            wordy = any(re.search(r"[^\W\d]{2}|\d-\d\d-|\d:\d", as_text(c)) for c in cells[:50])
+            wordy = any(re.search(r"[^\W\d]|\d-\d\d-|\d:\d", as_text(c)) for c in cells[:50])
             if key(header) not in REMARKS and not key(header).startswith(UNNAMED):
                 rank = 0 if _PLACE.search(key(header)) else 2 if _CODE.search(key(header)) else 1
                 ranked += [(rank, header, cells)] if wordy or rank != 1 else []

@@ -33,12 +33,19 @@ def unguarded(text: str) -> str:
     return text[1:] if text.startswith("'") and FORMULA.match(text) else text
 
 
+def unfenced(text: str) -> str:
+    """Text without the ``` lines that come with it when it is copied from a web page."""
+    if not (text.startswith("```") and text.rstrip().endswith("```")):
+        return text
+    return re.sub(r"^```\w*", "", text.rstrip().removesuffix("```"))
+
+
 def read_csv(path: Path, headers: Collection[str], encoding: str | None) -> Grid:
     """``headers`` are the keys of the expected column names: they show which delimiter is meant."""
     place = path.name
     check_size(place, size=path.stat().st_size)
     text, note = decode(path.read_bytes(), place, encoding)
-    text, first_row = text.rstrip("\x1a"), 1
+    text, first_row = unfenced(text.rstrip("\x1a")), 1
     if declared := re.match(r'"?sep=(.)"?[,;\t ]*(\r\n|\n|\r)', text, re.IGNORECASE):
         delimiter, text, first_row = declared[1], text[declared.end() :], 2
     else:

@@ -12,6 +12,7 @@ _SCALES = {
     1e-2: "% percent percentage pct perc prozent",
     1e-3: "‰ permille",
     1e-4: "bp bps",
+    10.0: "tens x10",
     12.0: "dozen dozens",
     1e2: "hundred hundreds",
     1e3: "k thousand thousands thsd ths thous thou tsd tausend mille milliers tis tys",
@@ -53,7 +54,10 @@ def unit_of(text: str, known: Mapping[str, float] | None = None) -> Unit:
         zeros = re.fullmatch(r"x?1?(000+|00(?=s)|(?<=x1)00)s?", word)
         if (zeros or word in scales) and before not in _NO_SCALE_AFTER:
             scale = 10.0 ** len(zeros[1]) if zeros else scales[word]
-            unit = unit._replace(scale=scale * (unit.scale or 1))
+            # "Hundreds of thousands" multiply, but a scale that is said twice counts once.
+            unit = unit._replace(
+                scale=scale * unit.scale if unit.scale and unit.scale != scale else scale
+            )
         elif word in MEASURES:
             unit = unit._replace(measure=word)
         elif currency(word):
@@ -84,12 +88,15 @@ def splits(header: str) -> list[tuple[str, str]]:
     name = re.sub(r"(?<=[a-z])(?=[%€£$'’/]|0{3})", " ", _BRACKETS.sub(" ", whole))
     words = [word for word in (word.strip(",:;*") for word in name.split()) if word]
     found = [(key(header), ""), (" ".join(words), unit)]
-    while len(words) > 1 and is_unit(words[-1]):
-        unit = f"{words.pop()} {unit}".strip()
-        found.append((" ".join(words), unit))
-    while len(words) > 1 and (scales(words[0]) or (words[0] == "of" and unit)):
+    while len(words) > 1 and (scales(words[0]) or (words[0] == "of" and found[2:])):
         unit = f"{words.pop(0)} {unit}".strip()
         found.append((" ".join(words), unit))
+    while len(words) > 1 and is_unit(words[-1]):
+        word = words.pop()
+        unit = f"{word} {unit}".strip()
+        # A noun, or "min", is a unit only after "in", "per" or a scale: not in "hotel rooms".
+        if word != "min" and not COUNTED.fullmatch(word):
+            found.append((" ".join(words), unit))
     return found
 
 

@@ -5,9 +5,9 @@ import re
 import warnings
 from collections import deque
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar
 
+from ptc_teach.bundled import expanded
 from ptc_teach.errors import InputError, InputWarning, Problem
 from ptc_teach.files.encoding import decode
 from ptc_teach.files.grid import check_size
@@ -20,7 +20,7 @@ class Words:
     """A file's words in order, each with its line. ``ignore`` is a pattern for comments."""
 
     def __init__(self, source: str | os.PathLike[str], ignore: str = "$^") -> None:
-        path = Path(source).expanduser()
+        path = expanded(source)
         with reading(path):
             check_size(path.name, size=path.stat().st_size)
             text, note = decode(path.read_bytes(), path.name)

@@ -78,6 +78,7 @@ SETTINGS = Schema(
         "qualities": "quality levels, room qualities, chain qualities, leader qualities",
         "discount_factor": "discounting factor, stage 2 weight, weight of stage 2",
     },
+    settings=True,
 )
 Place = tuple[int | slice, ...]
 
@@ -113,7 +114,6 @@ def from_tables(reader: Reader) -> Market:
     _fill(asked, prices, "price", blocks, [(b, q - 1, _day(d)) for b, q, d in cells])
     qualities, discount = max(steps), 1.0
     if settings := reader.table(SETTINGS, required=False):
-        settings.first_row_only()
         qualities = settings.wholes("qualities", 1, MOST, blank=qualities)[0]
         discount = np.nan_to_num(
             settings.numbers("discount_factor", required=False, share=True), nan=1

@@ -59,12 +59,14 @@ def load(
     if path.suffix.lower() in TEXT_SUFFIXES and key(path.stem) in [*names, *Tables._fields]:
         whole = path.parent  # one table of a folder stands for the folder
         sheets = sheets_in(whole, encoding)
-    elif (only := only_sheet(sheets, "events")) and key(only.name) not in Tables._fields:
-        sheets = [dataclasses.replace(only, name="events")]
+    elif only := only_sheet([sheet for sheet in sheets if not sheet.spare], "events"):
+        name = only.name if key(only.name) in Tables._fields else "events"
+        sheets = [dataclasses.replace(s, name=name) if s is only else s for s in sheets]
     notes: list[str] = []
     if packages is not None:
         own, notes = _packages_sheet(packages, encoding)
-        others = [sheet for sheet in sheets if (sheet.path, sheet.place) != (own.path, own.place)]
+        notes = [] if own.path == path else notes  # the source's other sheets have their own note
+        others = [s for s in sheets if s.path != own.path or (s.place != own.place and not s.spare)]
         sheets = [_set_aside(sheet) for sheet in others] + [own]
     reader = Reader(sheets, whole.resolve().name, columns or {}, constants or {}, decimal)
     reader.notes += notes

@@ -47,7 +47,7 @@ PACKAGES = Schema(
     natural={
         "discount": "discount rate, discount percentage, discount percent, discount share, "
         "discount fraction, price reduction, reduction rate, rebate rate, bundle discount, "
-        "price discount, % off, percent off, disc, markdown, rabatt, remise",
+        "price discount, % off, percent off, disc, markdown, saving, rabatt, remise",
     },
 )
 SEGMENTS = Schema(
@@ -101,7 +101,8 @@ def read_tables(reader: Reader) -> Tables:
     types = [] if events is None else [name for name in events["type"].unique() if name]
     packages = None
     if (offered := reader.table(PACKAGES, further=types)) is not None:
-        packages = _packages(offered, types, trusted=table is not None and "type" in table.cells)
+        whole = table is not None and all(problem.column for problem in table.problems)
+        packages = _packages(offered, types, trusted=whole)
         if table is not None and events is not None:
             _check_types(table, events["type"].tolist(), list(packages.columns[1:-1]), offered)
     segments = reader.table(SEGMENTS, required=False)
@@ -158,8 +159,8 @@ def _tidy(numbers: np.ndarray) -> np.ndarray:
 
 
 def _packages(table: Table, types: list[str], trusted: bool) -> pd.DataFrame:
-    """``trusted`` is False when the events could not be read, so that no type is known."""
-    frame: dict[str, object] = {"package": pd.Series(table.names("package"), dtype=str)}
+    """``trusted`` is False when not all events could be read, so that a type may be missing."""
+    frame: dict[str, object] = {}
     known = {key(name): name for name in types if key(name) not in PACKAGES.columns}
     for header, cells in table.others:
         name = known.get(key(header)) or _type_with_unit(header, known, table)
@@ -177,6 +178,7 @@ def _packages(table: Table, types: list[str], trusted: bool) -> pd.DataFrame:
                 fix = f"Did you mean '{close}'?" if close else f"The types: {listed}."
                 fix += f" To leave it out, use columns={{{header!r}: None}} (--ignore)."
                 table.complain(None, header, f"no event has the type '{header}'.", fix)
+    frame["package"] = pd.Series(table.names("package"), dtype=str)
     discount = np.nan_to_num(table.numbers("discount", required=False, share=True))
     for i in np.flatnonzero(discount >= 1).tolist():
         what = f"a discount of '{as_text(table.cells['discount'][i])}' is the whole price or more."

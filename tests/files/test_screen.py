@@ -154,6 +154,12 @@ def test_a_cell_that_shows_per_cent_is_divided_once(book, header, cell):
     assert (loaded.discounts, loaded.notes) == ([0.2, 0.2], ())
 
 
+def test_a_number_that_is_shown_as_0_is_still_itself(book):
+    events = changed(EVENTS, (0, 4, "demand ('000)"), (1, 4, Look(400, "0,", "0")))
+    loaded = region(book, events, changed(PACKAGES, (1, 4, Look(0.004, "0%", "0%"))))
+    assert (loaded.events["demand"][0], loaded.discounts[0]) == (400, 0.004)
+
+
 def test_a_bare_number_beside_a_percentage(book):
     packages = changed(PACKAGES, (0, 4, "discount (%)"), (1, 4, Look(0.5, "0%", "50%")), (2, 4, 5))
     assert region(book, packages=packages).discounts == [0.5, 0.05]

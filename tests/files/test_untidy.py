@@ -103,6 +103,12 @@ def said(model):
         (f"{HEAD} / {PAIR} /  / Prices as of May", 3000, "(a remark)"),
         (f"{HEAD} / ,,EUR,persons / {PAIR}", 3000, "row 2 'EUR, persons' (units)"),
         (f"{HEAD} / (name),(text),[€],[Plätze] / {PAIR}", 3000, "(units)"),
+        (f"{HEAD} / ,,-,- / {PAIR}", 3000, "(units)"),
+        (f"```csv / {HEAD} / {PAIR} / ```", 3000, ""),
+        (f"{HEAD} ('000) / ,,,thousands / {PAIR}", 3e6, "multiplied by 1,000,"),
+        (f"{HEAD},Thousands of visitors / {PAIR},0.05", 1500, "multiplied by 1,000,"),
+        (f"{HEAD} / {PAIR} / Total,,30,200 / Prices include VAT", 3000, "(a remark)"),
+        (f"{HEAD} / Castle,sight,15,100 / Total,meal,15,100", 3000, ""),
         (f"{HEAD} / Unit,-,€,'000 / {PAIR}", 3e6, "multiplied by 1,000"),
         (f"event,type,value,Places, / ,,,capacity,demand / {PAIR},50", 1500, ""),
         (f"Figures in thousands / {HEAD} / {PAIR}", 3000, "its scale is NOT applied"),
@@ -110,6 +116,12 @@ def said(model):
         (f"{HEAD},, / {PAIR},,ask Jo / ,,,,,by May", 3000, "F (no header); row 4 'by May'"),
         (f"{HEAD} (per week) / {PAIR}", 3000, "whatever 'per week' means"),
         (f"{HEAD},value (child) / {PAIR},5", 3000, "the column 'value (child)'"),
+        (
+            "event,type,Price min,Price,Seats,Event no / C,sight,1,10,100,1 / I,meal,1,20,100,2",
+            3000,
+            "'Price min', 'Event no'",
+        ),
+        (f"{HEAD}, / Castle,sight,10,100,200 / Inn,meal,20,100,300", 3000, "E (no header)"),
         (f"{HEAD},Attendance / {PAIR},50", 1500, ""),
         (f"{HEAD},Attendance / {PAIR},high", 3000, "the column 'Attendance'"),
         (f"{HEAD},Expected no. of visitors / {PAIR},50", 1500, "taken for 'demand'"),
@@ -142,6 +154,9 @@ def test_events(load, events, earns, note):
         (f"{HEAD} / {PAIR} / Pub,mael,1,1", 4, "Did you mean 'meal'"),
         (f"{HEAD} / {PAIR} / Pub,sights,1,1", 4, "Did you mean 'sight'"),
         (f"{HEAD} / {PAIR} / Pub,meal,1,unlimited", 4, "neither the capacity nor a demand"),
+        (f"{HEAD} (min),capacity (max) / {PAIR},5", 1, "could each be the capacity"),
+        (f"{HEAD},notes / Castle,sight,10,1,200 / Inn,meal,20,1,900", 2, "a cell too many"),
+        (f"{HEAD},town / Castle,sight,10,1,200 / Inn,meal,20,900,Ayr", 2, "a cell too many"),
         (f"{HEAD} (%) / {PAIR}", 1, "percentages"),
         (f"{HEAD} / Castle,sight,ask,ask / Inn,meal,20,100", 2, "'ask' is not a number"),
     ],
@@ -214,6 +229,26 @@ def test_packages_with_names_like_totals(load):
     assert load(packages=f"{rows} / Total,2,2,").package_names == ["a", "b", "All inclusive"]
 
 
+def test_a_total_that_is_out_of_date_is_no_break(load):
+    book = load(broadcast, breaks="break,seconds / early,60 / late,90 / Total,120")
+    assert list(book.breaks) == ["early", "late"] and "(totals)" in said(book)
+
+
+def test_a_constant_wins_over_a_guess(load, tmp_path):
+    load(events=f"{HEAD},Guests / {PAIR},7")
+    region = ptc.load(tmp_path, constants={"demand": 9})
+    assert region.available.tolist() == [9, 9] and "the column 'Guests'" in said(region)
+
+
+def test_a_scenario_called_average_and_a_discount_code(load):
+    region = load(
+        packages="package,sight,meal,Discount code / day,1,1,MAY10",
+        scenarios="scenario,probability,factor / low,0.25,0.5 / high,0.25,0.5 / Average,0.5,1",
+    )
+    assert (len(region.scenarios), region.discounts) == (3, [0])
+    assert "left out: the column 'Discount code'" in said(region)
+
+
 def test_equal_names_are_told_apart(load):
     rows = "Town Museum,sight,10,40,1,Ayr / Town Museum,sight,10,60,2,Ely / Inn,meal,20,100,3,Ely"
     region = load(events=f"{HEAD},id,town / {rows}")
@@ -271,7 +306,14 @@ def test_a_choice_model_is_not_changed_in_silence(load):
         segments="segment,customers,rate,no_purchase / S,9,0.1,1",
         settings="horizon / 90 / 5",
     )
-    assert "the column 'rate'" in said(both) and "row 3 (only one row counts)" in said(both)
+    assert "the column 'rate'" in said(both) and "row 3 '5' (only one row counts)" in said(both)
+
+
+@pytest.mark.parametrize("text", ["Draft /  / Periods / 400", "setting,value / horizon,400"])
+def test_settings_under_a_title_or_listed_downwards(load, text):
+    assert load(choice, settings=text).horizon == 400
+    market = load(hotel, settings="Qualities,3 / Discount factor,90% / tax,0.2")
+    assert (market.qualities, market.discount_factor) == (3, 0.9) and "'tax'" in said(market)
 
 
 def test_a_whole_name_wins_over_a_separator(load):
