@@ -20,6 +20,10 @@ SECONDS = 0.6  # what the first prices, and the last check, may each take even p
 MANY_STAYS = 2000  # from here on, the first polished prices may not come within that time
 NAIVE_SECONDS = 1.2  # what the naive prices may take past the limit: without them there is nothing
 TOLERANCE = 1e-7
+MOST_STAYS = scip.MOST_VARIABLES // 2
+TOO_LARGE = (
+    f"With over {MOST_STAYS:,} possible stays the MIP is too large, so only prices were searched."
+)
 
 
 class Search:
@@ -36,6 +40,7 @@ class Search:
         ceilings = [loose_ceiling(problem.market, block) for block, _, _ in problem.blocks]
         self.bound = float(problem.weights @ ceilings)
         self._found: list[Candidate] = []
+        self.notes: list[str] = []
         self._proven = math.inf
         self.answered_in = problem
 
@@ -90,7 +95,7 @@ class Search:
             self._found.append(polish(prices))
         if method == "polished":
             return
-        by_mip = method != "multipath" and problem.stays <= scip.MOST_VARIABLES / 2
+        by_mip = method != "multipath" and problem.stays <= MOST_STAYS
         by_mip = by_mip and (valid or method == "restricted")
         share = 1 if not by_mip else 0.5 if method == "restricted" else 0.2
         if by_mip and method != "restricted":
@@ -99,7 +104,9 @@ class Search:
             self._found += heuristics.multipath(polish, nodes, clock.part(share), on_node)
         if by_mip:
             self._branch(method, polish)
-        elif not valid and not clock.solver_failed:
+        elif method != "multipath" and valid:
+            self.notes.append(TOO_LARGE)
+        elif method != "multipath" and not clock.solver_failed:
             clock.use_up()  # it was for want of time that there is no proof
 
     def _box(self, layout: Layout, clock: Clock) -> tuple[Box, bool]:

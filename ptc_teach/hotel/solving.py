@@ -105,7 +105,7 @@ def solve(
         search = Search(problem, clock).run(method, nodes, on_node)
         evaluation = Evaluation.of(search.answered_in, search.best)
     revenue, bound, status = search.verdict()
-    notes = [TIES] * (method != "naive" and status != "not found") + list(market.notes)
+    notes = [TIES] * (method != "naive" and status != "not found") + [*market.notes, *search.notes]
     if status == "not found" and clock.expired:
         notes.append(UNTRIED)
     if problem.stages == 2 and delta is None:

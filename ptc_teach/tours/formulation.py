@@ -89,13 +89,15 @@ class TourFormulation:
 
     def sales(self, quantities: Iterable[tuple[Column, int]]) -> list[Sale]:
         """The real packages in whole quantities of columns."""
-        return [
-            sale
-            for column, times in quantities
-            for sale in sales_of(
-                self.rules, self.offer(column.source), self._visits(column), column.data, times
-            )
-        ]
+        sales, type_of = [], self.rules.region.type_of
+        for column, times in quantities:
+            offer = self.offer(column.source)
+            if column.data == 1:
+                events = sorted((e for e, _ in self.rules.visits(column)), key=type_of.__getitem__)
+                sales.append(Sale(offer, tuple(events), times))
+            else:
+                sales += sales_of(self.rules, offer, self._visits(column), column.data, times)
+        return sales
 
     # ----- for people
 
@@ -242,6 +244,8 @@ class TourFormulation:
             low, high = offer.band
             raise InputError(f"This segment pays {low:g} to {high:g}, and the price is {price:g}.")
         right = rules.column(offer, visits, tourists)
+        if self._prices_its_own_way and column[:2] != right[:2]:
+            right = self._as_priced(right) or right
         if right.entries != column.entries or not math.isclose(right.cost, column.cost):
             raise InputError(
                 f"These events make a column that earns {right.cost:g} and has the entries "

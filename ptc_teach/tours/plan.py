@@ -52,10 +52,11 @@ class Plan(Result):
     @staticmethod
     def of(rules: Rules, method: str, sales: Iterable[Sale], bound: float) -> "Plan":
         offers, merged = {offer.name: offer for offer in rules.offers}, dict[object, Sale]()
-        for offer, events, quantity in sales:
-            before = merged.get(name := (offer.name, events))
-            total = quantity + before.quantity if before else quantity
-            merged[name] = Sale(offers[offer.name], events, total)
+        for sale in sales:
+            offer, name = offers[sale.offer.name], (sale.offer.name, sale.events)
+            before = merged[name].quantity if name in merged else 0
+            as_it_is = not before and sale.offer == offer
+            merged[name] = sale if as_it_is else Sale(offer, sale.events, before + sale.quantity)
         listed = [sale for sale in merged.values() if sale.quantity]
         listed.sort(key=lambda sale: (sale.offer.tier, sale.offer.package, -sale.quantity))
         revenue, bound = rules.revenue(listed), min(bound, rules.ceiling)

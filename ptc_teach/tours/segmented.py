@@ -37,7 +37,7 @@ def solve(rules: Rules, clock: Clock, on_step: Hook | Iterable[Hook] | None = No
         return Result(greedy_above(rules, 0.0, clock), rules.ceiling)
     model = IMP(rules.region).under(rules)
     run = ColumnGeneration(model, on_step=on_step)
-    root = run.run(clock.part(0.7), progress=False)
+    root = last_step(run, clock.part(0.7))
     search = _Search(model, root, clock)
     with clock.within_limit(), scip.failure_noted(clock), scip.pricing_within(clock):
         if root.status == "optimal":
@@ -46,10 +46,17 @@ def solve(rules: Rules, clock: Clock, on_step: Hook | Iterable[Hook] | None = No
             search.solve_over(list(run.columns), Counter(), clock)
     sales = model.sales(search.best.items())
     if not integer.reaches(_value(search.best), search.bound, 1):
-        sales = greedy_above(rules, _value(search.best), clock.part(0)) or sales
+        sales = greedy_above(rules, _value(search.best), clock) or sales
     if root.status == "time limit":
         clock.use_up()  # what is left is too little to go on with
     return Result(sales, search.bound)
+
+
+def last_step(run: ColumnGeneration, clock: Clock) -> Step:
+    """Run within the clock. There is a step even if Ctrl-C comes while the master is built."""
+    with clock.interruptible():
+        return run.run(clock, progress=False)
+    return run.run(clock, progress=False)
 
 
 class _Search:

@@ -21,6 +21,7 @@ METHODS = ("exact", "imp", "bmp")
 # Above this many events, IMP takes too many rounds with one package of each type a round.
 LARGE = 150
 MOST_COLUMNS = 20_000  # in one round: nothing can stop the master while it takes them in
+MANY_ROWS = 50_000  # with more, it takes a second merely to round a master that earns nothing yet
 GREEDY = "The columns so far make a poorer plan than a greedy rule, so this is the greedy plan."
 
 
@@ -85,8 +86,10 @@ def solve(
             if method == "bmp":
                 model = BMP(region, bunch_limit=bunch_limit, group_size=group_size)
             run = ColumnGeneration(model.under(rules), on_step=on_step)
-            run.run(clock.part(0.8), progress=False)
+            last = segmented.last_step(run, clock.part(0.8))
             plan = plan_of(run, clock)
+            if last.status == "time limit":
+                clock.use_up()  # what is left is too little to go on with
     return replace(plan, notes=(*plan.notes, *notes, *limit_notes(clock, plan.status)))
 
 
@@ -101,16 +104,19 @@ def plan_of(run: ColumnGeneration, time_limit: float | Clock | None = 10) -> Pla
     model = run.formulation
     assert isinstance(model, TourFormulation)
     clock, rules = Clock.of(time_limit), model.rules
-    solution, last = integer_phase(run, clock, progress=False), run.steps[-1]
-    sales, used, notes = model.sales(solution.quantities), len(solution.quantities), []
-    if last.status != "optimal":
-        notes.append(f"The relaxation is not solved. {last.reason}")
+    last = run.steps[-1] if run.steps else run.run(clock, max_steps=1, progress=False)
+    notes = [f"The relaxation is not solved. {last.reason}"] * (last.status != "optimal")
     # A subclass may have rules of which the greedy plan knows nothing.
-    if last.status not in ("optimal", "stopped", "step limit") and type(model) in (IMP, BMP):
-        groups, size = rules.in_groups(), rules.group_size
-        quick = _times(greedy_above(groups, rules.revenue(sales) / size, clock.part(0)), size)
-        if quick:
-            sales, used, notes = quick, 0, [*notes, GREEDY]
+    cut_short = last.status not in ("optimal", "running", "stopped", "step limit") and type(
+        model
+    ) in (IMP, BMP)
+    hopeless = cut_short and clock.expired and len(run.rows) > MANY_ROWS and not last.objective > 0
+    quantities = () if hopeless else integer_phase(run, clock, progress=False).quantities
+    sales, used = model.sales(quantities), len(quantities)
+    if cut_short:
+        size = rules.group_size
+        if quick := greedy_above(rules.in_groups(), rules.revenue(sales) / size, clock):
+            sales, used, notes = _times(quick, size), 0, [*notes, GREEDY]
     plan = Plan.of(rules, model.label.lower(), sales, last.bound)
     lp_value = last.objective if last.status == "optimal" else None
     return replace(plan, lp_value=lp_value, run=run, columns_used=used, notes=(*plan.notes, *notes))

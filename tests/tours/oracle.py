@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import strategies as st
-from scipy.optimize import LinearConstraint, milp
+from scipy.optimize import Bounds, LinearConstraint, milp
 
 
 def limits_of(cell):
@@ -72,13 +72,19 @@ def audit(tables, plan, group_size=1, inconvenience_cost=0):
     assert plan.status == ("optimal" if plan.gap == 0 else "feasible")
 
 
-def enumerated(tables, group_size=1, inconvenience_cost=0):
-    """The relaxation's value and the optimum, from every package there is and HiGHS."""
+def enumerated(tables, group_size=1, inconvenience_cost=0, firm=None):
+    """The relaxation's value and the optimum, from every package there is and HiGHS.
+
+    With a table of ``firm`` packages, the first tier may sell only those.
+    """
     events, tiers, bands = tables["events"], list(tiers_of(tables)), bands_of(tables)
     values = dict(zip(events["event"], events["value"], strict=True))
     rhs = {(s, e): b for s, (_, _, places) in enumerate(tiers) for e, b in places.items()}
     rhs |= {segment: most for segment, (_, _, most) in bands.items()}
-    gains, columns = [], []
+    stock = Counter()
+    for row in [] if firm is None else firm.to_dict("records"):
+        stock[row["package"], frozenset(row["events"]), row.get("segment")] += row["quantity"]
+    gains, columns, tops = [], [], []
     for rule in tables["packages"].to_dict("records"):
         options = []
         for kind, names in events.groupby("type")["event"]:
@@ -94,11 +100,14 @@ def enumerated(tables, group_size=1, inconvenience_cost=0):
                     uses = {segment, *itertools.product(range(s, len(tiers)), chosen)}
                     gains.append(tier[1] * (price - inconvenience_cost))
                     columns.append([row in uses for row in rhs])
+                    held = stock[rule["package"], frozenset(chosen), segment] // group_size
+                    tops.append(math.inf if firm is None or s else held)
     if not gains:
         return 0, 0
     rows = LinearConstraint(group_size * np.array(columns, float).T, ub=list(rhs.values()))
     costs, exact = -group_size * np.array(gains), {"mip_rel_gap": 0}
-    return tuple(-milp(costs, constraints=rows, integrality=k, options=exact).fun for k in (0, 1))
+    given = {"constraints": rows, "bounds": Bounds(0, tops), "options": exact}
+    return tuple(-milp(costs, integrality=k, **given).fun for k in (0, 1))
 
 
 @st.composite

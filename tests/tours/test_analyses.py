@@ -4,6 +4,9 @@ from hypothesis import given, settings
 
 import ptc_teach as ptc
 from ptc_teach import tours
+from ptc_teach.clock import Clock
+from ptc_teach.tours.rules import Rules
+from ptc_teach.tours.solving import exact_plan
 from tests.tours.oracle import enumerated, options, small_regions
 
 pytestmark = pytest.mark.filterwarnings("ignore::ptc_teach.InputWarning")
@@ -87,6 +90,27 @@ def test_scenario_values_on_a_case_worked_by_hand():
 def test_more_knowledge_never_earns_less(tables, chosen):
     table = tours.scenario_value(ptc.Instance(**tables), time_limit=None, **chosen)
     assert table.set_index("measure").loc[["VSS", "EVPI"], "value"].min() >= -1e-7
+
+
+@settings(max_examples=25)
+@given(small_regions().filter(lambda tables: "scenarios" in tables), options)
+def test_eev_takes_only_its_firm_tier_from_the_plan_for_the_mean(tables, chosen):
+    region, scenarios = ptc.Instance(**tables), tables["scenarios"]
+    rules = Rules(region, **chosen)
+    mean = exact_plan(rules.certain(scenarios["probability"] @ scenarios["demand_factor"]), Clock())
+    table = tours.scenario_value(region, time_limit=None, **chosen).set_index("measure")
+    _, eev = enumerated(tables, **chosen, firm=mean.packages)
+    assert table["value"]["EEV"] == pytest.approx(eev, abs=1e-5) and table["proven"].all()
+
+
+def test_a_good_season_adds_packages_to_the_plan_for_the_mean_as_well():
+    """With one event there is nothing to choose, so planning for the scenarios is worth nothing."""
+    events = pd.DataFrame(
+        {"event": ["A"], "type": "c", "value": 1e-8, "capacity": 99, "demand": 10}
+    )
+    region = ptc.Instance(events, pd.DataFrame({"package": ["p"], "c": [1]}))
+    table = tours.scenario_value(tours.with_scenarios(region, (0.25, 0.5, 0.25), (0.5, 1, 1.5)))
+    assert (table["value"] * 1e8).tolist() == pytest.approx([10, 10, 10, 10, 0, 0])
 
 
 def test_the_simulation_is_seeded_and_centres_on_the_expected_revenue():
