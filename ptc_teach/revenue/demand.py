@@ -16,6 +16,7 @@ from ptc_teach.revenue.network import Network
 
 MOST_STREAMS, MOST_CELLS, MOST_CANDIDATES = 10_000_000, 200_000_000, 1_000_000
 BLOCK_CELLS = 2_000_000  # work on a large table goes in blocks, with a look at the clock between
+ROW_CELLS = 100  # a turn of a Python loop takes about as long as so many cells
 
 
 @dataclass(frozen=True, repr=False)
@@ -124,7 +125,7 @@ def draw(
 def _one_a_period(rates: Floats, count: int, random: np.random.Generator, clock: Clock) -> Streams:
     periods, products = rates.shape
     requests = np.empty((periods, count), np.int64)
-    for block in blocks(periods, max(products // 4, count), clock):
+    for block in blocks(periods, max(products // 4, count, ROW_CELLS), clock):
         edges, asked = rates[block].T.copy(), requests[block]
         for j in range(1, products):  # several times quicker than cumsum, on a long horizon
             edges[j] += edges[j - 1]

@@ -134,7 +134,7 @@ class Network:
         """The chance of a request for each product, or from each segment, by period."""
         if self.customers is None:
             return self.probabilities
-        return np.tile(self.customers.rates, (self.periods, 1))
+        return np.broadcast_to(self.customers.rates, (self.periods, len(self.customers.rates)))
 
     def demand(self, period: int = 0) -> Floats:
         """The expected requests for each product, from a period on."""

@@ -16,7 +16,7 @@ from ptc_teach.revenue.demand import Streams, check_cells
 from ptc_teach.revenue.network import Network
 
 MOST_RESOLVES, MOST_PACKED = 1_000_000, 5_000_000
-FEW_STREAMS = 200  # with so few, the time goes into the slots, however little is in them
+FEW = 200  # with so few streams and re-solves, it pays to pack the requests into fewer slots
 Resolves = int | Iterable[int]
 
 
@@ -153,9 +153,10 @@ def simulate(
     book.clock, book.memory = clock or book.clock, memory or book.memory
     book.clock.check()
     is_steady = vars(type(policy)).get("_is_steady") and network.customers is None
-    if not is_steady or len(streams) > FEW_STREAMS or streams.requests.size > MOST_PACKED:
-        return _sell(book, policy, streams, resolves)
     times = resolve_periods(resolves, network.periods)
+    is_small = max(len(streams), len(times)) <= FEW and streams.requests.size <= MOST_PACKED
+    if not (is_steady and is_small):
+        return _sell(book, policy, streams, times)
     check_streams(network, streams)
     packed, moved = streams.packed(times)
     outcome = _sell(book, policy, packed, times)

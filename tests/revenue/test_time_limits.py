@@ -161,7 +161,7 @@ def test_a_deadline_counts_the_wait_in_another_process(now, monkeypatch):
 
 
 @settings(max_examples=15)
-@given(st.integers(0, 999), st.sampled_from([0, 0.4]), st.sampled_from([1, 4, 999, [3, 4, 900]]))
+@given(st.integers(0, 999), st.sampled_from([0, 0.4]), st.sampled_from([1, 4, 150, [3, 4, 900]]))
 def test_skipping_idle_slots_changes_no_sale(seed, cv, resolves):
     network = revenue.load("flexible" if seed % 2 else "hub")
     streams = revenue.draw(network, 3, seed, cv)
