@@ -102,9 +102,11 @@ def write_files(
             with in_words(path):
                 change.commit()
         undo.pop_all()
-    for change in changes.values():
-        change.tidy()
-        _WRITTEN[change.target] = hashlib.sha256(change.data).digest()
+    with ExitStack() as backups:
+        for change in changes.values():
+            backups.callback(change.tidy)
+        for change in changes.values():
+            _WRITTEN[change.target] = hashlib.sha256(change.data).digest()
 
 
 @contextmanager

@@ -143,16 +143,19 @@ class Figure:
 
         try:
             svg = vl_convert.vegalite_to_svg(self.to_dict())
-        except ValueError as error:
-            raise InputError(f"The chart cannot be drawn: {str(error)[:300]}") from error
-        if form == ".svg":
-            return svg.encode()
-        if form == ".pdf":
-            return vl_convert.svg_to_pdf(svg)
-        sides = re.findall(r' (?:width|height)="([0-9.]+)"', svg[: svg.index(">")])
-        longest = max(map(float, sides), default=0)
-        at_most("The picture's length in pixels", longest, MOST_PIXELS, "Save it as .svg or .pdf.")
-        return vl_convert.svg_to_png(svg, scale=scale)
+            if form == ".svg":
+                return svg.encode()
+            if form == ".pdf":
+                return vl_convert.svg_to_pdf(svg)
+            sides = re.findall(r' (?:width|height)="([0-9.]+)"', svg[: svg.index(">")])
+            longest = max(map(float, sides), default=0)
+            at_most("The picture's length in pixels", longest, MOST_PIXELS, "Save it as .svg.")
+            return vl_convert.svg_to_png(svg, scale=scale)
+        except InputError:
+            raise
+        except (ValueError, RuntimeError) as error:
+            reason = " ".join(str(error).splitlines()[:2])
+            raise InputError(f"The chart cannot be drawn. {reason}") from error
 
     def html(self) -> Html:
         """Markup that draws the figure on a page that has loaded ``vega()``."""

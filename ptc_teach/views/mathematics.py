@@ -112,7 +112,8 @@ def _dual(moment: Moment) -> Html:
 
 def dual_plane(moment: Moment) -> Figure:
     """Each column is a cut in the plane of the two duals. A new one removes the current point."""
-    step, (low, high) = moment.step, moment.scales.duals
+    step, (words, scales) = moment.step, moment.phase
+    low, high = scales.duals
     box = (1.2 * low, 1.2 * high if high > low else 1.0)
     corners = [(box[0], box[0]), (box[1], box[0]), (box[1], box[1]), (box[0], box[1])]
     allowed, cuts = corners, []
@@ -139,8 +140,7 @@ def dual_plane(moment: Moment) -> Figure:
         if s.solved and s.first_phase == step.first_phase
     ]
     region = [{"x": x, "y": y, "order": k} for k, (x, y) in enumerate(allowed)]
-    unit = "first phase" if step.first_phase else moment.lens.words.unit
-    chart = _plane(moment.lens.row_names[0], moment.lens.row_names[1], unit, box)
+    chart = _plane(moment.lens.row_names[0], moment.lens.row_names[1], words.unit, box)
     return Figure(chart, {"rows": cuts, "points": points, "region": region})
 
 

@@ -98,11 +98,12 @@ def duals(moment: Moment) -> Figure:
             }
         )
     referenced = any(reference is not None for reference in lens.references)
+    words, scales = moment.phase
     chart = _duals(
-        lens.words,
+        words,
         lens.ticks(8),
         len(lens.names),
-        moment.scales.duals,
+        scales.duals,
         referenced,
         lens.summed,
         moment.smoothing,
@@ -278,7 +279,8 @@ def pricing(moment: Moment) -> Figure:
                 "pick": "" if position is None else f"column {position}",
             }
         )
-    chart = _pricing(moment.lens.words, moment.scales.reduced_costs)
+    words, scales = moment.phase
+    chart = _pricing(words, scales.reduced_costs)
     return Figure(
         chart,
         {

@@ -196,4 +196,5 @@ def _series(values: "pd.Series[str]") -> alt.Color:
     legend = alt.Legend(
         title=None, labelLimit=260, columns=max(1, 60 // (4 + max(map(len, names), default=0)))
     )
-    return alt.Color("series:N", scale=alt.Scale(domain=names), legend=legend)
+    # A legend of nothing would make the picture infinitely large.
+    return alt.Color("series:N", scale=alt.Scale(domain=names), legend=legend if names else None)

@@ -8,7 +8,7 @@ from functools import cached_property
 from ptc_teach.clock import Clock
 from ptc_teach.colgen.integer import IntegerSolution, integer_phase
 from ptc_teach.colgen.loop import ColumnGeneration
-from ptc_teach.colgen.protocol import Column, sign_of
+from ptc_teach.colgen.protocol import Column, Words, sign_of
 from ptc_teach.colgen.step import FINAL, Step
 from ptc_teach.views.lens import Lens, Scales
 
@@ -46,6 +46,15 @@ class Moment:
     @property
     def sign(self) -> int:
         return sign_of(self.lens.formulation)
+
+    @cached_property
+    def phase(self) -> tuple[Words, Scales]:
+        """The words and scales for this step's duals. Those of a first phase are not money."""
+        if not self.step.first_phase:
+            return self.lens.words, self.scales
+        words = replace(self.lens.words, objective="first phase", unit="first phase")
+        steps = [step for step in self.steps if step.first_phase]
+        return words, Scales().covering(steps, self.lens, open_ended=False)
 
     @cached_property
     def columns(self) -> tuple[Column, ...]:

@@ -132,10 +132,6 @@ def _read(files: Sequence[Mapping[str, Any]], decimal: str | None) -> Instance:
             if path.exists():
                 raise InputError(Problem("it is there twice.", "Choose one of them.", path.name))
             path.write_bytes(file["content"])
-        books = [book.name for book in folder.iterdir() if book.suffix.lower() in WORKBOOK_SUFFIXES]
-        if books and len(files) > 1:
-            fix = "Upload one workbook, or only CSV files."
-            raise InputError(Problem("it came with other files.", fix, min(books)))
         try:
             return load(path if len(files) == 1 else folder, decimal=decimal)
         except InputError as error:

@@ -69,6 +69,12 @@ def test_a_log_axis_leaves_out_zeros_and_says_so():
     assert figure.table.equals(table) and figure.title == "Gaps"
 
 
+def test_a_chart_with_nothing_left_to_draw_still_has_its_picture():
+    table = pd.DataFrame({"step": [1], "gap": [0], "run": ["a"]})
+    figure = charts.lines(table, "step", "gap", log="y", colour="run", **LABELS)
+    assert "image/png" in figure._repr_mimebundle_()
+
+
 def test_small_bars_keep_their_digits():
     table = pd.DataFrame({"row": ["a", "b", None], "dual": [1e-12, 4e-12, None]})
     assert {"4e-12", "(blank)"} <= set(texts(charts.bars(table, "row", "dual", **LABELS)))

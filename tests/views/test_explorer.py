@@ -301,6 +301,8 @@ def test_a_first_phase_is_shown_without_costs(sense):
     said = every_tab(explorer)
     assert "This is a first phase" in said and "at a penalty" not in said
     assert "the sum of the artificial columns" in said
+    axis = explorer.figure("duals").to_dict()["layer"][0]["encoding"]["y"]
+    assert (axis["title"], max(map(abs, axis["scale"]["domain"]))) == ("first phase", 1)
     do(explorer, ("pick", "column 0"), ("tab", "Overview"))
     assert explorer.table("path")["value"].abs().tolist() == pytest.approx([1e-6])
     ending = do(explorer, "step")

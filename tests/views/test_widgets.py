@@ -39,6 +39,7 @@ def cell(tmp_path, capsys):
     shell.push({"explore": explore, "ipywidgets": ipywidgets, "views": views})
     run.alive, run.names, run.made = alive, shell.user_ns, made
     yield run
+    shell.reset()
     shell.restore_sys_module_state()
     InteractiveShell.clear_instance()
 
