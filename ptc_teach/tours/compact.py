@@ -19,10 +19,6 @@ from ptc_teach.tours.rules import Offer, Rules, Sale
 
 CROWD = 1_000_000  # from so many tourists on, SCIP's relative tolerance nears a whole place
 RELEASED = 20  # the tourists of each package who are planned again, in a crowd
-TOO_LARGE = (
-    f"The compact model would have over {scip.MOST_VARIABLES:,} variables, and was not searched. "
-    "A better plan needs fewer events, package types, segments or scenarios."
-)
 
 
 class Result(NamedTuple):

@@ -13,6 +13,7 @@ import numpy as np
 from ptc_teach.arrays import Floats, Ints
 from ptc_teach.colgen.protocol import Choice, Column, Row, Words
 from ptc_teach.errors import InputError, nearest, one_of, whole
+from ptc_teach.tours.checking import check_visits, span
 from ptc_teach.tours.instance import Instance
 from ptc_teach.tours.rules import Offer, Rules, Sale
 from ptc_teach.tours.wrapping import sales_of
@@ -185,7 +186,7 @@ class TourFormulation:
     def sources(self) -> dict[str, str]:
         types, rules = self.rules.region.type_names, {}
         for offer in self.rules.offers:
-            parts = [f"{_span(least, most)} {types[t]}" for t, least, most in offer.pattern]
+            parts = [f"{span(least, most)} {types[t]}" for t, least, most in offer.pattern]
             band = "" if offer.segment is None else ", priced {:g} to {:g}".format(*offer.band)
             rules[offer.name] = ", ".join(parts) + band
         return rules
@@ -217,33 +218,9 @@ class TourFormulation:
         return {names[e]: y for e, y in self.rules.visits(column)} | {TOURISTS: column.data}
 
     def check(self, column: Column) -> None:
-        rules, region, offer = self.rules, self.rules.region, self.offer(column.source)
-        visits, tourists = rules.visits(column), column.data
-        if not isinstance(tourists, int) or tourists < 1:
-            raise InputError("A column is for one tourist or more. Make it with .column(...).")
-        if not visits:
-            raise InputError("A package is never empty. Pick an event.")
-        caps, counts = self.caps(offer), Counter[int]()
-        for e, y in visits:
-            name = region.event_names[e]
-            if not 0 < y <= tourists:
-                raise InputError(f"Nobody visits an event twice: {name} has {y} for {tourists}.")
-            if y > caps[e]:
-                raise InputError(f"{name} can take {caps[e]} visits from one {self.nouns[0]}.")
-            counts[int(region.type_of[e])] += y
-        for t, kind in enumerate(region.type_names):
-            least, most = (int(n[offer.package, t]) * tourists for n in (region.least, region.most))
-            if not least <= counts[t] <= most:
-                crowd = f" for {tourists} tourists" if tourists > 1 else ""
-                raise InputError(
-                    f"'{offer.name}' takes {_span(least, most)} of the type {kind}{crowd}, "
-                    f"and this has {counts[t]}."
-                )
-        price = rules.price(offer, [e for e, _ in visits])
-        if not offer.in_band(price):
-            low, high = offer.band
-            raise InputError(f"This segment pays {low:g} to {high:g}, and the price is {price:g}.")
-        right = rules.column(offer, visits, tourists)
+        rules, offer = self.rules, self.offer(column.source)
+        check_visits(rules, offer, column, self.caps(offer), self.nouns[0])
+        right = rules.column(offer, rules.visits(column), column.data)
         if self._prices_its_own_way and column[:2] != right[:2]:
             right = self._as_priced(right) or right
         if right.entries != column.entries or not math.isclose(right.cost, column.cost):
@@ -321,7 +298,3 @@ class TourFormulation:
 
     def __repr__(self) -> str:
         return self.words.title
-
-
-def _span(least: int, most: int) -> str:
-    return str(least) if least == most else f"{least} to {most}"

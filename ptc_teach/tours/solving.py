@@ -22,6 +22,10 @@ METHODS = ("exact", "imp", "bmp")
 LARGE = 150
 MOST_COLUMNS = 20_000  # in one round: nothing can stop the master while it takes them in
 MANY_ROWS = 50_000  # with more, it takes a second merely to round a master that earns nothing yet
+TOO_LARGE = (
+    "The region is too large for the exact search, which was not made. A better plan needs fewer "
+    "events, package types, segments or scenarios."
+)
 GREEDY = "The columns so far make a poorer plan than a greedy rule, so this is the greedy plan."
 
 
@@ -124,9 +128,10 @@ def plan_of(run: ColumnGeneration, time_limit: float | Clock | None = 10) -> Pla
 
 def exact_plan(rules: Rules, clock: Clock, on_step: Hook | Iterable[Hook] | None = None) -> Plan:
     plan = Plan.of(rules, "exact", *exact_sales(rules, clock, on_step))
-    if plan.status != "optimal" and not counts.applies(rules) and compact.too_large(rules):
-        return replace(plan, notes=(*plan.notes, compact.TOO_LARGE))
-    return plan
+    if plan.status == "optimal" or counts.applies(rules):
+        return plan
+    unsearched = compact.too_large(rules) or (rules.segments and not segmented.listable(rules))
+    return replace(plan, notes=(*plan.notes, TOO_LARGE)) if unsearched else plan
 
 
 def exact_sales(

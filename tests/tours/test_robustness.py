@@ -82,7 +82,7 @@ def test_a_pricing_mip_keeps_the_clock_of_its_run():
 def test_a_model_too_large_to_search_says_so(monkeypatch):
     monkeypatch.setattr(scip, "MOST_VARIABLES", 10)
     plan = ptc.solve(ptc.load("25t3-scenarios"))
-    assert plan.status == "feasible" and "was not searched" in plan.notes[-1]
+    assert plan.status == "feasible" and "too large for the exact search" in plan.notes[-1]
 
 
 @pytest.mark.parametrize(
