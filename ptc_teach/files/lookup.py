@@ -42,7 +42,9 @@ class Lookup:
         """
         pieces = re.split(f"([{re.escape(separators)}])", text)
         marks, count = ["", *pieces[1::2]], len(pieces) // 2 + 1
-        longest = 2 + max(self._most(mark) for mark in marks) * len(set(marks) - {""})
+        longest = 1 + sum(map(self._most, set(marks))) + ("," in marks)  # as in "March 1, 2027"
+        if longest == 1:
+            return list(zip(marks, map(str.strip, pieces[::2]), strict=True))
         # best[k] splits the first k pieces: with the fewest unknown names, and then the fewest.
         best: list[tuple[int, int, int, str]] = [(0, 0, 0, "")]
         for end in range(1, count + 1):

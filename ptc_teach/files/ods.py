@@ -17,6 +17,15 @@ from ptc_teach.files.screen import Screen, Tab
 _ODF = "{urn:oasis:names:tc:opendocument:xmlns:%s:1.0}"
 TABLE, OFFICE, TEXT, STYLE = _ODF % "table", _ODF % "office", _ODF % "text", _ODF % "style"
 _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
+# Each cell is asked for these, so they are joined just once.
+_ROW, _PARAGRAPH, _KIND, _NUMBER = (
+    TABLE + "table-row",
+    TEXT + "p",
+    OFFICE + "value-type",
+    OFFICE + "value",
+)
+_TALL, _WIDE = TABLE + "number-rows-spanned", TABLE + "number-columns-spanned"
+_TIMES = TABLE + "number-columns-repeated"
 _DURATION = re.compile(r"P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 
 
@@ -33,17 +42,20 @@ def tabs(content: IO[bytes]) -> list[Tab]:
     rows: list[Run] = []
     columns: list[Run] = []
     marks, top = Screen(), 0
+    cell_parts = {_PARAGRAPH, TABLE + "table-cell"}
     for _, element in iterparse(content):
-        if element.tag == TABLE + "table-row":
+        if (tag := element.tag) in cell_parts:
+            continue
+        if tag == _ROW:
             rows.append(_run(element, "rows", _cells(element, top, marks)))
             top += rows[-1].times
             element.clear()
-        elif element.tag == TABLE + "table-column":
+        elif tag == TABLE + "table-column":
             columns.append(_run(element, "columns", ""))
-        elif element.tag == STYLE + "style":
+        elif tag == STYLE + "style":
             if any(part.get(TABLE + "display") == "false" for part in element):
                 unseen_styles.add(element.get(STYLE + "name"))
-        elif element.tag == TABLE + "table":
+        elif tag == TABLE + "table":
             screen = partial(_screen, _trimmed(rows), columns, marks)
             hidden = element.get(TABLE + "style-name", "") in unseen_styles
             found.append(Tab(element.get(TABLE + "name", ""), screen, hidden, len(rows) < 99))
@@ -56,12 +68,12 @@ def _cells(row: Element, top: int, marks: Screen) -> list[Run]:
     """A row's cells. Those that are merged, or that show nothing, are noted in ``marks``."""
     cells, left = [], 0
     for cell in row:
-        cells.append(run := _run(cell, "columns", _value(cell)))
-        tall = int(cell.get(TABLE + "number-rows-spanned", 1))
-        wide = int(cell.get(TABLE + "number-columns-spanned", 1))
+        shown = "\n".join([_text(part) for part in cell if part.tag == _PARAGRAPH])
+        cells.append(run := Run(_value(cell, shown), max(1, int(cell.get(_TIMES, 1)))))
+        tall, wide = int(cell.get(_TALL, 1)), int(cell.get(_WIDE, 1))
         if tall > 1 or wide > 1:
             marks.merged.append(Area(top, left, top + tall - 1, left + wide - 1))
-        if type(run.content) is float and len(cell) == 1 and not _text(cell[0]):
+        if not shown and len(cell) and type(run.content) is float:
             marks.invisible.append(cell_name(top, left))
         left += run.times
     return _trimmed(cells)
@@ -104,13 +116,12 @@ def _trimmed(runs: list[Run]) -> list[Run]:
     return runs
 
 
-def _value(cell: Element) -> Any:
-    kind = cell.get(OFFICE + "value-type")
-    shown = "\n".join([_text(part) for part in cell if part.tag == TEXT + "p"])
+def _value(cell: Element, shown: str) -> Any:
+    kind = cell.get(_KIND)
     if cell.get(_CALC_TYPE) == "error":
         return Unreadable.error(shown)
-    if kind in ("float", "percentage", "currency") and OFFICE + "value" in cell.attrib:
-        number = float(cell.attrib[OFFICE + "value"])
+    if kind in ("float", "percentage", "currency") and _NUMBER in cell.attrib:
+        number = float(cell.attrib[_NUMBER])
         if kind == "percentage":
             return Shown.of(number, shown if "%" in shown else f"{100 * number:.15g}%", 0.01, "%")
         return as_seen(number, shown.strip())
@@ -119,12 +130,14 @@ def _value(cell: Element) -> Any:
     if kind == "time" and (span := _DURATION.fullmatch(cell.get(OFFICE + "time-value", ""))):
         days, hours, minutes, seconds = (float(part or 0) for part in span.groups())
         return moment_of(datetime.timedelta(days, seconds, minutes=minutes, hours=hours))
-    if TABLE + "formula" in cell.attrib and kind != "string" and cell.find(TEXT + "p") is None:
+    if TABLE + "formula" in cell.attrib and kind != "string" and cell.find(_PARAGRAPH) is None:
         return Unreadable.formula()
     return cell.get(OFFICE + "string-value", shown)
 
 
 def _text(element: Element) -> str:
+    if element.tag == _PARAGRAPH and not len(element):
+        return element.text or ""
     if element.tag == TEXT + "s":
         return " " * min(int(element.get(TEXT + "c", 1)), 100)
     if element.tag in (TEXT + "tab", TEXT + "line-break"):

@@ -74,7 +74,8 @@ def _unqualified(unit: str) -> bool:
 
 def _readings(schema: Schema, name: str, header: str) -> list[tuple[str, str]]:
     """A header as a name and a unit. Names have none: "spot seconds" does not head the spots."""
-    return splits(header)[:2] if name == next(iter(schema.columns)) else splits(header)
+    names_rows = name == next(iter(schema.columns)) and not schema.settings
+    return splits(header)[:2] if names_rows else splits(header)
 
 
 def _by_name(schema: Schema, name: str, free: Mapping[int, str]) -> Iterator[list[Match]]:
