@@ -250,4 +250,6 @@ def compare(
             if isinstance(policy, _Planned):
                 policy.unproven = plan.run.columns
     scores = rounds.run(count, network.periods, progress)
-    return summary(scores, baseline, network.total_seats, [*chosen, "bound"])
+    table = summary(scores, baseline, network.total_seats, [*chosen, "bound"])
+    table.attrs["notes"] = (*market.notes, *rounds.notes)
+    return table

@@ -65,7 +65,7 @@ def compare(
         By policy: the ``mean`` revenue with its 95 % interval ``low, high``; the paired ``gain``
         over the ``baseline`` with ``gain_low, gain_high``; the ``load_factor``; the share of the
         revenue ``opportunity`` won, from fcfs to hindsight; and the number of ``streams``.
-        Hindsight is an LP, so a bound.
+        Hindsight is an LP, so a bound. ``attrs["notes"]`` has the network's notes and the warnings.
     """
     clock, chosen = Clock.of(time_limit), {"fcfs": Policy()} | named(policies)
     if not isinstance(network, Network):
@@ -95,7 +95,9 @@ def compare(
     rounds = Rounds(chosen, deal, ("hindsight", hindsight), executor, clock)
     rounds.check(authorised(network, overbooking))
     scores = rounds.run(count, max(network.periods, int(network.demand().sum())), progress)
-    return summary(scores, baseline, network.total_seats, [*chosen, "hindsight"])
+    table = summary(scores, baseline, network.total_seats, [*chosen, "hindsight"])
+    table.attrs["notes"] = (*network.notes, *rounds.notes)
+    return table
 
 
 def summary(

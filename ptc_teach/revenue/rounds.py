@@ -51,6 +51,7 @@ class Rounds:
         self.memories = {name: Memory() for name in policies}
         self.failures: dict[str, BaseException] = {}
         self.seconds = dict.fromkeys(self.others, 0.0)
+        self.notes: tuple[str, ...] = ()
 
     def check(self, network: Network) -> None:
         """Refuse a policy that cannot work, before any work. On an executor it just fails."""
@@ -66,7 +67,8 @@ class Rounds:
         having = {name for scores in self.scores.values() for name in scores}
         size = max((n for n, scores in self.scores.items() if having <= set(scores)), default=0)
         scores = self.scores.get(size, {})
-        for note in self._notes(scores, size, streams):
+        self.notes = tuple(self._notes(scores, size, streams))
+        for note in self.notes:
             warnings.warn(note, stacklevel=3)
         return {name: scores[name] for name in [*self.policies, self.top] if name in scores}
 

@@ -272,3 +272,9 @@ def test_the_tour_master_is_a_dlp_and_late_choice_can_always_be_served():
     )
     assert (served.status, n.sum()) == (0, 185)
     assert tours.ways_to_sell(region)["revenue"].is_monotonic_increasing
+
+
+def test_a_comparison_keeps_the_notes_of_its_network():
+    network = revenue.load("leg")
+    network.notes = ("Row 3 is hidden.",)
+    assert revenue.compare(network, streams=5).attrs["notes"] == network.notes
