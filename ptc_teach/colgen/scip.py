@@ -170,8 +170,8 @@ def optimize(model: Any, clock: Clock) -> str:
 
 def _reported(status: str, clock: Clock) -> str:
     """Make the status and the clock agree on why SCIP stopped."""
-    if status == "userinterrupt" and clock.expired and not clock.interrupted:
-        status = "timelimit"  # it was we who asked
+    if status in ("userinterrupt", "timelimit") and clock.expired:  # SCIP cannot tell which it was
+        status = "userinterrupt" if clock.interrupted else "timelimit"
     if status == "timelimit":
         clock.use_up()
     elif status == "userinterrupt":

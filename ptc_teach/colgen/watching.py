@@ -1,10 +1,11 @@
 """A SCIP model that can be left behind, for the moments in which SCIP does not listen.
 
-SCIP cannot be stopped inside an LP, a heuristic's own MIP or the search for symmetry, and no other
-thread may read a model while it works. So each best solution and bound is copied as it is found.
+SCIP cannot be stopped inside a heuristic's own MIP or the search for symmetry, and no other thread
+may read a model while it works. So each best solution and bound is copied as it is found.
 """
 
 import contextlib
+import ctypes
 import math
 import weakref
 from dataclasses import dataclass, field
@@ -76,6 +77,20 @@ class WatchedModel(pyscipopt.Model):
         if self.getStage() in (SCIP_STAGE.PRESOLVING, SCIP_STAGE.SOLVING):
             with contextlib.suppress(Exception):  # SCIP refuses if it has just left the stage
                 self.interruptSolve()
+        if self.getStage() == SCIP_STAGE.SOLVING:
+            self._interrupt_lp()
+
+    def _interrupt_lp(self) -> None:
+        """Or else a root LP keeps a core busy for minutes. PySCIPOpt does not wrap this call.
+
+        Where SCIP's library cannot be reached this way, as on Windows, the LP runs to its end.
+        """
+        with contextlib.suppress(OSError, AttributeError, ValueError):
+            unwrap = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)
+            address = unwrap(("PyCapsule_GetPointer", ctypes.pythonapi))(
+                self.to_ptr(False), b"scip"
+            )
+            ctypes.CDLL(pyscipopt.scip.__file__).SCIPinterruptLP(ctypes.c_void_p(address), 1)
 
     def leave(self, status: str) -> None:
         """Stop waiting for SCIP, which ends on its own, and keep what it had found."""
