@@ -132,11 +132,11 @@ class Session:
         while not (self.at_end or clock.expired):
             self.forward(halves=False)
 
-    def finish(self, seconds: float) -> None:
+    def finish(self, seconds: float, progress: bool) -> None:
         """As ``hurry``, but it breaks off even within a step. The last step then says so."""
         known = len(self.run.steps)
         if not self.finished:
-            self.run.run(seconds)
+            self.run.run(seconds, progress=progress)
             self._cover(known - 1)
         self.go(len(self.run.steps))
 

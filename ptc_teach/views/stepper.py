@@ -11,6 +11,7 @@ from ptc_teach.colgen.protocol import Buildable
 from ptc_teach.errors import InputError
 from ptc_teach.views import mathematics, narration, panels
 from ptc_teach.views.board import Frame
+from ptc_teach.views.figure import static
 from ptc_teach.views.markup import Html, button, menu, plot, slider, tag
 from ptc_teach.views.model_views import view_of
 from ptc_teach.views.pricer import Pricer
@@ -171,7 +172,7 @@ class Stepper:
 
     def _stills_of_one(self, first_tab: str) -> Iterator[tuple[Mapping[str, object], Frame]]:
         session = self.session
-        session.finish(STILL_SECONDS)
+        session.finish(STILL_SECONDS, progress=not static())
         session.solve_integer()
         count = session.number
         numbers = np.unique(np.linspace(1, count, min(count, MOST_STILLS)).round()).astype(int)
