@@ -6,12 +6,12 @@ import json
 import math
 import os
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ptc_teach.arrays import Floats
+from ptc_teach.atomic import expanded, remember_input
 from ptc_teach.colgen.checks import checked_columns
 from ptc_teach.colgen.loop import ColumnGeneration
 from ptc_teach.colgen.master import frozen
@@ -98,7 +98,8 @@ def load_run(path: str | os.PathLike[str]) -> ColumnGeneration:
     InputError
         If the file is missing, damaged, no saved run, or from a newer version.
     """
-    path = Path(path).expanduser()
+    path = expanded(path)
+    remember_input(path)
     name, again = path.name, "Save the run again, or use another copy."
     try:
         check_size(name, size=path.stat().st_size)

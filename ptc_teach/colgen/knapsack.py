@@ -97,14 +97,14 @@ def shared_step(weights: Floats) -> float:
 
 
 def _too_fine(weights: Floats, capacity: float, what: str) -> str:
-    limit = f"and the limit is {MOST_STEPS:,}"
+    """A message that names the weight with the most digits, the limit, and a step that would do."""
     coarse = 10.0 ** math.ceil(math.log10(capacity / MOST_STEPS))
     off_the_grid = np.abs(weights / coarse - (weights / coarse).round())
     worst = int(off_the_grid.argmax())
     step = shared_step(weights)
-    steps = f"{capacity / step:,.0f} steps of {step:.6g}" if step else "too many steps"
+    steps = f"{capacity / step:,.0f} steps of {step:.6g}" if step else "far more"
     return (
-        f"The {what} have too many digits: {what}[{worst}] is {weights[worst]:.15g}. The knapsack "
-        f"would count {capacity:,.15g} in {steps}, {limit}. Round the {what} up to multiples of "
-        f"{coarse:g}."
+        f"{what}[{worst}] is {weights[worst]:.15g}, which has too many digits for a total of "
+        f"{capacity:,.15g}. The knapsack's limit is {MOST_STEPS:,} steps, and it would need "
+        f"{steps}. Round {what} up to multiples of {coarse:g}."
     )

@@ -33,7 +33,8 @@ EVENTS = Schema(
         "value": "admission, admission fee, admission price, entry fee, entrance fee, entry price",
         "capacity": "maximum capacity, total capacity, max visitors, maximum visitors, spaces",
         "demand": "attendance, visits, tourists, guests, customers, demand forecast, "
-        "visitor numbers, visitor count, visitor demand, total visitors, total demand, footfall",
+        "visitor numbers, visitor count, visitor demand, total visitors, total demand, footfall, "
+        "max demand, maximum demand",
     },
 )
 PACKAGES = Schema(

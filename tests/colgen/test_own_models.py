@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import ptc_teach as ptc
-from ptc_teach import choice, classics
+from ptc_teach import choice, classics, runs
 from ptc_teach.colgen import what_if
 from tests.colgen.toys import Listed, textbook
 
@@ -273,3 +273,14 @@ def test_a_first_round_that_is_cut_short_keeps_its_master(trouble):
     assert last.status == ("time limit" if trouble is TimeoutError else "interrupted")
     del model.price
     assert run.run().objective == pytest.approx(3)
+
+
+def test_a_loaded_run_is_replaced_only_by_a_run(tmp_path):
+    path = tmp_path / "run.json"
+    path.write_bytes(runs.run_bytes(ptc.ColumnGeneration(ptc.CuttingStock([3], [1], 10))))
+    run = ptc.load_run(path)
+    with pytest.raises(ptc.InputError, match="is an input"):
+        ptc.save(ptc.solve(ptc.load("tiny")), path)
+    run.run()
+    ptc.save(run, path)
+    assert ptc.load_run(path).steps[-1].status == "optimal"
