@@ -26,6 +26,7 @@ TOO_LARGE = (
     "The region is too large for the exact search, which was not made. A better plan needs fewer "
     "events, package types, segments or scenarios."
 )
+LISTING_SECONDS = 1e-5  # for each event: kept back from the search, to list the plan
 GREEDY = "The columns so far make a poorer plan than a greedy rule, so this is the greedy plan."
 
 
@@ -82,18 +83,21 @@ def solve(
     rules, notes = Rules(region, group_size, inconvenience_cost), []
     if bunch_limit is not None and whole("bunch_limit", bunch_limit) and method != "bmp":
         notes.append("bunch_limit shapes only the columns of method='bmp', and had no effect.")
+    search = clock.part(most=max(0.0, clock.remaining - LISTING_SECONDS * len(rules.values)))
     with clock.sheltered(), clock.progress(f"Solving {region.name}", progress):
         if method == "exact":
-            plan = exact_plan(rules, clock, on_step)
+            plan = exact_plan(rules, search, on_step)
         else:
             model: IMP | BMP = IMP(region, columns_per_type=columns_for(rules))
             if method == "bmp":
                 model = BMP(region, bunch_limit=bunch_limit, group_size=group_size)
             run = ColumnGeneration(model.under(rules), on_step=on_step)
-            last = segmented.last_step(run, clock.part(0.8))
-            plan = plan_of(run, clock)
+            last = segmented.last_step(run, search.part(0.8))
+            plan = plan_of(run, search)
             if last.status == "time limit":
-                clock.use_up()  # what is left is too little to go on with
+                search.use_up()  # what is left is too little to go on with
+    if search.expired:
+        clock.use_up()
     return replace(plan, notes=(*plan.notes, *notes, *limit_notes(clock, plan.status)))
 
 
