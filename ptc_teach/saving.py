@@ -42,13 +42,22 @@ def save(subject: Any, path: str | os.PathLike[str]) -> None:
     save_all(subject, [path])
 
 
-def save_all(subject: Any, paths: Iterable[str | os.PathLike[str]]) -> None:
-    """``save`` in several forms: all of them are written, or none."""
+def save_all(
+    subject: Any,
+    paths: Iterable[str | os.PathLike[str]],
+    seconds: float = export.ANALYSIS_SECONDS,
+) -> None:
+    """``save`` in several forms: all of them are written, or none.
+
+    A plan's workbook and report hold analyses, which share the ``seconds``.
+    """
+    paths = list(paths)
+    analysed = sum(str(path).lower().endswith((".xlsx", ".html")) for path in paths)
     inputs, files = _inputs_of(subject), dict[Path, bytes]()
     for path in paths:
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"Give the path as a text or a Path, not {path!r:.40}.")
-        files |= _files(subject, expanded(path))
+        files |= _files(subject, expanded(path), seconds / max(1, analysed))
     check_no_new_table(files, inputs)
     renewed = [path for path in files if _holds_a_run(subject) and _is_saved_run(path)]
     write_files(files, inputs, renewed=renewed)
@@ -67,10 +76,10 @@ def _inputs_of(subject: Any) -> tuple[Path, ...]:
     return inputs_of(getattr(subject, "app", subject))
 
 
-def _files(subject: Any, path: Path) -> dict[Path, bytes]:
+def _files(subject: Any, path: Path, seconds: float) -> dict[Path, bytes]:
     if isinstance(subject, Plan):
         check_plan_path(path, subject.region)
-        return {path: _plan_bytes(subject, path.suffix.lower())}
+        return {path: _plan_bytes(subject, path.suffix.lower(), seconds)}
     if isinstance(subject, Result):
         _check_form(path, "result", (".xlsx", ".csv"))
         if path.suffix.lower() == ".csv":
@@ -96,9 +105,9 @@ def _check_form(path: Path, what: str, forms: tuple[str, ...]) -> None:
         )
 
 
-def _plan_bytes(plan: Plan, form: str) -> bytes:
+def _plan_bytes(plan: Plan, form: str, seconds: float) -> bytes:
     if form == ".xlsx":
-        return export.plan_workbook(plan)
+        return export.plan_workbook(plan, seconds)
     if form == ".csv":
         return csv_bytes(export.package_table(plan))
     if form == ".json":
@@ -106,7 +115,7 @@ def _plan_bytes(plan: Plan, form: str) -> bytes:
         return text.encode(errors="backslashreplace")
     from ptc_teach.views.report import report
 
-    return report(plan).encode(errors="xmlcharrefreplace")
+    return report(plan, seconds).encode(errors="xmlcharrefreplace")
 
 
 def _instance_files(instance: Any, path: Path) -> dict[Path, bytes]:

@@ -115,9 +115,12 @@ class BranchAndPrice:
         twin._open = [copy.copy(waiting) for waiting in self._open]
         return twin
 
-    def step(self) -> Node:
-        """Deal with the most promising node. A finished search returns its last node again."""
-        clock = Clock()
+    def step(self, time_limit: float | Clock | None = None) -> Node:
+        """Deal with the most promising node. A finished search returns its last node again.
+
+        If the time runs out first, it raises ``TimeoutError`` and the node stays open.
+        """
+        clock = Clock.of(time_limit)
         try:
             return self._step(clock)
         except TimeoutError:

@@ -13,7 +13,7 @@ from ptc_teach.atomic import write_files
 from ptc_teach.clock import Clock
 from ptc_teach.colgen import lpfile, pricing
 from ptc_teach.colgen.checks import checked_columns, checked_rows, users_columns
-from ptc_teach.colgen.master import Master, Solution
+from ptc_teach.colgen.master import NOTHING, Master, Solution
 from ptc_teach.colgen.protocol import Column, Formulation, sign_of, words_of
 from ptc_teach.colgen.rounds import Round
 from ptc_teach.colgen.smoothing import checked_option
@@ -140,6 +140,22 @@ class ColumnGeneration:
             conflict=conflict,
         )
 
+    def _unsolved_step(self) -> Step:
+        return Step(
+            number=1,
+            objective=math.nan,
+            bound=sign_of(self.formulation) * math.inf,
+            status="interrupted",
+            rows=self.rows,
+            dual_values=NOTHING,
+            columns=self._columns,
+            values=NOTHING,
+            candidates=(),
+            new_columns=(),
+            master_seconds=0.0,
+            pricing_seconds=0.0,
+        )
+
     def __iter__(self) -> Iterator[Step]:
         """The steps still to make, up to and including the one that ends the run."""
         while not (self._steps and self._steps[-1].status in FINAL):
@@ -174,8 +190,8 @@ class ColumnGeneration:
                         break
         finally:
             self._clock = None
-        if not self._steps:
-            raise KeyboardInterrupt  # it came before the first master was even built
+        if not self._steps:  # Ctrl-C came before the first master was even built
+            self._steps.append(self._unsolved_step())
         return self.pause("interrupted" if clock.interrupted else "time limit")
 
     def pause(self, status: str) -> Step:

@@ -11,6 +11,7 @@ from typing import Any
 import pyscipopt
 
 from ptc_teach.clock import Clock
+from ptc_teach.colgen.leaving import LP, kept_at_exit
 from ptc_teach.colgen.watching import WatchedModel
 from ptc_teach.errors import InputError
 
@@ -47,7 +48,7 @@ def failure_noted(clock: Clock) -> Iterator[None]:
 
 def new_lp(sense: str) -> Any:
     """An empty LP that keeps its basis from one solve to the next."""
-    lp = pyscipopt.LP(sense="maximize" if sense == "max" else "minimize")
+    lp = kept_at_exit(LP(sense="maximize" if sense == "max" else "minimize"))
     lp.setRealParam(pyscipopt.SCIP_LPPARAM.DUALFEASTOL, LP_TOLERANCE)
     lp.setRealParam(pyscipopt.SCIP_LPPARAM.FEASTOL, LP_TOLERANCE)
     lp.setIntParam(pyscipopt.SCIP_LPPARAM.PRESOLVING, 0)
@@ -95,7 +96,7 @@ def new_model(*, light: bool = False, cuts: bool = True) -> Any:
 
     Big-M models of complementarity need ``cuts`` off, or SCIP never leaves the root.
     """
-    model = WatchedModel()
+    model = kept_at_exit(WatchedModel())
     model.hideOutput()
     model.setParam("misc/catchctrlc", False)
     # At the default of 1e-6, a row with a million places could be oversold by one. Below 1e-7

@@ -57,6 +57,8 @@ def what_if(
         close = nearest(str(row), map(str, names), 0)
         raise InputError(f"There is no row '{row}'. Did you mean '{close}'?")
     position, known = names.index(row), parameters(run, names.index(row))
+    if not known:
+        raise InputError(f"The model's parameters() lists nothing to change in the row '{row}'.")
     if len(change) != 1:
         raise InputError(f"Give one change, such as {next(iter(known))}=10.")
     ((parameter, value),) = change.items()

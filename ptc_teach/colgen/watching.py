@@ -46,7 +46,7 @@ class Recorder(pyscipopt.Eventhdlr):
         model = self.watched()
         if model is None or model.left_as:
             return
-        scip = super(WatchedModel, model)  # SCIP's own answers, and never the copies
+        scip: Any = super(WatchedModel, model)  # SCIP's own answers, and never the copies
         if event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND:
             solution = scip.getBestSol()
             values = {variable.ptr(): solution[variable] for variable in scip.getVars()}

@@ -5,7 +5,7 @@ from numbers import Real
 
 import pandas as pd
 
-from ptc_teach.tours.export import plan_tables, readable
+from ptc_teach.tours.export import ANALYSIS_SECONDS, plan_tables, readable
 from ptc_teach.tours.plan import Plan
 from ptc_teach.views import charts
 from ptc_teach.views.figure import page
@@ -14,8 +14,8 @@ from ptc_teach.views.markup import Html, join, number, table, tag
 MOST_ROWS = 1000
 
 
-def report(plan: Plan) -> str:
-    tables, title = plan_tables(plan), f"Plan for {plan.region.name}"
+def report(plan: Plan, seconds: float = ANALYSIS_SECONDS) -> str:
+    tables, title = plan_tables(plan, seconds), f"Plan for {plan.region.name}"
     by_type = tables["packages"].groupby("package", as_index=False)[["revenue"]].sum()
     by_type = by_type.sort_values("revenue", ascending=False)
     figures = {

@@ -61,10 +61,10 @@ class Tree:
     def at_end(self) -> bool:
         return self.search.done and self.number == len(self.search.nodes)
 
-    def hurry(self, seconds: float, most: float = math.inf) -> None:
+    def hurry(self, seconds: float) -> None:
         clock = Clock(seconds)
         self.go(len(self.search.nodes))
-        while not (self.at_end or clock.expired or self.number >= most):
+        while not (self.at_end or clock.expired):
             self.go(self.number + 1)
 
     def act(self, action: str, value: str) -> None:
@@ -127,8 +127,12 @@ class Tree:
 
     def stills(self) -> Iterator[tuple[Mapping[str, object], Frame]]:
         still = Tree(self.search)
-        still.hurry(STILL_SECONDS, MOST_NODES)
-        last = min(still.number, MOST_NODES)
+        clock = Clock(STILL_SECONDS)
+        with clock.within_limit():
+            while not still.search.done and len(still.search.nodes) < MOST_NODES:
+                clock.check()
+                still.search.step(clock)
+        last = min(len(still.search.nodes), MOST_NODES)
         for at in range(1, last + 1):
             still.go(at)
             controls = [

@@ -275,6 +275,18 @@ def test_a_first_round_that_is_cut_short_keeps_its_master(trouble):
     assert run.run().objective == pytest.approx(3)
 
 
+def test_an_interrupt_before_the_first_master_is_a_step_too(monkeypatch):
+    def interrupt(*arguments):
+        raise KeyboardInterrupt
+
+    run = ptc.ColumnGeneration(textbook())
+    with monkeypatch.context() as patch:
+        patch.setattr("ptc_teach.colgen.loop.Master", interrupt)
+        last = run.run()
+    assert (last.status, last.solved, last.bound) == ("interrupted", False, math.inf)
+    assert run.run().objective == pytest.approx(15)
+
+
 def test_a_loaded_run_is_replaced_only_by_a_run(tmp_path):
     path = tmp_path / "run.json"
     path.write_bytes(runs.run_bytes(ptc.ColumnGeneration(ptc.CuttingStock([3], [1], 10))))
