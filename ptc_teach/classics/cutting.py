@@ -22,6 +22,7 @@ from ptc_teach.labels import in_one_order, names_of
 SOURCE = "roll"
 RULES = ("rows", "price", "most", "pattern", "check")  # what says which patterns there are
 MOST_ORDERED = 10**12
+MOST_ARCS = 200_000  # pieces in the patterns in use. Branching goes through them one by one
 
 
 class CuttingStock:
@@ -172,6 +173,8 @@ class CuttingStock:
 
     def branch(self, step: Step) -> list[tuple[str, Self]] | None:
         if self._has_own_rules:
+            return None
+        if sum(n for j in step.in_use for _, n in step.columns[j].data) > MOST_ARCS:
             return None
         decisions = arc_flow.split(self, step)
         # With billions of rolls, the LP's tolerance is more than a piece.
