@@ -3,7 +3,8 @@
     python scripts/check_versions.py lowest   # the oldest Python here, and pyproject.toml's floors
     python scripts/check_versions.py newest   # the newest Python here, and the newest packages
 
-Further arguments go to pytest. Notebooks, browser tests and the test of installing are left out.
+Further arguments go to pytest. The chapters, browser tests and the test of installing are left out,
+and property tests draw fewer examples unless PTC_EXAMPLES says how many.
 """
 
 import os
@@ -16,7 +17,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-LIBRARY = ["--ignore=tests/browser", "--ignore-glob=*.ipynb", "-m", "not install"]
+CHAPTERS = ["--ignore-glob=*.ipynb", "--ignore=tests/course/test_chapters.py"]
+LIBRARY = [*CHAPTERS, "--ignore=tests/browser", "-m", "not install"]
 # It fails for a Python that cannot make an environment, and for one that has no wheels yet.
 PROBE = """
 import ensurepip, platform, sys, sysconfig, venv
@@ -70,7 +72,7 @@ def check(end: str, flags: list[str], folder: Path) -> int:
     versions = subprocess.check_output([python, "-c", REPORT, *floors()], text=True).strip()
     print(f"Testing the {end} versions: {versions}", flush=True)
     pytest = [python, "-m", "pytest", "-q", "-p", "no:cacheprovider", *LIBRARY, *flags]
-    code = subprocess.run(pytest, cwd=ROOT).returncode
+    code = subprocess.run(pytest, cwd=ROOT, env={"PTC_EXAMPLES": "15"} | os.environ).returncode
     print(f"The {end} versions {'FAILED' if code else 'passed'}: {versions}")
     return code
 
