@@ -72,7 +72,9 @@ def check(end: str, flags: list[str], folder: Path) -> int:
     versions = subprocess.check_output([python, "-c", REPORT, *floors()], text=True).strip()
     print(f"Testing the {end} versions: {versions}", flush=True)
     pytest = [python, "-m", "pytest", "-q", "-p", "no:cacheprovider", *LIBRARY, *flags]
-    code = subprocess.run(pytest, cwd=ROOT, env={"PTC_EXAMPLES": "15"} | os.environ).returncode
+    # Modules are compiled as they are first used. Unless that is kept, each subprocess repeats it.
+    environment = {"PTC_EXAMPLES": "15"} | os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+    code = subprocess.run(pytest, cwd=ROOT, env=environment).returncode
     print(f"The {end} versions {'FAILED' if code else 'passed'}: {versions}")
     return code
 
