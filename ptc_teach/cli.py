@@ -18,6 +18,7 @@ from ptc_teach.clock import Clock
 from ptc_teach.errors import InputError, InputWarning, one_of, whole
 
 LEAST_SEARCH = 1.0  # seconds, however long the reading took
+LEAST_ANALYSIS = 1.0  # for the sheets beside the plan, however long the search took
 TEMPLATES = {
     "tours": "lakeland",
     "choice": "mnl_parallel_flights",
@@ -136,7 +137,7 @@ def solve(
     )
     try:  # saving comes first, since a pipe that is closed early ends the command
         with Clock().progress("Saving"), outputs.keeping_edits(paths) as copies:
-            saving.save_all(plan, paths)
+            saving.save_all(plan, paths, max(LEAST_ANALYSIS, clock.remaining))
     finally:
         _note(*plan.notes)
         print(json.dumps(plan.to_dict()) if as_json else plan.summary(), flush=True)

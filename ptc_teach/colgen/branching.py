@@ -212,9 +212,11 @@ class BranchAndPrice:
         while not self.done:
             yield self.step()
 
-    def run(self, time_limit: float | None = None, progress: bool = True) -> "BranchAndPrice":
+    def run(
+        self, time_limit: float | Clock | None = None, progress: bool = True
+    ) -> "BranchAndPrice":
         """Search to the end. A time limit or Ctrl-C pauses it, with the best solution so far."""
-        clock = Clock(time_limit)
+        clock = Clock.of(time_limit)
         with clock.progress("Branch-and-price", progress), clock.within_limit():
             while not self.done:
                 node = self._step(clock)
