@@ -83,6 +83,8 @@ class Clock:
 
     @property
     def expired(self) -> bool:
+        if self.limit == math.inf and not self._shared.interrupted:  # asked in inner loops
+            return False
         return self.remaining <= 0
 
     def check(self) -> None:
@@ -176,12 +178,12 @@ class Clock:
                     bar.n = min(self.elapsed, self.limit)
                     bar.set_postfix_str(self._shared.news)
 
-        ticker = threading.Thread(target=tick, daemon=True)
+        ticker, started = threading.Thread(target=tick, daemon=True), time.perf_counter()
         if show:
             ticker.start()
         try:
             yield
         finally:
             finished.set()
-            if show:
+            if show and time.perf_counter() - started > QUIET_SECONDS / 2:  # else it drew nothing
                 ticker.join()

@@ -16,9 +16,9 @@ from ptc_teach.colgen.simplex import Answer
 FIRST_PENALTY, LAST_PENALTY = 10.0, 100.0  # times the largest cost
 
 
-def frozen(values: Sequence[float] | Floats, factor: float = 1.0) -> Floats:
-    """A read-only copy, times a factor."""
-    array: Floats = np.array(values, dtype=float) * factor + 0.0  # adding zero turns -0.0 into 0.0
+def frozen(values: Sequence[float] | Floats) -> Floats:
+    """A read-only copy."""
+    array: Floats = np.asarray(values, dtype=float) + 0.0  # adding zero turns -0.0 into 0.0
     array.flags.writeable = False
     return array
 
@@ -81,10 +81,10 @@ class Master:
         if not columns:
             return
         self.columns += tuple(columns)
-        self._known.update((column.cost, column.entries) for column in columns)
+        self._known.update([(column.cost, column.entries) for column in columns])
         self._hand_over(columns)
         self.solution = Solution("unsolved")
-        largest = max(abs(column.cost) for column in columns)
+        largest = max([abs(column.cost) for column in columns])
         if largest > 1000 * self._largest:
             self._largest, self.unit = largest, scip.unit_of([largest])
 

@@ -66,7 +66,7 @@ def best_of_each_source(columns: Iterable[Column], sign: int) -> tuple[Column, .
     best: dict[str, Column] = {}
     for column in columns:
         rival = best.setdefault(column.source, column)
-        if gain(column, sign) > gain(rival, sign):
+        if rival is not column and gain(column, sign) > gain(rival, sign):
             best[column.source] = column
     return tuple(best.values())
 
@@ -104,10 +104,9 @@ def gain(column: Column, sign: int) -> float:
 
 def improving(columns: Iterable[Column], sign: int, duals: Floats, unit: float) -> list[Column]:
     """The distinct columns that plainly improve, even beside the largest dual; the best first."""
-    if not (hopeful := [column for column in columns if gain(column, sign) > 0]):
-        return []
     size, tolerance = max(unit, float(np.abs(duals).max(initial=0.0))), scip.PRICING_TOLERANCE
-    return _ranked([c for c in hopeful if gain(c, sign) > tolerance * max(size, abs(c.cost))], sign)
+    better = [c for c in columns if gain(c, sign) > tolerance * max(size, abs(c.cost))]
+    return _ranked(better, sign)
 
 
 def improving_at_all(

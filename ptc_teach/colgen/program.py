@@ -34,9 +34,11 @@ class LinearProgram:
         self._least_cost, self._most_cost, self._unit = math.inf, 0.0, 1.0
         self._ordinary = are_ordinary({row.rhs for row in rows})
         self._plain: Simplex | None = None
+        self._unchecked: Answer | None = None  # the solver's last, while nothing has changed
         self._scaled = ScaledLP()
 
     def add(self, costs: Sequence[float], entries: Sequence[Entries]) -> None:
+        self._unchecked = None
         self._costs += costs
         self._entries += entries
         self._note(costs)
@@ -44,12 +46,13 @@ class LinearProgram:
             self._ordinary = are_ordinary({a for column in entries for _, a in column})
 
     def set_cost(self, positions: range, cost: float) -> None:
+        self._unchecked = None
         self._costs[positions.start : positions.stop] = [cost] * len(positions)
         self._note([cost])
         self._write_costs()
 
     def set_rhs(self, rhs: Sequence[float]) -> None:
-        self._rhs = np.array(rhs, dtype=float)
+        self._rhs, self._unchecked = np.array(rhs, dtype=float), None
         self._ordinary = self._ordinary and are_ordinary(rhs)
         if self._ordinary and self._plain:
             self._plain.set_rhs(self._rhs)
@@ -73,7 +76,7 @@ class LinearProgram:
         simplex = self._plain = self._plain or Simplex(self._sign, self._sides, self._rhs)
         known, unit = len(simplex.costs), self._unit
         simplex.add([cost / unit for cost in self._costs[known:]], self._entries[known:])
-        answer = simplex.solve(clock)
+        answer = self._unchecked = self._unchecked or simplex.solve(clock)
         if answer.status != "optimal":
             return answer if answer.status == "infeasible" and not feasible else None
         if not check:

@@ -78,7 +78,7 @@ class Round:
             self.bound = self._sign * min(self._sign * self.bound, self._sign * float(priced.bound))
         if better := master.improving(priced.columns):
             return self._accept(better)
-        if pricing.improving(priced.claims, self._sign, duals, 100 * master.unit):
+        if priced.claims and pricing.improving(priced.claims, self._sign, duals, 100 * master.unit):
             return "stalled"  # pricing that says otherwise has its sums wrong, and proves nothing
         return self._look_closer(priced.columns, clock) if master.solution.error is None else ""
 

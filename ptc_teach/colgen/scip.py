@@ -80,9 +80,10 @@ def solve_lp(lp: Any, clock: Clock | None, dual: bool = False) -> float:
 
 def _simplex(lp: Any, dual: bool) -> float:
     """One slice. After an error, the other method tries from a fresh basis."""
-    with contextlib.suppress(Exception):  # PySCIPOpt raises no narrower class
+    try:
         return float(lp.solve(dual=dual))
-    lp.setIntParam(pyscipopt.SCIP_LPPARAM.FROMSCRATCH, 1)
+    except Exception:  # PySCIPOpt raises no narrower class
+        lp.setIntParam(pyscipopt.SCIP_LPPARAM.FROMSCRATCH, 1)
     try:
         return float(lp.solve(dual=not dual))
     except Exception as error:

@@ -58,10 +58,12 @@ class TourFormulation:
         ``candidates`` must be single packages.
         """
         rhs, ceiling, crowds, everyone = self._bound_data
-        gains = [(max(0.0, c.reduced_cost or 0.0), crowds[c.source]) for c in candidates]
-        by_offer = sum(gain * crowd for gain, crowd in gains)
-        overall = everyone * max(gains, default=(0.0, 0))[0]
-        return min(ceiling, float(rhs @ np.maximum(duals, 0)) + min(by_offer, overall))
+        by_offer = best = 0.0
+        for column in candidates:
+            if (gain := column.reduced_cost or 0.0) > 0:
+                by_offer += gain * crowds[column.source]
+                best = max(best, gain)
+        return min(ceiling, float(rhs.dot(np.maximum(duals, 0))) + min(by_offer, everyone * best))
 
     @cached_property
     def _bound_data(self) -> tuple[Floats, float, dict[str, float], float]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import islice
 
 import numpy as np
 
@@ -61,8 +60,7 @@ class IMP(TourFormulation):
             if self.pricing == "mip" or offer.name in self._needs_mip:
                 packages = [mip.best_package(rules, offer, margins)]
             elif offer.segment is None:
-                best = sorting.best_packages(offer, order, margins)
-                packages = list(islice(best, self.columns_per_type))
+                packages = list(sorting.best_packages(offer, order, margins, self.columns_per_type))
             else:
                 if tabled_for != (offer.package, offer.tier):  # one table serves all segments
                     tabled_for = offer.package, offer.tier

@@ -184,7 +184,12 @@ class Rules:
         return Column(cost, tuple(entries), offer.name, tourists)
 
     def package(self, offer: Offer, events: Iterable[int]) -> Column:
-        return self.column(offer, [(e, 1) for e in sorted(events)])
+        events = sorted(events)
+        visits = [(e, 1) for e in events]
+        if self.tiers or offer.segment is not None:
+            return self.column(offer, visits)
+        cost = offer.weight * (self.price(offer, events) - self.inconvenience_cost)
+        return Column(cost, tuple(visits), offer.name, 1)
 
     def visits(self, column: Column) -> list[tuple[int, int]]:
         """The (event, visits) of a column, read from the last tier's rows, which all tiers use."""

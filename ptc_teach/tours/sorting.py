@@ -15,13 +15,15 @@ def ranked(usable: list[Ints], margins: Floats) -> list[list[int]]:
     return [events[losses[events].argsort(kind="stable")].tolist() for events in usable]
 
 
-def best_packages(offer: Offer, order: list[list[int]], margins: Floats) -> Iterator[list[int]]:
-    """The best package, then the best of the events still left, and so on while there are enough.
+def best_packages(
+    offer: Offer, order: list[list[int]], margins: Floats, count: int = 1
+) -> Iterator[list[int]]:
+    """The best package, then the best of the events still left, and so on, up to ``count``.
 
     Of each type it takes the least number allowed, and then more while they add something.
     """
     taken = [0] * len(order)
-    while True:
+    for _ in range(count):
         package: list[int] = []
         for t, least, most in offer.pattern:
             events, first = order[t], taken[t]

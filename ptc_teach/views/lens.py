@@ -117,6 +117,8 @@ class Scales:
             for x in (s.objective, s.bound)
             if math.isfinite(x) and not s.artificial
         ]
+        if not (values or open_ended or math.isfinite(self.objective[0])):  # never feasible
+            values = [step.bound for step in steps if math.isfinite(step.bound)]
         duals = [f(lens.mean(s.dual_values), initial=0) for s in solved for f in (np.min, np.max)]
         references = [reference for reference in lens.references if reference is not None]
         costs = [c.reduced_cost or 0.0 for s in solved for c in s.candidates + s.new_columns]

@@ -33,11 +33,12 @@ MOST_CANDIDATES = 6
 
 def convergence(moment: Moment) -> Figure:
     """The master's value and the bound, closing in."""
+    has_axis = math.isfinite(moment.scales.objective[0])  # the first feasible master sets it
     rows: Rows = [
         {
             "step": step.number,
             "master": None if step.artificial or not step.solved else short(step.objective),
-            "bound": short(step.bound) if math.isfinite(step.bound) else None,
+            "bound": short(step.bound) if has_axis and math.isfinite(step.bound) else None,
             "gap": percent(step.gap),
         }
         for step in moment.steps

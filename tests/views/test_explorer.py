@@ -348,3 +348,13 @@ def test_the_tree_claims_only_what_the_search_proved(model, verdict):
     assert all(f">{node.outcome}<" in drawn for node in search.nodes)
     for node in search.nodes:
         do(tree, "tree", ("pick", node.number), "end")
+
+
+def test_the_bounds_of_a_run_that_is_never_feasible_fit_their_axis():
+    run = ptc.ColumnGeneration(ptc.CrewPairing(duty=200))
+    assert run.run().status == "infeasible"
+    explorer = ptc.explore(run)
+    explorer.go(len(run.steps))
+    layers = explorer.figure("convergence").to_dict()["layer"]
+    low, high = layers[0]["encoding"]["y"]["scale"]["domain"]
+    assert low <= run.steps[0].bound <= run.steps[-1].bound <= high
