@@ -2,8 +2,9 @@
 
 import ptc_teach as ptc
 from benchmarks.common import show, target, timed
-from ptc_teach import broadcast, bundled, hotel
+from ptc_teach import broadcast, hotel
 from ptc_teach.broadcast.testbed import heuristics_table
+from ptc_teach.common import bundled
 
 PRINTED = bundled.published("montecinos-2014")
 

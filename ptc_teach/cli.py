@@ -13,20 +13,17 @@ from typing import Annotated, Any
 import typer
 
 import ptc_teach as ptc
-from ptc_teach.atomic import expanded
-from ptc_teach.clock import Clock
-from ptc_teach.errors import InputError, InputWarning, one_of, whole
+from ptc_teach.common.atomic import expanded
+from ptc_teach.common.clock import Clock
+from ptc_teach.common.errors import InputError, InputWarning, whole
+from ptc_teach.models.listing import DEFAULT_MODEL
 
 LEAST_SEARCH = 1.0  # seconds, however long the reading took
 LEAST_ANALYSIS = 1.0  # for the sheets beside the plan, however long the search took
-TEMPLATES = {
-    "tours": "lakeland",
-    "choice": "mnl_parallel_flights",
-    "hotel": "seaside",
-    "broadcast": "toy",
-}
+# Flags that are short for --option NAME=VALUE.
+SHORT_FORMS = ("method", "group_size", "inconvenience_cost", "bunch_limit")
 app = typer.Typer(
-    help="Plan package tours from a spreadsheet, and learn column generation step by step.",
+    help="Solve a planning problem from a spreadsheet, and learn column generation step by step.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -61,7 +58,7 @@ def lab(context: typer.Context) -> None:
     goes to JupyterLab, as in: ptc-teach lab my-course --no-browser --port 9000
     """
     from ptc_teach.course import copy_course
-    from ptc_teach.lab import folder_and_flags, start
+    from ptc_teach.course.lab import folder_and_flags, start
 
     folder, flags = folder_and_flags(context.args)
     for name in copy_course(folder):
@@ -72,14 +69,24 @@ def lab(context: typer.Context) -> None:
 
 @app.command()
 def solve(
+    context: typer.Context,
     source: Annotated[
         str, typer.Argument(help="A workbook, a folder of CSV files, or a bundled name like 50t6.")
     ],
-    method: Annotated[str, typer.Option(help="exact, or the heuristics imp and bmp.")] = "exact",
-    group_size: Annotated[int, typer.Option(help="Sell only multiples of this.")] = 1,
-    inconvenience_cost: Annotated[float, typer.Option(help="The cost of each package sold.")] = 0,
+    model: Annotated[
+        str | None, typer.Option(help="Which model it is, if the tables leave that open.")
+    ] = None,
+    option: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=VALUE", help="A model's own option: see ptc-teach models."),
+    ] = None,
+    method: Annotated[str, typer.Option(help="exact is the model's usual method.")] = "exact",
+    group_size: Annotated[int, typer.Option(help="Short for --option group_size=...")] = 1,
+    inconvenience_cost: Annotated[
+        float, typer.Option(help="Short for --option inconvenience_cost=...")
+    ] = 0,
     bunch_limit: Annotated[
-        int | None, typer.Option(help="For bmp: the most visits to one event in a bunch.")
+        int | None, typer.Option(help="Short for --option bunch_limit=...")
     ] = None,
     time_limit: Annotated[float, typer.Option(help="Seconds in all; inf for no limit.")] = 10,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
@@ -105,48 +112,69 @@ def solve(
     ] = None,
     encoding: Annotated[str | None, typer.Option(help="Of CSV files, such as cp1250.")] = None,
 ) -> None:
-    """Choose which packages to sell, and how many.
+    """Solve whichever model the tables describe.
 
     Ctrl-C ends the search and gives the best plan so far. Example: ptc-teach solve region.xlsx
-    --group-size 10 --out plan.xlsx
+    --group-size 10 --out plan.xlsx --out plan.html
     """
-    clock, paths = Clock(time_limit), [expanded(path) for path in out or ()]
+    clock = Clock(time_limit)
+    paths = [expanded(path) for path in out or ()]
     with _importing():
-        from ptc_teach import outputs, saving
+        from ptc_teach.models import loading, registry
+        from ptc_teach.saving import answers, backups, subjects
 
-    columns = _pairs("--column", column) | dict.fromkeys(ignore or ())
-    constants = _pairs("--constant", constant)
+        registry.models()
+
+    reading = {
+        "packages": packages and expanded(packages),
+        "columns": _pairs("--column", column) | dict.fromkeys(ignore or ()),
+        "constants": _pairs("--constant", constant),
+        "decimal": decimal,
+        "encoding": encoding,
+    }
+    reading = {name: value for name, value in reading.items() if value not in (None, {})}
     with Clock().progress("Reading"):
-        region = ptc.load(
-            source,
-            packages=packages and expanded(packages),
-            columns=columns,
-            constants=constants,
-            decimal=decimal,
-            encoding=encoding,
-        )
+        declared = loading.model_for(source, model, reading)
+        for_load, for_solve = declared.sorted_options(_model_options(context, option))
+        instance = declared.load(source, **reading, **for_load)
     for path in paths:
-        saving.check_plan_path(path, region)  # before the work, not after it
-    plan = ptc.solve(
-        region,
-        method,
-        group_size=group_size,
-        inconvenience_cost=inconvenience_cost,
-        bunch_limit=bunch_limit,
-        time_limit=_for_the_search(clock),
-    )
+        answers.check_plan_path(path, instance)  # before the work, not after it
+    result = declared.solve(instance, time_limit=_for_the_search(clock), **for_solve)
     try:  # saving comes first, since a pipe that is closed early ends the command
-        with Clock().progress("Saving"), outputs.keeping_edits(paths) as copies:
-            saving.save_all(plan, paths, max(LEAST_ANALYSIS, clock.remaining))
+        with Clock().progress("Saving"), backups.keeping_edits(paths) as copies:
+            subjects.save_all(result, paths, max(LEAST_ANALYSIS, clock.remaining))
     finally:
-        _note(*plan.notes)
-        print(json.dumps(plan.to_dict()) if as_json else plan.summary(), flush=True)
+        _note(*result.notes)
+        print(json.dumps(result.to_dict()) if as_json else result.summary(), flush=True)
     for path in paths:
         kept = f". What it held before is in {copies[path]}" if path in copies else ""
         print(f"Saved {path}{kept}", file=sys.stderr)
 
 
-def _for_the_search(clock: Clock) -> Any:
+def _model_options(context: typer.Context, pairs: list[str] | None) -> dict[str, Any]:
+    """The values of --option, and of those short forms that are not at their defaults."""
+    options = {}
+    for name, text in _pairs("--option", pairs).items():
+        options[name.strip().replace("-", "_")] = _value_of(text)
+    defaults = {parameter.name: parameter.default for parameter in context.command.params}
+    for name in SHORT_FORMS:
+        if context.params[name] == defaults[name]:
+            continue
+        if name in options:
+            raise InputError(f"{name} is given twice: as a flag and by --option. Keep one.")
+        options[name] = context.params[name]
+    return options
+
+
+def _value_of(text: str) -> object:
+    """A number, true, false, null or a list, as in JSON. Anything else is text."""
+    try:
+        return json.loads(text.lower() if text in ("True", "False") else text)
+    except (ValueError, RecursionError):
+        return text
+
+
+def _for_the_search(clock: Clock) -> Clock:
     """The same limit, of which the reading has used a part."""
     search = Clock(clock.limit)
     search.started -= min(clock.elapsed, max(0.0, clock.limit - LEAST_SEARCH))
@@ -156,19 +184,32 @@ def _for_the_search(clock: Clock) -> Any:
 @app.command()
 def template(
     path: Annotated[Path, typer.Argument(help="A new .xlsx workbook, or a new folder for CSV.")],
-    model: Annotated[str, typer.Option(help=f"One of: {', '.join(TEMPLATES)}.")] = "tours",
+    model: Annotated[
+        str, typer.Option(help="One of those that ptc-teach models lists.")
+    ] = DEFAULT_MODEL,
 ) -> None:
     """Write a small example to fill in with your own data."""
-    one_of("--model", model, TEMPLATES)
+    with _importing():
+        from ptc_teach.models import registry
+
+        declared = registry.named(model, "--model")
     path = expanded(path)
     if path.exists() and not (path.is_dir() and not any(path.iterdir())):
         raise InputError(f"{path} exists already, and is left as it is. Choose a new name.")
-    ptc.save(getattr(ptc, model).load(TEMPLATES[model]), path)
-    command, code = (
-        f'ptc-teach solve "{path}"',
-        f"ptc.{model}.solve(ptc.{model}.load({str(path)!r}))",
-    )
-    print(f"Wrote {path}. Put in your own data, then run: {command if model == 'tours' else code}")
+    ptc.save(declared.template(), path)
+    print(f'Wrote {path}. Put in your own data, then run: ptc-teach solve "{path}"')
+
+
+@app.command()
+def models(
+    name: Annotated[str | None, typer.Argument(help="Show only this model.")] = None,
+) -> None:
+    """List the models, with their tables, options and examples."""
+    with _importing():
+        from ptc_teach.models import registry
+
+        listed = registry.models().values() if name is None else [registry.named(name, "NAME")]
+    print("\n\n".join(model.overview() for model in listed))
 
 
 @app.command("student-copy")

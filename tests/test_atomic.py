@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from ptc_teach.atomic import remember_input, write_files
-from ptc_teach.errors import InputError
+from ptc_teach.common.atomic import remember_input, write_files
+from ptc_teach.common.errors import InputError
 
 posix = pytest.mark.skipif(os.name != "posix", reason="links and modes as POSIX has them")
 

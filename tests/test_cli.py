@@ -7,7 +7,8 @@ import sys
 import pytest
 
 import ptc_teach as ptc
-from ptc_teach import bundled, course
+from ptc_teach.common import bundled
+from ptc_teach.course import copying as course
 
 COMMAND = [sys.executable, "-m", "ptc_teach"]
 

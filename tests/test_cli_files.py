@@ -11,8 +11,9 @@ import pytest
 import typer.core
 
 import ptc_teach as ptc
-from ptc_teach import cli, outputs
-from ptc_teach.clock import Clock
+from ptc_teach import cli
+from ptc_teach.common.clock import Clock
+from ptc_teach.saving import backups as outputs
 from tests.commands import command, contents, link
 
 
@@ -126,7 +127,7 @@ def test_the_time_limit_counts_the_reading_and_leaves_a_search(monkeypatch, limi
         seen.append((Clock.of(time_limit).limit, Clock.of(time_limit).remaining))
         return solve(*arguments, time_limit=time_limit, **options)
 
-    monkeypatch.setattr("ptc_teach.clock.time", SimpleNamespace(perf_counter=lambda: now[0]))
+    monkeypatch.setattr("ptc_teach.common.clock.time", SimpleNamespace(perf_counter=lambda: now[0]))
     monkeypatch.setattr(cli, "ptc", SimpleNamespace(load=slow_load, solve=watched_solve))
     assert command("solve", "tiny", "--time-limit", limit).code == 0
     assert seen == [(limit, left)]

@@ -12,10 +12,11 @@ import pyscipopt
 import pytest
 
 import ptc_teach as ptc
-from ptc_teach import broadcast, choice, clock, hotel, tours
-from ptc_teach.clock import Clock
+from ptc_teach import broadcast, choice, hotel, tours
 from ptc_teach.colgen import scip
 from ptc_teach.colgen.watching import WatchedModel
+from ptc_teach.common import clock
+from ptc_teach.common.clock import Clock
 from tests.tours.oracle import audit
 
 

@@ -10,8 +10,8 @@ import pytest
 from hypothesis import given, strategies as st
 
 import ptc_teach as ptc
-from ptc_teach import runs
 from ptc_teach.files.grid import key
+from ptc_teach.models import runs
 from tests.colgen.toys import Listed, rolls
 from tests.tours.oracle import small_regions
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import ptc_teach as ptc
-from ptc_teach.parallel import run_tasks
+from ptc_teach.common.parallel import run_tasks
 
 
 def check(table):

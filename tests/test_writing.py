@@ -14,8 +14,9 @@ from hypothesis import example, given, strategies as st
 from python_calamine import CalamineWorkbook
 
 import ptc_teach as ptc
-from ptc_teach import broadcast, choice, folders, hotel, saving
+from ptc_teach import broadcast, choice, hotel
 from ptc_teach.files.writing import csv_bytes, workbook_bytes
+from ptc_teach.saving import folders, subjects as saving
 from tests.test_atomic import LOCKED, contents, fail_at
 
 pytestmark = pytest.mark.filterwarnings("ignore::ptc_teach.InputWarning")

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from sphinx.application import Sphinx
 
-from ptc_teach.views.figure import asset, scripts
+from ptc_teach.views.kit.figure import asset, scripts
 
 # The static explorer is laid out for a projector, so it gets more room than the theme's text.
 WIDER = """

@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ptc_teach.arrays import Floats
 from ptc_teach.broadcast.compact import Compact, Line
 from ptc_teach.broadcast.heuristics import first_fit, repaired
 from ptc_teach.broadcast.orders import OrderBook, Placed, checked
-from ptc_teach.clock import Clock
 from ptc_teach.colgen import scip
-from ptc_teach.errors import InputError, whole
+from ptc_teach.common.arrays import Floats
+from ptc_teach.common.clock import Clock
+from ptc_teach.common.errors import InputError, whole
 from ptc_teach.revenue.comparing import Score, summary
 
 DECISION_SECONDS, HINDSIGHT_SECONDS = 1.0, 5.0

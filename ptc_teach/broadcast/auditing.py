@@ -5,7 +5,7 @@ from collections import Counter
 import pandas as pd
 
 from ptc_teach.broadcast.orders import OrderBook, checked
-from ptc_teach.errors import InputError
+from ptc_teach.common.errors import InputError
 
 
 def audit(book: OrderBook, schedule: pd.DataFrame) -> list[str]:

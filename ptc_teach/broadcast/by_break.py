@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Literal
 
-from ptc_teach.arrays import Floats
 from ptc_teach.broadcast.orders import OrderBook, checked
 from ptc_teach.colgen import knapsack, scip
 from ptc_teach.colgen.protocol import Choice, Column, Row, Words
 from ptc_teach.colgen.step import Step
-from ptc_teach.errors import InputError, at_most
+from ptc_teach.common.arrays import Floats
+from ptc_teach.common.errors import InputError, at_most
 
 ACCEPTING = "accepting an order"
 

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ptc_teach.arrays import Floats
 from ptc_teach.broadcast.compact import Compact
 from ptc_teach.broadcast.orders import OrderBook, Placed, checked
 from ptc_teach.colgen import scip
 from ptc_teach.colgen.protocol import Choice, Column, Row, Words
 from ptc_teach.colgen.step import Step
-from ptc_teach.errors import InputError
+from ptc_teach.common.arrays import Floats
+from ptc_teach.common.errors import InputError
 
 
 class ByOrder:

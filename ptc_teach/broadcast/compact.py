@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from pyscipopt import quicksum
 
-from ptc_teach.arrays import Flags, Floats
 from ptc_teach.broadcast.orders import OrderBook, Placed
-from ptc_teach.clock import Clock
 from ptc_teach.colgen import scip
+from ptc_teach.common.arrays import Flags, Floats
+from ptc_teach.common.clock import Clock
 
 WHOLE = 1e-6
 

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ptc_teach.arrays import counts, numbers, same_length
 from ptc_teach.broadcast.compact import WHOLE, Compact, Line
 from ptc_teach.broadcast.orders import OrderBook
 from ptc_teach.colgen.knapsack import MOST_STEPS, best_fillings
-from ptc_teach.errors import InputError, at_most, one_of, whole
+from ptc_teach.common.arrays import counts, numbers, same_length
+from ptc_teach.common.errors import InputError, at_most, one_of, whole
 
 WORTH_A_CUT = 0.95
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ptc_teach.arrays import snapped
 from ptc_teach.broadcast.orders import OrderBook, numbered
-from ptc_teach.errors import InputError, amount, at_most, whole
+from ptc_teach.common.arrays import snapped
+from ptc_teach.common.errors import InputError, amount, at_most, whole
 
 BREAK_SECONDS = 360
 MOST_BREAKS, MOST_SPOTS, MOST_ENTRIES = 10_000, 250_000, 10_000_000

@@ -10,7 +10,7 @@ import numpy as np
 
 from ptc_teach.broadcast.compact import WHOLE, Compact, fractional
 from ptc_teach.broadcast.orders import OrderBook, Placed
-from ptc_teach.clock import Clock
+from ptc_teach.common.clock import Clock
 
 ORDER_SECONDS, REST_SECONDS = 2, 5
 

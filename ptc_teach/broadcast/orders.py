@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ptc_teach.arrays import Floats, counts, numbers, same_length, snapped
-from ptc_teach.errors import InputError
-from ptc_teach.labels import aligned, labels_of
-from ptc_teach.results import summary_html
+from ptc_teach.common.arrays import Floats, counts, numbers, same_length, snapped
+from ptc_teach.common.errors import InputError
+from ptc_teach.common.labels import aligned, labels_of
+from ptc_teach.contract.plain import summary_html
 
 LONGEST = 86_400
 Placed = dict[int, int]  # from a spot to its break, both by position

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from typing import Unpack
 
-from ptc_teach import bundled
 from ptc_teach.broadcast.orders import LONGEST, OrderBook, numbered
 from ptc_teach.broadcast.tables import (
     BREAKS as BREAKS,
@@ -11,6 +10,7 @@ from ptc_teach.broadcast.tables import (
     SPOTS as SPOTS,
     from_tables,
 )
+from ptc_teach.common import bundled
 from ptc_teach.files.document import Node, finish, is_document, read_document
 from ptc_teach.files.reader import Options, Reader
 

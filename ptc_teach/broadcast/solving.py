@@ -9,10 +9,11 @@ from ptc_teach.broadcast.auditing import audit
 from ptc_teach.broadcast.compact import Compact
 from ptc_teach.broadcast.heuristics import HEURISTICS, first_fit, repaired
 from ptc_teach.broadcast.orders import OrderBook, Placed, checked
-from ptc_teach.clock import Clock
 from ptc_teach.colgen import scip
-from ptc_teach.errors import one_of
-from ptc_teach.results import Result, limit_notes, verdict
+from ptc_teach.common.clock import Clock
+from ptc_teach.common.errors import one_of
+from ptc_teach.common.gaps import verdict
+from ptc_teach.contract.results import RevenueResult, limit_notes
 
 NO_SCHEDULE = (
     "No choice of orders fills every break to its minimum. Lower a minimum, or add orders."
@@ -27,7 +28,7 @@ SECONDS = 1.0  # what the first fit may take, even past the limit
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Schedule(Result):
+class Schedule(RevenueResult):
     """What to air, and where.
 
     Attributes

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ptc_teach import bundled
 from ptc_teach.broadcast.generating import generate
 from ptc_teach.broadcast.heuristics import HEURISTICS
 from ptc_teach.broadcast.orders import OrderBook
 from ptc_teach.broadcast.solving import Schedule, solve
-from ptc_teach.clock import Clock
-from ptc_teach.errors import whole
+from ptc_teach.common import bundled
+from ptc_teach.common.clock import Clock
+from ptc_teach.common.errors import whole
 
 CONFLICTS = [(0, 2), (1, 2), (1, 3), (5, 2), (5, 3)]
 MOST_INSTANCES = 100_000

@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ptc_teach.arrays import Flags, Floats
 from ptc_teach.choice import exact, heuristics
 from ptc_teach.choice.controls import CONTROLS, efficient
 from ptc_teach.choice.demand import Logit
 from ptc_teach.choice.market import Market
 from ptc_teach.colgen.protocol import Choice, Column, Row, Words
-from ptc_teach.errors import InputError, one_of
+from ptc_teach.common.arrays import Flags, Floats
+from ptc_teach.common.errors import InputError, one_of
 
 PRICERS = ("hybrid", "enumeration", "mip", "greedy", "dinkelbach")
 SOURCE, MOST_FILTERED = "offer set", 1100

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from pyscipopt import quicksum
 
-from ptc_teach.arrays import Flags, Floats, Ints
 from ptc_teach.choice.controls import ClassSets
 from ptc_teach.choice.demand import PreferenceLists
 from ptc_teach.choice.market import Market
-from ptc_teach.clock import Clock
 from ptc_teach.colgen import scip
+from ptc_teach.common.arrays import Flags, Floats, Ints
+from ptc_teach.common.clock import Clock
 
 Terms = list[list[Any]]  # the sales of each product, as terms of a sum
 

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from pyscipopt import quicksum
 
-from ptc_teach.arrays import Flags, Floats
 from ptc_teach.choice.market import Market
 from ptc_teach.colgen import scip
 from ptc_teach.colgen.master import Master
 from ptc_teach.colgen.protocol import Column
-from ptc_teach.errors import at_most
+from ptc_teach.common.arrays import Flags, Floats
+from ptc_teach.common.errors import at_most
 from ptc_teach.revenue.demand import blocks
 
 MOST_SMALL, MOST_STATES = 10, 20_000  # up to these, listing the offers is the default

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ptc_teach import piecewise
-from ptc_teach.arrays import Floats
 from ptc_teach.choice.cdlp import CDLP
 from ptc_teach.choice.market import Market
 from ptc_teach.colgen import scip
-from ptc_teach.errors import InputError
+from ptc_teach.common import piecewise
+from ptc_teach.common.arrays import Floats
+from ptc_teach.common.errors import InputError
 from ptc_teach.revenue.programs import MOST_STATES
 
 

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from pyscipopt import quicksum
 
-from ptc_teach.arrays import Flags, Floats
 from ptc_teach.choice.demand import Demand, Logit, PreferenceLists
 from ptc_teach.colgen import scip
+from ptc_teach.common.arrays import Flags, Floats
 
 MOST_LISTED, MOST_SHARED = 10, 15
 MOST_ODDS = 1e7  # against buying nothing. Beyond, that chance is lost in SCIP's tolerance

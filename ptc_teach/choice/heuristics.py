@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptc_teach.arrays import Flags, Floats
 from ptc_teach.choice.demand import Demand, Logit
 from ptc_teach.colgen import scip
+from ptc_teach.common.arrays import Flags, Floats
 
 MOST_ITERATES = 200
 MOST_CELLS = 2_000_000  # of offers by segments by ranks, between two looks at the clock

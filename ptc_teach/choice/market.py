@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ptc_teach.arrays import Flags, Floats, Ints, counts, numbers, same_length, snapped
 from ptc_teach.choice.demand import Demand, Logit, PreferenceLists
-from ptc_teach.errors import InputError, amount, nearest
-from ptc_teach.labels import Labels, aligned, labels_of
-from ptc_teach.results import summary_html
+from ptc_teach.common.arrays import Flags, Floats, Ints, counts, numbers, same_length, snapped
+from ptc_teach.common.errors import InputError, amount, nearest
+from ptc_teach.common.labels import Labels, aligned, labels_of
+from ptc_teach.contract.plain import summary_html
 from ptc_teach.revenue.naming import are_names, as_table, numbered, order_and_names
 from ptc_teach.revenue.network import Network, check_periods
 

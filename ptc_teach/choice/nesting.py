@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ptc_teach.arrays import MOST_COUNTED, Floats, Ints, snapped
 from ptc_teach.choice import closing
 from ptc_teach.choice.cdlp import CDLP
 from ptc_teach.choice.closing import allocations as allocations
@@ -15,16 +14,18 @@ from ptc_teach.choice.demand import PreferenceLists
 from ptc_teach.choice.market import Market
 from ptc_teach.choice.searching import Search
 from ptc_teach.choice.solving import PLANNED
-from ptc_teach.clock import Clock
-from ptc_teach.errors import InputError, amount, at_most, one_of, whole
-from ptc_teach.results import Result, limit_notes, verdict
+from ptc_teach.common.arrays import MOST_COUNTED, Floats, Ints, snapped
+from ptc_teach.common.clock import Clock
+from ptc_teach.common.errors import InputError, amount, at_most, one_of, whole
+from ptc_teach.common.gaps import verdict
+from ptc_teach.contract.results import RevenueResult, limit_notes
 
 METHODS = ("closing times", "offer sets", "heuristic")
 MOST_SWITCHES = 5000
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class NestedPlan(Result):
+class NestedPlan(RevenueResult):
     """Booking limits.
 
     Attributes

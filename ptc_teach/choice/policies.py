@@ -8,17 +8,17 @@ from concurrent.futures import Executor
 import numpy as np
 import pandas as pd
 
-from ptc_teach.arrays import Flags, Floats, Ints
 from ptc_teach.choice import decomposition, nesting
 from ptc_teach.choice.cdlp import CDLP
 from ptc_teach.choice.controls import MOST_DECIDED, ClassSets
 from ptc_teach.choice.market import Market
 from ptc_teach.choice.replanning import Replanner
 from ptc_teach.choice.solving import solve
-from ptc_teach.clock import Clock
 from ptc_teach.colgen import scip
 from ptc_teach.colgen.protocol import Column
-from ptc_teach.errors import InputError, amount, one_of
+from ptc_teach.common.arrays import Flags, Floats, Ints
+from ptc_teach.common.clock import Clock
+from ptc_teach.common.errors import InputError, amount, one_of
 from ptc_teach.revenue.bid_prices import Resolved
 from ptc_teach.revenue.book import Book, Policy, covers
 from ptc_teach.revenue.comparing import summary

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ptc_teach.arrays import Floats, numbers, same_length
-from ptc_teach.errors import InputError
-from ptc_teach.labels import aligned, in_one_order, names_of
+from ptc_teach.common.arrays import Floats, numbers, same_length
+from ptc_teach.common.errors import InputError
+from ptc_teach.common.labels import aligned, in_one_order, names_of
 
 
 class Fractional(NamedTuple):

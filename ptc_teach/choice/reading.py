@@ -6,12 +6,12 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from ptc_teach import bundled
-from ptc_teach.arrays import Floats, Ints, numbers
 from ptc_teach.choice.demand import Demand, Logit, PreferenceLists
 from ptc_teach.choice.market import Market
 from ptc_teach.choice.tables import class_ranks, from_tables
-from ptc_teach.errors import InputError, amount, one_of
+from ptc_teach.common import bundled
+from ptc_teach.common.arrays import Floats, Ints, numbers
+from ptc_teach.common.errors import InputError, amount, one_of
 from ptc_teach.files.document import Node, distinct, finish, is_document, read_document
 from ptc_teach.files.grid import key
 from ptc_teach.files.reader import Options, Reader

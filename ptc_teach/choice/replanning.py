@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptc_teach.arrays import Flags, Floats, Ints
 from ptc_teach.choice.cdlp import CDLP
 from ptc_teach.choice.solving import turn
-from ptc_teach.clock import Clock
 from ptc_teach.colgen import pricing, scip
 from ptc_teach.colgen.master import Master
 from ptc_teach.colgen.protocol import Column
+from ptc_teach.common.arrays import Flags, Floats, Ints
+from ptc_teach.common.clock import Clock
 from ptc_teach.revenue.book import Book
 from ptc_teach.revenue.demand import check_cells
 

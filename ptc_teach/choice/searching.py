@@ -6,14 +6,14 @@ import math
 
 import numpy as np
 
-from ptc_teach.arrays import Flags, Floats, snapped
 from ptc_teach.choice import closing
 from ptc_teach.choice.cdlp import CDLP
 from ptc_teach.choice.controls import ClassSets
 from ptc_teach.choice.market import Market
-from ptc_teach.clock import Clock
 from ptc_teach.colgen import scip
 from ptc_teach.colgen.loop import ColumnGeneration
+from ptc_teach.common.arrays import Flags, Floats, snapped
+from ptc_teach.common.clock import Clock
 from ptc_teach.revenue.scaling import mip_unit
 
 SIMPLE_SECONDS = 0.5

@@ -9,17 +9,18 @@ import pandas as pd
 from ptc_teach.choice.cdlp import CDLP
 from ptc_teach.choice.controls import BidPriceSets
 from ptc_teach.choice.market import Market
-from ptc_teach.clock import Clock
 from ptc_teach.colgen.loop import ColumnGeneration
 from ptc_teach.colgen.protocol import Column
 from ptc_teach.colgen.step import FINAL, Step
-from ptc_teach.results import Result, limit_notes, verdict
+from ptc_teach.common.clock import Clock
+from ptc_teach.common.gaps import verdict
+from ptc_teach.contract.results import RevenueResult, limit_notes
 
 PLANNED = "The revenue is the LP's, for demand at its mean. A policy earns less on average."
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class OfferPlan(Result):
+class OfferPlan(RevenueResult):
     """The CDLP's answer.
 
     Attributes

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ptc_teach.arrays import Floats, Ints
 from ptc_teach.choice.demand import Demand, Logit, PreferenceLists
 from ptc_teach.choice.market import Market
+from ptc_teach.common.arrays import Floats, Ints
 from ptc_teach.files.grid import filled, key
 from ptc_teach.files.quantities import plain_numbers
 from ptc_teach.files.reader import Reader, Schema

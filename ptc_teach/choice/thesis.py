@@ -7,8 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ptc_teach import bundled
-from ptc_teach.arrays import Floats
 from ptc_teach.choice import exact, heuristics
 from ptc_teach.choice.demand import Logit
 from ptc_teach.choice.market import Market
@@ -16,7 +14,9 @@ from ptc_teach.choice.nesting import nested_limits
 from ptc_teach.choice.policies import compare
 from ptc_teach.choice.reading import load
 from ptc_teach.choice.solving import solve
-from ptc_teach.errors import InputError, one_of, whole
+from ptc_teach.common import bundled
+from ptc_teach.common.arrays import Floats
+from ptc_teach.common.errors import InputError, one_of, whole
 
 MOST_TRIALS = 100_000
 SIMULATED = {"bp_cg_4": ("bp_cg", 4), "simulated anbl": ("nested", 1), "opl": ("offer_sets", 1)}

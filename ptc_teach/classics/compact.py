@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from pyscipopt import quicksum
 
-from ptc_teach.classics.assignment import Assignment
-from ptc_teach.classics.cutting import RULES, CuttingStock
-from ptc_teach.clock import Clock
+from ptc_teach.classics.assignment.formulation import Assignment
+from ptc_teach.classics.cutting.formulation import RULES, CuttingStock
 from ptc_teach.colgen import scip
 from ptc_teach.colgen.protocol import sign_of
 from ptc_teach.colgen.scaling import typical_size
 from ptc_teach.colgen.subclasses import changed_members
-from ptc_teach.errors import InputError, at_most
+from ptc_teach.common.clock import Clock
+from ptc_teach.common.errors import InputError, at_most
 
 MOST_VARIABLES = 2_000_000
 

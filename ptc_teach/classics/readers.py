@@ -3,8 +3,8 @@
 import os
 from collections import Counter
 
-from ptc_teach.classics.assignment import Assignment
-from ptc_teach.classics.cutting import CuttingStock
+from ptc_teach.classics.assignment.formulation import Assignment
+from ptc_teach.classics.cutting.formulation import CuttingStock
 from ptc_teach.files.words import Words
 
 Source = str | os.PathLike[str]

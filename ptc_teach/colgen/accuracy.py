@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptc_teach.arrays import Floats, Ints
 from ptc_teach.colgen.protocol import Entries
+from ptc_teach.common.arrays import Floats, Ints
 
 PRIMAL_TOLERANCE = 1e-9
 DUAL_TOLERANCE = 1e-12

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ptc_teach.clock import Clock
 from ptc_teach.colgen.diving import dive, has_final_solution, inherited
 from ptc_teach.colgen.integer import (
     Quantities,
@@ -21,8 +20,9 @@ from ptc_teach.colgen.loop import ColumnGeneration
 from ptc_teach.colgen.nodes import Branchable as Branchable, Node as Node, OpenNode, reason_for
 from ptc_teach.colgen.protocol import Column, Formulation, sign_of, words_of
 from ptc_teach.colgen.step import Step
-from ptc_teach.errors import InputError
-from ptc_teach.results import relative_gap
+from ptc_teach.common.clock import Clock
+from ptc_teach.common.errors import InputError
+from ptc_teach.common.gaps import relative_gap
 
 DIVE_EVERY = 25
 BOUND_ERROR = 1e-10  # relative: ten times what pricing may overlook
@@ -103,6 +103,10 @@ class BranchAndPrice:
         if own := getattr(self.root, "table", None):
             return pd.DataFrame(own(self.quantities))
         return pd.DataFrame(list(self.quantities), columns=["column", "quantity"])
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {"solution": self.solution}
 
     @property
     def history(self) -> pd.DataFrame:

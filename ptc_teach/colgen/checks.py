@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from ptc_teach.colgen.protocol import Column, Formulation, Row
-from ptc_teach.errors import InputError, one_of
+from ptc_teach.common.errors import InputError, one_of
 
 
 def checked_rows(formulation: Formulation) -> tuple[Row, ...]:

@@ -5,12 +5,12 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from ptc_teach.clock import Clock
 from ptc_teach.colgen.integer import Quantities
 from ptc_teach.colgen.loop import ColumnGeneration
 from ptc_teach.colgen.protocol import Column, Formulation
 from ptc_teach.colgen.scip import ZERO
 from ptc_teach.colgen.step import Step
+from ptc_teach.common.clock import Clock
 
 
 def inherited(model: Any, columns: Iterable[Column]) -> list[Column]:

@@ -2,21 +2,22 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from pyscipopt import quicksum
 
-from ptc_teach.clock import Clock
 from ptc_teach.colgen import scip
 from ptc_teach.colgen.loop import ColumnGeneration
-from ptc_teach.colgen.protocol import Column, Formulation, Row, sign_of
+from ptc_teach.colgen.protocol import Column, Formulation, Row, describe, sign_of
 from ptc_teach.colgen.scaling import are_ordinary
 from ptc_teach.colgen.whole_rows import repaired, rounded as rounded, smallest_entries
-from ptc_teach.errors import whole
-from ptc_teach.results import relative_gap
+from ptc_teach.common.clock import Clock
+from ptc_teach.common.errors import whole
+from ptc_teach.common.gaps import relative_gap
 
 Quantities = tuple[tuple[Column, int], ...]
 
@@ -35,6 +36,14 @@ class IntegerSolution:
     bound: float
     status: str
     quantities: Quantities
+    formulation: Any = field(default=None, compare=False, repr=False)
+    notes: tuple[str, ...] = ()
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        rows = self.formulation.rows()
+        listed = [(describe(self.formulation, rows, c), n) for c, n in self.quantities]
+        return {"solution": pd.DataFrame(listed, columns=["column", "quantity"])}
 
     @property
     def gap(self) -> float:
@@ -52,10 +61,12 @@ def integer_phase(
     clock = Clock.of(time_limit)
     last = run.steps[-1] if run.steps else run.run(clock, max_steps=1, progress=False)
     if last.status == "unbounded":
-        return IntegerSolution(math.nan, last.bound, status_of_unbounded(run, clock), ())
+        return IntegerSolution(
+            math.nan, last.bound, status_of_unbounded(run, clock), (), run.formulation
+        )
     if not last.solved:
         status = "infeasible" if last.status == "infeasible" else "not found"
-        return IntegerSolution(math.nan, last.bound, status, ())
+        return IntegerSolution(math.nan, last.bound, status, (), run.formulation)
     sign, columns = sign_of(run.formulation), run.columns
     multiple = whole("multiple", getattr(run.formulation, "multiple", 1))
     target = rounded_bound(last.bound, sign, grain_of(run.formulation, columns))
@@ -64,12 +75,12 @@ def integer_phase(
     with clock.progress("Integer phase", progress):
         counts, _ = best_counts(sign, run.rows, columns, start, target, clock, multiple=multiple)
     if counts is None:
-        return IntegerSolution(math.nan, last.bound, "not found", ())
+        return IntegerSolution(math.nan, last.bound, "not found", (), run.formulation)
     objective = value_of(columns, counts)
     quantities = tuple((c, n) for c, n in zip(columns, counts, strict=True) if n)
     if reaches(objective, target, sign):
-        return IntegerSolution(objective, objective, "optimal", quantities)
-    return IntegerSolution(objective, last.bound, "feasible", quantities)
+        return IntegerSolution(objective, objective, "optimal", quantities, run.formulation)
+    return IntegerSolution(objective, last.bound, "feasible", quantities, run.formulation)
 
 
 def status_of_unbounded(run: ColumnGeneration, clock: Clock) -> str:

@@ -6,10 +6,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from ptc_teach.arrays import Floats
 from ptc_teach.colgen import scip
 from ptc_teach.colgen.integer import common_step
-from ptc_teach.errors import InputError, at_most
+from ptc_teach.common.arrays import Floats
+from ptc_teach.common.errors import InputError, at_most
 
 MOST_STEPS = 2_000_000
 MOST_CELLS = 4_000_000_000  # of the table: its lots times its steps

@@ -9,8 +9,6 @@ from time import perf_counter
 
 import pandas as pd
 
-from ptc_teach.atomic import write_files
-from ptc_teach.clock import Clock
 from ptc_teach.colgen import lpfile, pricing
 from ptc_teach.colgen.checks import checked_columns, checked_rows, users_columns
 from ptc_teach.colgen.master import NOTHING, Master, Solution
@@ -18,7 +16,9 @@ from ptc_teach.colgen.protocol import Column, Formulation, sign_of, words_of
 from ptc_teach.colgen.rounds import Round
 from ptc_teach.colgen.smoothing import checked_option
 from ptc_teach.colgen.step import FINAL, PAUSED, Step, history
-from ptc_teach.errors import InputError, whole
+from ptc_teach.common.atomic import write_files
+from ptc_teach.common.clock import Clock
+from ptc_teach.common.errors import InputError, whole
 
 Hook = Callable[[Step], object]
 FIRST_STEP_SECONDS = 0.5

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptc_teach.arrays import Floats
-from ptc_teach.clock import Clock
 from ptc_teach.colgen import pricing, scip
 from ptc_teach.colgen.program import LinearProgram
 from ptc_teach.colgen.protocol import Column, Entries, Row
 from ptc_teach.colgen.scaling import are_ordinary
 from ptc_teach.colgen.simplex import Answer
+from ptc_teach.common.arrays import Floats
+from ptc_teach.common.clock import Clock
 
 FIRST_PENALTY, LAST_PENALTY = 10.0, 100.0  # times the largest cost
 

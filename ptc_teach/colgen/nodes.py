@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, Protocol, runtime_checkable
 
 from ptc_teach.colgen.integer import Quantities
 from ptc_teach.colgen.loop import ColumnGeneration
@@ -10,6 +10,7 @@ from ptc_teach.colgen.protocol import Column, Formulation
 from ptc_teach.colgen.step import Step
 
 
+@runtime_checkable
 class Branchable(Formulation, Protocol):
     """A formulation that can split itself in a way that its pricing respects.
 

@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ptc_teach.arrays import Floats
 from ptc_teach.colgen import scip
 from ptc_teach.colgen.accuracy import DUAL_TOLERANCE
 from ptc_teach.colgen.checks import checked_columns, users_columns
 from ptc_teach.colgen.protocol import Column, Formulation, is_exact, sign_of
-from ptc_teach.errors import InputError
+from ptc_teach.common.arrays import Floats
+from ptc_teach.common.errors import InputError
 
 Pricer = Callable[[Floats], Iterable[Column]]
 # A first phase multiplies its duals by the largest cost and by each of these in turn. A solver

@@ -9,13 +9,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ptc_teach.clock import Clock
 from ptc_teach.colgen import scip
 from ptc_teach.colgen.accuracy import Matrix, Numbers
 from ptc_teach.colgen.protocol import Entries, Row
 from ptc_teach.colgen.scaled import ScaledLP
 from ptc_teach.colgen.scaling import are_ordinary
 from ptc_teach.colgen.simplex import Answer, Simplex
+from ptc_teach.common.clock import Clock
 
 SIDES = {"<=": 1.0, ">=": -1.0, "=": 0.0}
 ORDINARY_SPREAD = 1e6  # the largest cost over the smallest

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, Protocol, runtime_checkable
 
-from ptc_teach.arrays import Floats
-from ptc_teach.errors import InputError
+from ptc_teach.common.arrays import Floats
+from ptc_teach.common.errors import InputError
 
 Entries = tuple[tuple[int, float], ...]
 
@@ -90,6 +90,7 @@ def _position(label: Any) -> int:
     )
 
 
+@runtime_checkable
 class Formulation(Protocol):
     """A model that column generation can solve. Any object with these members will do."""
 

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from time import perf_counter
 
-from ptc_teach.clock import Clock
 from ptc_teach.colgen import pricing, scip
 from ptc_teach.colgen.checks import users_columns
 from ptc_teach.colgen.master import Master
 from ptc_teach.colgen.protocol import Column, Formulation, is_exact, sign_of
 from ptc_teach.colgen.simplex import TROUBLE
 from ptc_teach.colgen.smoothing import Smoothed, price_smoothly
+from ptc_teach.common.clock import Clock
 
 MOST_ERROR = 1e-7  # in a master whose answer is to prove something
 

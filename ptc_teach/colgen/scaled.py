@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ptc_teach.arrays import Floats
-from ptc_teach.clock import Clock
 from ptc_teach.colgen import scaling
 from ptc_teach.colgen.accuracy import DUAL_TOLERANCE, PRIMAL_TOLERANCE, Numbers
 from ptc_teach.colgen.simplex import TROUBLE, Answer, Simplex
+from ptc_teach.common.arrays import Floats
+from ptc_teach.common.clock import Clock
 
 ZOOM, MOST_TRIES = 2.0**10, 10
 LARGEST_NUMBER = 2.0**62  # in the solver, which takes 1e20 for infinite

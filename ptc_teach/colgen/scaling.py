@@ -4,8 +4,8 @@ from collections.abc import Collection
 
 import numpy as np
 
-from ptc_teach.arrays import Floats, Ints
 from ptc_teach.colgen.accuracy import Matrix
+from ptc_teach.common.arrays import Floats, Ints
 
 # An LP whose entries and right-hand sides all lie in this range goes to the solver as it is.
 SMALLEST_ORDINARY, LARGEST_ORDINARY = 1e-4, 1e6

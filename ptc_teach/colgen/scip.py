@@ -10,10 +10,10 @@ from typing import Any
 
 import pyscipopt
 
-from ptc_teach.clock import Clock
 from ptc_teach.colgen.leaving import LP, kept_at_exit
 from ptc_teach.colgen.watching import WatchedModel
-from ptc_teach.errors import InputError
+from ptc_teach.common.clock import Clock
+from ptc_teach.common.errors import InputError
 
 # The master scales its costs to about 1, so these are relative. The LP is held to a tighter
 # tolerance than pricing, or pricing could go on finding a column that the LP declines to use.

@@ -4,12 +4,12 @@ from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ptc_teach.arrays import Floats
-from ptc_teach.clock import Clock
 from ptc_teach.colgen.loop import ColumnGeneration
 from ptc_teach.colgen.protocol import Column, Formulation, Row, is_exact
 from ptc_teach.colgen.step import Step
-from ptc_teach.errors import InputError, amount, nearest, one_of
+from ptc_teach.common.arrays import Floats
+from ptc_teach.common.clock import Clock
+from ptc_teach.common.errors import InputError, amount, nearest, one_of
 
 RHS = "right-hand side"
 

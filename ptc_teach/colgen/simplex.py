@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptc_teach.arrays import Floats
-from ptc_teach.clock import Clock
 from ptc_teach.colgen import scip
 from ptc_teach.colgen.protocol import Entries
+from ptc_teach.common.arrays import Floats
+from ptc_teach.common.clock import Clock
 
 TROUBLE = "numerical trouble"
 

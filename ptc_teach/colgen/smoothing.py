@@ -10,12 +10,12 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ptc_teach.arrays import Floats
 from ptc_teach.colgen import pricing
 from ptc_teach.colgen.master import frozen
 from ptc_teach.colgen.protocol import Column, Formulation, sign_of
-from ptc_teach.errors import InputError
-from ptc_teach.labels import aligned
+from ptc_teach.common.arrays import Floats
+from ptc_teach.common.errors import InputError
+from ptc_teach.common.labels import aligned
 
 FIRST_ALPHA, MOST_ALPHA = 0.5, 0.9
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from ptc_teach.arrays import Floats
 from ptc_teach.colgen.protocol import Column, Row
 from ptc_teach.colgen.scip import ZERO
 from ptc_teach.colgen.smoothing import Smoothed
-from ptc_teach.results import relative_gap
+from ptc_teach.common.arrays import Floats
+from ptc_teach.common.gaps import relative_gap
 
 MOST_NAMED = 8
 FINAL = {

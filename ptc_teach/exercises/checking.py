@@ -9,10 +9,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ptc_teach.arrays import Floats
 from ptc_teach.colgen.master import Master
 from ptc_teach.colgen.protocol import Column, Formulation, sign_of
-from ptc_teach.errors import InputError, nearest
+from ptc_teach.common.arrays import Floats
+from ptc_teach.common.errors import InputError, nearest
 
 Checker = Callable[[Any], None]
 Key = TypeVar("Key", bound=Hashable)

@@ -12,11 +12,11 @@ import numpy as np
 import pandas as pd
 
 from ptc_teach import broadcast, choice, hotel, revenue, tours
-from ptc_teach.atomic import check_target, expanded, write_files
 from ptc_teach.classics import CuttingStock
-from ptc_teach.clock import Clock
 from ptc_teach.colgen import ColumnGeneration, branch_and_price
-from ptc_teach.errors import InputError, at_most, whole
+from ptc_teach.common.atomic import check_target, expanded, write_files
+from ptc_teach.common.clock import Clock
+from ptc_teach.common.errors import InputError, at_most, whole
 from ptc_teach.files.grid import listing
 from ptc_teach.files.writing import csv_bytes
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ptc_teach.classics import Assignment, CrewPairing, CuttingStock, solve_compact
 from ptc_teach.colgen import BranchAndPrice, Column, ColumnGeneration, check_formulation
-from ptc_teach.errors import whole
+from ptc_teach.common.errors import whole
 from ptc_teach.exercises.checking import (
     Wrong,
     as_list,

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ptc_teach.arrays import Floats
 from ptc_teach.colgen import Column, ColumnGeneration, what_if
+from ptc_teach.common.arrays import Floats
 from ptc_teach.exercises.checking import (
     Wrong,
     as_list,

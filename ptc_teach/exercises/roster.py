@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 from unicodedata import normalize
 
-from ptc_teach.errors import InputError, Problem
+from ptc_teach.common.errors import InputError, Problem
 from ptc_teach.exercises import roster_layout as layout
 from ptc_teach.exercises.roster_layout import Rows
 from ptc_teach.files.encoding import decode

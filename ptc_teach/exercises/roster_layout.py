@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from ptc_teach.errors import InputError
+from ptc_teach.common.errors import InputError
 from ptc_teach.files.grid import key
 
 Rows = dict[int, list[str]]  # the filled rows, all of one width, by the number that the user sees

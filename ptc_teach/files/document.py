@@ -12,8 +12,8 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from ptc_teach.arrays import Floats, snapped
-from ptc_teach.errors import InputError, InputWarning, Problem, nearest
+from ptc_teach.common.arrays import Floats, snapped
+from ptc_teach.common.errors import InputError, InputWarning, Problem, nearest
 from ptc_teach.files.encoding import decode
 from ptc_teach.files.grid import as_text, check_size, key, listing
 from ptc_teach.files.quantities import LARGEST

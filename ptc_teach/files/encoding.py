@@ -4,7 +4,7 @@ import codecs
 import re
 from collections import Counter
 
-from ptc_teach.errors import InputError, Problem
+from ptc_teach.common.errors import InputError, Problem
 
 MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ptc_teach.errors import InputError, Problem
+from ptc_teach.common.errors import InputError, Problem
 from ptc_teach.files.formats import Shown
 
 MOST_ROWS = 1_000_000

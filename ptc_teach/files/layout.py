@@ -4,7 +4,7 @@ from collections.abc import Collection, Hashable, Mapping
 from dataclasses import dataclass
 from operator import itemgetter
 
-from ptc_teach.errors import InputError, Problem
+from ptc_teach.common.errors import InputError, Problem
 from ptc_teach.files.grid import (
     Grid,
     Unreadable,

@@ -15,7 +15,7 @@ _DAY_WORD = re.compile(
     r"jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?|oct(ober)?"
     r"|(nov|dec)(ember)?|(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?"
 )
-Moment = dict[str, int]
+DateParts = dict[str, int]
 
 
 class Lookup:
@@ -97,28 +97,28 @@ class Lookup:
         return sorted(found)
 
     @cached_property
-    def _moments(self) -> dict[bool, list[tuple[int, Moment]]]:
+    def _moments(self) -> dict[bool, list[tuple[int, DateParts]]]:
         return {
             first: [(k, own) for k, name in enumerate(self.known) if (own := moment(name, first))]
             for first in (True, False)
         }
 
 
-def _within(meant: Moment, own: Moment) -> bool:
+def _within(meant: DateParts, own: DateParts) -> bool:
     """Whether ``own`` has all that is meant. It may leave the year and the weekday unsaid."""
     unsaid = {"year": meant.get("year"), "weekday": meant.get("weekday"), "time": 0}
     own_in_full = (unsaid if "day" in own else {}) | own
     return all(own_in_full.get(part) == value for part, value in meant.items())
 
 
-def moment(text: str, day_first: bool) -> Moment:
+def moment(text: str, day_first: bool) -> DateParts:
     """What a text says of a year, month, day, weekday and time. Nothing, if it says anything else.
 
     >>> moment("Mon 8:15 PM", True), moment("1.3.", True)
     ({'time': 72900, 'weekday': 0}, {'day': 1, 'month': 3})
     """
     text = re.sub(r"(?<![\d.])(\d\d?)\.(\d\d)(?![\d.])", r"\1:\2", key(text)[:60])
-    found: Moment = {}
+    found: DateParts = {}
     if time := _TIME.search(text):
         hour, half = int(time[1]), time[4] or time[5]
         hour = hour % 12 + 12 * (half == "p") if half else hour
@@ -140,7 +140,7 @@ def moment(text: str, day_first: bool) -> Moment:
     return _checked(found | dict(zip(parts, map(int, numbers), strict=False)))
 
 
-def _checked(found: Moment) -> Moment:
+def _checked(found: DateParts) -> DateParts:
     if found.get("year", 100) < 100:
         found["year"] += 2000
     try:

@@ -4,7 +4,7 @@ import re
 import statistics
 from collections.abc import Sequence
 
-from ptc_teach.errors import Problem
+from ptc_teach.common.errors import Problem
 from ptc_teach.files.grid import Grid, filled, key
 from ptc_teach.files.header import Header
 from ptc_teach.files.rows import REMARKS

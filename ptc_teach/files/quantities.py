@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ptc_teach.arrays import Floats, snapped
+from ptc_teach.common.arrays import Floats, snapped
 from ptc_teach.files.formats import Shown
 from ptc_teach.files.grid import as_text, key
 from ptc_teach.files.numbers import Reading, marks_shown, reading

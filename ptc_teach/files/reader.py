@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypedDict, Unpack
 
-from ptc_teach.errors import InputError, InputWarning, Problem, nearest, one_of
+from ptc_teach.common.errors import InputError, InputWarning, Problem, nearest, one_of
 from ptc_teach.files.grid import filled, key, listing
 from ptc_teach.files.header import settings_across
 from ptc_teach.files.layout import Layout, left_out

@@ -11,9 +11,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from ptc_teach.atomic import remember_input
-from ptc_teach.bundled import expanded
-from ptc_teach.errors import InputError, Problem
+from ptc_teach.common.atomic import remember_input
+from ptc_teach.common.bundled import expanded
+from ptc_teach.common.errors import InputError, Problem
 from ptc_teach.files import exports, ods, xls, xlsb, xlsx
 from ptc_teach.files.encoding import decode
 from ptc_teach.files.grid import Grid, check_size, filled, key

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ptc_teach.arrays import Floats
-from ptc_teach.errors import Problem, nearest
+from ptc_teach.common.arrays import Floats
+from ptc_teach.common.errors import Problem, nearest
 from ptc_teach.files.formats import Shown
 from ptc_teach.files.grid import Unreadable, as_text, filled, key, listing
 from ptc_teach.files.lookup import Lookup

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Collection, Iterator
 from pathlib import Path
 
-from ptc_teach.errors import InputError, Problem
+from ptc_teach.common.errors import InputError, Problem
 from ptc_teach.files.encoding import decode
 from ptc_teach.files.grid import HEADER_WITHIN, MOST_ROWS, Grid, check_size, key
 

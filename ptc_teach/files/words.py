@@ -7,8 +7,8 @@ from collections import deque
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from ptc_teach.bundled import expanded
-from ptc_teach.errors import InputError, InputWarning, Problem
+from ptc_teach.common.bundled import expanded
+from ptc_teach.common.errors import InputError, InputWarning, Problem
 from ptc_teach.files.encoding import decode
 from ptc_teach.files.grid import check_size
 from ptc_teach.files.sources import reading

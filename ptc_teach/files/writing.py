@@ -12,7 +12,7 @@ from typing import Any, TypeGuard
 
 import pandas as pd
 
-from ptc_teach.errors import InputError, InputWarning, Problem, at_most
+from ptc_teach.common.errors import InputError, InputWarning, Problem, at_most
 from ptc_teach.files.numbers import unmistakable
 from ptc_teach.files.text import guarded
 

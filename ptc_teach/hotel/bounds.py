@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptc_teach.arrays import Floats
-from ptc_teach.clock import Clock
 from ptc_teach.colgen import scip
+from ptc_teach.common.arrays import Floats
+from ptc_teach.common.clock import Clock
 from ptc_teach.hotel.guests import Guests
 from ptc_teach.hotel.market import Block, Market
 from ptc_teach.hotel.problem import Problem

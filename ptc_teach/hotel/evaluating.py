@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ptc_teach import piecewise
-from ptc_teach.arrays import Floats, numbers
-from ptc_teach.errors import InputError, amount, one_of
+from ptc_teach.common import piecewise
+from ptc_teach.common.arrays import Floats, numbers
+from ptc_teach.common.errors import InputError, amount, one_of
+from ptc_teach.common.labels import aligned, labels_of
 from ptc_teach.hotel.market import Market
 from ptc_teach.hotel.problem import CENT, EXACT, Outcome, Problem, Terms
-from ptc_teach.labels import aligned, labels_of
 
 STAYS = ["block", "day", "group", "nights", "hotel", "quality", "rooms", "revenue"]
 

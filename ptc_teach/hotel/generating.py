@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ptc_teach.errors import InputError, at_most, one_of, whole
+from ptc_teach.common.errors import InputError, at_most, one_of, whole
 from ptc_teach.hotel.market import FIRST, MOST_QUALITIES, Block, Market
 
 MOST, MOST_CELLS = 1000, 5_000_000

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ptc_teach.arrays import Flags, Floats, Ints
-from ptc_teach.clock import Clock
 from ptc_teach.colgen import scip
+from ptc_teach.common.arrays import Flags, Floats, Ints
+from ptc_teach.common.clock import Clock
 from ptc_teach.hotel.market import Block, Market
 
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptc_teach.arrays import Floats
-from ptc_teach.clock import Clock
 from ptc_teach.colgen import scip
+from ptc_teach.common.arrays import Floats
+from ptc_teach.common.clock import Clock
 from ptc_teach.hotel.bounds import Box, Layout
 from ptc_teach.hotel.problem import EXACT, Outcome, Problem
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ptc_teach.arrays import Floats, numbers, same_length
-from ptc_teach.errors import InputError, Problem, whole
-from ptc_teach.labels import aligned, labels_of
-from ptc_teach.results import summary_html
+from ptc_teach.common.arrays import Floats, numbers, same_length
+from ptc_teach.common.errors import InputError, Problem, whole
+from ptc_teach.common.labels import aligned, labels_of
+from ptc_teach.contract.plain import summary_html
 
 FIRST = "stage 1"
 MOST_QUALITIES = 366

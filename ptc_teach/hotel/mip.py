@@ -10,9 +10,9 @@ import numpy as np
 import pyscipopt
 from pyscipopt import quicksum
 
-from ptc_teach.arrays import Floats
-from ptc_teach.clock import Clock
 from ptc_teach.colgen import scip
+from ptc_teach.common.arrays import Floats
+from ptc_teach.common.clock import Clock
 from ptc_teach.hotel.bounds import Box, Layout
 from ptc_teach.hotel.heuristics import Candidate, Polisher
 from ptc_teach.hotel.problem import Problem

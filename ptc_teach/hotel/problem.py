@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from ptc_teach.arrays import Floats
-from ptc_teach.clock import Clock
-from ptc_teach.errors import InputError, amount, at_most, one_of
+from ptc_teach.common.arrays import Floats
+from ptc_teach.common.clock import Clock
+from ptc_teach.common.errors import InputError, amount, at_most, one_of
 from ptc_teach.hotel.guests import Answer, Guests
 from ptc_teach.hotel.market import Market
 from ptc_teach.hotel.units import Units

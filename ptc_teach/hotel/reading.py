@@ -5,7 +5,7 @@ from typing import Unpack
 
 import numpy as np
 
-from ptc_teach import bundled
+from ptc_teach.common import bundled
 from ptc_teach.files.document import Node, distinct, finish, is_document, read_document
 from ptc_teach.files.reader import Options, Reader
 from ptc_teach.hotel.market import FIRST, Block, Market

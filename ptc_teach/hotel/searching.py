@@ -5,15 +5,15 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ptc_teach.arrays import Floats
-from ptc_teach.clock import Clock
 from ptc_teach.colgen import scip
+from ptc_teach.common.arrays import Floats
+from ptc_teach.common.clock import Clock
+from ptc_teach.common.gaps import verdict
 from ptc_teach.hotel import heuristics
 from ptc_teach.hotel.bounds import Box, Layout, loose_ceiling, rough_box, valid_box
 from ptc_teach.hotel.heuristics import Candidate, Node, Polisher
 from ptc_teach.hotel.mip import SingleLevel
 from ptc_teach.hotel.problem import Outcome, Problem
-from ptc_teach.results import verdict
 
 NODES_PER_PRICE, IN_THE_BOX = 7, 10
 SECONDS = 0.6  # what the first prices, and the last check, may each take even past the limit

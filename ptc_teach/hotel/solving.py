@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from ptc_teach.clock import Clock
-from ptc_teach.errors import one_of, whole
+from ptc_teach.common.clock import Clock
+from ptc_teach.common.errors import one_of, whole
+from ptc_teach.contract.results import RevenueResult, limit_notes
 from ptc_teach.hotel.evaluating import Evaluation
 from ptc_teach.hotel.heuristics import Node
 from ptc_teach.hotel.market import Market
 from ptc_teach.hotel.problem import Problem, Terms
 from ptc_teach.hotel.searching import Search
-from ptc_teach.results import Result, limit_notes
 
 METHODS = ("mip", "sos1", "mip-h+", "restricted", "multipath", "polished", "naive")
 TIES = (
@@ -25,7 +25,7 @@ UNTRIED = (
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class PricePlan(Result):
+class PricePlan(RevenueResult):
     """The chain's prices.
 
     Attributes

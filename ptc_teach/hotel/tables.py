@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ptc_teach.arrays import Floats
-from ptc_teach.errors import InputError
+from ptc_teach.common.arrays import Floats
+from ptc_teach.common.errors import InputError
 from ptc_teach.files.grid import as_text, filled, key
 from ptc_teach.files.reader import Reader, Schema
 from ptc_teach.files.table import Table

@@ -6,13 +6,13 @@ import warnings
 import numpy as np
 import pandas as pd
 
-from ptc_teach.arrays import Floats
-from ptc_teach.clock import Clock
-from ptc_teach.errors import one_of
+from ptc_teach.common.arrays import Floats
+from ptc_teach.common.clock import Clock
+from ptc_teach.common.errors import one_of
+from ptc_teach.contract.information import Figure, information_table
 from ptc_teach.hotel.market import Market
 from ptc_teach.hotel.problem import Problem, Terms
 from ptc_teach.hotel.searching import SECONDS, Search
-from ptc_teach.results import Figure, information_table
 
 
 def scenario_value(

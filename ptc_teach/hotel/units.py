@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptc_teach.arrays import Floats
 from ptc_teach.colgen.scip import unit_of
+from ptc_teach.common.arrays import Floats
 from ptc_teach.hotel.market import Block, Market
 
 AMPLE = 100  # times the busiest night's demand: more rooms than that change nothing

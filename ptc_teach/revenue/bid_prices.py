@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ptc_teach.arrays import Flags, Floats, Ints, numbers, same_length
-from ptc_teach.labels import Labels, labels_of
+from ptc_teach.common.arrays import Flags, Floats, Ints, numbers, same_length
+from ptc_teach.common.labels import Labels, labels_of
 from ptc_teach.revenue import programs
 from ptc_teach.revenue.book import Book, Policy, covers
 from ptc_teach.revenue.demand import blocks, check_cells, draw, sampled_demand

@@ -6,8 +6,8 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from ptc_teach.arrays import Flags, Floats, Ints
-from ptc_teach.clock import Clock
+from ptc_teach.common.arrays import Flags, Floats, Ints
+from ptc_teach.common.clock import Clock
 from ptc_teach.revenue.demand import check_cells
 from ptc_teach.revenue.network import Network
 

@@ -4,8 +4,8 @@ import warnings
 
 import numpy as np
 
-from ptc_teach.clock import Clock
-from ptc_teach.errors import InputWarning, one_of, whole
+from ptc_teach.common.clock import Clock
+from ptc_teach.common.errors import InputWarning, one_of, whole
 from ptc_teach.revenue import programs
 from ptc_teach.revenue.demand import MOST_STREAMS, sampled_demand
 from ptc_teach.revenue.linear import DLP, deterministic

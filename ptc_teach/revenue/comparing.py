@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from ptc_teach.arrays import Floats
-from ptc_teach.clock import Clock
-from ptc_teach.errors import InputError, InputWarning, one_of, whole
+from ptc_teach.common.arrays import Floats
+from ptc_teach.common.clock import Clock
+from ptc_teach.common.errors import InputError, InputWarning, one_of, whole
 from ptc_teach.revenue.book import Policy
 from ptc_teach.revenue.demand import Streams, check_draw, draw
 from ptc_teach.revenue.network import Network

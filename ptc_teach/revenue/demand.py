@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from scipy.special import betainc, betaln, gammaln, xlog1py, xlogy
 
-from ptc_teach.arrays import Floats, Ints, counts, numbers
-from ptc_teach.clock import Clock
-from ptc_teach.errors import InputError, amount, at_most, whole
+from ptc_teach.common.arrays import Floats, Ints, counts, numbers
+from ptc_teach.common.clock import Clock
+from ptc_teach.common.errors import InputError, amount, at_most, whole
 from ptc_teach.revenue.network import Network
 
 MOST_STREAMS, MOST_CELLS, MOST_CANDIDATES = 10_000_000, 200_000_000, 1_000_000

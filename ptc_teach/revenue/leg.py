@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from ptc_teach.arrays import MOST_COUNTED, Floats, Ints, numbers, same_length
-from ptc_teach.errors import InputError, at_most, one_of, whole
-from ptc_teach.labels import aligned, in_one_order, labels_of, leading
+from ptc_teach.common.arrays import MOST_COUNTED, Floats, Ints, numbers, same_length
+from ptc_teach.common.errors import InputError, at_most, one_of, whole
+from ptc_teach.common.labels import aligned, in_one_order, labels_of, leading
 
 METHODS = ("littlewood", "emsr_a", "emsr_b", "emsr_b_mr", "optimal")
 MOST_CLASSES, MOST_OPTIMAL = 2000, 200

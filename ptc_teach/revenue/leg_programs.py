@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ptc_teach.arrays import Floats, counts, numbers, same_length
-from ptc_teach.errors import InputError, amount, at_most, whole
-from ptc_teach.labels import Labels, aligned, in_one_order, labels_of, leading
+from ptc_teach.common.arrays import Floats, counts, numbers, same_length
+from ptc_teach.common.errors import InputError, amount, at_most, whole
+from ptc_teach.common.labels import Labels, aligned, in_one_order, labels_of, leading
 from ptc_teach.revenue.naming import as_table
 
 MOST_STATES, MOST_VALUES = 20_000_000, 100_000_000

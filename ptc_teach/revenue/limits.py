@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ptc_teach.arrays import MOST_COUNTED, Floats, Ints, counts, numbers, same_length
-from ptc_teach.errors import one_of, whole
-from ptc_teach.labels import Labels, in_one_order, labels_of
+from ptc_teach.common.arrays import MOST_COUNTED, Floats, Ints, counts, numbers, same_length
+from ptc_teach.common.errors import one_of, whole
+from ptc_teach.common.labels import Labels, in_one_order, labels_of
 from ptc_teach.revenue import partitions
 from ptc_teach.revenue.book import Book, Policy
 from ptc_teach.revenue.demand import check_cells

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ptc_teach.arrays import Floats, Ints
-from ptc_teach.clock import Clock
 from ptc_teach.colgen import scip
+from ptc_teach.common.arrays import Floats, Ints
+from ptc_teach.common.clock import Clock
 from ptc_teach.revenue.network import Network
 from ptc_teach.revenue.scaling import Optimum, best_sales, most_sold
 

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ptc_teach.arrays import Ints
-from ptc_teach.errors import InputError
-from ptc_teach.labels import Labels, aligned, labels_of, leading
+from ptc_teach.common.arrays import Ints
+from ptc_teach.common.errors import InputError
+from ptc_teach.common.labels import Labels, aligned, labels_of, leading
 
 
 def numbered(what: str, count: int) -> list[str]:

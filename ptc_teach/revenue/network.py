@@ -9,9 +9,9 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ptc_teach.arrays import Flags, Floats, Ints, counts, numbers, same_length
-from ptc_teach.errors import InputError, InputWarning, amount, at_most
-from ptc_teach.labels import Labels, aligned, labels_of
+from ptc_teach.common.arrays import Flags, Floats, Ints, counts, numbers, same_length
+from ptc_teach.common.errors import InputError, InputWarning, amount, at_most
+from ptc_teach.common.labels import Labels, aligned, labels_of
 from ptc_teach.revenue.naming import Axis, as_table, numbered, order_and_names
 
 MOST_PERIODS, MOST_PROBABILITIES, MOST_POOLS = 5_000_000, 50_000_000, 1000

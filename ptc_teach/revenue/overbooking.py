@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import bdtrc
 
-from ptc_teach.errors import InputError, amount, at_most, whole
+from ptc_teach.common.errors import InputError, amount, at_most, whole
 
 MOST_SEATS, MOST_ROWS = 10_000_000, 1_000_000
 

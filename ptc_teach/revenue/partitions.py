@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from pyscipopt import quicksum
 
-from ptc_teach.arrays import Floats, Ints
-from ptc_teach.clock import Clock
 from ptc_teach.colgen import scip
-from ptc_teach.errors import at_most
+from ptc_teach.common.arrays import Floats, Ints
+from ptc_teach.common.clock import Clock
+from ptc_teach.common.errors import at_most
 from ptc_teach.revenue.demand import blocks
 from ptc_teach.revenue.linear import Allocation, deterministic
 from ptc_teach.revenue.network import Network

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from ptc_teach.errors import InputError, one_of
+from ptc_teach.common.errors import InputError, one_of
 from ptc_teach.revenue.bid_prices import BidPrices, Exact, LegByLeg, Resolved, SelfAdjusting
 from ptc_teach.revenue.book import Policy
 from ptc_teach.revenue.limits import DAVN, Partitioned

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from ptc_teach.arrays import Floats
-from ptc_teach.clock import Clock
-from ptc_teach.errors import InputError, at_most
+from ptc_teach.common.arrays import Floats
+from ptc_teach.common.clock import Clock
+from ptc_teach.common.errors import InputError, at_most
 from ptc_teach.revenue.leg_programs import MOST_STATES as MOST_STATES, check_one_a_period
 from ptc_teach.revenue.linear import deterministic
 from ptc_teach.revenue.network import Network

@@ -6,9 +6,9 @@ from typing import Unpack
 
 import numpy as np
 
-from ptc_teach import bundled
-from ptc_teach.arrays import Ints
-from ptc_teach.errors import InputError
+from ptc_teach.common import bundled
+from ptc_teach.common.arrays import Ints
+from ptc_teach.common.errors import InputError
 from ptc_teach.files.grid import listing
 from ptc_teach.files.reader import Options, Reader, Schema
 from ptc_teach.files.words import Words

@@ -11,9 +11,9 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from typing import NamedTuple
 
-from ptc_teach.clock import Clock
-from ptc_teach.errors import InputError
-from ptc_teach.parallel import Deadline, executor_of, run_tasks
+from ptc_teach.common.clock import Clock
+from ptc_teach.common.errors import InputError
+from ptc_teach.common.parallel import Deadline, executor_of, run_tasks
 from ptc_teach.revenue.book import Memory, Policy
 from ptc_teach.revenue.network import Network
 from ptc_teach.revenue.trial import Score, Trial

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptc_teach.arrays import Floats
-from ptc_teach.clock import Clock
 from ptc_teach.colgen import scip
+from ptc_teach.common.arrays import Floats
+from ptc_teach.common.clock import Clock
 
 LARGEST_COST = 2.0**20  # against a tolerance of 1e-9, this uses nearly all of a float's digits
 

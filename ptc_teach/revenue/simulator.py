@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptc_teach.arrays import Floats, Ints, counts
-from ptc_teach.clock import Clock
-from ptc_teach.errors import InputError, at_most, whole
+from ptc_teach.common.arrays import Floats, Ints, counts
+from ptc_teach.common.clock import Clock
+from ptc_teach.common.errors import InputError, at_most, whole
 from ptc_teach.revenue.book import Book, Memory, Policy, highest_costs
 from ptc_teach.revenue.demand import Streams, check_cells
 from ptc_teach.revenue.network import Network

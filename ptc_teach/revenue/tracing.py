@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ptc_teach.arrays import Floats
-from ptc_teach.errors import InputError, at_most
+from ptc_teach.common.arrays import Floats
+from ptc_teach.common.errors import InputError, at_most
 from ptc_teach.revenue.book import Book
 from ptc_teach.revenue.demand import Streams, draw
 from ptc_teach.revenue.network import Network

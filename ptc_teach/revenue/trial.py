@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptc_teach.arrays import MOST_COUNTED, Floats, Ints
-from ptc_teach.clock import Clock
-from ptc_teach.errors import InputError, amount, whole
+from ptc_teach.common.arrays import MOST_COUNTED, Floats, Ints
+from ptc_teach.common.clock import Clock
+from ptc_teach.common.errors import InputError, amount, whole
 from ptc_teach.revenue.book import Memory, Policy
 from ptc_teach.revenue.demand import Streams, blocks
 from ptc_teach.revenue.linear import DLP

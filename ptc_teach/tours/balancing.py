@@ -4,8 +4,8 @@ from collections import Counter
 
 import numpy as np
 
-from ptc_teach.arrays import Ints
-from ptc_teach.clock import Clock
+from ptc_teach.common.arrays import Ints
+from ptc_teach.common.clock import Clock
 from ptc_teach.tours.rules import Offer, Rules, Sale
 from ptc_teach.tours.wrapping import sales_of
 

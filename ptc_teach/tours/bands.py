@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ptc_teach.arrays import Floats
-from ptc_teach.clock import Clock
+from ptc_teach.common.arrays import Floats
+from ptc_teach.common.clock import Clock
 from ptc_teach.tours.rules import Offer, Rules, step_of
 
 MOST_PRICES = 4000

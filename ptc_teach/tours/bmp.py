@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ptc_teach.arrays import Floats, Ints
 from ptc_teach.colgen import pricing as engine, scip
 from ptc_teach.colgen.protocol import Choice, Column
-from ptc_teach.errors import InputError, whole
+from ptc_teach.common.arrays import Floats, Ints
+from ptc_teach.common.errors import InputError, whole
 from ptc_teach.tours import mip, sorting
 from ptc_teach.tours.formulation import TOURISTS, TourFormulation
 from ptc_teach.tours.imp import IMP

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ptc_teach import revenue
 from ptc_teach.colgen.loop import ColumnGeneration
-from ptc_teach.errors import InputError, amount, at_most
+from ptc_teach.common.errors import InputError, amount, at_most
 from ptc_teach.tours import counts, sorting
 from ptc_teach.tours.imp import IMP
 from ptc_teach.tours.instance import Instance

@@ -2,9 +2,9 @@
 
 from collections import Counter
 
-from ptc_teach.arrays import Ints
 from ptc_teach.colgen.protocol import Column
-from ptc_teach.errors import InputError
+from ptc_teach.common.arrays import Ints
+from ptc_teach.common.errors import InputError
 from ptc_teach.tours.rules import Offer, Rules
 
 

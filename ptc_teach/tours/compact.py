@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from pyscipopt import quicksum
 
-from ptc_teach.arrays import Floats
-from ptc_teach.clock import Clock
 from ptc_teach.colgen import scip
+from ptc_teach.common.arrays import Floats
+from ptc_teach.common.clock import Clock
 from ptc_teach.tours import mip
 from ptc_teach.tours.greedy import Bunch, Seller
 from ptc_teach.tours.rules import Offer, Rules, Sale

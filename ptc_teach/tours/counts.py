@@ -8,9 +8,9 @@ whatever the number of events.
 import numpy as np
 from pyscipopt import quicksum
 
-from ptc_teach.arrays import Floats, Ints
-from ptc_teach.clock import Clock
 from ptc_teach.colgen import scip
+from ptc_teach.common.arrays import Floats, Ints
+from ptc_teach.common.clock import Clock
 from ptc_teach.tours.compact import Result
 from ptc_teach.tours.greedy import Seller
 from ptc_teach.tours.polymatroid import Cut, EventType

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 from tqdm import tqdm
 
-from ptc_teach.clock import QUIET_SECONDS, Clock
+from ptc_teach.common.clock import QUIET_SECONDS, Clock
 from ptc_teach.tours.instance import Instance
 from ptc_teach.tours.plan import Plan
 from ptc_teach.tours.solving import solve

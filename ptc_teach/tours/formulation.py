@@ -10,9 +10,9 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from ptc_teach.arrays import Floats, Ints
 from ptc_teach.colgen.protocol import Choice, Column, Row, Words
-from ptc_teach.errors import InputError, nearest, one_of, whole
+from ptc_teach.common.arrays import Floats, Ints
+from ptc_teach.common.errors import InputError, nearest, one_of, whole
 from ptc_teach.tours.checking import check_visits, span
 from ptc_teach.tours.instance import Instance
 from ptc_teach.tours.rules import Offer, Rules, Sale

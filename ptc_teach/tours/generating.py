@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pandas as pd
 
-from ptc_teach.arrays import Ints, snapped
-from ptc_teach.errors import InputError, at_most, whole
-from ptc_teach.labels import aligned, in_one_order, labels_of
+from ptc_teach.common.arrays import Ints, snapped
+from ptc_teach.common.errors import InputError, at_most, whole
+from ptc_teach.common.labels import aligned, in_one_order, labels_of
 from ptc_teach.tours.instance import Instance
 
 MOST_EVENTS, MOST_TYPES, MOST_PACKAGE_TYPES, MOST_COUNTS = 1_000_000, 1000, 10_000, 1_000_000

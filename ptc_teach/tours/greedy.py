@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptc_teach.arrays import Ints
-from ptc_teach.clock import Clock
+from ptc_teach.common.arrays import Ints
+from ptc_teach.common.clock import Clock
 from ptc_teach.tours import sorting
 from ptc_teach.tours.rules import Offer, Rules, Sale
 from ptc_teach.tours.wrapping import sales_of

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ptc_teach.arrays import MOST_COUNTED, Floats, Ints
 from ptc_teach.colgen import scip
 from ptc_teach.colgen.protocol import Column
-from ptc_teach.errors import InputError, whole
+from ptc_teach.common.arrays import MOST_COUNTED, Floats, Ints
+from ptc_teach.common.errors import InputError, whole
 from ptc_teach.tours import bands, mip, sorting
 from ptc_teach.tours.formulation import TourFormulation
 from ptc_teach.tours.instance import Instance

@@ -5,11 +5,11 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from ptc_teach.arrays import Floats, snapped
-from ptc_teach.clock import Clock
 from ptc_teach.colgen import pricing, scip
 from ptc_teach.colgen.loop import ColumnGeneration
-from ptc_teach.results import without_noise
+from ptc_teach.common.arrays import Floats, snapped
+from ptc_teach.common.clock import Clock
+from ptc_teach.common.gaps import without_noise
 from ptc_teach.tours import counts
 from ptc_teach.tours.imp import IMP
 from ptc_teach.tours.plan import Plan

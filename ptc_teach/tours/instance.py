@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ptc_teach.arrays import Ints, snapped
-from ptc_teach.errors import InputError, InputWarning
+from ptc_teach.common.arrays import Ints, snapped
+from ptc_teach.common.errors import InputError, InputWarning
+from ptc_teach.contract.plain import summary_html
 from ptc_teach.files.reader import Reader
 from ptc_teach.files.sources import Sheet
-from ptc_teach.results import summary_html
 from ptc_teach.tours.tables import UNSOLD, Tables, count_range, read_tables
 
 

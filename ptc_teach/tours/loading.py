@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from ptc_teach import bundled
-from ptc_teach.errors import InputError
+from ptc_teach.common import bundled
+from ptc_teach.common.errors import InputError
 from ptc_teach.files.grid import key
 from ptc_teach.files.reader import Reader
 from ptc_teach.files.sources import TEXT_SUFFIXES, Sheet, beside, only_sheet, sheets_in

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from pyscipopt import quicksum
 
-from ptc_teach.arrays import Floats, Ints
-from ptc_teach.clock import Clock
 from ptc_teach.colgen import scip
+from ptc_teach.common.arrays import Floats, Ints
+from ptc_teach.common.clock import Clock
 from ptc_teach.tours.rules import Offer, Rules
 
 

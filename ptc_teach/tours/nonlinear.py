@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from pyscipopt import quicksum
 
-from ptc_teach.clock import Clock
 from ptc_teach.colgen import scip
-from ptc_teach.errors import InputError, at_most, whole
+from ptc_teach.common.clock import Clock
+from ptc_teach.common.errors import InputError, at_most, whole
 from ptc_teach.tours import mip
 from ptc_teach.tours.instance import Instance
 from ptc_teach.tours.rules import Rules

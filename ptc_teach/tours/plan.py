@@ -10,13 +10,13 @@ import pandas as pd
 
 from ptc_teach.colgen.integer import reaches, rounded_bound
 from ptc_teach.colgen.loop import ColumnGeneration
-from ptc_teach.results import Result
+from ptc_teach.contract.results import RevenueResult
 from ptc_teach.tours.instance import Instance
 from ptc_teach.tours.rules import Rules, Sale
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Plan(Result):
+class Plan(RevenueResult):
     """What to sell.
 
     Attributes

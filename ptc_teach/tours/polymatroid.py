@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptc_teach.arrays import Floats, Ints
+from ptc_teach.common.arrays import Floats, Ints
 
 
 class Cut(NamedTuple):

@@ -5,9 +5,9 @@ from itertools import chain, islice
 
 import numpy as np
 
-from ptc_teach.clock import Clock
 from ptc_teach.colgen import integer
 from ptc_teach.colgen.protocol import Row
+from ptc_teach.common.clock import Clock
 from ptc_teach.tours import segmented
 from ptc_teach.tours.compact import CompactModel, Result, too_large
 from ptc_teach.tours.rules import Rules, Sale

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptc_teach.arrays import MOST_COUNTED, Floats, Ints, snapped
 from ptc_teach.colgen.integer import common_step
 from ptc_teach.colgen.protocol import Column, Row
-from ptc_teach.errors import InputError, amount, whole
+from ptc_teach.common.arrays import MOST_COUNTED, Floats, Ints, snapped
+from ptc_teach.common.errors import InputError, amount, whole
 from ptc_teach.tours.instance import Instance
 
 

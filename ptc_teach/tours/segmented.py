@@ -15,12 +15,12 @@ from itertools import groupby, islice
 
 import numpy as np
 
-from ptc_teach.arrays import Floats, Ints
-from ptc_teach.clock import Clock
 from ptc_teach.colgen import integer, scip
 from ptc_teach.colgen.loop import ColumnGeneration, Hook
 from ptc_teach.colgen.protocol import Column
 from ptc_teach.colgen.step import Step
+from ptc_teach.common.arrays import Floats, Ints
+from ptc_teach.common.clock import Clock
 from ptc_teach.tours import bands, sorting
 from ptc_teach.tours.balancing import balanced
 from ptc_teach.tours.compact import CompactModel, Result, too_large

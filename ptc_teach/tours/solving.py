@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from ptc_teach.clock import Clock
 from ptc_teach.colgen.integer import integer_phase
 from ptc_teach.colgen.loop import ColumnGeneration, Hook
-from ptc_teach.errors import one_of, whole
-from ptc_teach.results import limit_notes
+from ptc_teach.common.clock import Clock
+from ptc_teach.common.errors import one_of, whole
+from ptc_teach.contract.results import limit_notes
 from ptc_teach.tours import compact, counts, segmented
 from ptc_teach.tours.bmp import BMP
 from ptc_teach.tours.formulation import TourFormulation

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ptc_teach.arrays import Floats, Ints
+from ptc_teach.common.arrays import Floats, Ints
 from ptc_teach.tours.rules import Offer, Rules
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ptc_teach.errors import nearest
+from ptc_teach.common.errors import nearest
 from ptc_teach.files.grid import Unreadable, as_text, key, listing
 from ptc_teach.files.quantities import LARGEST, UNLIMITED
 from ptc_teach.files.reader import Reader, Schema

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ptc_teach import bundled
+from ptc_teach.common import bundled
 from ptc_teach.tours.generating import generate, packages_table
 from ptc_teach.tours.instance import Instance
 from ptc_teach.tours.loading import load

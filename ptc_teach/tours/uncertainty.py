@@ -7,10 +7,10 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from ptc_teach.arrays import Floats
-from ptc_teach.clock import Clock
-from ptc_teach.errors import InputError, whole
-from ptc_teach.results import Figure, information_table
+from ptc_teach.common.arrays import Floats
+from ptc_teach.common.clock import Clock
+from ptc_teach.common.errors import InputError, whole
+from ptc_teach.contract.information import Figure, information_table
 from ptc_teach.tours.instance import Instance
 from ptc_teach.tours.plan import Plan, proves
 from ptc_teach.tours.recourse import with_firm_tier_from

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ptc_teach.arrays import Ints
+from ptc_teach.common.arrays import Ints
 from ptc_teach.tours.rules import Offer, Rules, Sale
 
 

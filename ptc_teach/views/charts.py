@@ -1,10 +1,10 @@
 """Charts of tables: bars and lines for any, and one for each analysis."""
 
-from ptc_teach.views.broadcast_views import schedule
-from ptc_teach.views.classic_views import block_structure as block_structure
-from ptc_teach.views.plain_charts import bars, lines
-from ptc_teach.views.revenue_views import intervals
-from ptc_teach.views.tour_charts import (
+from ptc_teach.views.assignment import block_structure as block_structure
+from ptc_teach.views.broadcast import schedule
+from ptc_teach.views.kit.plain_charts import bars, lines
+from ptc_teach.views.revenue.policies import intervals
+from ptc_teach.views.tours.charts import (
     bottlenecks as bottlenecks,
     event_use,
     pattern_indicators as pattern_indicators,

@@ -13,7 +13,7 @@ from ptc_teach.broadcast import arrivals, covers
 from ptc_teach.broadcast.compact import Compact
 from ptc_teach.broadcast.heuristics import HEURISTICS
 from ptc_teach.broadcast.orders import numbered
-from ptc_teach.clock import Clock
+from ptc_teach.common.clock import Clock
 
 seeds = st.integers(0, 10**6)
 

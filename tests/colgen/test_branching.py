@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import ptc_teach as ptc
-from ptc_teach import runs, tours
+from ptc_teach import tours
+from ptc_teach.models import runs
 from tests.colgen.toys import rolls, textbook
 
 

@@ -10,8 +10,9 @@ import pandas as pd
 import pytest
 
 import ptc_teach as ptc
-from ptc_teach import choice, classics, runs
+from ptc_teach import choice, classics
 from ptc_teach.colgen import what_if
+from ptc_teach.models import runs
 from tests.colgen.toys import Listed, textbook
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import ptc_teach as ptc
-from ptc_teach import course
+from ptc_teach.course import copying as course
 from ptc_teach.exercises.homework import write_homework
 from tests.test_cli import cli
 

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from ptc_teach import lab
+from ptc_teach.course import lab
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,8 @@ import shutil
 
 import pytest
 
-from ptc_teach import bundled, course
+from ptc_teach.common import bundled
+from ptc_teach.course import copying as course
 from tests.commands import command, contents, link
 
 CHAPTER = "02-column-generation.ipynb"

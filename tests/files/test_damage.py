@@ -8,7 +8,8 @@ import math
 import pytest
 
 import ptc_teach as ptc
-from ptc_teach import broadcast, bundled, choice, hotel
+from ptc_teach import broadcast, choice, hotel
+from ptc_teach.common import bundled
 
 pytestmark = pytest.mark.filterwarnings("ignore::ptc_teach.InputWarning")
 JSON = [

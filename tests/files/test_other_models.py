@@ -6,7 +6,8 @@ import openpyxl
 import pytest
 
 import ptc_teach as ptc
-from ptc_teach import broadcast, bundled, choice, hotel
+from ptc_teach import broadcast, choice, hotel
+from ptc_teach.common import bundled
 
 EXAMPLES = [
     (choice, "mnl_three_city"),

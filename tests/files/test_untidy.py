@@ -9,8 +9,9 @@ import pytest
 from hypothesis import given, strategies as st
 
 import ptc_teach as ptc
-from ptc_teach import broadcast, bundled, choice, classics, hotel, revenue
-from ptc_teach.atomic import write_files
+from ptc_teach import broadcast, choice, classics, hotel, revenue
+from ptc_teach.common import bundled
+from ptc_teach.common.atomic import write_files
 from ptc_teach.files.lookup import Lookup
 from tests.files import books
 

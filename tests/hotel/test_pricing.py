@@ -6,8 +6,9 @@ from hypothesis import given, settings, strategies as st
 from scipy.stats import norm
 
 import ptc_teach as ptc
-from ptc_teach import bundled, hotel
-from ptc_teach.clock import Clock
+from ptc_teach import hotel
+from ptc_teach.common import bundled
+from ptc_teach.common.clock import Clock
 from ptc_teach.hotel import heuristics
 from ptc_teach.hotel.bounds import Box, Layout, valid_box
 from ptc_teach.hotel.evaluating import revenue_curve

@@ -11,7 +11,7 @@ from scipy.optimize import linprog
 
 import ptc_teach as ptc
 from ptc_teach import revenue
-from ptc_teach.clock import Clock
+from ptc_teach.common.clock import Clock
 from ptc_teach.revenue import partitions
 from ptc_teach.revenue.policies import NAMED
 from tests.revenue.test_controls import tiny

@@ -11,9 +11,9 @@ from hypothesis import given, settings, strategies as st
 
 import ptc_teach as ptc
 from ptc_teach import revenue
-from ptc_teach.clock import Clock
 from ptc_teach.colgen import scip
-from ptc_teach.parallel import Deadline
+from ptc_teach.common.clock import Clock
+from ptc_teach.common.parallel import Deadline
 from ptc_teach.revenue import linear, simulator
 from ptc_teach.revenue.book import Book
 from ptc_teach.revenue.policies import NAMED

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 
 import ptc_teach as ptc
 from ptc_teach import tours
-from ptc_teach.clock import Clock
+from ptc_teach.common.clock import Clock
 from ptc_teach.tours.rules import Rules
 from ptc_teach.tours.solving import exact_plan
 from tests.tours.oracle import enumerated, options, small_regions

@@ -6,8 +6,8 @@ from hypothesis import given, strategies as st
 
 import ptc_teach as ptc
 from ptc_teach import tours
-from ptc_teach.clock import Clock
 from ptc_teach.colgen import pricing
+from ptc_teach.common.clock import Clock
 from ptc_teach.tours import bands, compact, counts, insight, segmented, sorting
 from ptc_teach.tours.plan import Plan
 from ptc_teach.tours.rules import Rules

@@ -7,9 +7,9 @@ from hypothesis import given, settings, strategies as st
 
 import ptc_teach as ptc
 from ptc_teach import tours
-from ptc_teach.clock import Clock
 from ptc_teach.colgen import scip
 from ptc_teach.colgen.sensitivity import what_if
+from ptc_teach.common.clock import Clock
 from ptc_teach.tours.greedy import Bunch, Seller
 from ptc_teach.tours.nonlinear import solve_nonlinear
 from ptc_teach.tours.plan import Plan

@@ -2,7 +2,7 @@
 
 import vl_convert
 
-from ptc_teach.views import figure
+from ptc_teach.views.kit import figure
 
 
 def test_the_bundle_is_kept_mended_and_does_without_a_cache(tmp_path, monkeypatch):

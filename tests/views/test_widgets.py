@@ -11,8 +11,8 @@ from traitlets.config import Config
 import ptc_teach as ptc
 from ptc_teach import views
 from ptc_teach.files.writing import csv_bytes
-from ptc_teach.views import chooser
-from ptc_teach.views.board import Still
+from ptc_teach.views.kit import chooser
+from ptc_teach.views.kit.board import StaticBoard
 from tests.colgen.toys import textbook
 from tests.views.awkward import network
 from tests.views.test_explorer import do, text
@@ -120,7 +120,7 @@ def nothing(**_):
     "make",
     [
         lambda: views.sliders(nothing, n=range(10**9)),
-        lambda: Still(views.sliders(nothing, m=range(1000), n=range(1000)).app).html(),
+        lambda: StaticBoard(views.sliders(nothing, m=range(1000), n=range(1000)).app).html(),
         lambda: views.policy_comparison(network(), streams=10**9),
         lambda: views.policy_comparison(network(), loads=[1, 10**9]),
         lambda: ptc.compare(textbook() for _ in range(10**9)),

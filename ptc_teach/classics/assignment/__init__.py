@@ -1,0 +1,8 @@
+"""Generalized assignment: give each job to one agent, within the agents' capacities."""
+
+from ptc_teach.classics.assignment.formulation import Assignment
+from ptc_teach.common import moved
+
+__all__ = ["Assignment"]
+
+__getattr__ = moved.forwarding("classics.assignment.formulation")

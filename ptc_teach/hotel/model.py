@@ -1,0 +1,21 @@
+"""Hotel pricing, as the shared code knows it."""
+
+from ptc_teach.contract.model import Model
+from ptc_teach.hotel.market import Market
+from ptc_teach.hotel.reading import load
+from ptc_teach.hotel.solving import PricePlan, solve
+from ptc_teach.hotel.tables import DEMAND, GROUPS, HOTELS, PRICES, SCENARIOS, SETTINGS
+
+MODEL: Model = Model(
+    name="hotel",
+    title="Hotel prices",
+    tables=(HOTELS, GROUPS, DEMAND, PRICES),
+    optional_tables=(SCENARIOS, SETTINGS),
+    json_keys=("leader_hotels", "competitor_hotels", "groups", "days", "stage1"),
+    instance=Market,
+    load=load,
+    result=PricePlan,
+    solve=solve,
+    template=lambda: load(MODEL.examples["seaside"]),
+    views="ptc_teach.views.hotel",
+)

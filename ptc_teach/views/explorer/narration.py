@@ -1,0 +1,138 @@
+"""A step in plain words, with its own numbers."""
+
+import math
+
+from ptc_teach.colgen.integer import IntegerSolution
+from ptc_teach.colgen.pricing import gain
+from ptc_teach.colgen.protocol import Column, Words
+from ptc_teach.colgen.step import PAUSED, Step
+from ptc_teach.contract.reports import counted
+from ptc_teach.views.explorer.session import ShownStep
+from ptc_teach.views.kit.chart_rows import reduced_cost
+from ptc_teach.views.kit.markup import number, percent
+
+
+def story(moment: ShownStep) -> str:
+    """What the master found, what pricing found, and why the run goes on or stops."""
+    if not moment.step.solved:
+        paused = moment.step.status in PAUSED
+        return (
+            moment.step.reason
+            + " Its master was not solved by then, so there are no duals." * paused
+        )
+    parts = [_master(moment), _since_last_step(moment)]
+    if not moment.priced:
+        parts.append(f"Before pricing answers: which {moment.lens.words.column} would you add?")
+    else:
+        parts.append(_pricing(moment))
+    if moment.integer:
+        parts.append(integer_story(moment.integer, moment.lens.words))
+    return " ".join(part for part in parts if part)
+
+
+def integer_story(solution: IntegerSolution, words: Words) -> str:
+    if math.isnan(solution.objective):
+        return f"The integer phase found no solution in whole numbers among these {words.columns}."
+    proof = "optimal: the bound allows no better" if solution.status == "optimal" else ""
+    gap = proof or f"a gap of {percent(solution.gap)} to the bound"
+    return f"In whole numbers the {words.objective} is {number(solution.objective)}, {gap}."
+
+
+def _master(moment: ShownStep) -> str:
+    step, words = moment.step, moment.lens.words
+    if step.first_phase:
+        return (
+            "This is a first phase: the master ignores all costs and minimises its artificial "
+            f"columns, which still cover {number(step.artificial)}. Its duals point to what is "
+            f"missing, and reduced costs leave out the {words.objective}."
+        )
+    if step.artificial:
+        return (
+            f"The master cannot yet satisfy its rows: artificial columns cover "
+            f"{number(step.artificial)} at a penalty, and the duals point to what is missing."
+        )
+    if not step.columns:
+        return (
+            f"The master has no {words.columns} yet, so its {words.objective} and all duals are 0."
+        )
+    text = (
+        f"The master uses {len(step.in_use):,} of its "
+        f"{counted(len(step.columns), words.column, words.columns)}, "
+        f"for {words.objective} {number(step.objective)}"
+    )
+    if not step.dual_values.any():
+        return f"{text}; all duals are 0."
+    top = int(abs(step.dual_values).argmax())
+    return f"{text}; the largest dual is {number(step.dual_values[top])}, at {step.rows[top].name}."
+
+
+def _since_last_step(moment: ShownStep) -> str:
+    if len(moment.steps) < 2 or moment.step.artificial:
+        return ""
+    (before, step), words = moment.steps[-2:], moment.lens.words
+    if not before.solved:
+        return ""
+    if before.artificial:  # its value held a penalty, so the two cannot be compared
+        return "The artificial columns are gone." + " Costs count again." * before.first_phase
+    change = step.objective - before.objective
+    moved = abs(change) > 1e-9 * abs(step.objective)
+    best = max(before.new_columns, key=lambda column: gain(column, moment.sign), default=None)
+    if before.chosen_by == "hand" and best:
+        cost = number(best.reduced_cost or 0, signed=True)
+        if moved:
+            return f"Your {words.column} changed the {words.objective} by {number(change, True)}."
+        if gain(best, moment.sign) <= 1e-9 * abs(best.cost):
+            return (
+                f"Nothing moved: your {words.column} had reduced cost {cost}, so at the duals' "
+                "prices it gave no more than it took, and the master has no reason to use it."
+            )
+    if moved or not best:
+        return ""
+    return (
+        f"This step is degenerate: a new {words.column} looked better, but the rows left it "
+        f"no room, so the duals moved and the {words.objective} did not."
+    )
+
+
+def _pricing(moment: ShownStep) -> str:
+    step, words = moment.step, moment.lens.words
+    if step.status == "optimal":
+        side = "positive" if moment.sign > 0 else "negative"
+        return (
+            f"No {words.column} has a {side} reduced cost, so the run stops: "
+            f"{number(step.objective)} is optimal for the relaxation."
+        )
+    if not step.new_columns:
+        return step.reason
+    best = step.new_columns[0]
+    if step.chosen_by == "hand":
+        return f"Here you added {_named(moment, best)}."
+    who = "Your pricing" if step.chosen_by == "your pricing" else "Pricing"
+    if step.smoothed and step.smoothed.alpha:
+        who += f", with the duals smoothed by {step.smoothed.alpha:.2f},"
+    if step.smoothed and step.smoothed.mispricings:
+        who = (
+            f"After {counted(step.smoothed.mispricings, 'mispricing', 'mispricings')}, "
+            f"{who.lower()}"
+        )
+    count = len(step.new_columns)
+    found = f"{count} improving {words.columns}, led by" if count > 1 else "one that improves:"
+    ending = step.reason or "So the run goes on."
+    return f"{who} finds {found} {_named(moment, best)}.{_rival(moment, step, best)} {ending}"
+
+
+def _rival(moment: ShownStep, step: Step, best: Column) -> str:
+    theirs = max(step.candidates, key=lambda column: gain(column, moment.sign), default=best)
+    if (
+        step.chosen_by != "your pricing"
+        or gain(theirs, moment.sign) <= gain(best, moment.sign) + 1e-9
+    ):
+        return ""
+    return f" The built-in pricing reaches {number(theirs.reduced_cost or 0, signed=True)}."
+
+
+def _named(moment: ShownStep, column: Column) -> str:
+    label = moment.lens.column(column)[0]
+    label = label if len(label) <= 70 else f"{label[:67]}..."
+    cost = reduced_cost(column, moment.step) if moment.step.first_phase else column.reduced_cost
+    return f"{label}, with reduced cost {number(cost or 0, signed=True)}"

@@ -1,0 +1,123 @@
+"""HTML in which text stays text, and the controls that ``board.js`` knows."""
+
+import html
+import math
+from collections.abc import Iterable, Mapping, Sequence
+
+from ptc_teach.contract.reports import counted as counted
+
+
+class Html(str):
+    """Markup. Any other string is escaped on its way into a tag."""
+
+
+def tag(name: str, /, *children: object, **attributes: object) -> Html:
+    """An element. ``data_x`` becomes ``data-x``, ``cls`` becomes ``class``; None is left out.
+
+    >>> tag("b", "1 < 2", cls="x")
+    '<b class="x">1 &lt; 2</b>'
+    """
+    written = "".join(
+        f' {"class" if key == "cls" else key.replace("_", "-")}="{html.escape(str(value))}"'
+        for key, value in attributes.items()
+        if value is not None
+    )
+    closing = "" if name == "input" else f"{join(children)}</{name}>"
+    return Html(f"<{name}{written}>{closing}")
+
+
+def join(children: Iterable[object]) -> Html:
+    parts = (c if isinstance(c, Html) else html.escape(str(c)) for c in children if c is not None)
+    return Html("".join(parts))
+
+
+def button(
+    text: object,
+    action: str,
+    value: object = "",
+    *,
+    enabled: bool = True,
+    pressed: bool | None = None,
+    **attributes: object,
+) -> Html:
+    """A button that is not enabled can still hold the keyboard's focus."""
+    return tag(
+        "button",
+        text,
+        type="button",
+        data_action=action,
+        data_value=value,
+        aria_disabled=None if enabled else "true",
+        aria_pressed=None if pressed is None else str(pressed).lower(),
+        **attributes,
+    )
+
+
+def step_button(action: str, value: object, enabled: bool) -> Html:
+    marks = {"data_next": "", "data_key": "ArrowRight", "title": "Right arrow", "cls": "ptc-main"}
+    return button("Step", action, value, enabled=enabled, pressed=None, **marks)
+
+
+def play_button(enabled: bool) -> Html:
+    return button("Play", "play", enabled=enabled, data_key="p", title="P")
+
+
+def menu(label: str, action: str, options: Mapping[str, str], chosen: object) -> Html:
+    items = [
+        tag("option", text, value=value, selected="" if value == str(chosen) else None)
+        for value, text in options.items()
+    ]
+    return tag("label", f"{label} ", tag("select", *items, data_action=action, aria_label=label))
+
+
+def slider(label: str, action: str, value: int, low: int, high: int, text: str) -> Html:
+    limits = {"min": low, "max": high, "value": value, "aria_valuetext": text}
+    control = tag("input", type="range", data_action=action, aria_label=label, **limits)
+    return tag("span", control, tag("span", text), cls="ptc-slider")
+
+
+def number_box(label: object, action: str, value: float, name: str, **attributes: object) -> Html:
+    shown = {"value": f"{value:.12g}", "aria_label": name}
+    return tag(
+        "label", label, " ", tag("input", type="number", data_action=action, **shown, **attributes)
+    )
+
+
+def table(header: Sequence[object], rows: Iterable[Sequence[object]], cls: str = "") -> Html:
+    head = tag("thead", tag("tr", *(tag("th", cell, scope="col") for cell in header)))
+    body = tag("tbody", *(tag("tr", *(tag("td", cell) for cell in row)) for row in rows))
+    return tag("table", head, body, cls=cls or None)
+
+
+def plot(name: str, label: str, cls: str = "") -> Html:
+    """The place where the figure of this name is drawn."""
+    return tag("div", data_plot=name, role="img", aria_label=label, cls=f"ptc-plot {cls}".strip())
+
+
+def number(value: float, signed: bool = False) -> str:
+    """A number for a sentence.
+
+    >>> number(65078.25), number(-0.5), number(0.00123456), number(3, signed=True)
+    ('65,078.25', '−0.5', '0.00123', '+3')
+    """
+    if not math.isfinite(value):
+        return "none yet"
+    value = 0.0 if abs(value) < 1e-9 else value
+    text = f"{abs(value):,.2f}".rstrip("0").rstrip(".") if abs(value) >= 1 else f"{abs(value):.3g}"
+    return ("−" if value < 0 else "+" if signed and value else "") + text
+
+
+def percent(share: float) -> str:
+    """
+    >>> percent(0.1234), percent(0.0000154), percent(0)
+    ('12.3%', '0.0015%', '0%')
+    """
+    if not math.isfinite(share):
+        return "unknown"
+    return (
+        f"{100 * share:.3g}%"
+        if share >= 0.01
+        else f"{100 * share:.2g}%"
+        if share > 1e-6 or not share
+        else "under 0.0001%"
+    )

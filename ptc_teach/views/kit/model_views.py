@@ -1,0 +1,61 @@
+"""The pictures that a model adds to the explorer and to its report, and how they are found."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any, NamedTuple, Protocol, runtime_checkable
+
+from ptc_teach.colgen.protocol import Formulation
+from ptc_teach.colgen.step import Step
+from ptc_teach.contract.model import Model
+from ptc_teach.contract.reports import Report
+from ptc_teach.models import registry
+from ptc_teach.views.kit.board import Widget
+from ptc_teach.views.kit.figure import Figure, Spec
+
+
+class Tab(NamedTuple):
+    """A tab of the explorer: its name, and the chart of a formulation at a step."""
+
+    name: str
+    draw: Callable[[Any, Step], Figure]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModelViews:
+    """What the module that a ``Model`` names under ``views`` holds as ``VIEWS``.
+
+    Attributes
+    ----------
+    tab
+        For the runs of its formulations.
+    pictures
+        From a result and its report to a picture for some of the sections, by their names.
+    widget
+        What ``ptc.explore`` opens for an instance that has no formulation to step through.
+    """
+
+    tab: Tab | None = None
+    pictures: Callable[[Any, Report], Mapping[str, Figure]] | None = None
+    widget: Callable[[Any], Widget] | None = None
+
+
+@runtime_checkable
+class Drawn(Protocol):
+    """A formulation of your own that has a tab in the explorer."""
+
+    def view(self, step: Step) -> Any:
+        """An Altair chart of the step."""
+
+
+def views_of(model: Model | None) -> ModelViews:
+    if model is None or model.views is None:
+        return ModelViews()
+    views: ModelViews = import_module(model.views).VIEWS
+    return views
+
+
+def tab_of(formulation: Formulation) -> Tab | None:
+    if isinstance(formulation, Drawn):
+        return Tab("Model", lambda own, step: Figure(Spec(own.view(step)), {}))
+    return views_of(registry.model_of(formulation)).tab

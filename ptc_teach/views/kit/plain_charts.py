@@ -1,0 +1,200 @@
+"""Bars and lines for any table."""
+
+import datetime
+from typing import Any
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+from ptc_teach.common.errors import InputError, amount, at_most, one_of
+from ptc_teach.contract.reports import counted
+from ptc_teach.views.kit.axes import listed
+from ptc_teach.views.kit.figure import Figure, on
+
+MOST_BARS, MOST_POINTS = 50_000, 1_000_000
+EVERY_DIGIT = ",.8~r"
+
+
+def bars(
+    table: pd.DataFrame,
+    label: str,
+    value: str,
+    *,
+    title: str,
+    unit: str,
+    colour: str | None = None,
+    grouped: bool = False,
+    shape: str = EVERY_DIGIT,
+    most: float | None = None,
+) -> Figure:
+    """Horizontal bars in the table's order, stacked or ``grouped`` by colour.
+
+    ``shape`` is a D3 number format, such as "~%". ``most`` fixes the end of the axis.
+    """
+    rows = _renamed(table, label=label, value=value, series=colour)
+    at_most("The number of bars", len(rows), MOST_BARS, "Sum the table up, or draw its head.")
+    rows["value"] = _measured(rows["value"], value)
+    if not pd.api.types.is_numeric_dtype(rows["value"]):
+        raise InputError(f"The column '{value}' holds no numbers. A bar's length needs one.")
+    notes = _infinite(rows[["value"]])
+    rows["order"] = range(len(rows))
+    labels = list(dict.fromkeys(rows["label"]))
+    rows["place"] = rows["label"].map({name: k for k, name in enumerate(labels)})
+    scale = alt.Scale() if most is None else alt.Scale(domain=[0, amount("most", most, -np.inf)])
+    names = alt.Axis(labelExpr="labels[datum.value]", labelLimit=190, ticks=False)
+    places = alt.Scale(domain=list(range(len(labels))))  # a label with no value keeps its place
+    shape = _shape(shape, rows["value"].abs().max())
+    channels: dict[str, Any] = {
+        "x": alt.X("value:Q", title=unit, scale=scale, axis=alt.Axis(format=shape, tickCount=5)),
+        "y": alt.Y("place:O", title=None, scale=places, axis=names),
+        "order": alt.Order("order:Q"),
+        "tooltip": [
+            alt.Tooltip("label:N", title=str(label)),
+            alt.Tooltip("value:Q", title=unit, format=shape),
+        ],
+    }
+    if colour:
+        channels["color"] = _series(rows["series"])
+        channels["tooltip"].append(alt.Tooltip("series:N", title=str(colour)))
+        if grouped:
+            series = alt.Scale(domain=list(dict.fromkeys(rows["series"])))
+            channels["yOffset"] = alt.YOffset("series:N", scale=series)
+    height = max(90, 13 * len(rows) if grouped else 0, 20 * len(labels))
+    chart = on().mark_bar().encode(**channels).add_params(listed("labels", labels))
+    chart = chart.properties(title=_title(title, notes), width=400, height=height)
+    return Figure.of(chart, rows, table)
+
+
+def lines(
+    table: pd.DataFrame,
+    x: str,
+    y: str,
+    *,
+    title: str,
+    unit: str,
+    colour: str | None = None,
+    log: str = "",
+    steps: bool = False,
+    shape: str = EVERY_DIGIT,
+) -> Figure:
+    """Lines through the table's points. ``log`` names the logarithmic axes: "x", "y" or "xy".
+
+    With ``steps``, each value holds until the next point. An axis may hold numbers, dates or
+    names. What a logarithmic axis cannot show is left out, and a note under the title says so.
+    """
+    if not isinstance(log, str) or (log and not set(log) & set("xy")):
+        one_of("log", log, ["", "x", "y", "xy"])
+    rows = _renamed(table, x=x, y=y, series=colour)
+    at_most("The number of points", len(rows), MOST_POINTS, "Draw a sample of the table.")
+    rows["x"], rows["y"] = _measured(rows["x"], x), _measured(rows["y"], y)
+    notes = _infinite(rows[["x", "y"]])
+    for axis, column in (("x", x), ("y", y)):
+        if axis not in log:
+            continue
+        if not pd.api.types.is_numeric_dtype(rows[axis]):
+            raise InputError(f"The column '{column}' holds no numbers, so its axis cannot be log.")
+        if count := int((rows[axis] <= 0).sum()):
+            points = counted(count, "point", "points")
+            notes.append(f"Left out: {points} at 0 or below, which a log scale cannot show.")
+            rows = rows[~(rows[axis] <= 0)]
+    across, across_tip = _channel(rows["x"], str(x).replace("_", " "), "x" in log, EVERY_DIGIT, 6)
+    up, up_tip = _channel(rows["y"], unit, "y" in log, shape, 5)
+    channels: dict[str, Any] = {
+        "x": alt.X(**across),
+        "y": alt.Y(**up),
+        "tooltip": [across_tip, up_tip],
+    }
+    if colour:
+        channels["color"] = _series(rows["series"])
+        channels["tooltip"].append(alt.Tooltip("series:N", title=str(colour)))
+    marks = (
+        on()
+        .mark_line(point=len(rows) <= 200, interpolate="step-after" if steps else "linear")
+        .encode(**channels)
+    )
+    return Figure.of(marks.properties(title=_title(title, notes)), rows, table)
+
+
+def _renamed(table: pd.DataFrame, **columns: str | None) -> pd.DataFrame:
+    """Charts see fixed field names, so that no column's name is read as an expression."""
+    if not isinstance(table, pd.DataFrame):
+        raise InputError(f"Give the table as a DataFrame, not a {type(table).__name__}.")
+    rows = pd.DataFrame(index=range(len(table)))
+    for ours, theirs in columns.items():
+        if ours == "series" and not theirs:
+            continue
+        one_of("The column", theirs, table.columns)
+        if sum(name == theirs for name in table.columns) > 1:
+            raise InputError(f"The table has two columns called '{theirs}'. Rename one.")
+        values = table[theirs].reset_index(drop=True)
+        rows[ours] = _as_names(values) if ours in ("label", "series") else values
+    return rows
+
+
+def _as_names(values: "pd.Series[Any]") -> "pd.Series[str]":
+    return values.astype(str).where(values.notna(), "(blank)")
+
+
+def _measured(values: "pd.Series[Any]", column: str) -> "pd.Series[Any]":
+    """A column as numbers if it can be, or else as dates, or else as names."""
+    if isinstance(values.dtype, pd.PeriodDtype):
+        return pd.Series(pd.PeriodIndex(values).to_timestamp())
+    if pd.api.types.is_timedelta64_dtype(values):
+        raise InputError(f"The column '{column}' holds durations. Use its .dt.total_seconds().")
+    if pd.api.types.is_numeric_dtype(values):
+        return values.astype(float)
+    cells = values.astype(object)
+    if cells.notna().any() and all(isinstance(cell, datetime.date) for cell in cells.dropna()):
+        return pd.to_datetime(cells.map(lambda cell: pd.Timestamp(cell).tz_localize(None)))
+    try:
+        return pd.to_numeric(cells).astype(float)
+    except (ValueError, TypeError):
+        return _as_names(values)
+
+
+def _channel(
+    values: "pd.Series[Any]", title: str, log: bool, shape: str, ticks: int
+) -> tuple[dict[str, Any], alt.Tooltip]:
+    """The arguments of an axis for these numbers, dates or names, and its tooltip."""
+    kind: Any
+    if pd.api.types.is_numeric_dtype(values):
+        kind, scale = "quantitative", alt.Scale(type="log") if log else alt.Scale(zero=False)
+        shape = _shape(shape, values.min() if log else values.abs().max())
+    elif pd.api.types.is_datetime64_any_dtype(values):
+        kind, scale, shape = "temporal", alt.Scale(), "%Y-%m-%d"
+        known = values.dropna()
+        if (known == known.dt.normalize()).all():
+            ticks = max(1, min(ticks, (known.max() - known.min()).days))  # none between two days
+        else:
+            shape += " %H:%M:%S" if known.dt.second.any() else " %H:%M"
+    else:
+        names = alt.Scale(domain=list(dict.fromkeys(values)))
+        field: dict[str, Any] = {"field": values.name, "type": "ordinal", "title": title}
+        return field | {"scale": names}, alt.Tooltip(**field)
+    field = {"field": values.name, "type": kind, "title": title}
+    axis = alt.Axis(format=shape, tickCount=ticks)
+    return field | {"scale": scale, "axis": axis}, alt.Tooltip(**field, format=shape)
+
+
+def _shape(shape: str, size: float) -> str:
+    """1e-12 is easier to read than a row of zeros."""
+    return ".7~e" if shape == EVERY_DIGIT and 0 < size < 1e-6 else shape
+
+
+def _infinite(rows: pd.DataFrame) -> list[str]:
+    count = int(np.isinf(rows.select_dtypes("number").to_numpy(float)).sum())
+    return [f"Left out: {counted(count, 'infinite value', 'infinite values')}."] if count else []
+
+
+def _title(title: str, notes: list[str]) -> Any:
+    return alt.Title(title, subtitle=notes) if notes else title
+
+
+def _series(values: "pd.Series[str]") -> alt.Color:
+    names = list(dict.fromkeys(values))
+    legend = alt.Legend(
+        title=None, labelLimit=260, columns=max(1, 60 // (4 + max(map(len, names), default=0)))
+    )
+    # A legend of nothing would make the picture infinitely large.
+    return alt.Color("series:N", scale=alt.Scale(domain=names), legend=legend if names else None)

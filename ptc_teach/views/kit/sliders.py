@@ -1,0 +1,82 @@
+"""Sliders over a function that returns a sentence and figures, live or static."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from ptc_teach.common.errors import InputError, at_most
+from ptc_teach.views.kit.board import MOST_FRAMES, NEEDS_A_KERNEL, Frame, Widget, show
+from ptc_teach.views.kit.figure import Figure
+from ptc_teach.views.kit.markup import plot, slider, tag
+
+Draw = Callable[..., tuple[str, Sequence[Figure]]]
+MOST_VALUES, MOST_REMEMBERED = 100_000, 500
+
+
+class Sliders:
+    """Each slider runs over a list of values. What was drawn lately is remembered."""
+
+    def __init__(
+        self, draw: Draw, choices: Mapping[str, Sequence[Any]], inputs: tuple[Path, ...] = ()
+    ) -> None:
+        self.draw, self.inputs = draw, inputs
+        self.choices = {name: _values(name, values) for name, values in choices.items()}
+        self.at = dict.fromkeys(choices, 0)
+        self._frames: dict[tuple[int, ...], Frame] = {}
+
+    def act(self, action: str, value: str) -> None:
+        self.at[action] = min(max(int(value), 0), len(self.choices[action]) - 1)
+
+    def frame(self) -> Frame:
+        return self._frame(self.at)
+
+    def _frame(self, at: Mapping[str, int]) -> Frame:
+        if (key := tuple(at.values())) not in self._frames:
+            values = {name: self.choices[name][k] for name, k in at.items()}
+            story, figures = self.draw(**values)
+            controls, sizes = [], "ptc-medium" * (len(figures) < 3)
+            for name, k in at.items():
+                label, last = name.replace("_", " "), len(self.choices[name]) - 1
+                controls.append(slider(label, name, k, 0, last, f"{label}: {values[name]}"))
+            boxes = [  # two to a row, and an odd one out across it
+                plot(
+                    str(k),
+                    figure.title,
+                    sizes + " ptc-wide" * (k == len(figures) - 1 and k % 2 == 0),
+                )
+                for k, figure in enumerate(figures)
+            ]
+            parts = [
+                tag("div", *controls, cls="ptc-grid ptc-sliders"),
+                tag("p", story, cls="ptc-story ptc-short", role="status"),
+                tag("div", *boxes, cls="ptc-grid"),
+            ]
+            if len(self._frames) >= MOST_REMEMBERED:
+                del self._frames[next(iter(self._frames))]
+            self._frames[key] = Frame(parts, {str(k): figure for k, figure in enumerate(figures)})
+        return self._frames[key]
+
+    def static_frames(self) -> Iterator[tuple[Mapping[str, object], Frame]]:
+        count = math.prod(map(len, self.choices.values()))
+        at_most("The number of the sliders' settings", count, MOST_FRAMES, NEEDS_A_KERNEL)
+        for positions in itertools.product(*(range(len(v)) for v in self.choices.values())):
+            at = dict(zip(self.choices, positions, strict=True))
+            yield at, self._frame(at)
+
+
+def _values(name: str, values: Iterable[Any]) -> list[Any]:
+    if not isinstance(values, Iterable):
+        raise InputError(f"{name} is {values!r:.40}. Give a list of values for its slider.")
+    listed = list(itertools.islice(values, MOST_VALUES + 1))
+    if not listed:
+        raise InputError("Each slider needs at least one value.")
+    if len(listed) > MOST_VALUES:
+        raise InputError(f"{name} has more values than the limit of {MOST_VALUES:,}. Give fewer.")
+    return listed
+
+
+def sliders(draw: Draw, **choices: Sequence[Any]) -> Widget:
+    """A slider for each keyword. ``draw`` takes them, and returns a sentence and figures."""
+    return show(Sliders(draw, choices))

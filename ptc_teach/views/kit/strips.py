@@ -1,0 +1,69 @@
+"""Bars that are cut into labelled pieces: rolls, days and TV breaks."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import altair as alt
+
+from ptc_teach.views.kit.axes import colours, span, tips
+from ptc_teach.views.kit.chart_rows import short
+from ptc_teach.views.kit.figure import Figure, Rows, on, spec
+
+
+class Strip(NamedTuple):
+    """A piece is its start, its end, its text and its state."""
+
+    label: str
+    pieces: list[tuple[float, float, str, str]]
+
+    @staticmethod
+    def end_to_end(label: str, pieces: Iterable[tuple[float, str, str]]) -> "Strip":
+        """From each piece's length, text and state."""
+        end = 0.0
+        return Strip(label, [(end, end := end + size, text, state) for size, text, state in pieces])
+
+
+def strips(
+    lines: Sequence[Strip],
+    title: str,
+    unit: str,
+    extent: tuple[float, float],
+    meanings: Mapping[str, str],
+    note: str = "",
+) -> Figure:
+    """``meanings`` gives each state its colour."""
+    rows: Rows = [
+        {"line": line, "start": short(start), "end": short(end), "text": text, "state": state}
+        for line, strip in enumerate(lines)
+        for start, end, text, state in strip.pieces
+    ]
+    labels = [{"line": line, "text": strip.label} for line, strip in enumerate(lines)]
+    chart = _chart(title, unit, *extent, tuple(meanings.items()))
+    return Figure(chart, {"rows": rows, "labels": labels, "note": [{"text": note}]})
+
+
+@spec
+def _chart(
+    title: str, unit: str, low: float, high: float, meanings: tuple[tuple[str, str], ...]
+) -> Any:
+    scale, lanes = span(low, high), alt.Y("line:O", axis=None, scale=alt.Scale(paddingInner=0.15))
+    base = on().transform_calculate(middle="(datum.start + datum.end) / 2")
+    hover = tips(text="piece", start="from#", end="to#", state="state")
+    limit = alt.ExprRef("max(1, scale('x', datum.end) - scale('x', datum.start))")
+    return alt.layer(
+        base.mark_rect(stroke="#555", strokeWidth=0.7).encode(
+            alt.X("start:Q", title=unit, scale=scale),
+            lanes,
+            colours("state", dict(meanings)),
+            x2="end:Q",
+            tooltip=hover,
+        ),
+        base.mark_text(color="black", limit=limit).encode(
+            alt.X("middle:Q", title=unit, scale=scale), lanes, text="text:N", tooltip=hover
+        ),
+        on("labels").mark_text(align="right", x=-5).encode(lanes, text="text:N"),
+        on("note")
+        .mark_text(align="right", baseline="bottom", x="width", y=-4)
+        .encode(text="text:N"),
+        title=title,
+    )

@@ -1,0 +1,126 @@
+"""A chart for each analysis of package tours."""
+
+from collections.abc import Sequence
+
+import altair as alt
+import pandas as pd
+
+from ptc_teach.common.errors import one_of
+from ptc_teach.views.kit.axes import colours, tips
+from ptc_teach.views.kit.figure import BLUE, GREY, ORANGE, Figure, on
+from ptc_teach.views.kit.plain_charts import bars
+
+MOST_BARS = 25
+
+
+def _top(table: pd.DataFrame, by: str, title: str) -> tuple[pd.DataFrame, str]:
+    top = table.sort_values(by, ascending=False, kind="stable").head(MOST_BARS)
+    return top, title + (f" (top {MOST_BARS} of {len(table):,})" if len(table) > MOST_BARS else "")
+
+
+def _parts(table: pd.DataFrame, keep: Sequence[str], **parts: str) -> pd.DataFrame:
+    return table.rename(columns=parts).melt(list(keep), list(parts.values()), "part", "amount")
+
+
+def thesis_table(table: pd.DataFrame, show: str = "gaps") -> Figure:
+    """For ``tours.thesis_table``. ``show`` is "gaps", "columns" or "homogeneity"."""
+    one_of("show", show, ["gaps", "columns", "homogeneity"])
+    runs = table.assign(run=table["region"] + ", " + table["method"].str.upper())
+    if show == "homogeneity":
+        title, unit = "Homogeneity of the plans", "tourists on the commonest package type"
+        return bars(runs, "run", "largest_share", title=title, unit=unit, shape=".3~%")
+    if show == "columns":
+        long = _parts(runs, ["run"], generated="generated", basic="basic", used="used")
+        title = "Columns generated, in the LP's solution and in the plan"
+        return bars(long, "run", "amount", title=title, unit="columns", colour="part", grouped=True)
+    long = _parts(runs, ["run"], weak_bound="weak bound", heuristic_loss="heuristic loss")
+    title, unit = "What the integer phase's gap is made of", "share of the relaxation's value"
+    return bars(long, "run", "amount", title=title, unit=unit, colour="part", shape=".3~%")
+
+
+def bottlenecks(table: pd.DataFrame) -> Figure:
+    """For ``tours.bottlenecks``."""
+    kinds = table.assign(kind=table["bottleneck"].map({True: "bottleneck", False: "plentiful"}))
+    return bars(kinds, "type", "places", title="Places by event type", unit="places", colour="kind")
+
+
+def pattern_indicators(table: pd.DataFrame) -> Figure:
+    """For ``tours.pattern_indicators``."""
+    base = (
+        on()
+        .transform_calculate(state="datum.tourists > 0 ? 'sold' : 'not sold'")
+        .encode(
+            alt.X("beta:Q", title="beta: events of bottleneck types", axis=alt.Axis(tickMinStep=1)),
+            alt.Y("rho:Q", title="rho: how unevenly they are spread"),
+            tooltip=tips(package="package type", beta="beta#", rho="rho#", tourists="tourists#"),
+        )
+    )
+    dots = base.mark_circle(size=140, opacity=0.8).encode(
+        colours("state", {"sold": BLUE, "not sold": ORANGE})
+    )
+    names = base.transform_window(k="row_number()", groupby=["beta", "rho"]).mark_text(
+        align="left", dx=9, dy=alt.ExprRef("12 * (datum.k - 1)")
+    )
+    chart = alt.layer(
+        dots, names.encode(text="package:N"), title="Package types and the bottlenecks"
+    )
+    return Figure.of(chart, table)
+
+
+def event_use(table: pd.DataFrame) -> Figure:
+    """For ``plan.events``: by event, or by type if there are many or their names are left out."""
+    by = "event" if "event" in table and len(table) <= MOST_BARS else "type"
+    totals = table.groupby(by, sort=False, as_index=False)[["available", "used", "unused"]].sum()
+    title = f"Places used, by {by}"
+    if len(totals) > MOST_BARS:
+        totals, title = _top(totals, "available", title)
+    long = _parts(totals, [by], used="used", unused="unused")
+    return bars(long, by, "amount", title=title, unit="places", colour="part")
+
+
+def place_values(table: pd.DataFrame) -> Figure:
+    """For ``tours.place_values``."""
+    top, title = _top(table, "worth", "What one more place is worth")
+    top = top.assign(limit="limited by " + top["limited_by"].astype(str))
+    return bars(top, "event", "worth", title=title, unit="extra revenue", colour="limit")
+
+
+def unused(table: pd.DataFrame) -> Figure:
+    """For ``tours.unused``."""
+    top, title = _top(table[table["kind"] == "event"], "value", "Places that go unused")
+    return bars(top, "name", "value", title=title, unit="value of the places left")
+
+
+def scenario_value(table: pd.DataFrame) -> Figure:
+    """For ``tours.scenario_value``."""
+    eev, vss, evpi = table.set_index("measure").loc[["EEV", "VSS", "EVPI"], "value"]
+    parts = [("EEV", eev), ("VSS", vss), ("EVPI", evpi)]
+    plans = ["plan for the mean (EEV)", "plan for scenarios (RP)", "perfect forecast (WS)"]
+    long = pd.DataFrame(
+        [(plan, *part) for k, plan in enumerate(plans) for part in parts[: k + 1]],
+        columns=["plan", "part", "amount"],
+    )
+    title = "What better planning adds"
+    return bars(long, "plan", "amount", title=title, unit="expected revenue", colour="part")
+
+
+def simulation(table: pd.DataFrame) -> Figure:
+    """For ``tours.simulate``. It draws the first 2,000 seasons."""
+    x = alt.X("season:Q", title="season")
+    hover = tips(
+        season="season#", scenario="scenario", revenue="revenue#", running_mean="mean so far#"
+    )
+    colour, scale = (
+        colours("series", {"one season": GREY, "mean so far": BLUE}),
+        alt.Scale(zero=False),
+    )
+    dots = on().transform_calculate(series="'one season'").mark_circle(size=12)
+    mean = on().transform_calculate(series="'mean so far'").mark_line()
+    chart = alt.layer(
+        dots.encode(x, alt.Y("revenue:Q", title="revenue", scale=scale), colour, tooltip=hover),
+        mean.encode(
+            x, alt.Y("running_mean:Q", title="revenue", scale=scale), colour, tooltip=hover
+        ),
+        title="Simulated revenue settles on its expected value",
+    )
+    return Figure.of(chart, table.head(2000), table)
