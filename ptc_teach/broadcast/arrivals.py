@@ -19,7 +19,8 @@ from ptc_teach.common.clock import Clock
 from ptc_teach.common.errors import InputError, whole
 from ptc_teach.revenue.comparing import Score, summary
 
-DECISION_SECONDS, HINDSIGHT_SECONDS = 1.0, 5.0
+DECISION_SECONDS = 1.0
+HINDSIGHT_SECONDS = 5.0
 POLICIES = ("fcfs", "bid prices", "batches", "hindsight")
 
 
@@ -37,11 +38,14 @@ def bid_prices(history: Sequence[OrderBook], clock: Clock | None = None) -> BidP
     """The LP's duals, averaged over past or simulated order books. A conflict's dual counts with
     the chance that a spot in that break has a part in one.
     """
-    seconds, conflicts = [], []
+    seconds = []
+    conflicts = []
     for book in history:
-        model, count = Compact(book, clock=clock), len(book.breaks)
+        model = Compact(book, clock=clock)
+        count = len(book.breaks)
         model.relax()
-        duals, where = model.duals.clip(0), [b for _, b in model.pairs]
+        duals = model.duals.clip(0)
+        where = [b for _, b in model.pairs]
         caused = np.zeros(len(where))
         for pair, clashes in book.clashes_of.items():
             caused[model.place[pair]] = duals[count:][clashes].sum()
@@ -132,7 +136,9 @@ def compare(
         )
     if any(any(book.shortest) for book in played + past):
         raise InputError("No policy can promise a break's minimum length. Set the minima to 0.")
-    clock, batch, results = Clock.of(time_limit), whole("batch", batch), []
+    clock = Clock.of(time_limit)
+    batch = whole("batch", batch)
+    results = []
     with clock.progress("Seasons", progress), clock.within_limit():
         clock.report("learning the bid prices")
         prices = bid_prices(past, clock)

@@ -15,7 +15,8 @@ def audit(book: OrderBook, schedule: pd.DataFrame) -> list[str]:
     position = {name: s for s, name in enumerate(checked(book).spots)}
     break_at = {name: b for b, name in enumerate(book.breaks)}
     aired: dict[int, str] = {}
-    seconds, findings = dict.fromkeys(book.breaks, 0), []
+    seconds = dict.fromkeys(book.breaks, 0)
+    findings = []
     for spot, where in zip(schedule["spot"], schedule["break"], strict=True):
         if spot not in position or where not in seconds:
             findings.append(f"There is no {spot if spot not in position else where}.")

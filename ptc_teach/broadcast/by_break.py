@@ -28,7 +28,8 @@ class ByBreak:
     words = Words("TV spots, by break", "revenue", "pattern", "patterns", "row", "break")
 
     def __init__(self, book: OrderBook) -> None:
-        self.book, self._strict = checked(book), any(book.shortest)
+        self.book = checked(book)
+        self._strict = any(book.shortest)
         self._spots_in = book.spots_in
         self._clashes: list[list[set[int]]] = [[] for _ in book.breaks]
         for b, spots in book.clashes:
@@ -51,7 +52,8 @@ class ByBreak:
         return rows + [Row(f"selling {name}", "<=", 1, "orders") for name in book.orders]
 
     def initial_columns(self) -> list[Column]:
-        book, first = self.book, len(self.book.spots) + len(self.book.breaks)
+        book = self.book
+        first = len(self.book.spots) + len(self.book.breaks)
         return [
             Column.of(book.revenue[o], dict.fromkeys([*spots, first + o], 1), ACCEPTING, o)
             for o, spots in enumerate(book.spots_of)
@@ -69,7 +71,8 @@ class ByBreak:
     ) -> list[int] | None:
         """A knapsack's answer, if it passes the floor. If it has two rivals, try without each."""
         scip.pricing_clock().check()
-        book, options = self.book, [(s, 1, self.book.seconds[s], prices[s]) for s in spots]
+        book = self.book
+        options = [(s, 1, self.book.seconds[s], prices[s]) for s in spots]
         fillings = knapsack.best_fillings(options, self._room[b], least=book.shortest[b])
         if not fillings or sum(prices[s] for s in fillings[0]) <= floor:
             return None
@@ -83,12 +86,14 @@ class ByBreak:
             if (
                 found := self._best(b, [s for s in spots if s != dropped], prices, floor)
             ) is not None:
-                best, floor = found, sum(prices[s] for s in found)
+                best = found
+                floor = sum(prices[s] for s in found)
         return best
 
     def bound(self, duals: Floats, candidates: Sequence[Column]) -> float:
         """Lagrangian bound: orders pay for their spots, and each break airs its dearest pattern."""
-        book, prices = self.book, duals.tolist()
+        book = self.book
+        prices = duals.tolist()
         orders = zip(book.revenue, book.spots_of, strict=True)
         margins = sum(max(0.0, v - sum(prices[s] for s in spots)) for v, spots in orders)
         return float(margins + sum(prices[s] for column in candidates for s in column.data[1]))
@@ -145,7 +150,8 @@ class ByBreak:
             return
         if not isinstance(column.data, tuple) or column[:2] != self.column(*column.data)[:2]:
             raise InputError("Make the column with model.column(position, spots).")
-        book, b = self.book, int(column.data[0])
+        book = self.book
+        b = int(column.data[0])
         if objection := book.objection(placed := dict.fromkeys(column.data[1], b)):
             raise InputError(objection)
         if book.load(placed)[b] < book.shortest[b]:

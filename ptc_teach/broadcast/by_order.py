@@ -55,7 +55,9 @@ class ByOrder:
 
     def price(self, duals: Floats) -> Iterator[Column]:
         """Each spot goes to its cheapest break. Only if they then collide is a MIP needed."""
-        book, prices, clock = self.book, duals.tolist(), scip.pricing_clock()
+        book = self.book
+        prices = duals.tolist()
+        clock = scip.pricing_clock()
         for o, spots in enumerate(book.spots_of):
             if o in self._impossible:
                 continue
@@ -127,7 +129,8 @@ class ByOrder:
         return f"{self.book.spots[s]} in {self.book.breaks[b]}"
 
     def choices(self, source: str, duals: Floats) -> list[Choice]:
-        book, prices = self.book, duals.tolist()
+        book = self.book
+        prices = duals.tolist()
         pairs = self._pairs(source).items()
         return [
             Choice(name, f"{book.seconds[s]} s", -self._cost(s, b, prices))

@@ -47,7 +47,8 @@ class Compact:
         minima: bool = True,
         clock: Clock | None = None,
     ) -> None:
-        self.book, self.orders = book, list(range(len(book.orders)) if orders is None else orders)
+        self.book = book
+        self.orders = list(range(len(book.orders)) if orders is None else orders)
         self.clock = clock = clock or Clock()
         spots = [s for o in self.orders for s in book.spots_of[o]]
         self.pairs = [(s, b) for s in clock.timed(spots) for b in book.allowed[s]]
@@ -68,7 +69,8 @@ class Compact:
                 for c in book.clashes_of.get((s, b), ()):
                     self.lines[len(book.breaks) + c].entries.append((j, 1))
             self.lines.append(Line([*somewhere, (self.accepts[book.order_of[s]], -1)], 0, 0))
-        self.unit, self.duals = _unit(book.revenue), np.zeros(0)
+        self.unit = _unit(book.revenue)
+        self.duals = np.zeros(0)
 
     @cached_property
     def _lp(self) -> Any:
@@ -98,7 +100,8 @@ class Compact:
         self, clock: Clock, binary: Flags | None = None, light: bool = True
     ) -> tuple[Any, list[Any]]:
         """A SCIP model within the bounds, in which all variables are binary, or only these."""
-        model, whole = scip.new_model(light=light), self.high >= 0 if binary is None else binary
+        model = scip.new_model(light=light)
+        whole = self.high >= 0 if binary is None else binary
         gains = self.gains / scip.objective_unit(self.gains[self.gains != 0])
         variables = [
             model.addVar(vtype="B" if is_whole else "C", lb=low, ub=high, obj=gain)

@@ -112,7 +112,8 @@ def lifted_cover(weights: Any, capacity: int, point: Any, method: str = "classic
     y1 + y2 + y3 + y4 ≤ 2
     """
     one_of("method", method, ["classic", "gu"])
-    sizes, x = counts("weights", weights, 1).tolist(), numbers("point", point, 1).tolist()
+    sizes = counts("weights", weights, 1).tolist()
+    x = numbers("point", point, 1).tolist()
     same_length(weights=sizes, values=x)
     if max(x) > 1 + WHOLE or np.dot(sizes, x) > whole("capacity", capacity, 0) + WHOLE * sum(sizes):
         raise InputError("The point must lie between 0 and 1, and within the capacity.")
@@ -131,7 +132,8 @@ def lifted_cover(weights: Any, capacity: int, point: Any, method: str = "classic
             return []
     else:
         chosen = sorted(set(minimal(ones + parts, sizes, capacity, parts[::-1])) - set(ones))
-    first, cover = ones + chosen, minimal(ones + chosen, sizes, capacity, ones)
+    first = ones + chosen
+    cover = minimal(ones + chosen, sizes, capacity, ones)
     names = ", ".join(f"y{j + 1}" for j in sorted(first))
     room = capacity - sum(sizes[j] for j in ones)
     needed = ", ".join(f"y{parts[k] + 1}" for k in forced([sizes[j] for j in parts], room))
@@ -140,10 +142,8 @@ def lifted_cover(weights: Any, capacity: int, point: Any, method: str = "classic
         "are a cover."
     )
     story += f" Of the fractional ones, no cover can do without {needed}." * bool(needed)
-    cuts, held = (
-        [Cut.of(first, len(x), story=story)],
-        [j for j in ones if j in cover and method == "gu"],
-    )
+    cuts = [Cut.of(first, len(x), story=story)]
+    held = [j for j in ones if j in cover and method == "gu"]
     if len(cover) < len(first):
         cuts.append(
             Cut.of(
@@ -154,7 +154,8 @@ def lifted_cover(weights: Any, capacity: int, point: Any, method: str = "classic
         cuts.append(
             Cut.of(cover, len(x), held, "Hold the items at 1, and start from the fractional ones.")
         )
-    outside, room = [j for j in by_value if j not in cover], capacity - sum(sizes[j] for j in held)
+    outside = [j for j in by_value if j not in cover]
+    room = capacity - sum(sizes[j] for j in held)
     early = [j for j in outside if x[j] > WHOLE and sizes[j] <= room]
     late = [j for j in outside if j not in early]
     for lift, items in ((lift_up, early), (lift_down, held), (lift_up, late)):
@@ -165,12 +166,14 @@ def lifted_cover(weights: Any, capacity: int, point: Any, method: str = "classic
 
 def cutting_planes(book: OrderBook, method: str = "classic", rounds: int = 50) -> list[float]:
     """The LP's bound at first, and after each round of lifted covers on all breaks."""
-    model, bounds = Compact(book), list[float]()
+    model = Compact(book)
+    bounds = list[float]()
     while len(bounds) <= rounds and (found := model.relax()).values is not None:
         bounds.append(found.bound)
         before = len(model.lines)
         for entries, _, most in model.lines[: len(book.breaks)]:
-            variables, weights = [j for j, _ in entries], [a for _, a in entries]
+            variables = [j for j, _ in entries]
+            weights = [a for _, a in entries]
             point = found.values[variables].clip(0, 1)
             cuts = lifted_cover(weights, int(most), point, method) if entries else []
             if cuts and cuts[-1].violation(point) > 1e-4:

@@ -7,7 +7,9 @@ from ptc_teach.common.arrays import snapped
 from ptc_teach.common.errors import InputError, amount, at_most, whole
 
 BREAK_SECONDS = 360
-MOST_BREAKS, MOST_SPOTS, MOST_ENTRIES = 10_000, 250_000, 10_000_000
+MOST_BREAKS = 10_000
+MOST_SPOTS = 250_000
+MOST_ENTRIES = 10_000_000
 LENGTHS = {10: 0.395, 20: 0.45, 30: 0.07, 45: 0.05, 60: 0.02, 90: 0.01, 120: 0.005}
 
 

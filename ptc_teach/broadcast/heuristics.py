@@ -12,7 +12,8 @@ from ptc_teach.broadcast.compact import WHOLE, Compact, fractional
 from ptc_teach.broadcast.orders import OrderBook, Placed
 from ptc_teach.common.clock import Clock
 
-ORDER_SECONDS, REST_SECONDS = 2, 5
+ORDER_SECONDS = 2
+REST_SECONDS = 5
 
 
 def dive_and_fix(model: Compact, clock: Clock) -> Placed | None:
@@ -36,7 +37,8 @@ def order_by_order(model: Compact, clock: Clock, insist: bool) -> Placed | None:
         for o in sorted(model.orders, key=lambda o: -model.book.revenue[o]):
             if clock.expired:
                 break
-            own, model.low[model.accepts[o]] = model.owner == o, insist
+            own = model.owner == o
+            model.low[model.accepts[o]] = insist
             values = model.relax().values
             if values is not None and fractional(values[own]).any():
                 values = model.solve(clock.part(most=ORDER_SECONDS), own).values

@@ -62,7 +62,8 @@ class OrderBook:
         for name in ("shortest", "longest", "seconds"):
             self._set(name, _lengths(name, getattr(self, name)))
         self._set("revenue", _figures("revenue", self.revenue, negative=True).tolist())
-        breaks, spots = len(self.breaks), len(self.spots)
+        breaks = len(self.breaks)
+        spots = len(self.spots)
         self._set("order_of", _positions("order_of", self.order_of, len(self.orders)))
         self._set("allowed", [_set_of("allowed", own, breaks) for own in self.allowed])
         self._set("conflicts", [_set_of("conflicts", own, spots) for own in self.conflicts])
@@ -80,7 +81,8 @@ class OrderBook:
 
     def _in_order(self, kind: str, fields: Sequence[str]) -> None:
         """Make plain lists of the names, and in their order of the fields that go by them."""
-        names, index = _listed(getattr(self, kind)), labels_of(getattr(self, kind))
+        names = _listed(getattr(self, kind))
+        index = labels_of(getattr(self, kind))
         for name in fields:
             given = getattr(self, name)
             named = set(labels_of(given) or ()) == set(names)

@@ -40,7 +40,8 @@ def _from_document(root: Node) -> OrderBook:
     allowed = [
         _positions(n, len(longest), "break") for n in root["spot_breaks"].each(len(seconds), "spot")
     ]
-    orders, order_of = root["order_spots"].each(), dict[int, int]()
+    orders = root["order_spots"].each()
+    order_of = dict[int, int]()
     for o, node in enumerate(orders):
         for s in _positions(node, len(seconds), "spot", least=1):
             if order_of.setdefault(s, o) != o:

@@ -66,7 +66,8 @@ def solve(
         valid bound.
     """
     one_of("method", method, ["mip", *HEURISTICS])
-    clock, book = Clock.of(time_limit), checked(book)
+    clock = Clock.of(time_limit)
+    book = checked(book)
     with clock.sheltered(), clock.progress("Scheduling", progress):
         large = sum(map(len, book.allowed)) > MOST_PLACEMENTS
         found, bound = ([], _best_seconds(book)) if large else _search(book, method, clock)
@@ -79,7 +80,8 @@ def solve(
         bound, status = verdict(revenue, bound)
         notes = [TOO_LARGE if large else FIRST_FIT] * (large or best is quick)
         notes += [NO_SCHEDULE] * (status == "infeasible")
-        tables, accepted = book.short_tables(), {book.order_of[s] for s in best}
+        tables = book.short_tables()
+        accepted = {book.order_of[s] for s in best}
         return Schedule(
             revenue=revenue,
             bound=bound,
@@ -114,7 +116,8 @@ def _search(book: OrderBook, method: str, clock: Clock) -> tuple[list[Placed], f
 
 def _quick(book: OrderBook, clock: Clock) -> Placed:
     """The first fit. If Ctrl-C cuts it short it gets one more try, since it is all there is."""
-    before, placed = clock.interrupted, first_fit(book, clock.overtime(SECONDS))
+    before = clock.interrupted
+    placed = first_fit(book, clock.overtime(SECONDS))
     if clock.interrupted and not before:
         return max(placed, first_fit(book, clock.overtime(SECONDS)), key=book.earned)
     return placed
@@ -122,7 +125,8 @@ def _quick(book: OrderBook, clock: Clock) -> Placed:
 
 def _best_seconds(book: OrderBook) -> float:
     """A bound with no LP: all breaks as one, filled with the best-paid seconds."""
-    room, earned = float(sum(book.longest)), 0.0
+    room = float(sum(book.longest))
+    earned = 0.0
     for o in sorted(range(len(book.orders)), key=lambda o: -book.rates[o]):
         share = 1.0 if book.lengths[o] <= room else room / book.lengths[o]
         earned += share * max(0.0, book.revenue[o])

@@ -51,16 +51,20 @@ SEPARATORS = "|,;\n"
 
 def from_tables(reader: Reader) -> OrderBook:
     breaks, orders, spots = reader.filled(BREAKS, ORDERS, SPOTS)
-    names, longest = breaks.names("break"), _seconds(breaks, "seconds", 0)
+    names = breaks.names("break")
+    longest = _seconds(breaks, "seconds", 0)
     shortest = _seconds(breaks, "minimum", 0, blank=0)
     for b in (b for b, most in enumerate(longest) if shortest[b] > most):
         breaks.complain(b, "minimum", f"it is above the break's {longest[b]} s.", "Lower it.")
-    titles, revenue = orders.names("order"), orders.numbers("revenue", price=True)
+    titles = orders.names("order")
+    revenue = orders.numbers("revenue", price=True)
     order_of = spots.among("order", titles)
     for o in sorted(set(range(len(titles))) - set(order_of)):
         orders.complain(o, "order", "it has no spot.", "Give it one, or delete the row.")
-    labels, seconds = spots.names("spot"), _seconds(spots, "seconds", 1)
-    allowed, conflicts = _allowed(spots, names), _conflicts(spots, labels)
+    labels = spots.names("spot")
+    seconds = _seconds(spots, "seconds", 1)
+    allowed = _allowed(spots, names)
+    conflicts = _conflicts(spots, labels)
     reader.finish()
     return OrderBook(
         breaks=names,
@@ -106,14 +110,16 @@ def _allowed(spots: Table, breaks: list[str]) -> list[list[int]]:
 
 def _conflicts(spots: Table, labels: list[str]) -> list[list[int]]:
     """Sets of spots, of which a break takes one. A cell names such sets, or else other spots."""
-    members, position = defaultdict[str, list[int]](list), {key(n): s for s, n in enumerate(labels)}
+    members = defaultdict[str, list[int]](list)
+    position = {key(n): s for s, n in enumerate(labels)}
     cells = [[key(name) for name in text.split("|")] for text in spots.optional("conflicts")]
     whole = {name for own in cells for name in own} | set(position)
     for s, cell in enumerate(cells):
         names = {part for name in cell for part in _split(name, whole, position)}
         for name in sorted(names - NONE - UNKNOWN - {"", "0"}):
             members[name].append(s)
-    conflicts, alone = [], []
+    conflicts = []
+    alone = []
     for name, own in members.items():
         if name in position and position[name] not in own:
             conflicts += [sorted([s, position[name]]) for s in own]

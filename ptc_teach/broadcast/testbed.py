@@ -25,7 +25,9 @@ def heuristics_table(instances: int, seconds: float = 2, seed: int = 1) -> pd.Da
     is 0, or is not proven within ``seconds``. ``instances`` counts those drawn; ``kept``, the rest.
     """
     instances = whole("instances", instances, 0, MOST_INSTANCES)
-    random, gaps, clock = np.random.default_rng(seed), [], Clock()
+    random = np.random.default_rng(seed)
+    gaps = []
+    clock = Clock()
 
     def within(book: OrderBook, method: str, limit: float) -> Schedule:
         own: Any = clock.part(most=Clock(limit).limit)

@@ -16,7 +16,8 @@ from ptc_teach.common.arrays import Flags, Floats
 from ptc_teach.common.errors import InputError, one_of
 
 PRICERS = ("hybrid", "enumeration", "mip", "greedy", "dinkelbach")
-SOURCE, MOST_FILTERED = "offer set", 1100
+SOURCE = "offer set"
+MOST_FILTERED = 1100
 
 
 class CDLP:
@@ -71,7 +72,10 @@ class CDLP:
             raise InputError("'greedy' cannot keep to a control. Use 'hybrid' or 'dinkelbach'.")
         if not market.demand.is_plain:
             _check_own_rule(market, pricing, control, route)
-        self.market, self.pricing, self.control, self.route = market, pricing, control, route
+        self.market = market
+        self.pricing = pricing
+        self.control = control
+        self.route = route
         self.family = CONTROLS[control](market) if control != "any" else None
         small = self.family is not None and self.family.small
         self._listing = self.family is not None and (
@@ -85,7 +89,8 @@ class CDLP:
         self._proven: tuple[bytes, float] = b"", 0.0
 
     def rows(self) -> list[Row]:
-        market, time = self.market, "periods"
+        market = self.market
+        time = "periods"
         while time in market.legs:
             time = f"all {time}"
         legs = zip(market.legs, market.capacity.tolist(), strict=True)
@@ -110,7 +115,8 @@ class CDLP:
         """The seats at their duals, and the best offer in every period. After a heuristic round
         the best offer is unknown, so each segment gets the one that is best for it alone.
         """
-        market, prices = self.market, duals[:-1].clip(0)
+        market = self.market
+        prices = duals[:-1].clip(0)
         net = market.net_fares(prices)
         known = self._proven[0] == net.tobytes()
         best = self._proven[1] if known else market.demand.ceiling(net)
@@ -201,7 +207,8 @@ class CDLP:
         return {SOURCE: self.family.rule if self.family else "any products that you tick"}
 
     def choices(self, source: str, duals: Floats) -> list[Choice]:
-        market, net = self.market, self.market.net_fares(duals).tolist()
+        market = self.market
+        net = self.market.net_fares(duals).tolist()
         order = np.argsort(market.classes, kind="stable").tolist()
         return [Choice(market.products[j], f"class {market.classes[j] + 1}", net[j]) for j in order]
 

@@ -53,9 +53,12 @@ def by_closing_times(market: Market, whole: bool, caps: Floats, clock: Clock) ->
     """For preference lists, with no offer sets. A product closes with the first of its legs, and
     a list buys a rank from when all better ones have closed until that rank does.
     """
-    demand, classes, model = market.demand, ClassSets(market), scip.new_model()
+    demand = market.demand
+    classes = ClassSets(market)
+    model = scip.new_model()
     assert isinstance(demand, PreferenceLists)
-    horizon, vtype = market.horizon, "I" if whole else "C"
+    horizon = market.horizon
+    vtype = "I" if whole else "C"
     times = [[model.addVar(vtype=vtype, ub=horizon) for _ in range(classes.count)] for _ in caps]
     for higher, lower in (pair for leg in times for pair in itertools.pairwise(leg)):
         model.addCons(lower <= higher)
@@ -101,8 +104,11 @@ def by_offer_sets(
     Its linking rows, one for each set and product, are summed over the sets, which is tighter.
     With ``whole`` periods it is DNBL, in which a run of like periods counts as one sub-horizon.
     """
-    classes, model, horizon = ClassSets(market), scip.new_model(light=True), market.horizon
-    per_period, sales = market.demand.sales(offers), [list[Any]() for _ in market.fares]
+    classes = ClassSets(market)
+    model = scip.new_model(light=True)
+    horizon = market.horizon
+    per_period = market.demand.sales(offers)
+    sales = [list[Any]() for _ in market.fares]
     switches = [classes.switches(model) for _ in clock.timed(range(parts))]
     lengths = [model.addVar(vtype="I" if whole else "C", ub=horizon) for _ in switches]
     model.addCons(quicksum(lengths) <= horizon)
@@ -120,7 +126,8 @@ def by_offer_sets(
         for j, terms in clock.timed(enumerate(sales)):
             having = np.flatnonzero(offers[:, j]).tolist()
             terms += [per_period[k, j] * periods[k] for k in having]
-            on_offer, needed = quicksum(periods[k] for k in having), classes.of_product(own, j)
+            on_offer = quicksum(periods[k] for k in having)
+            needed = classes.of_product(own, j)
             model.addCons(length - on_offer <= horizon * quicksum(1 - z for z in needed))
             for z in needed:
                 model.addCons(on_offer <= horizon * z)

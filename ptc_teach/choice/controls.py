@@ -17,7 +17,9 @@ from ptc_teach.common.errors import at_most
 from ptc_teach.revenue.demand import blocks
 
 MOST_SMALL, MOST_STATES = 10, 20_000  # up to these, listing the offers is the default
-MOST_DECIDED, MOST_OFFERS, MOST_CLASSES = 500, 1_000_000, 1000
+MOST_DECIDED = 500
+MOST_OFFERS = 1_000_000
+MOST_CLASSES = 1000
 TOO_MANY = "Use route='large'."
 
 
@@ -30,13 +32,15 @@ class BidPriceSets:
     rule = "bid prices that open exactly these products"
 
     def __init__(self, market: Market) -> None:
-        self.market, self.small = market, len(market.fares) <= MOST_SMALL
+        self.market = market
+        self.small = len(market.fares) <= MOST_SMALL
         dearest = float(market.fares.max()) or 1.0
         self.margin = min(max(0.01, dearest * 1e-5), dearest * 1e-4)
         self.top = dearest + 2 * self.margin
 
     def _lp(self) -> Any:
-        lp, legs = scip.new_lp("min"), len(self.market.legs)
+        lp = scip.new_lp("min")
+        legs = len(self.market.legs)
         lp.addCols([[]] * legs, [1.0] * legs)
         rows = [[(i, 1.0) for i in np.flatnonzero(a).tolist()] for a in self.market.consumption.T]
         lp.addRows(rows, [0.0] * len(rows), [lp.infinity()] * len(rows))
@@ -68,7 +72,9 @@ class BidPriceSets:
     @cached_property
     def offers(self) -> Flags:
         """All of them. Products are decided in turn, and an LP ends each hopeless branch."""
-        lp, found, fares = self._lp(), list[list[bool]](), self.market.fares
+        lp = self._lp()
+        found = list[list[bool]]()
+        fares = self.market.fares
         clock = scip.pricing_clock()
         at_most(
             "The number of products whose offers are listed", len(fares), MOST_DECIDED, TOO_MANY
@@ -108,7 +114,8 @@ class ClassSets:
     rule = "classes that are open from the top down on each leg"
 
     def __init__(self, market: Market) -> None:
-        self.market, self.count = market, int(market.classes.max()) + 1
+        self.market = market
+        self.count = int(market.classes.max()) + 1
         at_most("The number of classes", self.count, MOST_CLASSES, "Number them without gaps.")
         self.small = (self.count + 1) ** len(market.legs) <= MOST_STATES
         self.needs = market.consumption * (market.classes + 1)
@@ -122,7 +129,8 @@ class ClassSets:
 
     @cached_property
     def offers(self) -> Flags:
-        legs, depths = len(self.market.legs), self.count + 1
+        legs = len(self.market.legs)
+        depths = self.count + 1
         size = math.prod([float(depths)] * legs)
         at_most("The number of offers to list", size, MOST_OFFERS, TOO_MANY)
         states = np.array(list(itertools.product(range(depths), repeat=legs)))
@@ -164,7 +172,8 @@ def efficient(market: Market, offers: Flags) -> Flags:
     uses = np.column_stack([sales @ market.consumption.T, np.ones(len(offers))])
     columns = [Column.of(revenue, use) for revenue, use in zip(revenues, uses, strict=True)]
     master = Master.packing(uses[0], columns)
-    clock, kept = scip.pricing_clock(), []
+    clock = scip.pricing_clock()
+    kept = []
     for revenue, use in clock.timed(zip(revenues, uses, strict=True)):
         master.limit(use.tolist())
         blend = master.solve(clock).values

@@ -18,11 +18,13 @@ def check_size(market: Market, periods: int) -> None:
 
 def seat_values(model: CDLP, duals: Floats, periods: int) -> Floats:
     """What the last seat left is worth, by periods to go after this one, leg and seats left."""
-    market, clock = model.market, scip.pricing_clock()
+    market = model.market
+    clock = scip.pricing_clock()
     check_size(market, periods)
     shape = (len(market.legs), int(market.capacity.max()) + 1)
     curves = [_best_by_seat_value(model, duals, leg) for leg in range(shape[0])]
-    values, worth = np.zeros(shape), np.zeros((periods, *shape), np.float32)
+    values = np.zeros(shape)
+    worth = np.zeros((periods, *shape), np.float32)
     for to_go in clock.timed(range(periods)):
         last_seat = np.diff(values, axis=1, prepend=-np.inf)
         worth[to_go, :, 1:] = last_seat[:, 1:]
@@ -38,7 +40,8 @@ def _best_by_seat_value(model: CDLP, duals: Floats, leg: int) -> tuple[Floats, F
     program itself needs no pricing.
     """
     market = model.market
-    uses, dearest = market.consumption[leg], float(market.fares.max()) or 1.0
+    uses = market.consumption[leg]
+    dearest = float(market.fares.max()) or 1.0
     top = dearest + min(1.0, dearest)
     net = market.net_fares(duals) + uses * duals[leg]
 

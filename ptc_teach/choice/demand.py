@@ -33,7 +33,8 @@ class Demand:
     def __init__(self, rates: Any, lists: Sequence[Sequence[int]], products: int) -> None:
         self.segment_labels = leading(labels_of(rates), labels_of(lists))
         rates, lists = in_one_order(rates=rates, lists=lists)
-        self.rates, self.products = numbers("rates", rates, 1), whole("products", products)
+        self.rates = numbers("rates", rates, 1)
+        self.products = whole("products", products)
         same_length(rates=self.rates, segments=lists)
         at_most("The number of segments times products", len(lists) * products, MOST_PAIRS)
         self.listed = np.full((len(lists), max(1, *map(len, lists))), -1, np.int64)
@@ -76,7 +77,8 @@ class Demand:
 
     def sales(self, offers: Flags) -> Floats:
         """d(S): the expected sales of each product in one period."""
-        sales, by_rank = np.zeros((*offers.shape[:-1], self.products + 1)), self.by_rank(offers)
+        sales = np.zeros((*offers.shape[:-1], self.products + 1))
+        by_rank = self.by_rank(offers)
         for segment, own in enumerate(self.listed):
             sales[..., own] += by_rank[..., segment, :]
         return sales[..., :-1]
@@ -87,7 +89,8 @@ class Demand:
 
     def choose(self, segments: Ints, luck: Floats, offered: Flags) -> Ints:
         """What one customer in each stream buys, or -1. Segment -1 is nobody."""
-        streams, own = np.arange(len(segments)), self.listed[segments]
+        streams = np.arange(len(segments))
+        own = self.listed[segments]
         is_open = offered[streams[:, np.newaxis], own] & (own >= 0)
         passed = self.chances(segments, is_open).cumsum(axis=1) > luck[:, np.newaxis]
         return np.where(passed[:, -1] & (segments >= 0), own[streams, passed.argmax(axis=1)], -1)
@@ -105,7 +108,8 @@ class Demand:
         """Groups of segments that share no product with others, each with its products."""
         if not self.is_plain:  # an unknown rule may tie any products together
             return [(np.arange(self.products), self)]
-        parts, left = [], np.asarray(self.considers.any(axis=1))
+        parts = []
+        left = np.asarray(self.considers.any(axis=1))
         while left.any():
             members = np.arange(len(left)) == left.argmax()
             while True:

@@ -10,7 +10,8 @@ from ptc_teach.choice.demand import Demand, Logit, PreferenceLists
 from ptc_teach.colgen import scip
 from ptc_teach.common.arrays import Flags, Floats
 
-MOST_LISTED, MOST_SHARED = 10, 15
+MOST_LISTED = 10
+MOST_SHARED = 15
 MOST_ODDS = 1e7  # against buying nothing. Beyond, that chance is lost in SCIP's tolerance
 MOST_DOUBTS = 200  # offers that the MIP may overrate, before it is given up
 Constrain = Callable[[Any, list[Any]], None]
@@ -32,7 +33,8 @@ def best_by_mip(demand: Demand, net: Floats, constrain: Constrain | None = None)
         return np.asarray(offers[demand.value(offers, net).argmax()])
     # No offer earns more than the ceiling. As the unit, it keeps the objective near 1,000.
     unit = scip.unit_of([demand.ceiling(net) or demand.ceiling(np.abs(net))]) / 1024
-    model, gains = scip.new_model(light=True), net / unit
+    model = scip.new_model(light=True)
+    gains = net / unit
     is_open = [model.addVar(vtype="B", ub=int(bool(constrain) or gain > 0)) for gain in gains]
     gains = gains if constrain else gains.clip(0)
     if isinstance(demand, Logit):
@@ -55,7 +57,8 @@ def best_by_mip(demand: Demand, net: Floats, constrain: Constrain | None = None)
 
 
 def best_linear(gains: Floats, constrain: Constrain) -> Flags:
-    model, unit = scip.new_model(light=True), scip.unit_of(gains.tolist())
+    model = scip.new_model(light=True)
+    unit = scip.unit_of(gains.tolist())
     return _solved(model, [model.addVar(vtype="B", obj=g / unit) for g in gains], constrain)
 
 
@@ -71,7 +74,8 @@ def _logit_rows(model: Any, demand: Logit, gains: Floats, is_open: list[Any]) ->
     """The variables are a segment's chances: to buy nothing, and to buy each product."""
     segments = zip(demand.rates, demand.weights, demand.no_purchase, strict=True)
     for rate, weights, outside in scip.pricing_clock().timed(segments):
-        nothing, buys = model.addVar(ub=1), []
+        nothing = model.addVar(ub=1)
+        buys = []
         for j in np.flatnonzero(weights).tolist():
             odds = weights[j] / outside
             unit = min(1.0, 64 * odds)  # a chance is never more than the odds
@@ -99,7 +103,8 @@ class Enumeration:
     """Prices each component by itself. One that is too large to enumerate goes to the MIP."""
 
     def __init__(self, demand: Demand) -> None:
-        self.products, self.parts = demand.products, demand.components()
+        self.products = demand.products
+        self.parts = demand.components()
         most = MOST_LISTED if demand.is_plain else MOST_SHARED
         self.tables = [
             (offers := subsets(len(own)), part.sales(offers)) if len(own) <= most else None
@@ -135,8 +140,10 @@ def _large(demand: Demand, net: Floats) -> Flags:
     offers[:, shared] = subsets(len(shared))
     if not isinstance(demand, Logit):
         return np.asarray(offers[demand.value(offers, net).argmax()])
-    above, below = offers @ (demand.weights * net).T, demand.no_purchase + offers @ demand.weights.T
-    ratios, order = above / below, np.argsort(-net)
+    above = offers @ (demand.weights * net).T
+    below = demand.no_purchase + offers @ demand.weights.T
+    ratios = above / below
+    order = np.argsort(-net)
     for s, weights in scip.pricing_clock().timed(enumerate(demand.weights)):
         if len(own := order[(private & (net > 0) & (weights > 0))[order]]):
             more = above[:, s : s + 1] + (weights * net)[own].cumsum()

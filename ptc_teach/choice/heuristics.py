@@ -17,8 +17,11 @@ def greedy(demand: Demand, net: Floats) -> Flags:
     """Keep opening the product that raises the value most, until none raises it."""
     if isinstance(demand, Logit) and demand.is_plain:
         return _greedy_logit(demand, net)
-    offer, value, single = np.zeros(len(net), bool), 0.0, np.eye(len(net), dtype=bool)[net > 0]
-    clock, at_once = scip.pricing_clock(), max(1, MOST_CELLS // demand.listed.size)
+    offer = np.zeros(len(net), bool)
+    value = 0.0
+    single = np.eye(len(net), dtype=bool)[net > 0]
+    clock = scip.pricing_clock()
+    at_once = max(1, MOST_CELLS // demand.listed.size)
     while len(single):
         starts = clock.timed(range(0, len(single), at_once))
         values = np.concatenate(
@@ -26,22 +29,28 @@ def greedy(demand: Demand, net: Floats) -> Flags:
         )
         if values.max() <= value * (1 + 1e-12):
             break
-        offer, value = offer | single[values.argmax()], float(values.max())
+        offer = offer | single[values.argmax()]
+        value = float(values.max())
     return offer
 
 
 def _greedy_logit(demand: Logit, net: Floats) -> Flags:
     """The same, keeping each segment's numerator and denominator up to date."""
-    barred, value, offer = np.where(net > 0, 0.0, np.inf), 0.0, np.zeros(len(net), bool)
+    barred = np.where(net > 0, 0.0, np.inf)
+    value = 0.0
+    offer = np.zeros(len(net), bool)
     earned = demand.weights * net
-    above, below = earned.copy(), demand.no_purchase[:, np.newaxis] + demand.weights
+    above = earned.copy()
+    below = demand.no_purchase[:, np.newaxis] + demand.weights
     clock = scip.pricing_clock()
     while True:
         clock.check()
         values = demand.rates @ (above / below) - barred
         if values[j := int(values.argmax())] <= value * (1 + 1e-12):
             return offer
-        offer[j], barred[j], value = True, np.inf, values[j]
+        offer[j] = True
+        barred[j] = np.inf
+        value = values[j]
         above += earned[:, j : j + 1]
         below += demand.weights[:, j : j + 1]
 

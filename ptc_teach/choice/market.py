@@ -68,7 +68,8 @@ class Market:
         self.capacity = numbers("capacity", aligned("capacity", capacity, by_leg), 1)
         self.fares = numbers("fares", aligned("fares", fares, by_product), 1)
         self.consumption = counts("consumption", consumption, 2)
-        self.demand, self.horizon = _in_order(demand, by_product), amount("horizon", horizon)
+        self.demand = _in_order(demand, by_product)
+        self.horizon = amount("horizon", horizon)
         self.legs = _names("leg", legs, len(self.capacity))
         self.products = _names("product", products, len(self.fares))
         self.segments = _names("segment", segments, len(demand.rates))
@@ -145,13 +146,15 @@ class Market:
             products=self.products,
         )
         network.customers = self.demand
-        network.inputs, network.notes = self.inputs, self.notes
+        network.inputs = self.inputs
+        network.notes = self.notes
         return network
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """The tables that ``load`` reads."""
-        demand, names = self.demand, np.array(self.legs)
+        demand = self.demand
+        names = np.array(self.legs)
         segment, rank = np.nonzero(demand.listed >= 0)
         product = demand.listed[segment, rank]
         segments = pd.DataFrame({"segment": self.segments, "arrival_rate": demand.rates})
@@ -198,7 +201,8 @@ def _in_order(demand: Demand, products: Labels | None) -> Demand:
     if not demand.is_plain:
         raise InputError("Give the weights' columns in the order of the market's products.")
     reordered = demand.part(np.arange(len(demand.rates)), order)
-    reordered.segment_labels, reordered.product_labels = demand.segment_labels, products
+    reordered.segment_labels = demand.segment_labels
+    reordered.product_labels = products
     return reordered
 
 

@@ -70,10 +70,12 @@ def nested_limits(
     time_limit
         After it, or after Ctrl-C, the best plan so far comes back with a valid bound.
     """
-    clock, model = Clock.of(time_limit), CDLP(market, control="classes")
+    clock = Clock.of(time_limit)
+    model = CDLP(market, control="classes")
     classes = ClassSets(market)
     method = _checked_method(method, classes)
-    enough, most = check_size(classes), _caps(market, {} if caps is None else caps)
+    enough = check_size(classes)
+    most = _caps(market, {} if caps is None else caps)
     parts = enough if sub_horizons is None else min(enough, whole("sub_horizons", sub_horizons))
     search = Search(model, parts, whole_periods, most, clock)
     with clock.progress("Nested limits", progress), clock.within_limit():

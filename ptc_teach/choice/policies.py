@@ -30,7 +30,9 @@ from ptc_teach.revenue.rounds import Rounds
 from ptc_teach.revenue.simulator import Resolves, resolve_periods
 from ptc_teach.revenue.trial import Score, Trial
 
-MOST_LISTED, MOST_PROGRAMS, NESTING_SECONDS = 300_000, 8, 20
+MOST_LISTED = 300_000
+MOST_PROGRAMS = 8
+NESTING_SECONDS = 20
 
 
 class _Planned(Policy):
@@ -39,7 +41,8 @@ class _Planned(Policy):
     unproven: tuple[Column, ...] = ()  # see Replanner
 
     def __init__(self, market: Market, control: str = "any") -> None:
-        self.market, self.control = market, control
+        self.market = market
+        self.control = control
 
     def start(self, book: Book) -> None:
         # Over so many re-solves it pays to list the offers. The sum bounds their number.
@@ -162,8 +165,10 @@ class Decomposition(_Planned):
         decomposition.check_size(self.market, network.periods)
 
     def resolve(self, book: Book) -> None:
-        plans, to_go = self._planner.plans(book), book.network.periods - book.period
-        own, fares = plans.duals[plans.state], self.market.fares[self.market.fares > 0]
+        plans = self._planner.plans(book)
+        to_go = book.network.periods - book.period
+        own = plans.duals[plans.state]
+        fares = self.market.fares[self.market.fares > 0]
         digits = 6 - int(np.log10(fares.min(initial=1.0)))
         duals, uses = np.unique(own.round(digits), axis=0, return_counts=True)
         duals = duals[np.argsort(-uses, kind="stable")[:MOST_PROGRAMS]]
@@ -173,7 +178,8 @@ class Decomposition(_Planned):
         self._values = np.stack(programs, axis=1)
 
     def offer(self, book: Book) -> Flags:
-        market, later = self.market, self._values[book.network.periods - book.period - 1]
+        market = self.market
+        later = self._values[book.network.periods - book.period - 1]
         seats: Floats = later[self._program, np.arange(len(market.legs)), book.left]
         net = np.where(
             book.available(), market.fares - seats @ market.consumption, -market.fares.max() - 1
@@ -223,7 +229,8 @@ def compare(
     if not isinstance(market, Market):
         raise InputError(f"compare needs a market from choice.load, and not {market!r:.40}.")
     ready = market.for_simulation()
-    network, known = ready.network(), known_policies(ready)
+    network = ready.network()
+    known = known_policies(ready)
     chosen = {"fcfs": Policy()} | named(policies, known)
     one_of("baseline", baseline, chosen)
     if isinstance(resolves, Iterable):  # in the market's periods, which may have been split

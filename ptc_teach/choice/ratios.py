@@ -39,7 +39,8 @@ def dinkelbach(numerator: Any, denominator: Any, rows: Any, limits: Any) -> Frac
     ``steps`` has each ``rho``, and the ``surplus`` that the LP finds at it.
     """
     p, d, a, b = _checked(numerator, denominator, rows, limits)
-    x, steps = np.append(_maximise(-np.ones(a.shape[1]), a, b), 1), []
+    x = np.append(_maximise(-np.ones(a.shape[1]), a, b), 1)
+    steps = []
     while True:
         rho = float(p @ x / (d @ x))
         best = np.append(_maximise((p - rho * d)[:-1], a, b), 1)
@@ -54,8 +55,10 @@ def _checked(numerator: Any, denominator: Any, rows: Any, limits: Any) -> tuple[
     numerator, denominator = in_one_order(numerator=numerator, denominator=denominator)
     if (variables := names_of(numerator) or names_of(denominator)) and names_of(rows, axis=1):
         rows = aligned("rows", rows, variables[:-1], axis=1)
-    p, d = numbers("numerator", numerator, 1, True), numbers("denominator", denominator, 1, True)
-    a, b = numbers("rows", rows, 2, True), numbers("limits", limits, 1, True)
+    p = numbers("numerator", numerator, 1, True)
+    d = numbers("denominator", denominator, 1, True)
+    a = numbers("rows", rows, 2, True)
+    b = numbers("limits", limits, 1, True)
     same_length(numerator_coefficients=p[:-1], denominator_coefficients=d[:-1], columns=a.T)
     same_length(rows=a, limits=b)
     _maximise(np.ones(a.shape[1]), a, b)

@@ -70,8 +70,10 @@ def from_document(
     no_purchase: Sequence[float] | None = None,
     variant: str | None = None,
 ) -> Market:
-    legs, products = root["legs"].each(), root["products"].each()
-    leg_ids, product_ids = _ids(legs), _ids(products)
+    legs = root["legs"].each()
+    products = root["products"].each()
+    leg_ids = _ids(legs)
+    product_ids = _ids(products)
     fares = np.array([product["fare"].number() for product in products])
     consumption = np.zeros((len(legs), len(products)), np.int64)
     for j, product in enumerate(products):
@@ -181,7 +183,8 @@ def _first_case(root: Node, name: str, owner: Node | None = None) -> Node:
     for title, cases in list(root.value.items()):
         first = cases[0] if title.startswith("results") and isinstance(cases, list) and cases else 0
         if isinstance(first, dict) and name in first:
-            node, option = root[title].each()[0][name], name.removesuffix("_weights")
+            node = root[title].each()[0][name]
+            option = name.removesuffix("_weights")
             note = f"{root.file} has no '{name}' of its own, so {node.path} was taken."
             root.notes.append(f"{note} Pass {option}= for another.")
             return node

@@ -37,7 +37,8 @@ class Replanner:
     """
 
     def __init__(self, model: CDLP, unproven: Sequence[Column] = ()) -> None:
-        self.model, self.master = model, Master("max", model.rows())
+        self.model = model
+        self.master = Master("max", model.rows())
         self.master.add(model.initial_columns())
         self._final: set[bytes] = set()
         self._may_hurry = model.control == "any"  # greedy pricing cannot keep to a control
@@ -46,7 +47,8 @@ class Replanner:
     def plans(self, book: Book) -> Plans:
         """Raises ``TimeoutError`` if the book's clock runs out."""
         states, state = book.states()
-        values, duals = [], []
+        values = []
+        duals = []
         for seats in book.clock.timed(states):
             self.master.limit([*seats.tolist(), book.network.periods - book.period])
             self._solve(book)
@@ -77,7 +79,8 @@ class Replanner:
         self._solve_hastily(book)
 
     def _solve_hastily(self, book: Book) -> None:
-        master, greedy = self.master, CDLP(self.model.market, "greedy")
+        master = self.master
+        greedy = CDLP(self.model.market, "greedy")
         book.memory.notes.add(HASTY)
         if book.period == 0:
             known = book.memory.once("offers", lambda: self._unproven or master.columns)

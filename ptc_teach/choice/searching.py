@@ -24,9 +24,14 @@ class Search:
     """Holds the ``best`` closing times, their ``value`` and a ``bound``, wherever it is stopped."""
 
     def __init__(self, model: CDLP, parts: int, whole: bool, caps: Floats, clock: Clock) -> None:
-        self.model, self.market, self.clock = model, model.market, clock
-        self.parts, self.whole, self.caps = parts, whole, caps
-        self.best, self.value = np.zeros(caps.shape), 0.0
+        self.model = model
+        self.market = model.market
+        self.clock = clock
+        self.parts = parts
+        self.whole = whole
+        self.caps = caps
+        self.best = np.zeros(caps.shape)
+        self.value = 0.0
         self.bound = self.market.horizon * self.market.demand.ceiling(self.market.fares)
 
     def run(self, method: str, proves: bool) -> None:
@@ -44,7 +49,8 @@ class Search:
 
     def _simple_plans(self, parts: int, clock: Clock) -> list[Floats]:
         """For when the MIP has no time: open the so many highest classes while seats last."""
-        classes, plans = np.arange(self.caps.shape[1]), []
+        classes = np.arange(self.caps.shape[1])
+        plans = []
         for lowest in np.unique(np.linspace(0, classes[-1], 8).round())[::-1]:
             caps = np.where(classes <= lowest, self.caps, 0.0)
             plans.append(close_when_full(self.market, caps, parts, clock))
@@ -58,7 +64,8 @@ class Search:
         earned = float(closing.planned_sales(self.market, times) @ self.market.fares)
         if earned <= self.value * (1 + 1e-9):
             return False
-        self.best, self.value = times, earned
+        self.best = times
+        self.value = earned
         return True
 
     def _fitted(self, times: Floats) -> Floats:
@@ -81,7 +88,8 @@ class Search:
 
     def _by_mips(self, method: str) -> float:
         """Returns the MIP's bound."""
-        model, run = self.model, ColumnGeneration(self.model)
+        model = self.model
+        run = ColumnGeneration(self.model)
         last = run.run(self.clock.part(0.3), progress=False)
         self.bound = min(self.bound, last.bound)
         self.clock.check()
@@ -114,7 +122,8 @@ class Search:
     def _solve(self, offers: Flags | None) -> closing.Closing:
         """By the MIP over these offers, or with none by the one over closing times."""
         market, period, seat, money = in_good_units(self.market, self.bound)
-        whole, caps = self.whole and period == 1, self.caps / seat
+        whole = self.whole and period == 1
+        caps = self.caps / seat
         if offers is None:
             times, bound = closing.by_closing_times(market, whole, caps, self.clock)
         else:
@@ -142,7 +151,8 @@ def in_good_units(market: Market, revenue: float) -> tuple[Market, float, float,
     seat = 1.0 if 0.01 <= rate <= 100 else scip.unit_of([rate])
     money = mip_unit(np.array([revenue]))
     other = copy.copy(market)
-    other.horizon, other.capacity = horizon / period, market.capacity / seat
+    other.horizon = horizon / period
+    other.capacity = market.capacity / seat
     other.demand = market.demand.scaled(period / seat)
     sells = ~market.consumption[market.capacity == 0].any(axis=0)
     other.fares = market.fares * sells * seat / money
@@ -154,7 +164,8 @@ def close_when_full(market: Market, caps: Floats, parts: int, clock: Clock) -> F
 
     After so many phases, or when the clock runs out, everything closes.
     """
-    classes, now = ClassSets(market), 0.0
+    classes = ClassSets(market)
+    now = 0.0
     times, sold = np.zeros((2, *caps.shape))
     is_open = np.logical_and.accumulate(np.minimum(caps, market.capacity[:, np.newaxis]) > 0, 1)
     for _ in range(parts):
@@ -165,7 +176,8 @@ def close_when_full(market: Market, caps: Floats, parts: int, clock: Clock) -> F
         until_full = _time_to_sell(market.capacity - sold.sum(axis=1), rates.sum(axis=1))
         until_closed = np.minimum(until_full[:, np.newaxis], _time_to_sell(caps - sold, rates))
         length = min(float(until_closed.min()), market.horizon - now)
-        now, sold = now + length, sold + length * rates
+        now = now + length
+        sold = sold + length * rates
         times[is_open] = now
         is_open = np.logical_and.accumulate(is_open & (until_closed > length), axis=1)
     return np.asarray(times)

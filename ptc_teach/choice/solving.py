@@ -66,7 +66,8 @@ def solve(
     known = last.bound if math.isfinite(last.bound) else model.bound(duals, ())
     bound, status = verdict(last.objective, known)
     unproven = [last.reason] if status != "optimal" and last.status in FINAL else []
-    used, sold = along_the_horizon(last), np.zeros(len(market.legs))
+    used = along_the_horizon(last)
+    sold = np.zeros(len(market.legs))
     offers = pd.DataFrame(
         [(tuple(market.products[j] for j in c.data), x, x * c.cost) for c, x in used],
         columns=["products", "periods", "revenue"],

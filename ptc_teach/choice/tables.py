@@ -65,12 +65,11 @@ def from_tables(reader: Reader, horizon: float | None) -> Market:
     legs, products, segments, preferences = reader.filled(LEGS, PRODUCTS, SEGMENTS, PREFERENCES)
     if (settings := reader.table(SETTINGS, required=False)) and horizon is None:
         horizon = float(settings.numbers("horizon", counts=True)[0])
-    leg_names, capacity = legs.names("leg"), legs.numbers("capacity", counts=True)
-    names, fares, groups = (
-        products.names("product"),
-        products.numbers("fare", price=True),
-        segments.names("segment"),
-    )
+    leg_names = legs.names("leg")
+    capacity = legs.numbers("capacity", counts=True)
+    names = products.names("product")
+    fares = products.numbers("fare", price=True)
+    groups = segments.names("segment")
     consumption = _consumption(products, leg_names)
     labels = products.texts("class") if any(products.optional("class")) else None
     rates, horizon = _rates(segments, horizon)
@@ -174,13 +173,12 @@ def _rows(
 ) -> list[dict[int, int]]:
     """For each segment, the row of each of its products: by rank, or in the table's order."""
     rows: list[dict[int, int]] = [{} for _ in groups]
-    segment_of, product_of = (
-        preferences.among("segment", groups),
-        preferences.among("product", products),
-    )
+    segment_of = preferences.among("segment", groups)
+    product_of = preferences.among("product", products)
     ranks = preferences.numbers("rank", required=False)
     for k in np.argsort(ranks, kind="stable").tolist():  # rows with no rank come last
-        segment, product = segment_of[k], product_of[k]
+        segment = segment_of[k]
+        product = product_of[k]
         if segment >= 0 and rows[segment].setdefault(product, k) != k and product >= 0:
             preferences.complain(k, "product", "this segment lists it twice.", "Delete one row.")
     for k in (k for k, own in enumerate(rows) if not own):

@@ -42,7 +42,8 @@ def ours(market: Market, figure: str, streams: int = 2000, time_limit: float = 6
         policy, resolves = SIMULATED[figure]
         return float(compare(market, [policy], streams, resolves, progress=False)["mean"][policy])
     if figure in ("anbl", "dnbl", "hanbl", "hdnbl"):
-        method, integral = "heuristic" if figure[0] == "h" else None, "dnbl" in figure
+        method = "heuristic" if figure[0] == "h" else None
+        integral = "dnbl" in figure
         return nested_limits(
             market, method, whole_periods=integral, time_limit=time_limit, progress=False
         ).revenue
@@ -92,11 +93,14 @@ def pricing_race(market: Market, trials: int = 200, seed: int = 1) -> pd.DataFra
     }
     rows = []
     for trial in range(seed, seed + whole("trials", trials, most=MOST_TRIALS)):
-        net, best = random_net_fares(market, trial), 0.0
+        net = random_net_fares(market, trial)
+        best = 0.0
         for name, pricer in pricers.items():
             if name != "mip" or trial < seed + 10:
-                started, offer = perf_counter(), pricer(net)
-                taken, value = perf_counter() - started, float(demand.value(offer, net))
+                started = perf_counter()
+                offer = pricer(net)
+                taken = perf_counter() - started
+                value = float(demand.value(offer, net))
                 best = max(best, value)
                 cycled = name == "dinkelbach" and heuristics.dinkelbach_type(demand, net).cycled
                 rows.append(

@@ -33,10 +33,14 @@ def solve_compact(
 
     ``relaxed`` lets all variables be fractional, which gives that model's LP bound.
     """
-    clock, vtype = Clock(time_limit), "C" if relaxed else "I"
+    clock = Clock(time_limit)
+    vtype = "C" if relaxed else "I"
     _check_plain(model)
-    sign, unit, status = sign_of(model), _cost_unit(model), "not found"
-    objective, bound = math.nan, sign * math.inf
+    sign = sign_of(model)
+    unit = _cost_unit(model)
+    status = "not found"
+    objective = math.nan
+    bound = sign * math.inf
     with clock.progress("Compact model"), clock.within_limit():
         mip = scip.new_model()
         if isinstance(model, CuttingStock):

@@ -22,12 +22,14 @@ def read_bin_packing(source: Source) -> dict[str, CuttingStock]:
     The file has the number of instances, then for each its name, ``capacity items best_known``,
     and the sizes. A file of one instance may leave the number out.
     """
-    words, models = Words(source), {}
+    words = Words(source)
+    models = {}
     named_first = words.left and words.left[0][1][0].isalpha()
     for _ in range(1 if named_first else words.count("the number of instances")):
         if (name := words.word("an instance's name")) in models:
             raise words.fail(f"two instances are named '{name}'.", "Rename one.")
-        roll, items = words.number("the capacity"), words.count("the number of items")
+        roll = words.number("the capacity")
+        items = words.count("the number of items")
         words.number("the best known value")
         orders = Counter(_width(words, roll) for _ in range(items))
         models[name] = words.build(name, CuttingStock, list(orders), list(orders.values()), roll)
@@ -37,8 +39,10 @@ def read_bin_packing(source: Source) -> dict[str, CuttingStock]:
 
 def read_bpplib(source: Source) -> CuttingStock:
     """BPPLIB: the count, the capacity, then on each line a size and perhaps its demand."""
-    words, orders = Words(source), Counter[float]()
-    items, roll = words.count("the number of items"), words.number("the capacity")
+    words = Words(source)
+    orders = Counter[float]()
+    items = words.count("the number of items")
+    roll = words.number("the capacity")
     for _ in range(items):
         width = _width(words, roll)
         same_line = words.left and words.left[0][0] == words.row
@@ -69,9 +73,11 @@ def read_assignment(source: Source, sense: str = "max") -> list[Assignment]:
     The file has the number of instances, then for each ``agents jobs``, the profits by agent, the
     weights by agent, and the capacities. A file of one instance may leave the number out.
     """
-    words, models = Words(source), []
+    words = Words(source)
+    models = []
     for k in range(1 if _is_one_assignment(words) else words.count("the number of instances")):
-        agents, jobs = words.count("the number of agents"), words.count("the number of jobs")
+        agents = words.count("the number of agents")
+        jobs = words.count("the number of jobs")
         tables = [
             [[words.number(what) for _ in range(jobs)] for _ in range(agents)]
             for what in ("a profit", "a weight")

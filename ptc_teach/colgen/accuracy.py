@@ -55,7 +55,8 @@ class Matrix(NamedTuple):
     def columns_from(self, first: int) -> list[Entries]:
         """The entries of this column and of each later one."""
         starts = np.searchsorted(self.columns, np.arange(first, self.width + 1))
-        rows, values = self.rows[starts[0] :].tolist(), self.values[starts[0] :].tolist()
+        rows = self.rows[starts[0] :].tolist()
+        values = self.values[starts[0] :].tolist()
         pairs = tuple(zip(rows, values, strict=True))
         return [pairs[a:b] for a, b in itertools.pairwise((starts - starts[0]).tolist())]
 
@@ -102,7 +103,8 @@ class Numbers:
         duals = np.where(self.sign * self.sides * duals < 0, 0.0, duals)
         tried = []
         for value_noise, dual_noise in itertools.product(NOISE_LEVELS, repeat=2):
-            x, y = _without(values, value_noise), _without(duals, dual_noise)
+            x = _without(values, value_noise)
+            y = _without(duals, dual_noise)
             tried.append(Checked(x, y, self._row_error(x, y, self.rhs), self._column_error(x, y)))
             if tried[-1].excess <= 1:
                 break

@@ -63,10 +63,13 @@ class BranchAndPrice:
                 f"A {type(formulation).__name__} cannot branch: it lacks {', '.join(missing)}. "
                 "Use ptc.integer_phase on its run or, for package tours, ptc.solve."
             )
-        self.formulation, self.diving, self.smoothing = formulation, diving, smoothing
+        self.formulation = formulation
+        self.diving = diving
+        self.smoothing = smoothing
         self.root: Any = getattr(formulation, "root", lambda: formulation)()
         self.nodes: tuple[Node, ...] = ()
-        self.objective, self.quantities = math.nan, tuple[tuple[Column, int], ...]()
+        self.objective = math.nan
+        self.quantities = tuple[tuple[Column, int], ...]()
         self._sign, self._grain = sign_of(formulation), getattr(self.root, "grain", 0.0)
         self._open = [OpenNode((0, 0, 0), self._sign * math.inf, self.root, "the root", None)]
         self._unproven: tuple[Node, ...] = ()
@@ -137,14 +140,17 @@ class BranchAndPrice:
         if self.done:
             return self.nodes[-1]
         waiting, best_before = self._open[0], self.objective  # it stays open until it is settled
-        parent, run, verdict = waiting.parent, None, _Verdict("pruned")
+        parent = waiting.parent
+        run = None
+        verdict = _Verdict("pruned")
         if self._promising(waiting.bound):
             columns = inherited(waiting.model, parent.run.columns if parent and parent.run else ())
             run = self._solve(waiting.model, columns)
             waiting.bound = self._tighter(waiting.bound, run.steps[-1].bound)
             verdict = self._judge(waiting, run)
 
-        bound, rest = waiting.bound, self._open.copy()
+        bound = waiting.bound
+        rest = self._open.copy()
         heapq.heappop(rest)
         still_open = [bound] if verdict.outcome in ("branched", "unproven", "unbounded") else []
         improved = not math.isnan(self.objective) and self.objective != best_before
@@ -259,7 +265,8 @@ class BranchAndPrice:
         if quantities is not None:
             value = math.fsum(column.cost * count for column, count in quantities)
             if not self._sign * value <= self._sign * self.objective:  # also if there is none yet
-                self.objective, self.quantities = value, quantities
+                self.objective = value
+                self.quantities = quantities
 
     def _promising(self, bound: float) -> bool:
         noise = min(BOUND_ERROR * abs(self.objective), self._grain / 2 or math.inf)

@@ -24,8 +24,10 @@ def check_formulation(formulation: Formulation, time_limit: float = 10, seed: in
     An empty list is evidence and no proof: it knows only the columns that the model itself has
     shown.
     """
-    clock, random = Clock(time_limit), np.random.default_rng(seed)
-    answers, findings = [], dict[str, str]()
+    clock = Clock(time_limit)
+    random = np.random.default_rng(seed)
+    answers = []
+    findings = dict[str, str]()
     try:
         run = ColumnGeneration(formulation)
         run.run(clock.part(0.5), progress=False)
@@ -50,7 +52,8 @@ def check_formulation(formulation: Formulation, time_limit: float = 10, seed: in
 
 def _trials(run: ColumnGeneration, random: np.random.Generator) -> list[Floats]:
     """Duals from along the run, and as many again at random around those."""
-    solved, sign = [step for step in run.steps if step.solved], sign_of(run.formulation)
+    solved = [step for step in run.steps if step.solved]
+    sign = sign_of(run.formulation)
     trials = [s.dual_values for s in solved[:: max(1, len(solved) // TRIALS)] + solved[-1:]]
     trials = trials or [frozen([sign * (1 if row.sense == "<=" else -1) for row in run.rows])]
     return trials + [frozen(duals * random.uniform(0, 2, len(duals))) for duals in trials]
@@ -74,8 +77,10 @@ def _pricing_mistakes(
     mirrored: list[Column],
     known: list[Column],
 ) -> dict[str, str]:
-    model, prices = run.formulation, duals.tolist()
-    sign, findings = sign_of(model), {}
+    model = run.formulation
+    prices = duals.tolist()
+    sign = sign_of(model)
+    findings = {}
 
     def noise_in(*columns: Column) -> float:
         """Rounding error, by the size of these columns' own terms."""
@@ -86,7 +91,8 @@ def _pricing_mistakes(
         return pricing.gain(column.priced(prices), sign)
 
     for column in ours:
-        claimed, true = column.reduced_cost, sign * gain(column)
+        claimed = column.reduced_cost
+        true = sign * gain(column)
         if claimed is not None and abs(claimed - true) > (noise := noise_in(column)):
             flipped = abs(claimed + true) <= noise or abs(claimed + true - 2 * column.cost) <= noise
             findings["claim"] = (
@@ -95,7 +101,8 @@ def _pricing_mistakes(
                 f"Pricing says {claimed:g} for {describe(model, run.rows, column)}, but its cost "
                 f"less the duals times its entries is {true:g}."
             )
-    found, rival = max([0.0, *map(gain, ours)]), max(known, key=gain, default=None)
+    found = max([0.0, *map(gain, ours)])
+    rival = max(known, key=gain, default=None)
     if rival and gain(rival) > found + (noise := noise_in(rival, *ours)):
         findings["best"] = (
             f"Pricing misses a better column: {describe(model, run.rows, rival)} has the reduced "
@@ -114,7 +121,8 @@ def _bound_mistakes(
     run: ColumnGeneration, trials: list[Floats], known: list[Column], clock: Clock
 ) -> dict[str, str]:
     """No valid bound can be passed by a master, and the best master is over all known columns."""
-    model, sign = run.formulation, sign_of(run.formulation)
+    model = run.formulation
+    sign = sign_of(run.formulation)
     if not is_exact(model):
         priced = pricing.price(model, trials[0])
         if priced.bound is None and model.bound(trials[0], priced.candidates) is not None:

@@ -35,7 +35,8 @@ def checked_columns(columns: Iterable[Column], row_count: int) -> list[Column]:
     try:
         result = list(columns)
         for column in result:
-            last, total = -1, column.cost
+            last = -1
+            total = column.cost
             for row, coefficient in column.entries:
                 last = row if row > last else row_count
                 total += coefficient

@@ -35,10 +35,12 @@ def dive(
 
     ``solve`` takes a formulation, its first columns and the cost fixed so far, and may give up.
     """
-    fixed, whole_rhs = Counter[Column](), [row.rhs for row in root.rows()]
+    fixed = Counter[Column]()
+    whole_rhs = [row.rhs for row in root.rows()]
     rhs = whole_rhs.copy()
     while not clock.expired:
-        values, used = step.values.tolist(), step.in_use
+        values = step.values.tolist()
+        used = step.in_use
         if not used:
             return tuple(fixed.items())
         counts = {j: math.floor(values[j] + ZERO) for j in used if values[j] > 1 - ZERO}

@@ -67,7 +67,8 @@ def integer_phase(
     if not last.solved:
         status = "infeasible" if last.status == "infeasible" else "not found"
         return IntegerSolution(math.nan, last.bound, status, (), run.formulation)
-    sign, columns = sign_of(run.formulation), run.columns
+    sign = sign_of(run.formulation)
+    columns = run.columns
     multiple = whole("multiple", getattr(run.formulation, "multiple", 1))
     target = rounded_bound(last.bound, sign, grain_of(run.formulation, columns))
     values = [*last.values, *[0.0] * len(last.new_columns)]
@@ -159,7 +160,8 @@ def best_counts(
         return start, True
     if clock.expired:
         return start, False
-    best, finished = start, False
+    best = start
+    finished = False
     with clock.within_limit():
         unit = _cost_unit(columns)
         model, lots = _mip(sign, rows, columns, multiple, unit, clock)
@@ -200,7 +202,8 @@ def _mip(
     clock: Clock,
 ) -> tuple[Any, list[Any]]:
     """The master in SCIP, and its variables: the lots of ``multiple`` that each column gets."""
-    model, lots = scip.new_model(), []
+    model = scip.new_model()
+    lots = []
     smallest = smallest_entries(rows, columns)
     row_units = [1.0 if are_ordinary([size]) else scip.unit_of([size]) for size in smallest]
     terms: list[list[object]] = [[] for _ in rows]
@@ -209,7 +212,8 @@ def _mip(
         for i, a in column.entries:
             terms[i].append(a * multiple / row_units[i] * lots[-1])
     for row, parts, row_unit in clock.timed(zip(rows, terms, row_units, strict=True)):
-        total, rhs = quicksum(parts), row.rhs / row_unit
+        total = quicksum(parts)
+        rhs = row.rhs / row_unit
         if row.sense == "=":
             model.addCons(total == rhs)
         else:

@@ -31,7 +31,8 @@ def lots(item: int, most: int, weight: int, gain: float) -> Iterator[Lot]:
     while most > 0:
         size = min(size, most)
         yield item, size, size * weight, size * gain
-        most, size = most - size, 2 * size
+        most = most - size
+        size = 2 * size
 
 
 def best_fillings(
@@ -52,7 +53,8 @@ def best_fillings(
     stages = []
     for item, copies, weight, gain in timed(options):
         if weight <= capacity:
-            with_it, without = best[: capacity + 1 - weight] + gain, best[weight:]
+            with_it = best[: capacity + 1 - weight] + gain
+            without = best[weight:]
             stages.append((item, copies, weight, with_it > without))
             np.maximum(without, with_it, out=without)
     best[:least] = -np.inf
@@ -87,7 +89,8 @@ def shared_step(weights: Floats) -> float:
     """The largest step of which all are multiples, decimal or not; 0 if it is too fine to use."""
     if step := common_step(weights):
         return step
-    largest, parts = float(weights.max()), 1
+    largest = float(weights.max())
+    parts = 1
     for share in (np.unique(weights) / largest).tolist():
         fraction = Fraction(share).limit_denominator(MOST_STEPS)
         parts = math.lcm(parts, fraction.denominator)

@@ -70,7 +70,8 @@ class ColumnGeneration:
         self._most = columns_per_step
         if columns_per_step is not None:
             self._most = whole("columns_per_step", columns_per_step)
-        self._pricer, self._smoothing = pricing, checked_option(smoothing)
+        self._pricer = pricing
+        self._smoothing = checked_option(smoothing)
         self._master: Master | None = None
         self._clock: Clock | None = None
         self._columns = (
@@ -116,7 +117,8 @@ class ColumnGeneration:
         return "time limit"
 
     def _record(self, work: Round, status: str, seconds: float) -> Step:
-        solution, conflict = work.master.solution, tuple[int, ...]()
+        solution = work.master.solution
+        conflict = tuple[int, ...]()
         if status == "infeasible":  # the first phase's duals are the proof (Farkas's lemma)
             conflict = tuple(solution.duals.nonzero()[0].tolist())
             solution = Solution(status)
@@ -228,7 +230,8 @@ class ColumnGeneration:
     ) -> "ColumnGeneration":
         """A run like this one that has made these steps and has these columns."""
         twin = copy.copy(self)
-        twin._steps, twin._hooks = list(steps), self._hooks * hooks
+        twin._steps = list(steps)
+        twin._hooks = self._hooks * hooks
         twin._columns = tuple(columns)
         return twin
 

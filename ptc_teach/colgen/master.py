@@ -130,7 +130,8 @@ class Master:
 
         They must carry their reduced costs at its duals.
         """
-        duals, error = self.solution.duals, self.solution.error
+        duals = self.solution.duals
+        error = self.solution.error
         if error is None:
             better = pricing.improving(columns, self._sign, duals, self.unit)
         else:
@@ -158,13 +159,15 @@ class Master:
     def _solution(self, answer: Answer) -> Solution:
         if answer.status != "optimal":
             return Solution(answer.status)
-        values, artificial = answer.values, 0.0
+        values = answer.values
+        artificial = 0.0
         if span := self._artificial:
             noise = scip.ZERO if answer.error is None else 0.0
             covers = zip(values[span.start : span.stop].tolist(), self._unmet, strict=True)
             artificial = float(sum(x * abs(entries[0][1]) for x, entries in covers if x > noise))
             values = np.concatenate([values[: span.start], values[span.stop :]])
-        objective, duals = answer.objective + 0.0, frozen(answer.duals)
+        objective = answer.objective + 0.0
+        duals = frozen(answer.duals)
         return Solution(
             "optimal", objective, duals, frozen(values), artificial, self._first_phase, answer.error
         )

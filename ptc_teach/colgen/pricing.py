@@ -15,7 +15,8 @@ from ptc_teach.common.errors import InputError
 Pricer = Callable[[Floats], Iterable[Column]]
 # A first phase multiplies its duals by the largest cost and by each of these in turn. A solver
 # inside a model's pricing must bear the first two, and may refuse the others.
-STRETCHES, SOLVER_STRETCHES = (2.0**12, 2.0**30, 2.0**48, 2.0**140), 2
+STRETCHES = (2.0**12, 2.0**30, 2.0**48, 2.0**140)
+SOLVER_STRETCHES = 2
 
 
 class Priced(NamedTuple):
@@ -104,7 +105,8 @@ def gain(column: Column, sign: int) -> float:
 
 def improving(columns: Iterable[Column], sign: int, duals: Floats, unit: float) -> list[Column]:
     """The distinct columns that plainly improve, even beside the largest dual; the best first."""
-    size, tolerance = max(unit, float(np.abs(duals).max(initial=0.0))), scip.PRICING_TOLERANCE
+    size = max(unit, float(np.abs(duals).max(initial=0.0)))
+    tolerance = scip.PRICING_TOLERANCE
     better = [c for c in columns if gain(c, sign) > tolerance * max(size, abs(c.cost))]
     return _ranked(better, sign)
 
@@ -115,7 +117,8 @@ def improving_at_all(
     """The same for checked duals: a reduced cost counts unless it is rounding error in its own
     terms. ``error`` is the duals' own. ``costless`` leaves the costs out, as a first phase does.
     """
-    tolerance, prices = 10 * max(DUAL_TOLERANCE, error), duals.tolist()
+    tolerance = 10 * max(DUAL_TOLERANCE, error)
+    prices = duals.tolist()
 
     def improves(column: Column) -> bool:
         terms = sum(abs(prices[row] * a) for row, a in column.entries)

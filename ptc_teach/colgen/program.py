@@ -31,7 +31,9 @@ class LinearProgram:
         self._costs: list[float] = []
         self._entries: list[Entries] = []
         self._matrix = Matrix.empty(len(rows))  # brought up to date only when it is needed
-        self._least_cost, self._most_cost, self._unit = math.inf, 0.0, 1.0
+        self._least_cost = math.inf
+        self._most_cost = 0.0
+        self._unit = 1.0
         self._ordinary = are_ordinary({row.rhs for row in rows})
         self._plain: Simplex | None = None
         self._unchecked: Answer | None = None  # the solver's last, while nothing has changed
@@ -52,7 +54,8 @@ class LinearProgram:
         self._write_costs()
 
     def set_rhs(self, rhs: Sequence[float]) -> None:
-        self._rhs, self._unchecked = np.array(rhs, dtype=float), None
+        self._rhs = np.array(rhs, dtype=float)
+        self._unchecked = None
         self._ordinary = self._ordinary and are_ordinary(rhs)
         if self._ordinary and self._plain:
             self._plain.set_rhs(self._rhs)
@@ -68,13 +71,15 @@ class LinearProgram:
             return Answer("optimal", 0.0, duals=np.zeros(len(self._rhs)), error=0.0)
         if self._ordinary and (answer := self._solve_plainly(clock, check, feasible)):
             return answer
-        self._ordinary, self._plain = False, None
+        self._ordinary = False
+        self._plain = None
         return self._scaled.solve(self._numbers(), clock, feasible)
 
     def _solve_plainly(self, clock: Clock | None, check: bool, feasible: bool) -> Answer | None:
         """None if the answer is in doubt."""
         simplex = self._plain = self._plain or Simplex(self._sign, self._sides, self._rhs)
-        known, unit = len(simplex.costs), self._unit
+        known = len(simplex.costs)
+        unit = self._unit
         simplex.add([cost / unit for cost in self._costs[known:]], self._entries[known:])
         answer = self._unchecked = self._unchecked or simplex.solve(clock)
         if answer.status != "optimal":
@@ -84,7 +89,8 @@ class LinearProgram:
         found = self._numbers(unit).checked(answer.values, answer.duals)
         if found.excess > 1:
             return None
-        objective, duals = answer.objective * unit, found.duals * unit
+        objective = answer.objective * unit
+        duals = found.duals * unit
         return Answer("optimal", objective, found.values, duals, found.error)
 
     def _note(self, costs: Sequence[float]) -> None:

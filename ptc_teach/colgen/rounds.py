@@ -29,8 +29,12 @@ class Round:
         smoothing: float | str | None,
         before: Smoothed | None,
     ) -> None:
-        self.model, self.master, self.bound = formulation, master, bound
-        self._pricer, self._smoothing, self._before = pricer, smoothing, before
+        self.model = formulation
+        self.master = master
+        self.bound = bound
+        self._pricer = pricer
+        self._smoothing = smoothing
+        self._before = before
         self._sign = sign_of(formulation)
         self.candidates: tuple[Column, ...] = ()
         self.new_columns: list[Column] = []
@@ -41,7 +45,8 @@ class Round:
         """Returns the run's status. Raises ``TimeoutError`` if the clock runs out."""
         master = self.master
         while True:
-            self.candidates, self.smoothed = tuple[Column, ...](), None
+            self.candidates = tuple[Column, ...]()
+            self.smoothed = None
             solution = master.solve(clock)
             if solution.status != "optimal":
                 return solution.status
@@ -66,7 +71,8 @@ class Round:
 
     def _price(self, clock: Clock | None) -> str:
         """The status, or "" if no column improves."""
-        master, duals = self.master, self.master.solution.duals
+        master = self.master
+        duals = self.master.solution.duals
         if self._smoothing is None:
             priced = pricing.price(self.model, duals)
         else:
@@ -120,7 +126,9 @@ class Round:
 
     def _helpful(self, pricer: pricing.Pricer) -> tuple[tuple[Column, ...], list[Column]]:
         """The best column of each pricing problem, and all that improve the first phase."""
-        master, columns, better = self.master, list[Column](), list[Column]()
+        master = self.master
+        columns = list[Column]()
+        better = list[Column]()
         for columns in pricing.price_without_costs(pricer, master.solution.duals, master.unit):
             if better := master.improving(columns):
                 break

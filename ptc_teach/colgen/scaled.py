@@ -11,7 +11,8 @@ from ptc_teach.colgen.simplex import TROUBLE, Answer, Simplex
 from ptc_teach.common.arrays import Floats
 from ptc_teach.common.clock import Clock
 
-ZOOM, MOST_TRIES = 2.0**10, 10
+ZOOM = 2.0**10
+MOST_TRIES = 10
 LARGEST_NUMBER = 2.0**62  # in the solver, which takes 1e20 for infinite
 DRIFT = 2.0**7  # how far a row's factor may be from the best one before the LP is built anew
 DEAR = 2.0**7  # times the dearest column in use
@@ -21,7 +22,8 @@ class ScaledLP:
     """The solver sees row i times ``by_row[i]``, and column j times ``by_column[j]``."""
 
     def __init__(self) -> None:
-        self._by_row, self._by_column = np.ones(0), np.ones(0)
+        self._by_row = np.ones(0)
+        self._by_column = np.ones(0)
         self._simplex: Simplex | None = None
 
     def solve(self, lp: Numbers, clock: Clock | None, feasible: bool) -> Answer:
@@ -33,19 +35,25 @@ class ScaledLP:
     def _rescale(self, lp: Numbers) -> None:
         best = scaling.row_factors(lp.matrix, lp.rhs)
         if self._simplex is None or _spread(best / self._by_row) > DRIFT:
-            self._by_row, self._simplex = best, None
+            self._by_row = best
+            self._simplex = None
         self._by_column = scaling.column_factors(lp.matrix, self._by_row)
 
     def _solve_closely(self, lp: Numbers, clock: Clock | None, feasible: bool) -> Answer:
         """The solver overlooks what is smaller than its tolerance. So if a column's reduced cost is
         wrong, count the costs in a smaller unit; if a row is violated, the right-hand sides.
         """
-        costs, rhs = lp.costs * self._by_column, lp.rhs * self._by_row
+        costs = lp.costs * self._by_column
+        rhs = lp.rhs * self._by_row
         matrix = lp.matrix.scaled(self._by_row, self._by_column)
-        cost_unit, rhs_unit = scaling.typical_size(costs) / 64, scaling.typical_size(rhs) / 64
-        best, least_excess, failures = Answer(TROUBLE), math.inf, 0
+        cost_unit = scaling.typical_size(costs) / 64
+        rhs_unit = scaling.typical_size(rhs) / 64
+        best = Answer(TROUBLE)
+        least_excess = math.inf
+        failures = 0
         for _ in range(MOST_TRIES):
-            cost_unit, rhs_unit = _large_enough(cost_unit, costs), _large_enough(rhs_unit, rhs)
+            cost_unit = _large_enough(cost_unit, costs)
+            rhs_unit = _large_enough(rhs_unit, rhs)
             seen = Numbers(lp.sign, costs / cost_unit, matrix, lp.sides, rhs / rhs_unit)
             answer = self._simplex_on(seen).solve(clock)
             if answer.status == "infeasible" and not feasible:
@@ -53,7 +61,8 @@ class ScaledLP:
             if answer.status == "unbounded" and seen.is_ray(answer.values):
                 return Answer("unbounded")
             if answer.status != "optimal":  # try from a fresh basis, and then from further away
-                self._simplex, failures = None, failures + 1
+                self._simplex = None
+                failures = failures + 1
                 if failures > 1 and answer.status != "unbounded":
                     rhs_unit *= ZOOM
                 if failures > 1 and answer.status != "infeasible":
@@ -76,7 +85,8 @@ class ScaledLP:
     def _simplex_on(self, lp: Numbers) -> Simplex:
         """The solver, brought up to date. It keeps its basis."""
         simplex = self._simplex or Simplex(lp.sign, lp.sides, lp.rhs)
-        known, costs = len(simplex.costs), lp.costs.tolist()
+        known = len(simplex.costs)
+        costs = lp.costs.tolist()
         simplex.set_rhs(lp.rhs)
         simplex.set_costs(costs[:known])
         simplex.add(costs[known:], lp.matrix.columns_from(known))

@@ -8,7 +8,8 @@ from ptc_teach.colgen.accuracy import Matrix
 from ptc_teach.common.arrays import Floats, Ints
 
 # An LP whose entries and right-hand sides all lie in this range goes to the solver as it is.
-SMALLEST_ORDINARY, LARGEST_ORDINARY = 1e-4, 1e6
+SMALLEST_ORDINARY = 1e-4
+LARGEST_ORDINARY = 1e6
 PASSES = 12
 
 

@@ -126,7 +126,8 @@ def objective_unit(costs: Iterable[float]) -> float:
     (1.0, 3.0517578125e-05, 65536.0)
     """
     sizes = [abs(cost) for cost in costs if cost] or [32.0]
-    smallest, largest = unit_of([min(sizes)]), unit_of(sizes)
+    smallest = unit_of([min(sizes)])
+    largest = unit_of(sizes)
     return max(min(1.0, largest / 32, smallest * 64), largest / 2**24)
 
 

@@ -56,7 +56,8 @@ def what_if(
     if row not in names:
         close = nearest(str(row), map(str, names), 0)
         raise InputError(f"There is no row '{row}'. Did you mean '{close}'?")
-    position, known = names.index(row), parameters(run, names.index(row))
+    position = names.index(row)
+    known = parameters(run, names.index(row))
     if not known:
         raise InputError(f"The model's parameters() lists nothing to change in the row '{row}'.")
     if len(change) != 1:
@@ -95,7 +96,9 @@ class _OtherRows:
     """A formulation with other right-hand sides. Its own bound would be for the old ones."""
 
     def __init__(self, model: Formulation, rows: Sequence[Row]) -> None:
-        self._rows, self.sense, self.price = rows, model.sense, model.price
+        self._rows = rows
+        self.sense = model.sense
+        self.price = model.price
         self.exact = is_exact(model)
 
     def rows(self) -> Sequence[Row]:

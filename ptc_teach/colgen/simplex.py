@@ -33,7 +33,8 @@ class Simplex:
 
     def __init__(self, sign: int, sides: Floats, rhs: Floats) -> None:
         self.costs: list[float] = []
-        self._sides, self._rhs = sides, rhs
+        self._sides = sides
+        self._rhs = rhs
         self._lp = scip.new_lp("max" if sign > 0 else "min")
         self._lp.addRows([[] for _ in rhs], *self._limits(rhs))
 

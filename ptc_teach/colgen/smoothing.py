@@ -17,7 +17,8 @@ from ptc_teach.common.arrays import Floats
 from ptc_teach.common.errors import InputError
 from ptc_teach.common.labels import aligned
 
-FIRST_ALPHA, MOST_ALPHA = 0.5, 0.9
+FIRST_ALPHA = 0.5
+MOST_ALPHA = 0.9
 
 
 class Smoothed(NamedTuple):
@@ -57,9 +58,12 @@ def price_smoothly(
 
     So only the master's own duals can end a run. Reduced costs come back at those duals.
     """
-    sign, prices = sign_of(formulation), duals.tolist()
+    sign = sign_of(formulation)
+    prices = duals.tolist()
     before = before or _start(formulation, duals, option)
-    centre, best, next_alpha = before.centre, before.centre_bound, before.next_alpha
+    centre = before.centre
+    best = before.centre_bound
+    next_alpha = before.next_alpha
     for misses in itertools.count():
         alpha = max(0.0, round(1 - (misses + 1) * (1 - before.next_alpha), 9))
         alpha = 0.0 if before.centre is duals else alpha
@@ -69,7 +73,8 @@ def price_smoothly(
             centre = smoothed if math.isinf(best) else centre
         else:
             if sign * priced.bound < sign * best:
-                centre, best = smoothed, float(priced.bound)
+                centre = smoothed
+                best = float(priced.bound)
             if option == "auto" and not misses and before.centre is not duals:
                 next_alpha = _adjusted(formulation, alpha, priced, smoothed, duals)
         columns = [column.priced(prices) for column in priced.columns]
@@ -83,7 +88,8 @@ def price_smoothly(
 def _start(formulation: Formulation, duals: Floats, option: float | str) -> Smoothed:
     """A model that knows good duals offers them as ``first_duals()``."""
     alpha = FIRST_ALPHA if option == "auto" else float(option)
-    centre, bound = duals, None
+    centre = duals
+    bound = None
     if own := getattr(formulation, "first_duals", None):
         centre = frozen(aligned("first_duals()", own(), [row.name for row in formulation.rows()]))
         bound = pricing.price(formulation, centre).bound

@@ -26,7 +26,8 @@ class Room:
     """
 
     def __init__(self, rows: Sequence[Row], smallest: Sequence[float]) -> None:
-        self.above, self.below = [], []
+        self.above = []
+        self.below = []
         for row, entry in zip(rows, smallest, strict=True):
             noise = ZERO * min(1.0, entry, abs(row.rhs) or 1.0) + 1e-14 * abs(row.rhs)
             self.above.append(math.inf if row.sense == ">=" else noise + row.rhs)
@@ -62,7 +63,8 @@ def rounded(
     multiple: int = 1,
 ) -> list[int] | None:
     """Round down and fill the room left, as suits packing; failing that round up, for covering."""
-    lots, smallest = np.array(values, dtype=float) / multiple, smallest_entries(rows, columns)
+    lots = np.array(values, dtype=float) / multiple
+    smallest = smallest_entries(rows, columns)
     for guess in (np.floor(lots + ZERO), np.floor(lots.clip(0)), np.ceil(lots - ZERO)):
         counts = [int(n) * multiple for n in guess]
         room = Room(rows, smallest).taking(columns, counts)

@@ -66,7 +66,8 @@ class Clock:
         It has at least so many seconds, even past the limit or after an interrupt.
         """
         longer = Clock(max(seconds, self.remaining + extra))
-        longer._shared, longer._assured = self._shared, seconds
+        longer._shared = self._shared
+        longer._assured = seconds
         return longer
 
     def report(self, news: str) -> None:
@@ -145,7 +146,8 @@ class Clock:
 
         ours = threading.current_thread() is threading.main_thread()
         ours = ours and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-        before, self._shared.sheltered = self._shared.sheltered, True
+        before = self._shared.sheltered
+        self._shared.sheltered = True
         try:
             if ours:
                 signal.signal(signal.SIGINT, on_ctrl_c)
@@ -178,7 +180,8 @@ class Clock:
                     bar.n = min(self.elapsed, self.limit)
                     bar.set_postfix_str(self._shared.news)
 
-        ticker, started = threading.Thread(target=tick, daemon=True), time.perf_counter()
+        ticker = threading.Thread(target=tick, daemon=True)
+        started = time.perf_counter()
         if show:
             ticker.start()
         try:

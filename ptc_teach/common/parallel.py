@@ -34,7 +34,9 @@ class _Call(Generic[T]):
     """A call that is like no other. Dask would answer an equal one with the result that it kept."""
 
     def __init__(self, function: Callable[..., T], arguments: tuple[Any, ...]) -> None:
-        self.function, self.arguments, self.token = function, arguments, uuid.uuid4().hex
+        self.function = function
+        self.arguments = arguments
+        self.token = uuid.uuid4().hex
 
     def __dask_tokenize__(self) -> str:
         return self.token
@@ -65,7 +67,8 @@ def run_tasks(
 
     With no executor there is one process for each core. An executor that is given stays open.
     """
-    executor, clock = executor_of(executor), clock or Clock()
+    executor = executor_of(executor)
+    clock = clock or Clock()
     results: list[T | BaseException | None] = [None] * len(tasks)
     with tqdm(total=len(tasks), desc=label, delay=0.5, leave=False, disable=not progress) as bar:
 

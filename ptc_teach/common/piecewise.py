@@ -17,8 +17,10 @@ def corners(
     >>> corners(lambda x: max(lines, key=lambda line: line[0] + line[1] * x), 5.0, 0, 0)
     [(0.0, 4), (1.0, 2.0), (3.0, 0.0), (5.0, 0.0)]
     """
-    first, last = piece_at(0.0), piece_at(top)
-    kinks, pairs = {}, [(first, last)]
+    first = piece_at(0.0)
+    last = piece_at(top)
+    kinks = {}
+    pairs = [(first, last)]
     while pairs:
         left, right = pairs.pop()
         if right[1] - left[1] > flat:

@@ -14,7 +14,8 @@ class Replacement:
     """``prepare`` does all that may fail for lack of room. Only ``commit`` touches the target."""
 
     def __init__(self, target: Path, data: bytes) -> None:
-        self.target, self.data = target, data
+        self.target = target
+        self.data = data
         self.draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
         self.backup = self.draft.with_suffix(".old")
         self.old: os.stat_result | None = None

@@ -12,7 +12,9 @@ from ptc_teach.common.atomic import expanded, write_files
 from ptc_teach.common.errors import InputError
 from ptc_teach.course.leftovers import is_solution, leftovers, solution_codes
 
-RECORD, SOLUTIONS, CHECKPOINTS = ".ptc-teach.json", "solutions", ".ipynb_checkpoints"
+RECORD = ".ptc-teach.json"
+SOLUTIONS = "solutions"
+CHECKPOINTS = ".ipynb_checkpoints"
 MOST_NAMED = 10
 
 
@@ -28,7 +30,8 @@ def copy_course(folder: Path, solutions: bool = True) -> list[str]:
     InputError
         If a copy without ``solutions`` would leave some in the folder. Nothing is written then.
     """
-    source, folder = bundled.folder("notebooks"), expanded(folder)
+    source = bundled.folder("notebooks")
+    folder = expanded(folder)
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Name a folder for the course.")
     if folder.exists() and folder.samefile(source):
@@ -38,7 +41,8 @@ def copy_course(folder: Path, solutions: bool = True) -> list[str]:
     originals = {path.name: path.read_bytes() for path in sorted(source.glob("*.ipynb"))}
     before = _record_in(folder)
     record = before | ({} if solutions else {SOLUTIONS: False})
-    kept, files = [], {}
+    kept = []
+    files = {}
     for name, original in originals.items():
         target = folder / name
         data = original if record.get(SOLUTIONS, True) else _without_solutions(original)

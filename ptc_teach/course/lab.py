@@ -6,7 +6,9 @@ from pathlib import Path
 
 from ptc_teach.common.atomic import expanded
 
-COURSE_FOLDER, FIRST_PAGE, LOOPBACK = "ptc-course", "start-here.ipynb", "127.0.0.1"
+COURSE_FOLDER = "ptc-course"
+FIRST_PAGE = "start-here.ipynb"
+LOOPBACK = "127.0.0.1"
 
 
 def folder_and_flags(arguments: Sequence[str]) -> tuple[Path, list[str]]:

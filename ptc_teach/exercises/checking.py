@@ -82,7 +82,8 @@ def as_list(answer: Any, known: Iterable[Key], what: str) -> list[Key]:
     """The answer as a list whose items are all known."""
     if isinstance(answer, str) or not isinstance(answer, Iterable):
         raise Wrong(f"Give a list of {what}.")
-    items, allowed = list(answer), list(known)
+    items = list(answer)
+    allowed = list(known)
     for item in items:
         if not isinstance(item, Hashable) or item not in allowed:
             raise Wrong(f"{item!r:.40} is none of the {what}: {', '.join(map(repr, allowed))}.")
@@ -143,7 +144,8 @@ def function(
 
 def best_column(model: Formulation, chosen: Column, every: Sequence[Column], duals: Floats) -> None:
     """Accept any column with the best reduced cost. Otherwise look for duals that explain it."""
-    sign, rows = sign_of(model), model.rows()
+    sign = sign_of(model)
+    rows = model.rows()
 
     def is_best_at(prices: Floats) -> bool:
         gains = [sign * (c.priced(prices.tolist()).reduced_cost or 0) for c in (chosen, *every)]

@@ -47,7 +47,8 @@ def tasks(random: np.random.Generator) -> Iterator[Task]:
             raise InputError("One task could not be solved with a proof. Choose another seed.")
         return answer
 
-    seed, size = int(random.integers(10**9)), int(random.integers(5, 16))
+    seed = int(random.integers(10**9))
+    size = int(random.integers(5, 16))
     region = tours.generate(20, 3, 3, seed=seed)
     relaxation = proven(ColumnGeneration(tours.IMP(region)).run)
     plan = proven(tours.solve, region, group_size=size)
@@ -90,10 +91,8 @@ def tasks(random: np.random.Generator) -> Iterator[Task]:
             "What is the CDLP's bound for the market above?": proven(choice.solve, market).revenue,
         },
     )
-    town, book = (
-        hotel.generate(1, 2, scenarios=0, seed=seed),
-        broadcast.generate(3, 24, 0.7, 6, seed=seed),
-    )
+    town = hotel.generate(1, 2, scenarios=0, seed=seed)
+    book = broadcast.generate(3, 24, 0.7, 6, seed=seed)
     yield Task(
         "Cases (chapters 24 to 27)",
         f"town = hotel.generate(1, 2, scenarios=0, seed={seed})\n"
@@ -111,10 +110,15 @@ def write_homework(folder: Path, students: Sequence[str], seed: int = 1) -> Path
     A sheet follows from the seed and the name alone, so a late student changes no other's.
     All files are written or none, also after Ctrl-C.
     """
-    folder, names, seed = expanded(folder), _checked(students), whole("seed", seed, 0)
+    folder = expanded(folder)
+    names = _checked(students)
+    seed = whole("seed", seed, 0)
     _check_new(folder)
     check_target(folder / KEY, ())  # before the work, not after it
-    files, key, clock, taken = {}, [], Clock(), set[str]()
+    files = {}
+    key = []
+    clock = Clock()
+    taken = set[str]()
     with clock.progress("Homework"):
         for k, name in enumerate(names, start=1):
             clock.report(f"student {k} of {len(names)}")

@@ -23,7 +23,8 @@ def one_price_for_two_nights(answer: Any) -> None:
 
 
 def _good_prices(answer: Any, share: float, ties: str, hint: str) -> None:
-    market, prices = hotel.load("seaside").first_stage(), as_numbers(answer, (2, 2))
+    market = hotel.load("seaside").first_stage()
+    prices = as_numbers(answer, (2, 2))
     if (np.diff(prices) < 0).any():
         raise Wrong("A higher quality must not cost less.")
     earned = hotel.evaluate(market, prices, ties=ties, tolerance=1e-6).revenue
@@ -76,7 +77,8 @@ def a_perfect_forecast(answer: Any) -> None:
 
 @exercise("26.1")
 def a_violated_cover(answer: Any) -> None:
-    seconds, point = np.array([45, 40, 30, 20]), np.array([0.8, 0.6, 0.4, 0.4])
+    seconds = np.array([45, 40, 30, 20])
+    point = np.array([0.8, 0.6, 0.4, 0.4])
     chosen = np.isin([1, 2, 3, 4], as_list(answer, [1, 2, 3, 4], "spots"))
     if seconds @ chosen <= 80:
         raise Wrong(f"Those last {seconds @ chosen} s and fit together, so they are no cover.")
@@ -107,7 +109,8 @@ def a_promised_order(answer: Any) -> None:
 
 @exercise("27.1")
 def an_orders_bid_price(answer: Any) -> None:
-    book, prices = broadcast.load("toy"), [9, 5, 7]
+    book = broadcast.load("toy")
+    prices = [9, 5, 7]
     cheapest = [
         (book.seconds[s], min(prices[b] for b in book.allowed[s])) for s in book.spots_of[1]
     ]

@@ -68,7 +68,8 @@ def logit_sales(answer: Any) -> None:
 
 @exercise("22.1")
 def the_best_offer(answer: Any) -> None:
-    segment, net = choice.Logit([1], [[1, 2, 4]], [2]), np.array([100.0, 60, 20])
+    segment = choice.Logit([1], [[1, 2, 4]], [2])
+    net = np.array([100.0, 60, 20])
     offer = np.isin([1, 2, 3], as_list(answer, [1, 2, 3], "products"))
     every = np.array(list(itertools.product([False, True], repeat=3)))
     if (value := segment.value(offer, net)) < segment.value(every, net).max() - 1e-9:
@@ -87,7 +88,8 @@ def the_cost_of_bid_prices(answer: Any) -> None:
 
 @exercise("22.3")
 def prices_for_an_offer(answer: Any) -> None:
-    market, prices = choice.load("mnl_three_city"), as_numbers(answer, (3,))
+    market = choice.load("mnl_three_city")
+    prices = as_numbers(answer, (3,))
     if prices.min() < 0:
         raise Wrong("Check the sign: a bid price is at least 0.")
     wanted = market.offer(["VC-MTL high", "VC-TO high", "VC-TO low", "TO-MTL high"])
@@ -109,7 +111,8 @@ def merged_lists(answer: Any) -> None:
 
 @exercise("23.2")
 def where_they_go(answer: Any) -> None:
-    market, closed = choice.load("opl_parallel_flights"), "morning low"
+    market = choice.load("opl_parallel_flights")
+    closed = "morning low"
     change = market.sales(set(market.products) - {closed}) - market.sales(market.products)
     best_of(
         answer,

@@ -28,7 +28,8 @@ def _mill() -> CuttingStock:
 
 @exercise("10.1")
 def the_best_pattern(answer: Any) -> None:
-    model, counts = _mill(), [whole("A count", n, 0) for n in as_numbers(answer, (4,)).tolist()]
+    model = _mill()
+    counts = [whole("A count", n, 0) for n in as_numbers(answer, (4,)).tolist()]
     model.check(chosen := model.pattern(dict(enumerate(counts))))
     fitting = (
         n for n in itertools.product(range(8), repeat=4) if np.dot(n, model.widths) <= model.roll
@@ -84,10 +85,8 @@ def when_the_master_is_feasible(answer: Any) -> None:
 @exercise("11.3")
 def a_tighter_bound(answer: Any) -> None:
     model = Assignment([[9, 7, 5, 4], [4, 5, 6, 3]], [[5, 4, 4, 3], [4, 4, 5, 3]], [8, 8])
-    compact, master = (
-        solve_compact(model, relaxed=True).objective,
-        ColumnGeneration(model).run().objective,
-    )
+    compact = solve_compact(model, relaxed=True).objective
+    master = ColumnGeneration(model).run().objective
     slips = {"That is one of the two bounds. Give their difference.": master}
     number(
         answer,
@@ -99,7 +98,8 @@ def a_tighter_bound(answer: Any) -> None:
 
 @exercise("12.1")
 def smoothed_duals(answer: Any) -> None:
-    centre, duals = np.array([0.2, 0.5]), np.array([0.6, 0.1])
+    centre = np.array([0.2, 0.5])
+    duals = np.array([0.6, 0.1])
     slips = {"Alpha is the weight of the centre.": 0.25 * centre + 0.75 * duals}
     number(answer, 0.75 * centre + 0.25 * duals, "Blend the two, row by row.", slips)
 
@@ -167,7 +167,8 @@ def inheriting(answer: Any) -> None:
 
 @exercise("14.1")
 def the_heaviest_set(answer: Any) -> None:
-    duals, chosen = [0.5, 0.4, 0.3, 0.6, 0.5], set(as_list(answer, range(5), "vertices"))
+    duals = [0.5, 0.4, 0.3, 0.6, 0.5]
+    chosen = set(as_list(answer, range(5), "vertices"))
     for v in (v for v in chosen if (v + 1) % 5 in chosen):
         raise Wrong(f"That is no valid column: {v} and {(v + 1) % 5} are neighbours.")
     if sum(duals[v] for v in chosen) < max(duals[v] + duals[(v + 2) % 5] for v in range(5)) - 1e-9:
@@ -198,7 +199,8 @@ def the_sum_of_the_duals(answer: Any) -> None:
 def a_tournament(answer: Any) -> None:
     if findings := check_formulation(answer):
         raise Wrong(findings[0])
-    games, run = list(itertools.combinations(range(5), 2)), ColumnGeneration(answer)
+    games = list(itertools.combinations(range(5), 2))
+    run = ColumnGeneration(answer)
     if len(run.rows) != len(games):
         raise Wrong(f"Your master has {len(run.rows)} rows. What must be covered?")
     clashes = [

@@ -60,8 +60,10 @@ def pricing_on_a_budget(answer: Any) -> None:
 
 @exercise("6.1")
 def a_package_in_a_tier(answer: Any) -> None:
-    chances, duals = np.array([0.3, 0.4, 0.3]), np.array([20, 50, 30])
-    earned, paid = 200 * chances[1:].sum(), duals[1:].sum()
+    chances = np.array([0.3, 0.4, 0.3])
+    duals = np.array([20, 50, 30])
+    earned = 200 * chances[1:].sum()
+    paid = duals[1:].sum()
     slips = {
         "The tier also sells when demand is high.": 200 * chances[1] - paid,
         "You have left out a dual: it takes its places when demand is high, too.": earned
@@ -99,7 +101,9 @@ def a_gloomy_forecast(answer: Any) -> None:
 
 @exercise("7.1")
 def whose_fault(answer: Any) -> None:
-    relaxed, best, found = 1000, 900, 850
+    relaxed = 1000
+    best = 900
+    found = 850
     slips = {
         "That is the plan's share.": (best - found) / (relaxed - found),
         "Divide by the gap, not by the bound.": 1 - best / relaxed,
@@ -169,10 +173,8 @@ def the_third_castle(answer: Any) -> None:
 
 @exercise("8.3")
 def never_there_to_be_won(answer: Any) -> None:
-    relaxed, best = (
-        ColumnGeneration(IMP(load("25t6"))).run().objective,
-        solve(load("25t6"), group_size=50).revenue,
-    )
+    relaxed = ColumnGeneration(IMP(load("25t6"))).run().objective
+    best = solve(load("25t6"), group_size=50).revenue
     slips = {"That is the optimum itself. Subtract it from the relaxation's value.": best}
     number(
         answer,
@@ -186,7 +188,8 @@ def never_there_to_be_won(answer: Any) -> None:
 @exercise("9.1")
 def beds_that_nobody_wants(answer: Any) -> None:
     event = load("lakeland").events.set_index("event").loc["Vineyard Lodge"].to_dict()
-    capacity, demand = event["capacity"], event["demand"]
+    capacity = event["capacity"]
+    demand = event["demand"]
     slips = {"Its demand limits it, too.": 20}
     number(
         answer,

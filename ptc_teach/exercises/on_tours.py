@@ -98,7 +98,8 @@ def the_oacv(answer: Any) -> None:
 
 
 def best_weekend(answer: Any, duals: Floats, budget: float = math.inf) -> None:
-    model, events = IMP(load("tiny")), load("tiny").events
+    model = IMP(load("tiny"))
+    events = load("tiny").events
     chosen = model.column("weekend", as_list(answer, events["event"], "events"))
     if chosen.cost > budget:
         raise Wrong(f"That weekend costs {chosen.cost:g}, which is over the budget.")

@@ -83,7 +83,8 @@ def _grid(path: Path, sheets: list[Sheet]) -> Grid:
 
 
 def _rows(grid: Grid) -> Rows:
-    width, rows = max(map(len, grid.rows), default=0), {}
+    width = max(map(len, grid.rows), default=0)
+    rows = {}
     for number, row in enumerate(grid.rows, start=grid.first_row):
         if any(cells := [unguarded(as_text(cell)) for cell in row]):
             rows[number] = cells + [""] * (width - len(cells))

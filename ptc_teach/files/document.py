@@ -118,7 +118,8 @@ class Node:
 
     def name(self) -> str:
         """A text, or a number that serves as one."""
-        value, text = self.value, as_text(self.value)
+        value = self.value
+        text = as_text(self.value)
         plain = isinstance(value, str | int) or (isinstance(value, float) and value.is_integer())
         if not (plain and 0 < len(text) <= LONGEST_NAME) or CONTROL.search(text):
             raise self.fail(f"{self._shown} is not a name.", "Give a short text or a whole number.")

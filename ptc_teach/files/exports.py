@@ -63,7 +63,8 @@ def _joined(parts: list[str]) -> str:
 
 
 def _html_screen(rows: list[list[tuple[int, int, list[str]]]], note: str, place: str) -> Screen:
-    screen, taken_until = Screen(remarks=[note] if note else []), dict[int, int]()
+    screen = Screen(remarks=[note] if note else [])
+    taken_until = dict[int, int]()
     for i, row in enumerate(rows):
         j = 0
         for tall, wide, text in row:
@@ -116,7 +117,8 @@ def _xml_screen(sheet: Element, formats: dict[str | None, Format], place: str) -
 
 def _numbered(parent: Element, tag: str, span: str) -> list[Placed]:
     """Rows, columns or cells, each with the first and the last position that it takes."""
-    found, last = [], -1
+    found = []
+    last = -1
     for element in parent.iter(SS + tag):
         first = int(element.get(SS + "Index", last + 2)) - 1
         last = first + int(element.get(SS + span, 0))
@@ -127,7 +129,8 @@ def _numbered(parent: Element, tag: str, span: str) -> list[Placed]:
 def _xml_value(cell: Element) -> Any:
     if (data := cell.find(SS + "Data")) is None:
         return Unreadable.formula() if SS + "Formula" in cell.attrib else ""
-    kind, text = data.get(SS + "Type"), "".join(data.itertext())
+    kind = data.get(SS + "Type")
+    text = "".join(data.itertext())
     if kind == "DateTime" and text:
         moment = datetime.datetime.fromisoformat(text[:19])
         return moment.time() if moment.year < 1900 else moment

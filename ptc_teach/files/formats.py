@@ -32,7 +32,9 @@ class Shown(float):
     @staticmethod
     def of(number: float, text: str, divisor: float, unit: str) -> "Shown":
         shown = Shown(number)
-        shown.text, shown.divisor, shown.unit = text, divisor, unit
+        shown.text = text
+        shown.divisor = divisor
+        shown.unit = unit
         return shown
 
 
@@ -71,7 +73,8 @@ class Format:
         point = self.digits.index(".") if "." in self.digits else len(self.digits)
         decimals = sum(token in _DIGITS for token in self.digits[point:])
         whole, _, fraction = f"{abs(number):.{decimals}f}".partition(".")
-        left, text = list(whole), ""
+        left = list(whole)
+        text = ""
         for token in reversed(self.digits[:point]):  # places are filled from the right
             if token in _DIGITS:
                 text = (left.pop() if left else "0" * (token == "0")) + text
@@ -90,7 +93,8 @@ def parse(code: str) -> Format | None:
         return Format("", (), "", 1) if code.startswith(";") else None
     if any(token in tuple("dmyhsDMYHSEe/@") for token in tokens):
         return None
-    first, last = places[0], places[-1] + 1
+    first = places[0]
+    last = places[-1] + 1
     first -= tokens[first - 1 : first] == ["."]
     commas = len(re.match(r"\.?(,*)", "".join(tokens[last:]))[1])  # type: ignore[index]
     before = "".join(map(_literal, tokens[:first]))
@@ -121,7 +125,8 @@ def as_seen(number: float, text: str) -> float:
     if not (match := _SHOWN.fullmatch(text)):
         patterned = re.fullmatch(r"\D*\d+([-:/]\d+)+\D*", text) and number % 1 == 0
         return Shown.of(number, text, 1, "") if patterned else number
-    unit, both = f"{match[1]} {match[3]}".strip(), reading(match[2])
+    unit = f"{match[1]} {match[3]}".strip()
+    both = reading(match[2])
     digits = [value for value in (both.point, both.comma) if value is not None]
     divisors = (0.01, 1) if "%" in unit else (1, 1000, 10**6, 10**9)
     fitting = (d for d in divisors for x in digits if _rounds(number / d, x))

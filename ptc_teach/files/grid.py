@@ -59,7 +59,8 @@ class Area(NamedTuple):
             yield from ((i, j) for j in range(self.left, min(self.right + 1, width)))
 
     def size(self, height: int, width: int) -> int:
-        tall, wide = min(self.bottom + 1, height) - self.top, min(self.right + 1, width) - self.left
+        tall = min(self.bottom + 1, height) - self.top
+        wide = min(self.right + 1, width) - self.left
         return max(tall, 0) * max(wide, 0)
 
 
@@ -88,7 +89,8 @@ class Grid:
     def of(place: str, frame: pd.DataFrame) -> "Grid":
         """A DataFrame's rows are numbered as in the file that it would save to: the header is 1."""
         check_size(place, len(frame), frame.size)
-        levels, labels = frame.columns.nlevels, _labels(frame)
+        levels = frame.columns.nlevels
+        labels = _labels(frame)
         header = [
             [
                 *(label.name or "" for label in labels),

@@ -28,13 +28,17 @@ def find_header(grid: Grid, rows: list[int], expected: Collection[str]) -> Heade
     """``rows`` are the filled rows, and ``expected`` the keys of the names that may head one."""
     scores = [_score(grid.rows[i], expected) for i in rows[:HEADER_WITHIN]]
     at = scores.index(max(scores))
-    top, titles, units, body = rows[at], rows[:at], [], rows[at + 1 :]
+    top = rows[at]
+    titles = rows[:at]
+    units = []
+    body = rows[at + 1 :]
     texts = _texts(grid, top)
     numeric = {j for i in body[:12] for j, c in enumerate(grid.rows[i][:2000]) if _is_number(c)}
     if titles[-1:] == [top - 1] and (upper := _groups(grid, top - 1, texts)):
         joined = _joined(upper, texts, numeric, expected)
         if any(new != old for new, old in zip(joined, [*texts, *[""] * len(joined)], strict=False)):
-            texts, titles = joined, titles[:-1]
+            texts = joined
+            titles = titles[:-1]
     if body and _continues(grid, top, body[0], texts, expected):
         texts = _joined(_carried(grid, texts), _texts(grid, body.pop(0)), numeric, expected)
     if len(body) > 1 and _are_units(grid.rows[body[0]], texts, numeric):
@@ -120,7 +124,8 @@ def _carried(grid: Grid, upper: list[str]) -> list[str]:
 
 def _continues(grid: Grid, top: int, row: int, texts: list[str], expected: Collection[str]) -> bool:
     """Whether the next row is the header's lower half. It has no name in the first column."""
-    first, lower = _first(texts), _padded(_texts(grid, row), len(texts) + 1)
+    first = _first(texts)
+    lower = _padded(_texts(grid, row), len(texts) + 1)
     if any(area[:2] == (top, first) and area.bottom >= row for area in grid.merged):
         return True
     if lower[first] or any(map(_is_number, grid.rows[row])):
@@ -150,7 +155,9 @@ def _joined(
     upper: list[str], lower: list[str], numeric: set[int], expected: Collection[str]
 ) -> list[str]:
     width = max(len(upper), len(lower))
-    upper, lower, joined = _padded(upper, width), _padded(lower, width), []
+    upper = _padded(upper, width)
+    lower = _padded(lower, width)
+    joined = []
     for j, (group, own) in enumerate(zip(upper, lower, strict=True)):
         if not (group and own) or group == own:
             joined.append(own or group)

@@ -77,7 +77,8 @@ class Layout:
         """Under a header that is merged across two columns, one value may be written so too."""
         for area in (a for a in self.grid.merged if a.top <= self.header.top <= a.bottom):
             for j in range(area.left + 1, min(area.right + 1, len(self.texts))):
-                own, first = self.columns.get(j, ()), self.columns.get(area.left, [])
+                own = self.columns.get(j, ())
+                first = self.columns.get(area.left, [])
                 pairs = list(zip(first, own, strict=False))
                 agree = all(a == b or "" in (a, b) for a, b in pairs)
                 if agree and self.texts[j] == self.texts[area.left] and j in self.columns:
@@ -114,7 +115,8 @@ class Layout:
         if first not in found and key(free.get(j, "")).startswith(UNNAMED):
             labels = [as_text(cell) for cell in self.columns[j]]
             if labels != [str(k) for k in range(len(labels))]:
-                found[first], self.texts[j] = [Match(j)], first
+                found[first] = [Match(j)]
+                self.texts[j] = first
 
     def _further(self, others: Mapping[int, str]) -> list[int]:
         return [j for j, t in others.items() if any(name in self.further for name, _ in splits(t))]
@@ -128,7 +130,8 @@ class Layout:
             found[n][0].position for n in rest if n in found and n not in self.schema.optional
         ]
         if first in found:  # otherwise the table is refused, and its rows mean nothing
-            header, used = self.header._replace(body=self.body), [self.columns[j] for j in read]
+            header = self.header._replace(body=self.body)
+            used = [self.columns[j] for j in read]
             left_out |= self._drop(remarks(self.grid, header, used, 1 + len(required)))
             labels = {found[first][0].position: 0, min(read): 0, min(self.columns): 0}
             totals = Totals(
@@ -163,7 +166,8 @@ class Layout:
             fix = "Delete or rename one, or choose with columns= (--column)."
             table.complain(None, self.texts[own[1].position], what, fix)
         j, table.units[name], guessed = own[0]
-        table.headers[name], table.cells[name] = self.texts[j], self.columns[j]
+        table.headers[name] = self.texts[j]
+        table.cells[name] = self.columns[j]
         if guessed and name in self.schema.optional:
             table.guessed.add(name)
             if not any(text in self.schema.words(name) for text, _ in splits(self.texts[j])):
@@ -186,7 +190,8 @@ class Layout:
                 table.problems.append(Problem(what, fix, table.place, table.header_row))
 
     def _report_hidden(self, table: Table, read: list[int]) -> None:
-        grid, names = self.grid, next(iter(table.cells.values()), [""] * len(table))
+        grid = self.grid
+        names = next(iter(table.cells.values()), [""] * len(table))
         hidden = [f"the column '{self.texts[j]}'" for j in read if j in grid.hidden_columns]
         rows = [k for k, i in enumerate(self.body) if i in grid.hidden_rows]
         hidden += [f"row {table.row_numbers[k]} '{as_text(names[k])[:40]}'" for k in rows]

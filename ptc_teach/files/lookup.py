@@ -22,7 +22,8 @@ class Lookup:
     """Known names. ``stored`` gives the number behind a name that a format made: 7 for F007."""
 
     def __init__(self, known: Sequence[str], stored: Mapping[str, str]) -> None:
-        self.known, self.stored = known, stored
+        self.known = known
+        self.stored = stored
         self._found = {name: [k] for k, name in enumerate(known)}
         self._counts: dict[str, int] = {}
 
@@ -41,7 +42,8 @@ class Lookup:
         [('', 'Economy+'), ('+', 'Feeder')]
         """
         pieces = re.split(f"([{re.escape(separators)}])", text)
-        marks, count = ["", *pieces[1::2]], len(pieces) // 2 + 1
+        marks = ["", *pieces[1::2]]
+        count = len(pieces) // 2 + 1
         longest = 1 + sum(map(self._most, set(marks))) + ("," in marks)  # as in "March 1, 2027"
         if longest == 1:
             return list(zip(marks, map(str.strip, pieces[::2]), strict=True))
@@ -120,7 +122,8 @@ def moment(text: str, day_first: bool) -> DateParts:
     text = re.sub(r"(?<![\d.])(\d\d?)\.(\d\d)(?![\d.])", r"\1:\2", key(text)[:60])
     found: DateParts = {}
     if time := _TIME.search(text):
-        hour, half = int(time[1]), time[4] or time[5]
+        hour = int(time[1])
+        half = time[4] or time[5]
         hour = hour % 12 + 12 * (half == "p") if half else hour
         found["time"] = 3600 * hour + 60 * int(time[2] or 0) + int(time[3] or 0)
         text = text.replace(time[0], " ", 1)

@@ -50,7 +50,8 @@ def reading(text: str) -> Reading:
     match = _NUMBER.fullmatch(text) if len(text) < 100 else None
     if not match or (match[1] and match[3]) or (match[2] and match[6]):
         return Reading(None, None)
-    sign, unit = match[1] or match[3], match[2] or match[6] or ""
+    sign = match[1] or match[3]
+    unit = match[2] or match[6] or ""
 
     def value(decimal: str, thousands: str) -> float | None:
         whole, _, fraction = match[4].strip().partition(decimal)

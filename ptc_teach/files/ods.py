@@ -15,16 +15,18 @@ from ptc_teach.files.grid import Area, Unreadable, cell_name, check_size, moment
 from ptc_teach.files.screen import Screen, Tab
 
 _ODF = "{urn:oasis:names:tc:opendocument:xmlns:%s:1.0}"
-TABLE, OFFICE, TEXT, STYLE = _ODF % "table", _ODF % "office", _ODF % "text", _ODF % "style"
+TABLE = _ODF % "table"
+OFFICE = _ODF % "office"
+TEXT = _ODF % "text"
+STYLE = _ODF % "style"
 _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 # Each cell is asked for these, so they are joined just once.
-_ROW, _PARAGRAPH, _KIND, _NUMBER = (
-    TABLE + "table-row",
-    TEXT + "p",
-    OFFICE + "value-type",
-    OFFICE + "value",
-)
-_TALL, _WIDE = TABLE + "number-rows-spanned", TABLE + "number-columns-spanned"
+_ROW = TABLE + "table-row"
+_PARAGRAPH = TEXT + "p"
+_KIND = OFFICE + "value-type"
+_NUMBER = OFFICE + "value"
+_TALL = TABLE + "number-rows-spanned"
+_WIDE = TABLE + "number-columns-spanned"
 _TIMES = TABLE + "number-columns-repeated"
 _DURATION = re.compile(r"P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 
@@ -38,10 +40,12 @@ class Run(NamedTuple):
 
 
 def tabs(content: IO[bytes]) -> list[Tab]:
-    found, unseen_styles = [], set()
+    found = []
+    unseen_styles = set()
     rows: list[Run] = []
     columns: list[Run] = []
-    marks, top = Screen(), 0
+    marks = Screen()
+    top = 0
     cell_parts = {_PARAGRAPH, TABLE + "table-cell"}
     for _, element in iterparse(content):
         if (tag := element.tag) in cell_parts:
@@ -59,18 +63,23 @@ def tabs(content: IO[bytes]) -> list[Tab]:
             screen = partial(_screen, _trimmed(rows), columns, marks)
             hidden = element.get(TABLE + "style-name", "") in unseen_styles
             found.append(Tab(element.get(TABLE + "name", ""), screen, hidden, len(rows) < 99))
-            rows, columns, marks, top = [], [], Screen(), 0
+            rows = []
+            columns = []
+            marks = Screen()
+            top = 0
             element.clear()
     return found
 
 
 def _cells(row: Element, top: int, marks: Screen) -> list[Run]:
     """A row's cells. Those that are merged, or that show nothing, are noted in ``marks``."""
-    cells, left = [], 0
+    cells = []
+    left = 0
     for cell in row:
         shown = "\n".join([_text(part) for part in cell if part.tag == _PARAGRAPH])
         cells.append(run := Run(_value(cell, shown), max(1, int(cell.get(_TIMES, 1)))))
-        tall, wide = int(cell.get(_TALL, 1)), int(cell.get(_WIDE, 1))
+        tall = int(cell.get(_TALL, 1))
+        wide = int(cell.get(_WIDE, 1))
         if tall > 1 or wide > 1:
             marks.merged.append(Area(top, left, top + tall - 1, left + wide - 1))
         if not shown and len(cell) and type(run.content) is float:
@@ -102,7 +111,8 @@ def _expanded(runs: list[Run]) -> list[Run]:
 
 
 def _hidden(runs: list[Run], count: int) -> set[int]:
-    hidden, start = set[int](), 0
+    hidden = set[int]()
+    start = 0
     for run in runs:
         if run.hidden:
             hidden.update(range(start, min(start + run.times, count)))

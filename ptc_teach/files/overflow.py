@@ -14,10 +14,13 @@ Row = Sequence[str]
 
 def split_wrongly(grid: Grid, header: Header) -> dict[int, Problem]:
     """A problem for each such row. A delimiter too many at the end is harmless by itself."""
-    rows, width, found = grid.rows, len(header.texts), {}
+    rows = grid.rows
+    width = len(header.texts)
+    found = {}
     if not grid.delimiter:
         return {}
-    heads, sample = [key(text) for text in header.texts], [rows[i] for i in header.body[:500]]
+    heads = [key(text) for text in header.texts]
+    sample = [rows[i] for i in header.body[:500]]
     named = width  # the columns before those at the end that hold only remarks or other words
     while named and (heads[named - 1] in {"", *REMARKS} or _holds_words(sample, named - 1)):
         named -= 1

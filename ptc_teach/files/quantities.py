@@ -55,7 +55,8 @@ class Quantities:
             self.header = self.header._replace(scale=0.01)
 
     def read(self) -> Floats:
-        texts, cells = _readings(self.cells), self.cells
+        texts = _readings(self.cells)
+        cells = self.cells
         texts |= {t: r for t in texts if texts[t][:2] == (None, None) and (r := self._with_unit(t))}
         kinds = set(map(type, cells))
         shown = {i: c for i, c in enumerate(cells if Shown in kinds else ()) if type(c) is Shown}
@@ -83,7 +84,8 @@ class Quantities:
     def _with_unit(self, text: str) -> Reading | None:
         """A number with a word behind it, such as "40k" or "120 seats"."""
         if match := _WITH_UNIT.fullmatch(text.strip()):
-            number, unit = reading(match[1]), unit_of(match[2], self.units)
+            number = reading(match[1])
+            unit = unit_of(match[2], self.units)
             fits = not unit.measure or not (self.counts or self.price or self.share)
             is_word = unit != Unit() or re.search(r"\w\w", match[2])
             if fits and is_word and not unit.unknown and match[2] != "%":
@@ -94,7 +96,8 @@ class Quantities:
         self, texts: dict[str, Reading], units: dict[str, Unit], decimal: str | None
     ) -> tuple[dict[str, float], set[str]]:
         """The number for each text that has one, and which of these texts are words."""
-        known, said = {}, set()
+        known = {}
+        said = set()
         for text, r in texts.items():
             if (value := r.value(decimal or ".")) is None:
                 if (value := self._word(text)) is not None:
@@ -136,7 +139,8 @@ class Quantities:
                 what = f"it mixes the {name} {' and '.join(found)}."
                 self.table.complain(None, self.column, what, "Convert them to one.")
         if self.share and (currencies or self.header.currency):
-            what, fix = "it holds money, and not a share.", "Write ten per cent as 0.1 or 10%."
+            what = "it holds money, and not a share."
+            fix = "Write ten per cent as 0.1 or 10%."
             self.table.complain(None, self.column, what, fix)
         if self.header.unknown and self.header.scale is None:
             remark = self.table.units[self.column]
@@ -160,7 +164,8 @@ class Quantities:
             if "%" in cell.unit and (self.counts or self.price):
                 values[i] = np.nan
             elif (own := units[cell.unit].scale) is not None:
-                values[i], bare[i] = _times(cell, own / cell.divisor), False
+                values[i] = _times(cell, own / cell.divisor)
+                bare[i] = False
             elif self.header.scale is not None:
                 values[i] = cell / cell.divisor
             elif cell.divisor != 1:
@@ -179,7 +184,8 @@ class Quantities:
         if scale != 0.01:
             self._note(f"its numbers were multiplied by {scale:,.15g}, as the header says.")
         elif not self.share:
-            what, fix = "it holds percentages.", "Give plain numbers, and no % in the header."
+            what = "it holds percentages."
+            fix = "Give plain numbers, and no % in the header."
             self.table.complain(None, self.column, what, fix)
         elif not np.any(bare >= 1):  # under "discount (%)", 10 is 10%, but 0.1 hardly is 0.1%
             self.table.notes.append(
@@ -197,10 +203,8 @@ class Quantities:
         shown = marks_shown(readings.values())
         if len(shown) == 2:  # go with the majority, so that the odd cells out are named
             typed = [readings[cell] for cell in self.cells if isinstance(cell, str)]
-            points, commas = (
-                sum(r.comma is None for r in typed),
-                sum(r.point is None for r in typed),
-            )
+            points = sum(r.comma is None for r in typed)
+            commas = sum(r.point is None for r in typed)
             return "." if points >= commas else ","
         doubtful = {text: r for text, r in readings.items() if r.ambiguous}
         if shown or not doubtful:
@@ -209,7 +213,8 @@ class Quantities:
         scaled = self.header.scale or any(
             unit_of(r.unit, self.units).scale for r in doubtful.values()
         )
-        counts, elsewhere = self.counts and not scaled, table.marks_shown
+        counts = self.counts and not scaled
+        elsewhere = table.marks_shown
         whole = [m for m in ".," if all((r.value(m) or 0) % 1 == 0 for r in doubtful.values())]
         if len(elsewhere) == 1:
             mark = min(elsewhere)

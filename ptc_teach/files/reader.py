@@ -54,7 +54,8 @@ class Reader:
         self._renames = {key(theirs): ours for theirs, ours in self.columns.items()}
         self._unused = {key(name): f"columns= names '{name}'" for name in self.columns}
         self._unused |= {f"={name}": f"constants= names '{name}'" for name in self.constants}
-        self._unread, self._absent = list(self.sheets), list[str]()
+        self._unread = list(self.sheets)
+        self._absent = list[str]()
         self._stored: dict[str, str] = {}
 
     @staticmethod
@@ -62,8 +63,10 @@ class Reader:
         """The tables of a workbook or a folder. One CSV file stands for its folder."""
         check_options(options)
         path = path.parent if path.is_file() and path.suffix.lower() in TEXT_SUFFIXES else path
-        sheets, decimal = sheets_in(path, options.get("encoding")), options.get("decimal")
-        columns, constants = options.get("columns") or {}, options.get("constants") or {}
+        sheets = sheets_in(path, options.get("encoding"))
+        decimal = options.get("decimal")
+        columns = options.get("columns") or {}
+        constants = options.get("constants") or {}
         return Reader(sheets, path.resolve().name, columns, constants, decimal)
 
     def table(
@@ -144,7 +147,9 @@ class Reader:
         grid = settings_across(grid, expected) if schema.settings else grid
         self.notes += [grid.note] if grid.note else []
         table = Table(grid.place, [], 0, {}, {}, [], grid.delimiter, self.decimal)
-        table.problems, table.notes, table.stored = self.problems, self.notes, self._stored
+        table.problems = self.problems
+        table.notes = self.notes
+        table.stored = self._stored
         layout = Layout(grid, schema, expected, others, self._renames)
         layout.fill(table, self.constants)
         for name in [*layout.renamed, *(f"={name}" for name in layout.constant)]:

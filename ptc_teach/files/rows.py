@@ -30,7 +30,8 @@ def remarks(grid: Grid, header: Header, used: Sequence[Column], required: int) -
     """
     if not used:
         return {}
-    found, body = {}, header.body
+    found = {}
+    body = header.body
     heads = set(header.texts)
     across = {area.top for area in grid.merged if area.right > area.left}
     second = used[1] if len(used) > 1 else used[0]
@@ -72,11 +73,13 @@ class Totals:
     """
 
     def __init__(self, labels: list[Column], required: list[Column], columns: list[Column]) -> None:
-        self.labels, self.required = labels, required
+        self.labels = labels
+        self.required = required
         self.columns = [c for c in columns if not any(c is label for label in labels)]
 
     def rows(self) -> list[int]:
-        count, found = len(self.labels[0]), list[int]()
+        count = len(self.labels[0])
+        found = list[int]()
         called = {
             k: text
             for column in self.labels
@@ -102,7 +105,8 @@ class Totals:
             return bare and lacking and at_end
         if bare and lacking and at_end:
             return True
-        sums, above = self._agreements(k, earlier), k - len(earlier)
+        sums = self._agreements(k, earlier)
+        above = k - len(earlier)
         if not any(sums):  # a total may be rounded, or out of date
             return bare and (lacking or (at_end and above > 1 and self._is_largest(k)))
         if label and lacking:
@@ -114,7 +118,8 @@ class Totals:
 
     def _agreements(self, k: int, earlier: list[int]) -> list[bool]:
         """For each number in the row: is it the sum of the rows above it, or else below it?"""
-        found, start = [], earlier[-1] + 1 if earlier else 0
+        found = []
+        start = earlier[-1] + 1 if earlier else 0
         for cells, (values, running) in zip(self.columns, self._numbers, strict=True):
             if isinstance(cells[k], Unreadable):
                 found.append(True)

@@ -88,7 +88,8 @@ def _by_name(schema: Schema, name: str, free: Mapping[int, str]) -> Iterator[lis
 def _by_guess(schema: Schema, name: str, free: Mapping[int, str]) -> Iterator[list[Match]]:
     subject = next(iter(schema.columns))
     for names in ([name], schema.columns[name], schema.words(name)):
-        words, found = {loose(word, subject) for word in names}, []
+        words = {loose(word, subject) for word in names}
+        found = []
         for j, header in free.items():
             readings = _readings(schema, name, header)
             units = [unit for text, unit in readings if loose(text, subject) in words]

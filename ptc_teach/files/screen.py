@@ -62,7 +62,8 @@ class Screen:
         """
         if not self.merged:
             return []
-        height, width = len(self.rows), max(map(len, self.rows), default=0)
+        height = len(self.rows)
+        width = max(map(len, self.rows), default=0)
         check_size(place, cells=sum(area.size(height, width) for area in self.merged))
         covered = []
         for area in self.merged:

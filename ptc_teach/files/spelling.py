@@ -60,7 +60,8 @@ def _one_key_apart(a: str, b: str) -> bool:
     same = next((k for k, (x, y) in enumerate(zip(a, b, strict=False)) if x != y), None)
     if same is None:
         return abs(len(a) - len(b)) == 1
-    rest_a, rest_b = a[same:], b[same:]
+    rest_a = a[same:]
+    rest_b = b[same:]
     swapped = rest_a[:2] == rest_b[1::-1] and rest_a[2:] == rest_b[2:]
     wrong = rest_a[1:] == rest_b[1:] and same > 0 and len(a) > 4
     return swapped or wrong or rest_a[1:] == rest_b or rest_a == rest_b[1:]

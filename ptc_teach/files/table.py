@@ -62,7 +62,9 @@ class Table:
         row = self.header_row if position is None else self.row_numbers[position]
         text = column if position is None else as_text(self.cells[column][position])[:80]
         if position is not None and isinstance(bad := self.cells[column][position], Unreadable):
-            what, fix, text = bad.what, bad.fix, ""
+            what = bad.what
+            fix = bad.fix
+            text = ""
         header = self.headers.get(column, column)
         self.problems.append(Problem(what, fix, self.place, row, header, text))
 
@@ -154,7 +156,8 @@ class Table:
         rows_of: dict[str, list[int]] = {}
         for i, name in enumerate(names):
             rows_of.setdefault(name, []).append(i)
-        candidates, renamed = self._distinguishing(), []
+        candidates = self._distinguishing()
+        renamed = []
         for name, rows in ((name, rows) for name, rows in rows_of.items() if name and rows[1:]):
             for header, cells in candidates:
                 marks = [self._text(cells[i]) for i in rows]
@@ -210,7 +213,8 @@ class Table:
         A whole name wins over a separator within it. A separator too many is harmless, but for
         a plus, which is more likely a part of a misspelt name.
         """
-        lookup, find = Lookup(known, self.stored), self.finder(column, known, what)
+        lookup = Lookup(known, self.stored)
+        find = self.finder(column, known, what)
         found = []
         for i, text in enumerate(texts):
             parts = lookup.parts(text, separators) if text else []

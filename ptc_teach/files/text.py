@@ -45,9 +45,12 @@ def read_csv(path: Path, headers: Collection[str], encoding: str | None) -> Grid
     place = path.name
     check_size(place, size=path.stat().st_size)
     text, note = decode(path.read_bytes(), place, encoding)
-    text, first_row = unfenced(text.rstrip("\x1a")), 1
+    text = unfenced(text.rstrip("\x1a"))
+    first_row = 1
     if declared := re.match(r'"?sep=(.)"?[,;\t ]*(\r\n|\n|\r)', text, re.IGNORECASE):
-        delimiter, text, first_row = declared[1], text[declared.end() :], 2
+        delimiter = declared[1]
+        text = text[declared.end() :]
+        first_row = 2
     else:
         delimiter = max(DELIMITERS, key=lambda mark: _fit(text[:65536], mark, headers))
     if text.count("\n") > MOST_ROWS:

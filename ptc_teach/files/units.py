@@ -49,7 +49,9 @@ def unit_of(text: str, known: Mapping[str, float] | None = None) -> Unit:
     >>> unit_of("'000 visitors").scale, unit_of("€m", {"m": 1e6}).scale, unit_of("per 1000").scale
     (1000.0, 1000000.0, None)
     """
-    unit, scales, words = Unit(), SCALES | dict(known or {}), _words(text)
+    unit = Unit()
+    scales = SCALES | dict(known or {})
+    words = _words(text)
     for before, word in zip(("", *words), words, strict=False):
         zeros = re.fullmatch(r"x?1?(000+|00(?=s)|(?<=x1)00)s?", word)
         if (zeros or word in scales) and before not in _NO_SCALE_AFTER:

@@ -28,8 +28,10 @@ class Words:
         self.left = deque(
             (row, word) for row, line in lines for word in re.sub(ignore, " ", line).split()
         )
-        self.name, self.row = path.name, 1
-        self.inputs, self.notes = (path.resolve(),), (note,) if note else ()
+        self.name = path.name
+        self.row = 1
+        self.inputs = (path.resolve(),)
+        self.notes = (note,) if note else ()
         if note:
             warnings.warn(note, InputWarning, stacklevel=3)
 

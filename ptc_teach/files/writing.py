@@ -18,7 +18,10 @@ from ptc_teach.files.text import guarded
 
 SHARES = ("discount", "probability", "share used")
 # What a sheet holds. Excel counts text in UTF-16, where an emoji is two characters.
-MOST_ROWS, MOST_COLUMNS, LONGEST_CELL, LONGEST_NAME = 1_048_576, 16_384, 32_767, 31
+MOST_ROWS = 1_048_576
+MOST_COLUMNS = 16_384
+LONGEST_CELL = 32_767
+LONGEST_NAME = 31
 USE_CSV = "Save it as CSV."
 Rows = list[list[Any]]
 _CONTROL = "[\x00-\x08\x0b-\x1f\ufffe\uffff]"

@@ -13,16 +13,24 @@ from ptc_teach.files.grid import Area, Unreadable, check_size
 from ptc_teach.files.package import Package
 from ptc_teach.files.screen import SMALL, Screen, Tab
 
-ROW, FORMAT, STYLE, COLUMNS, SHEET, MERGE, CELL_STYLES = 0, 44, 47, 60, 156, 176, 617
+ROW = 0
+FORMAT = 44
+STYLE = 47
+COLUMNS = 60
+SHEET = 156
+MERGE = 176
+CELL_STYLES = 617
 FILLED, NUMBERS, ERRORS = range(2, 12), (2, 5, 9), (3, 11)  # the kinds of cell
 
 
 def tabs(package: Package) -> list[Tab]:
-    formats, found = _formats(package.styles()), []
+    formats = _formats(package.styles())
+    found = []
     for kind, record in _records(package.read(package.book)):
         if kind == SHEET:
             link, end = _text(record, 8)
-            name, part = _text(record, end)[0], package.links.get(link, "")
+            name = _text(record, end)[0]
+            part = package.links.get(link, "")
             if part and "chartsheets/" not in part:
                 screen = partial(_screen, package, name, part, formats)
                 found.append(Tab(name, screen, record[0] != 0, package.size(part) < SMALL))
@@ -30,7 +38,8 @@ def tabs(package: Package) -> list[Tab]:
 
 
 def _formats(styles: bytes) -> dict[int, Format]:
-    codes, ids = dict[int, str](), list[int]()
+    codes = dict[int, str]()
+    ids = list[int]()
     for kind, record in _records(styles):
         if kind == FORMAT:
             codes[int.from_bytes(record[:2], "little")] = _text(record, 2)[0]
@@ -44,12 +53,15 @@ def _formats(styles: bytes) -> dict[int, Format]:
 def _screen(
     package: Package, name: str, part: str, formats: dict[int, Format], place: str
 ) -> Screen:
-    screen, errors, styled = Screen(), [], []
+    screen = Screen()
+    errors = []
+    styled = []
     row = height = width = 0
     for kind, record in _records(package.read(part)):
         if kind in FILLED:
             column, style = struct.unpack_from("<II", record)
-            height, width = max(height, row + 1), max(width, column + 1)
+            height = max(height, row + 1)
+            width = max(width, column + 1)
             if kind in ERRORS:
                 errors.append((row, column, Unreadable.coded(record[8])))
             elif kind in NUMBERS and (shape := formats.get(style & 0xFFFFFF)):

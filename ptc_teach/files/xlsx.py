@@ -27,10 +27,12 @@ def tabs(package: Package) -> list[Tab]:
     book = ElementTree.fromstring(package.read(package.book))
     # Programs that cannot calculate store 0 for each formula and ask for this instead.
     stale = any(e.get("fullCalcOnLoad") in ("1", "true") for e in book.iterfind("{*}calcPr"))
-    formats, found = _formats(package.styles()), []
+    formats = _formats(package.styles())
+    found = []
     for sheet in book.iterfind("{*}sheets/{*}sheet"):
         link = next((value for name, value in sheet.attrib.items() if name.endswith("}id")), "")
-        name, part = sheet.attrib["name"], package.links.get(link, "")
+        name = sheet.attrib["name"]
+        part = package.links.get(link, "")
         if part and "chartsheets/" not in part:
             screen = partial(_screen, package, name, part, formats, stale)
             hidden = sheet.get("state", "visible") != "visible"
@@ -59,7 +61,8 @@ def _screen(
         styled = rb'<c r="([A-Z]+)(\d+)"[^>]*? s="(%b)"' % b"|".join(used)
         for letters, number, style in re.findall(styled, xml):
             screen.format(int(number) - 1, _column(letters), formats[int(style)])
-    head, tail = xml[: xml.find(b"<sheetData")], xml[xml.rfind(b"sheetData") :]
+    head = xml[: xml.find(b"<sheetData")]
+    tail = xml[xml.rfind(b"sheetData") :]
     for merge in _tags(b"mergeCell", tail):
         corners = [(int(n) - 1, _column(c)) for c, n in _REFERENCE.findall(merge[b"ref"].upper())]
         screen.merged += [Area(*corners[0], *corners[-1])] if corners else []
@@ -80,14 +83,16 @@ def _regular(xml: bytes) -> bytes:
         xml = xml.replace(b"<" + prefix[1], b"<").replace(b"</" + prefix[1], b"</")
     if not _IRREGULAR.search(xml):
         return xml
-    row, column = 0, -1
+    row = 0
+    column = -1
 
     def placed(tag: re.Match[bytes]) -> bytes:
         nonlocal row, column
         attributes = dict(_ATTRIBUTE.findall(tag[2]))
         given = attributes.pop(b"r", b"").upper()
         if tag[1] == b"row":
-            row, column = int(given or row + 1), -1
+            row = int(given or row + 1)
+            column = -1
             place = b"%d" % row
         else:
             reference = _REFERENCE.match(given)
@@ -114,7 +119,8 @@ def _check_extent(xml: bytes, place: str) -> None:
     height = max(map(int, re.findall(rb'<row r="(\d+)"', xml)), default=0)
     if width * height > MOST_CELLS or height > 1_000_000:  # perhaps only formatting: look closer
         filled = [(_column(cell[1]) + 1, int(cell[2])) for cell in _CELL.finditer(xml)] or [(0, 0)]
-        width, height = max(x for x, _ in filled), max(y for _, y in filled)
+        width = max(x for x, _ in filled)
+        height = max(y for _, y in filled)
         check_size(place, height, width * height)
 
 

@@ -32,7 +32,8 @@ class Layout:
         self.crowding: list[slice] = []
         self.rows: list[list[list[tuple[int, float]]]] = []  # each stay's reduced cost, less base
         for guests, _, stage in problem.parts:
-            start, middle = self.size, self.size + len(guests.demand)
+            start = self.size
+            middle = self.size + len(guests.demand)
             self.size = middle + len(guests.capacity)
             self.costs.append(slice(start, middle))
             self.crowding.append(slice(middle, self.size))
@@ -53,10 +54,13 @@ def loose_ceiling(market: Market, block: Block) -> float:
     Guests pay the chain at most what it saves them. Without it they could spread over the
     competitors in proportion to capacity. With it, none does better than its best room for nothing.
     """
-    rooms, perceived = market.capacity[market.chain :], market.perceived()
-    shares, theirs = rooms[rooms > 0] / rooms.sum(), perceived[:, market.chain :][:, rooms > 0]
+    rooms = market.capacity[market.chain :]
+    perceived = market.perceived()
+    shares = rooms[rooms > 0] / rooms.sum()
+    theirs = perceived[:, market.chain :][:, rooms > 0]
     prices = block.prices[rooms > 0]
-    bill, total = np.zeros(prices.shape), 0.0
+    bill = np.zeros(prices.shape)
+    total = 0.0
     ours = perceived[:, : market.chain, : market.qualities].min(axis=(1, 2))
     for more in range(block.demand.shape[2]):
         bill = bill + np.roll(prices, -more, axis=2)  # by hotel, quality and day of arrival
@@ -84,7 +88,9 @@ def _box(
     limits: Callable[[Guests, Problem, Clock], tuple[Floats, Floats]],
     clock: Clock,
 ) -> Box:
-    low, high, top = np.zeros(layout.size), np.zeros(layout.size), np.zeros(problem.shape[1:])
+    low = np.zeros(layout.size)
+    high = np.zeros(layout.size)
+    top = np.zeros(problem.shape[1:])
     for (guests, _, _), costs, crowding in zip(
         problem.parts, layout.costs, layout.crowding, strict=True
     ):
@@ -96,7 +102,9 @@ def _box(
         np.maximum.at(top.reshape(-1), guests.product, margins / guests.nights[ours])
         for margin, rooms in clock.timed(zip(margins, guests.rooms, strict=False)):
             crowded[rooms] = np.maximum(crowded[rooms], margin)
-        low[costs], high[costs], high[crowding] = cheapest, dearest, crowded * guests.seen
+        low[costs] = cheapest
+        high[costs] = dearest
+        high[crowding] = crowded * guests.seen
     if problem.fixed is not None:
         top = np.maximum(top, problem.fixed)
     high[: layout.prices] = np.tile(top.ravel(), problem.stages)
@@ -107,23 +115,27 @@ def _box(
 
 def _duals_without_the_chain(guests: Guests, _: Problem, clock: Clock) -> tuple[Floats, Floats]:
     """What each request costs, and what crowding adds, if there are only the competitors."""
-    theirs, crowded = slice(guests.ours, None), guests.answer(None, clock).crowding
+    theirs = slice(guests.ours, None)
+    crowded = guests.answer(None, clock).crowding
     crowded[: guests.our_rooms] = 0
-    dearest, costs = np.full(len(guests.demand), np.inf), guests.base + guests.over_stays(crowded)
+    dearest = np.full(len(guests.demand), np.inf)
+    costs = guests.base + guests.over_stays(crowded)
     np.minimum.at(dearest, guests.request[theirs], costs[theirs])
     return dearest, crowded
 
 
 def _greatest_duals(guests: Guests, problem: Problem, clock: Clock) -> tuple[Floats, Floats]:
     """The most that a request can cost, and that crowding at a competitor can add."""
-    theirs, requests = slice(guests.ours, None), len(guests.demand)
+    theirs = slice(guests.ours, None)
+    requests = len(guests.demand)
     # More rooms cannot raise the least duals of a transport problem.
     if guests.nights.max(initial=1) == 1:
         return _duals_without_the_chain(guests, problem, clock)
     # Any optimal duals suit the competitors' stays, and are worth at least the cost at prices of 0.
     lp = scip.new_lp("max")
     rooms = [room for room, size in enumerate(guests.capacity) if room >= guests.our_rooms and size]
-    count, endless = requests + len(guests.capacity), lp.infinity()
+    count = requests + len(guests.capacity)
+    endless = lp.infinity()
     lp.addCols([[]] * count, lbs=[-endless] * requests + [0.0] * len(guests.capacity))
     for k, own, base in zip(
         guests.request[theirs].tolist(), guests.rooms[theirs], guests.base[theirs], strict=True

@@ -43,10 +43,14 @@ class Evaluation:
 
     @staticmethod
     def of(problem: Problem, outcome: Outcome) -> "Evaluation":
-        market, units, blocks, stays = problem.market, problem.units, [], []
+        market = problem.market
+        units = problem.units
+        blocks = []
+        stays = []
         parts = problem.parts if outcome.answers else []
         for (guests, weight, stage), answer in zip(parts, outcome.answers, strict=True):
-            name, rooms = guests.block.name, answer.flow * units.rooms
+            name = guests.block.name
+            rooms = answer.flow * units.rooms
             paid = guests.paid(outcome.prices[stage] * units.money) * rooms
             blocks.append((name, weight, float(paid.sum())))
             for j in np.flatnonzero(answer.flow > 1e-7).tolist():
@@ -141,7 +145,8 @@ def price_list(market: Market, name: str, given: Any) -> Floats:
 
 def _by_quality(market: Market, name: str, given: Any, axis: int = 0) -> Any:
     """Labels such as "quality 2", or 2, are matched. Other names go from the lowest quality up."""
-    labels, steps = set(map(str, labels_of(given, axis) or ())), range(1, market.qualities + 1)
+    labels = set(map(str, labels_of(given, axis) or ()))
+    steps = range(1, market.qualities + 1)
     for order in ([f"quality {q}" for q in steps], steps, range(market.qualities)):
         if labels == set(map(str, order)):
             return aligned(name, given, order, axis)
@@ -157,7 +162,8 @@ def revenue_curve(
 
     Minus the guests' cost is convex in the price, and its kinks are the ties.
     """
-    guests, unit = problem.parts[0].guests, (np.arange(prices.size) == product).astype(float)
+    guests = problem.parts[0].guests
+    unit = (np.arange(prices.size) == product).astype(float)
 
     def at(price: float) -> Floats:
         return np.where(unit.reshape(prices.shape) > 0, price, prices)

@@ -5,7 +5,8 @@ import numpy as np
 from ptc_teach.common.errors import InputError, at_most, one_of, whole
 from ptc_teach.hotel.market import FIRST, MOST_QUALITIES, Block, Market
 
-MOST, MOST_CELLS = 1000, 5_000_000
+MOST = 1000
+MOST_CELLS = 5_000_000
 
 
 def generate(
@@ -25,9 +26,12 @@ def generate(
     The competitors have 1.5 times the busiest night's demand, and the chain 0.8 times. The
     scenarios differ in "prices", in "demand" or in "both".
     """
-    a, b = whole("hotels", hotels, most=MOST), whole("competitors", competitors, most=MOST)
-    q, days = whole("qualities", qualities, most=MOST_QUALITIES), whole("days", days, most=MOST)
-    groups, scenarios = whole("groups", groups, most=MOST), whole("scenarios", scenarios, 0, MOST)
+    a = whole("hotels", hotels, most=MOST)
+    b = whole("competitors", competitors, most=MOST)
+    q = whole("qualities", qualities, most=MOST_QUALITIES)
+    days = whole("days", days, most=MOST)
+    groups = whole("groups", groups, most=MOST)
+    scenarios = whole("scenarios", scenarios, 0, MOST)
     shape = days, groups, whole("longest_stay", longest_stay, most=MOST)
     cells = (1 + scenarios) * days * (groups * shape[2] + b * q)
     at_most("The number of demands and prices", cells, MOST_CELLS, "Ask for a smaller market.")
@@ -50,7 +54,8 @@ def generate(
             like.prices if like and noise == "demand" else prices.astype(float),
         )
 
-    first, chances = block(FIRST, 1.0), random.uniform(0, 1, scenarios)
+    first = block(FIRST, 1.0)
+    chances = random.uniform(0, 1, scenarios)
     later = tuple(
         block(f"scenario {k + 1}", float(p / chances.sum()), first) for k, p in enumerate(chances)
     )

@@ -38,13 +38,16 @@ class Guests:
         clock: Clock,
         lists: Sequence[Floats] = (),
     ) -> None:
-        self.block, self.requests = block, np.argwhere(block.demand > 0)
-        self.demand, days = block.demand[tuple(self.requests.T)], len(block.demand)
+        self.block = block
+        self.requests = np.argwhere(block.demand > 0)
+        self.demand = block.demand[tuple(self.requests.T)]
+        days = len(block.demand)
         ours = _our_stays(market, self.requests)
         if lists:
             ours = ours[:, _best_qualities(ours[3], self.requests, lists)]
         stays = np.hstack([ours, _their_stays(market, block, self.requests, clock)])
-        self.ours, self.base = ours.shape[1], stays[3]
+        self.ours = ours.shape[1]
+        self.base = stays[3]
         self.request, self.hotel, self.quality = stays[:3].astype(np.int64)
         self.product = (self.hotel * market.qualities + self.quality)[: self.ours]
         self.nights = self.requests[self.request, 2] + 1
@@ -52,18 +55,18 @@ class Guests:
         stay = np.repeat(np.arange(len(self.base)), self.nights)  # for each night of each stay
         night = self.requests[self.request[stay], 0] + np.arange(len(stay)) - self._starts[stay]
         self._flat = self.hotel[stay] * days + night % days
-        flat, spans = (
-            self._flat.tolist(),
-            zip(self._starts.tolist(), self.nights.tolist(), strict=True),
-        )
+        flat = self._flat.tolist()
+        spans = zip(self._starts.tolist(), self.nights.tolist(), strict=True)
         self.rooms = [flat[k : k + n] for batch in clock.batches(spans) for k, n in batch]
-        self.capacity, self.our_rooms = np.repeat(market.capacity, days), market.chain * days
+        self.capacity = np.repeat(market.capacity, days)
+        self.our_rooms = market.chain * days
         self.seen = np.arange(len(self.capacity)) >= self.our_rooms * (not rationed)
         self._choice = self._lp(np.where(self.seen, self.capacity, np.inf), clock)
         self._tie = self._lp(self.capacity, clock)
 
     def _lp(self, capacity: Floats, clock: Clock) -> Any:
-        lp, count = scip.new_lp("min"), len(self.demand)
+        lp = scip.new_lp("min")
+        count = len(self.demand)
         # A room row has no lower side: a dual on that would pass for crowding of the wrong sign.
         tops = np.minimum(capacity, lp.infinity()).tolist()
         lp.addRows(
@@ -98,7 +101,8 @@ class Guests:
         """At these prices; with None, if the chain did not exist."""
         if not len(self.base):
             return Answer(0.0, self.base, self.base, np.zeros(len(self.capacity)))
-        lp, costs = self._choice, self.base if prices is None else self.base + self.paid(prices)
+        lp = self._choice
+        costs = self.base if prices is None else self.base + self.paid(prices)
         _set_columns(lp, costs[: self.ours], np.full(self.ours, prices is not None), clock)
         cost = scip.solve_lp(lp, clock, dual=True)
         if not lp.isOptimal():
@@ -112,7 +116,8 @@ class Guests:
         """Of the flows that suit the guests, the chain's best or worst. Good prices sit exactly on
         ties, so this matters. None if no such flow fits the chain's rooms.
         """
-        answer, lp = self.answer(prices, clock), self._tie
+        answer = self.answer(prices, clock)
+        lp = self._tie
         if not len(self.base):
             return answer
         gains = self.paid(prices) * (-1 if optimistic else 1)
@@ -150,7 +155,9 @@ def _their_stays(market: Market, block: Block, requests: Ints, clock: Clock) -> 
     """As ``_our_stays``, with the price. Of a competitor's qualities only the best can matter."""
     rivals = np.flatnonzero(market.capacity[market.chain :])
     perceived = market.perceived()[:, market.chain + rivals, : block.prices.shape[1]]
-    prices, days, stays = block.prices[rivals], len(block.demand), [np.zeros((4, 0))]
+    prices = block.prices[rivals]
+    days = len(block.demand)
+    stays = [np.zeros((4, 0))]
     for k, (day, g, more) in clock.timed(enumerate(requests.tolist())):
         nights = (day + np.arange(more + 1)) % days
         costs = (more + 1) * perceived[g] + prices[:, :, nights].sum(axis=2)

@@ -15,7 +15,9 @@ from ptc_teach.hotel.bounds import Box, Layout
 from ptc_teach.hotel.problem import EXACT, Outcome, Problem
 
 # The extra cut starts at 2.5 steps, and moves between 1 and 5. A step is 20 where prices reach 500.
-STEP_SHARE, FIRST_STEPS, MOST_STEPS = 0.04, 2.5, 5
+STEP_SHARE = 0.04
+FIRST_STEPS = 2.5
+MOST_STEPS = 5
 
 
 class Candidate(NamedTuple):
@@ -58,7 +60,9 @@ class Polisher:
         self, problem: Problem, layout: Layout, box: Box, clock: Clock | None = None
     ) -> None:
         self.clock = clock or Clock()
-        self.problem, self.layout, self.box = problem, layout, box
+        self.problem = problem
+        self.layout = layout
+        self.box = box
         self.lp = lp = scip.new_lp("max")
         lp.addCols([[]] * layout.size, lbs=box.low.tolist(), ubs=box.high.tolist())
         for rows in layout.rows:
@@ -68,8 +72,11 @@ class Polisher:
             lp.addRow(sorted([(i, 1.0), (j, -factor)]), -lp.infinity(), room)
 
     def __call__(self, prices: Floats, tolerance: float = EXACT) -> Candidate:
-        problem, layout, lp = self.problem, self.layout, self.lp
-        rough, row = problem.evaluate(prices, tolerance, clock=self.clock), 0
+        problem = self.problem
+        layout = self.layout
+        lp = self.lp
+        rough = problem.evaluate(prices, tolerance, clock=self.clock)
+        row = 0
         if not rough.answers:
             return Candidate(rough, None)
         gains = np.full(problem.shape, 1e-6).reshape(problem.stages, -1)  # unsold rooms stay dear
@@ -115,17 +122,21 @@ def multipath(
     is polished, without which the search ends far from the optimum. A child that leads nowhere new
     goes to the end of the queue with another cut: with few prices, the queue would soon be empty.
     """
-    problem, found = polish.problem, dict[int, Candidate]()
+    problem = polish.problem
+    found = dict[int, Candidate]()
     high = polish.box.high[: polish.layout.prices].reshape(problem.shape)
     theirs = problem.market.first.prices
     step = STEP_SHARE * float(theirs[np.isfinite(theirs)].max())
     queue: list[tuple[float, int, Floats, Floats]] = []
-    arrivals, extra, best = itertools.count(), FIRST_STEPS * step, 0.0
+    arrivals = itertools.count()
+    extra = FIRST_STEPS * step
+    best = 0.0
 
     def enqueue(worth: float, prices: Floats, last_cut: Floats) -> None:
         heapq.heappush(queue, (-worth, next(arrivals), problem.project(prices), last_cut))
 
-    money, revenue = problem.units.money, problem.units.revenue
+    money = problem.units.money
+    revenue = problem.units.revenue
     enqueue(0.0, high, np.zeros(problem.shape))
     with polish.clock.within_limit(), scip.failure_noted(clock):
         for number in range(1, nodes + 1):

@@ -93,8 +93,10 @@ class Market:
         self._set(kind, [name.item() if isinstance(name, np.generic) else name for name in names])
 
     def _check_shapes(self, block: Block) -> None:
-        demand, prices = np.shape(block.demand), np.shape(block.prices)
-        groups, competitors = len(self.groups), len(self.hotels) - self.chain
+        demand = np.shape(block.demand)
+        prices = np.shape(block.prices)
+        groups = len(self.groups)
+        competitors = len(self.hotels) - self.chain
         if (
             len(demand) != 3
             or len(prices) != 3
@@ -107,7 +109,8 @@ class Market:
             )
 
     def _check_spare_rooms(self) -> None:
-        rooms, problems = self.capacity[self.chain :].sum(), []
+        rooms = self.capacity[self.chain :].sum()
+        problems = []
         for block in self.blocks:
             load = block.nightly_load()
             if load.max() >= rooms:
@@ -162,7 +165,8 @@ class Market:
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """The tables that ``load`` reads."""
-        demand, prices = [], []
+        demand = []
+        prices = []
         for block in self.blocks:
             name = "" if block is self.first else block.name
             for (day, g, k), rooms in np.ndenumerate(block.demand):

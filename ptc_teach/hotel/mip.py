@@ -36,7 +36,10 @@ class SingleLevel:
     ) -> None:
         self.clock = clock = clock or Clock()
         clock.check()
-        self.problem, self.layout, self.box, self.sos1 = problem, layout, box, sos1
+        self.problem = problem
+        self.layout = layout
+        self.box = box
+        self.sos1 = sos1
         self.model = model = scip.new_model(cuts=False)
         self.point = [
             model.addVar(lb=min(a, b), ub=b) for a, b in clock.timed(zip(*box, strict=True))
@@ -59,11 +62,15 @@ class SingleLevel:
         model.setObjective(objective, "maximize")
 
     def _block(self, k: int) -> Any:
-        model, guests, (low, high) = self.model, self.problem.parts[k].guests, self.box
-        costs, crowding = self.layout.costs[k], self.layout.crowding[k]
+        model = self.model
+        guests = self.problem.parts[k].guests
+        (low, high) = self.box
+        costs = self.layout.costs[k]
+        crowding = self.layout.crowding[k]
         most = np.minimum(guests.demand[guests.request], self.problem.market.capacity[guests.hotel])
         self._flows.append(flow := [model.addVar(ub=rooms) for rooms in self.clock.timed(most)])
-        served, loads = [list[Any]() for _ in guests.demand], [list[Any]() for _ in guests.capacity]
+        served = [list[Any]() for _ in guests.demand]
+        loads = [list[Any]() for _ in guests.capacity]
         for j, (x, base, row) in enumerate(
             zip(flow, guests.base, self.layout.rows[k], strict=True)
         ):
@@ -102,7 +109,8 @@ class SingleLevel:
 
     def _not_both(self, variable: Any, most: float, slack: Any, most_slack: float) -> None:
         """The slack is at least 0, and it or the variable is 0."""
-        model, most_slack = self.model, max(0.0, most_slack)
+        model = self.model
+        most_slack = max(0.0, most_slack)
         if self.sos1:
             self._follow.append((named := model.addVar(ub=most_slack), slack, "value"))
             model.addCons(named == slack)
@@ -115,7 +123,8 @@ class SingleLevel:
 
     def solution(self, candidate: Candidate, heuristic: Any = None) -> Any:
         """A polished candidate as a solution in the original variables."""
-        model, solution = self.model, self.model.createOrigSol(heuristic)
+        model = self.model
+        solution = self.model.createOrigSol(heuristic)
         assert candidate.point is not None
         flows = zip(self._flows, candidate.outcome.answers, strict=True)
         for own, values in [(self.point, candidate.point), *((x, a.flow) for x, a in flows)]:
@@ -151,7 +160,9 @@ class _AskTheGuests(pyscipopt.Heur):
     """Takes the prices of a node's LP, lets the guests answer, polishes, and submits the result."""
 
     def __init__(self, mip: SingleLevel, polish: Polisher) -> None:
-        self.mip, self.polish, self.calls = mip, polish, 0
+        self.mip = mip
+        self.polish = polish
+        self.calls = 0
 
     def heurexec(self, heurtiming: Any, nodeinfeasible: Any) -> Any:
         self.calls += 1
@@ -166,7 +177,8 @@ class _AskTheGuests(pyscipopt.Heur):
         return {"result": results.DIDNOTFIND}
 
     def _submit(self) -> bool:
-        mip, model = self.mip, self.mip.model
+        mip = self.mip
+        model = self.mip.model
         at_the_node = mip.prices(lambda variable: model.getSolVal(None, variable))
         found = self.polish(mip.problem.project(at_the_node))
         if found.point is None or found.outcome.value <= model.getPrimalbound() + 1e-6:

@@ -64,9 +64,11 @@ class Problem:
                 f"Give a market from hotel.load or hotel.generate, not {market!r:.40}."
             )
         default: int | str = 4 if market.scenarios else "deterministic"
-        self.model, self.fixed = default if terms.model is None else terms.model, fixed
+        self.model = default if terms.model is None else terms.model
+        self.fixed = fixed
         _check(market, self.model, terms)
-        self.kappa, self.delta = terms.kappa, terms.delta
+        self.kappa = terms.kappa
+        self.delta = terms.delta
         if self.model == 3:
             shift = min(terms.sigma * float(ndtri(terms.epsilon)), terms.overbooking)
             ours = np.arange(len(market.hotels)) < market.chain
@@ -100,7 +102,8 @@ class Problem:
     def narrowed(self, lists: Sequence[Floats]) -> "Problem":
         """A copy with smaller LPs, which can ``evaluate`` only these prices."""
         other = copy.copy(self)
-        other._parts, other._lists = [], lists
+        other._parts = []
+        other._lists = lists
         return other
 
     def build(self, clock: Clock | None = None) -> list[Part]:
@@ -126,7 +129,8 @@ class Problem:
         optimistic: bool = True,
         clock: Clock | None = None,
     ) -> Outcome:
-        answers, revenues = [], np.zeros(len(self.parts))
+        answers = []
+        revenues = np.zeros(len(self.parts))
         for k, (guests, _, stage) in enumerate(self.parts):
             if (answer := guests.settle(prices[stage], tolerance, optimistic, clock)) is None:
                 return Outcome(prices, -np.inf, revenues, [])
@@ -137,7 +141,8 @@ class Problem:
     def find_ceilings(self, clock: Clock | None = None) -> Floats:
         """By block: guests never pay the chain more than it would save them if it were free."""
         if self._ceilings is None:
-            free, blocks = np.zeros(self.shape[1:]), [guests for guests, _, _ in self.parts]
+            free = np.zeros(self.shape[1:])
+            blocks = [guests for guests, _, _ in self.parts]
             savings = [g.answer(None, clock).cost - g.answer(free, clock).cost for g in blocks]
             self._ceilings = np.array(savings)
         return self._ceilings
@@ -162,11 +167,9 @@ class Problem:
 
     def project(self, prices: Floats) -> Floats:
         """The highest prices, up to these, that rise with quality and keep the link."""
-        flat, links, before = (
-            np.broadcast_to(prices, self.shape).clip(0).ravel().tolist(),
-            self.links(),
-            None,
-        )
+        flat = np.broadcast_to(prices, self.shape).clip(0).ravel().tolist()
+        links = self.links()
+        before = None
         while flat != before:
             before = list(flat)
             for i, factor, j, room in links:

@@ -32,8 +32,10 @@ def load(source: bundled.Source, **options: Unpack[Options]) -> Market:
 
 
 def _from_document(root: Node) -> Market:
-    ours, theirs = root["leader_hotels"].each(), root["competitor_hotels"].each()
-    groups, days = root["groups"].each(), root["days"].whole(1, MOST)
+    ours = root["leader_hotels"].each()
+    theirs = root["competitor_hotels"].each()
+    groups = root["groups"].each()
+    days = root["days"].whole(1, MOST)
     stay = root.get("max_length_of_stay", 1).whole(1, days)
     demand_shape = (days, "day"), (len(groups), "group"), (stay, "length of stay")
     their_qualities = root["competitor_qualities"].whole(1, MOST)

@@ -15,7 +15,8 @@ from ptc_teach.hotel.heuristics import Candidate, Node, Polisher
 from ptc_teach.hotel.mip import SingleLevel
 from ptc_teach.hotel.problem import Outcome, Problem
 
-NODES_PER_PRICE, IN_THE_BOX = 7, 10
+NODES_PER_PRICE = 7
+IN_THE_BOX = 10
 SECONDS = 0.6  # what the first prices, and the last check, may each take even past the limit
 MANY_STAYS = 2000  # from here on, the first polished prices may not come within that time
 NAIVE_SECONDS = 1.2  # what the naive prices may take past the limit: without them there is nothing
@@ -34,7 +35,8 @@ class Search:
     """
 
     def __init__(self, problem: Problem, clock: Clock) -> None:
-        self.problem, self.clock = problem, clock
+        self.problem = problem
+        self.clock = clock
         self.naive = list(heuristics.naive_prices(problem).values())
         self.best = Outcome(self.naive[-1], -math.inf, np.zeros(len(problem.weights)), [])
         ceilings = [loose_ceiling(problem.market, block) for block, _, _ in problem.blocks]
@@ -52,7 +54,8 @@ class Search:
         starts: Sequence[Floats] = (),
         patience: float = NAIVE_SECONDS,
     ) -> "Search":
-        problem, clock = self.problem, self.clock
+        problem = self.problem
+        clock = self.clock
         with clock.within_limit(), scip.failure_noted(clock):
             opening = clock.overtime(SECONDS)
             if problem.fixed is None and (method == "naive" or problem.stays >= MANY_STAYS):
@@ -86,7 +89,9 @@ class Search:
         starts: Sequence[Floats],
         opening: Clock,
     ) -> None:
-        problem, clock, free = self.problem, self.clock, self.problem.fixed is None
+        problem = self.problem
+        clock = self.clock
+        free = self.problem.fixed is None
         layout = Layout(problem, opening)
         box, valid = self._box(layout, opening)
         polish = Polisher(problem, layout, box, opening)
@@ -117,7 +122,9 @@ class Search:
         return rough_box(self.problem, layout, clock), False
 
     def _branch(self, method: str, polish: Polisher) -> None:
-        clock, box, ranked = self.clock, polish.box, self._ranked()
+        clock = self.clock
+        box = polish.box
+        ranked = self._ranked()
         points = [c.point for c in ranked if c.point is not None][:IN_THE_BOX]
         if method == "restricted" and points:
             box = Box(np.min(points, axis=0), np.max(points, axis=0))
@@ -132,7 +139,8 @@ class Search:
 
     def _confirm(self) -> None:
         """Let the guests answer the best prices afresh. With no time, their last answer stands."""
-        leaders, clock = self._ranked()[:3], self.clock.overtime(SECONDS)
+        leaders = self._ranked()[:3]
+        clock = self.clock.overtime(SECONDS)
         if not leaders:
             return
         confirmed = False
@@ -155,5 +163,6 @@ class Search:
         revenue = self.best.value if self.best.answers else math.nan
         bound, status = verdict(revenue, self.bound, TOLERANCE)
         if self.bound - revenue <= 1e-7:  # where nothing can be earned, the bound is only noise
-            bound, status = revenue, "optimal"
+            bound = revenue
+            status = "optimal"
         return revenue * self.problem.units.revenue, bound * self.problem.units.revenue, status

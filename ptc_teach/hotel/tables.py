@@ -12,7 +12,8 @@ from ptc_teach.files.reader import Reader, Schema
 from ptc_teach.files.table import Table
 from ptc_teach.hotel.market import FIRST, Block, Market
 
-MOST, MOST_CELLS = 366, 5_000_000
+MOST = 366
+MOST_CELLS = 5_000_000
 OWNERS = {"chain": True, "ours": True, "leader": True, "competitor": False, "theirs": False}
 HOTELS = Schema(
     "hotels",
@@ -85,24 +86,20 @@ Place = tuple[int | slice, ...]
 
 def from_tables(reader: Reader) -> Market:
     hotels, groups, demand, prices = reader.filled(HOTELS, GROUPS, DEMAND, PRICES)
-    names, own = hotels.names("hotel"), _owners(hotels)
-    distance, capacity = hotels.numbers("distance"), hotels.numbers("capacity", counts=True)
+    names = hotels.names("hotel")
+    own = _owners(hotels)
+    distance = hotels.numbers("distance")
+    capacity = hotels.numbers("capacity", counts=True)
     rivals = [name for name, ours in zip(names, own, strict=True) if not ours]
-    group_names, alpha, beta = (
-        groups.names("group"),
-        groups.numbers("alpha"),
-        groups.numbers("beta"),
-    )
+    group_names = groups.names("group")
+    alpha = groups.numbers("alpha")
+    beta = groups.numbers("beta")
     blocks, chances = _scenarios(reader.table(SCENARIOS, required=False))
     _number_the_dates(demand, prices)
-    arrivals, stays = (
-        demand.wholes("day", 1, MOST, blank=0),
-        demand.wholes("nights", 1, MOST, blank=1),
-    )
-    nights, steps = (
-        prices.wholes("day", 1, MOST, blank=0),
-        prices.wholes("quality", 1, MOST, blank=1),
-    )
+    arrivals = demand.wholes("day", 1, MOST, blank=0)
+    stays = demand.wholes("nights", 1, MOST, blank=1)
+    nights = prices.wholes("day", 1, MOST, blank=0)
+    steps = prices.wholes("quality", 1, MOST, blank=1)
     days = max(*arrivals, *nights, *stays)
     if len(blocks) * days * max(len(groups) * max(stays), len(rivals) * max(steps)) > MOST_CELLS:
         raise InputError(f"{reader.source} is too large. Use fewer days, groups or scenarios.")
@@ -112,7 +109,8 @@ def from_tables(reader: Reader) -> Market:
     asked = np.full((len(blocks), len(rivals), max(steps), days), np.inf)
     cells = zip(prices.among("hotel", rivals, "competitor"), steps, nights, strict=True)
     _fill(asked, prices, "price", blocks, [(b, q - 1, _day(d)) for b, q, d in cells])
-    qualities, discount = max(steps), 1.0
+    qualities = max(steps)
+    discount = 1.0
     if settings := reader.table(SETTINGS, required=False):
         qualities = settings.wholes("qualities", 1, MOST, blank=qualities)[0]
         discount = np.nan_to_num(
@@ -190,10 +188,8 @@ def _fill(
     """A row with no scenario holds in all of them, and one with no day on all days. A row that
     names the scenario, and after that the day, goes first.
     """
-    values, find = (
-        table.numbers(column, counts=column == "rooms", price=column == "price"),
-        table.finder("scenario", blocks, "scenario"),
-    )
+    values = table.numbers(column, counts=column == "rooms", price=column == "price")
+    find = table.finder("scenario", blocks, "scenario")
     named = [
         find(k, text) if text else 0 for k, text in enumerate(table.optional("scenario", blocks))
     ]

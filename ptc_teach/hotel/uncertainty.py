@@ -33,9 +33,11 @@ def scenario_value(
     how many solves found prices.
     """
     one_of("model", model, [4, 5])
-    terms, clock = Terms(model, capacity_mode, delta), Clock.of(time_limit)
+    terms = Terms(model, capacity_mode, delta)
+    clock = Clock.of(time_limit)
     scenarios = Problem(market, terms).market.scenarios  # which checks the arguments
-    last_call, made = clock.overtime(2 * SECONDS), list[str]()
+    last_call = clock.overtime(2 * SECONDS)
+    made = list[str]()
 
     def best(
         name: str, own: Market, share: float, start: Floats | None = None, keep: bool = False

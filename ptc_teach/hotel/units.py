@@ -56,7 +56,8 @@ def _price_level(market: Market, block: Block) -> float:
     That is set by the last competitor whose rooms are needed. One beyond it, such as "no booking"
     at a price of a billion, has no say.
     """
-    perceived, offered = market.perceived(), block.prices.shape[1]
+    perceived = market.perceived()
+    offered = block.prices.shape[1]
     prices = np.where(np.isfinite(block.prices), block.prices, -np.inf).max(axis=2)
     prices[np.isinf(prices)] = np.inf
     theirs = (perceived[:, market.chain :, :offered] + prices).min(axis=2)  # by group and hotel

@@ -22,7 +22,8 @@ from ptc_teach.common.errors import InputError
 from ptc_teach.files.grid import check_size
 from ptc_teach.models.rebuilding import described, rebuilt
 
-FORMAT, VERSION = "ptc-teach run", 1
+FORMAT = "ptc-teach run"
+VERSION = 1
 _NUMBERS = ("objective", "bound", "master_seconds", "pricing_seconds", "artificial")
 
 
@@ -32,9 +33,12 @@ class Recording:
     replay_only = True
 
     def __init__(self, saved: dict[str, Any], labels: dict[object, str]) -> None:
-        self.sense, self.words = saved["sense"], Words(**saved["words"])
-        self.multiple, self.grain = saved["multiple"], float(saved["grain"])
-        self._rows, self._labels = _rows(saved), labels
+        self.sense = saved["sense"]
+        self.words = Words(**saved["words"])
+        self.multiple = saved["multiple"]
+        self.grain = float(saved["grain"])
+        self._rows = _rows(saved)
+        self._labels = labels
 
     def rows(self) -> Sequence[Row]:
         return self._rows
@@ -100,7 +104,8 @@ def load_run(path: str | os.PathLike[str]) -> ColumnGeneration:
     """
     path = expanded(path)
     remember_input(path)
-    name, again = path.name, "Save the run again, or use another copy."
+    name = path.name
+    again = "Save the run again, or use another copy."
     try:
         check_size(name, size=path.stat().st_size)
         saved = json.loads(path.read_bytes())
@@ -135,7 +140,8 @@ def _run(saved: dict[str, Any]) -> ColumnGeneration:
 
     known = columns(saved["first_columns"])
     model = rebuilt(saved["model"]) if saved["model"] else Recording(saved, labels)
-    rows, steps = _rows(saved), list[Step]()
+    rows = _rows(saved)
+    steps = list[Step]()
     for number, s in enumerate(saved["steps"], start=1):
         solved = not math.isnan(float(s["objective"]))
         values = [0.0] * len(known) * solved

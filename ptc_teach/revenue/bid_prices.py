@@ -63,10 +63,12 @@ class Resolved(Policy):
     _is_steady = True
 
     def __init__(self, samples: int = 0, differences: bool = False) -> None:
-        self.samples, self.differences = samples, differences
+        self.samples = samples
+        self.differences = differences
 
     def resolve(self, book: Book) -> None:
-        network, model = book.network, DLP(book.network, book.clock)
+        network = book.network
+        model = DLP(book.network, book.clock)
         states, self._state = book.states()
         check_cells(len(states), len(network.usage), "products")
         demands: Any = [network.demand(book.period)]
@@ -107,12 +109,14 @@ class SelfAdjusting(Policy):
         network.specific_only("Klein's policy")
 
     def start(self, book: Book) -> None:
-        network, strength = book.network, self.strength
+        network = book.network
+        strength = self.strength
         self.check_network(network)
         if strength is None:
             seed = int(book.random.integers(2**31, 2**32))
             strength = book.memory.once(("strength", seed), lambda: _best_strength(book, seed))
-        plan, seats = deterministic(network), network.consumption.T.astype(float)
+        plan = deterministic(network)
+        seats = network.consumption.T.astype(float)
         parts = blocks(network.periods, seats.size // 100, book.clock)
         asked = np.concatenate([network.probabilities[part] @ seats for part in parts])
         self._base = np.asarray(plan.bid_prices)
@@ -156,7 +160,8 @@ class LegByLeg(Policy):
         self._values = book.memory.once(("leg values", self.lagrangian), values)
 
     def cost(self, book: Book, modes: Ints) -> Floats:
-        later, legs = self._values[book.period + 1], np.arange(len(book.network.legs))
+        later = self._values[book.period + 1]
+        legs = np.arange(len(book.network.legs))
         after = (book.left - book.network.usage[modes]).clip(0)
         return np.asarray((later[legs, book.left] - later[legs, after]).sum(axis=1))
 
@@ -179,12 +184,11 @@ class Exact(Policy):
         programs.check_exact(network)
 
     def start(self, book: Book) -> None:
-        network, clock = book.network, book.clock
+        network = book.network
+        clock = book.clock
         self._values = book.memory.once("exact", lambda: programs.exact_values(network, clock))
 
     def cost(self, book: Book, modes: Ints) -> Floats:
-        later, after = (
-            self._values[book.period + 1],
-            (book.left - book.network.usage[modes]).clip(0),
-        )
+        later = self._values[book.period + 1]
+        after = (book.left - book.network.usage[modes]).clip(0)
         return np.asarray(later[tuple(book.left.T)] - later[tuple(after.T)])

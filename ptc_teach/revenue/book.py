@@ -46,13 +46,18 @@ class Book:
 
     def __init__(self, network: Network, streams: int, seed: int) -> None:
         check_cells(streams, len(network.legs), "legs")
-        self.network, self.streams, self.period = network, streams, 0
+        self.network = network
+        self.streams = streams
+        self.period = 0
         self.random = np.random.default_rng([seed, 1])
         self.luck = np.random.default_rng([seed, 3])  # the customers', the same for every policy
-        self.everyone, self.clock, self.memory = np.arange(streams), Clock(), Memory()
+        self.everyone = np.arange(streams)
+        self.clock = Clock()
+        self.memory = Memory()
         bits = int(max(network.capacity.max(), network.usage.max())).bit_length()
         self._word, place = np.divmod(np.arange(len(network.legs)), 63 // (bits + 1))
-        self._shift, self._mask = place * (bits + 1), (1 << bits) - 1
+        self._shift = place * (bits + 1)
+        self._mask = (1 << bits) - 1
         packing = (self._word == np.arange(self._word[-1] + 1)[:, np.newaxis]) * (1 << self._shift)
         self._guards = packing.sum(axis=1, keepdims=True) << bits
         self._seats = np.repeat(

@@ -42,7 +42,8 @@ def upper_bound(
     if time_limit is None and method == "lagrangian":
         time_limit = programs.LAGRANGIAN_SECONDS
     clock = Clock.of(time_limit)
-    bound, note = deterministic(network).value, "this is the DLP's bound, which is weaker"
+    bound = deterministic(network).value
+    note = "this is the DLP's bound, which is weaker"
     with clock.progress("Upper bound", progress), clock.within_limit():
         if method == "dlp":
             return bound
@@ -52,7 +53,8 @@ def upper_bound(
             found = programs.lagrangian_search(network, programs.STEPS, clock, clock)[0]
             if not clock.expired:
                 return found
-            bound, note = min(bound, found), "this is the best bound so far"
+            bound = min(bound, found)
+            note = "this is the best bound so far"
         else:
             count = whole("samples", samples, most=MOST_STREAMS)
             values = _hindsights(network, count, whole("seed", seed, least=0), clock)
@@ -70,7 +72,8 @@ def _hindsights(network: Network, samples: int, seed: int, clock: Clock) -> list
     """The LP's value for each sample of demand that there is time for."""
     network.warn_of_own_demand("The bound 'rlp'")
     totals = sampled_demand(network, 0, samples, np.random.default_rng(seed), clock)
-    model, capacity = DLP(network, clock), network.capacity.tolist()
+    model = DLP(network, clock)
+    capacity = network.capacity.tolist()
     values: list[float] = []
     with clock.within_limit():
         values.extend(model.expect(requests).solve(capacity) for requests in totals)

@@ -67,7 +67,8 @@ def compare(
         revenue ``opportunity`` won, from fcfs to hindsight; and the number of ``streams``.
         Hindsight is an LP, so a bound. ``attrs["notes"]`` has the network's notes and the warnings.
     """
-    clock, chosen = Clock.of(time_limit), {"fcfs": Policy()} | named(policies)
+    clock = Clock.of(time_limit)
+    chosen = {"fcfs": Policy()} | named(policies)
     if not isinstance(network, Network):
         raise InputError(f"compare needs a network from revenue.load, and not {network!r:.40}.")
     one_of("baseline", baseline, [*chosen, "hindsight"])
@@ -77,7 +78,8 @@ def compare(
             note = "cv is not used, since you gave the streams. Pass it to draw."
             warnings.warn(note, InputWarning, stacklevel=2)
         check_streams(network, streams)
-        count, seed = len(streams), whole("seed", seed, least=0)
+        count = len(streams)
+        seed = whole("seed", seed, least=0)
     else:
         count, seed = check_draw(network, streams, seed, cv)
 
@@ -128,6 +130,7 @@ def summary(
 
 def _interval(values: Floats) -> tuple[float, float, float]:
     """The mean, and the ends of its 95 % interval."""
-    count, mean = len(values), float(values.mean())
+    count = len(values)
+    mean = float(values.mean())
     half = stdtrit(count - 1, 0.975) * values.std(ddof=1) / count**0.5 if count > 1 else np.nan
     return mean, mean - half, mean + half

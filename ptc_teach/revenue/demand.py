@@ -14,7 +14,9 @@ from ptc_teach.common.clock import Clock
 from ptc_teach.common.errors import InputError, amount, at_most, whole
 from ptc_teach.revenue.network import Network
 
-MOST_STREAMS, MOST_CELLS, MOST_CANDIDATES = 10_000_000, 200_000_000, 1_000_000
+MOST_STREAMS = 10_000_000
+MOST_CELLS = 200_000_000
+MOST_CANDIDATES = 1_000_000
 BLOCK_CELLS = 2_000_000  # work on a large table goes in blocks, with a look at the clock between
 ROW_CELLS = 100  # a turn of a Python loop takes about as long as so many cells
 
@@ -43,7 +45,9 @@ class Streams:
 
         Returns those streams, and by slot and stream the slot to which a request has moved.
         """
-        is_busy, moved, periods = self.requests >= 0, np.empty_like(self.requests), list[int]()
+        is_busy = self.requests >= 0
+        moved = np.empty_like(self.requests)
+        periods = list[int]()
         ends = np.unique([0, *np.searchsorted(self.period, breaks), len(self.period)])
         for first, last in itertools.pairwise(ends.tolist()):
             so_far = is_busy[first:last].cumsum(axis=0)
@@ -75,7 +79,8 @@ def check_cells(streams: int, cells_each: float, what: str) -> None:
 
 def check_draw(network: Network, streams: int, seed: int, cv: float) -> tuple[int, int]:
     """The number of streams and the seed, or an ``InputError``."""
-    count, rates = whole("streams", streams, most=MOST_STREAMS), network.arrivals
+    count = whole("streams", streams, most=MOST_STREAMS)
+    rates = network.arrivals
     check_cells(count, max(np.ceil(rates.sum()), len(rates)), "their length")
     if amount("cv", cv, most=100) or not at_most_one_a_period(rates):
         check_cells(count, rates.shape[1], "products")
@@ -103,14 +108,16 @@ def draw(
 
     Half a stream is of no use, so a ``time_limit`` raises ``TimeoutError``.
     """
-    clock, rates = Clock.of(time_limit), network.arrivals
+    clock = Clock.of(time_limit)
+    rates = network.arrivals
     count, seed = check_draw(network, streams, seed, cv)
     random = np.random.default_rng(seed)
     if not cv and at_most_one_a_period(rates):
         return _one_a_period(rates, count, random, clock)
     varies = cv > 1e-100  # below that, the Gamma's shape overflows
     scale = random.gamma(cv**-2, cv**2, (count, rates.shape[1])) if varies else np.ones((count, 1))
-    slots, periods = [np.full(count, -1)], [0]
+    slots = [np.full(count, -1)]
+    periods = [0]
     for period, row in enumerate(clock.timed(rates)):
         edges = np.cumsum(scale * row, axis=1)
         arrivals = random.poisson(edges[:, -1])
@@ -126,7 +133,8 @@ def _one_a_period(rates: Floats, count: int, random: np.random.Generator, clock:
     periods, products = rates.shape
     requests = np.empty((periods, count), np.int64)
     for block in blocks(periods, max(products // 4, count, ROW_CELLS), clock):
-        edges, asked = rates[block].T.copy(), requests[block]
+        edges = rates[block].T.copy()
+        asked = requests[block]
         for j in range(1, products):  # several times quicker than cumsum, on a long horizon
             edges[j] += edges[j - 1]
         for row, own, luck in zip(asked, edges.T, random.random(asked.shape), strict=True):
@@ -143,7 +151,8 @@ def sampled_demand(
     clock: Clock | None = None,
 ) -> Ints:
     """Draws of the requests for each product from a period on."""
-    rates, clock = network.probabilities[period:], clock or Clock()
+    rates = network.probabilities[period:]
+    clock = clock or Clock()
     periods, products = rates.shape
     size = samples * max(periods, products)
     at_most("The number of samples times periods or products", size, MOST_CELLS, "Use fewer.")
@@ -162,10 +171,12 @@ def beta_shape(peak: float, variance: float) -> tuple[float, float]:
     """
     if amount("peak", peak) > 1 or not 0 < amount("variance", variance) < 1 / 12:
         raise InputError("Give a peak from 0 to 1, and a variance above 0 and below 1/12.")
-    low, high = 0.0, 1 / variance
+    low = 0.0
+    high = 1 / variance
     for _ in range(80):
         k = (low + high) / 2
-        a, b = 1 + peak * k, 1 + (1 - peak) * k
+        a = 1 + peak * k
+        b = 1 + (1 - peak) * k
         low, high = (k, high) if a * b / ((a + b) ** 2 * (a + b + 1)) > variance else (low, k)
     return a, b
 
@@ -197,11 +208,11 @@ class BetaGamma:
         """One stream's candidates: each one's time, its height below the top rate, and if it is
         kept.
         """
-        random, time, candidates = np.random.default_rng(whole("seed", seed, least=0)), 0.0, []
-        total, peak = (
-            random.gamma(self.shape, self.scale),
-            (self.a - 1) / max(self.a + self.b - 2, 1e-12),
-        )
+        random = np.random.default_rng(whole("seed", seed, least=0))
+        time = 0.0
+        candidates = []
+        total = random.gamma(self.shape, self.scale)
+        peak = (self.a - 1) / max(self.a + self.b - 2, 1e-12)
         expected = total * self.density(peak)
         at_most("The number of candidates", expected, MOST_CANDIDATES, "Give a smaller scale.")
         while (top := total * self.density(max(time, peak))) > 0:
@@ -223,7 +234,8 @@ class BetaGamma:
         from scipy.optimize import minimize, minimize_scalar
 
         table = counts("bookings", bookings, 2)
-        totals, edges = table.sum(axis=1), np.linspace(0, 1, table.shape[1] + 1)
+        totals = table.sum(axis=1)
+        edges = np.linspace(0, 1, table.shape[1] + 1)
         if len(table) < 2 or table.shape[1] < 3 or not totals.any():
             raise InputError(
                 "Give two departures or more, three intervals or more, and some requests."
@@ -259,7 +271,8 @@ def calibrate(network: Network, load: float) -> Floats:
     """
     modes = network.product_of == np.arange(len(network.fares))[:, np.newaxis]
     usage = modes @ network.usage / modes.sum(axis=1, keepdims=True)
-    budget, means = amount("load", load) * network.capacity, np.full(len(usage), np.nan)
+    budget = amount("load", load) * network.capacity
+    means = np.full(len(usage), np.nan)
     noise = 1e-9 * budget + 1e-12  # by leg: a small leg may lie beside a huge one
     while np.any(budget > noise):
         leg = int(np.where(budget > noise, budget, np.inf).argmin())

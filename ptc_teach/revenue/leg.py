@@ -10,7 +10,8 @@ from ptc_teach.common.errors import InputError, at_most, one_of, whole
 from ptc_teach.common.labels import aligned, in_one_order, labels_of, leading
 
 METHODS = ("littlewood", "emsr_a", "emsr_b", "emsr_b_mr", "optimal")
-MOST_CLASSES, MOST_OPTIMAL = 2000, 200
+MOST_CLASSES = 2000
+MOST_OPTIMAL = 200
 
 
 def protection_levels(
@@ -44,11 +45,9 @@ def protection_levels(
     order = leading(*map(labels_of, (fares, means, sds)))
     fares, means, sds = in_one_order(fares=fares, means=means, sds=sds)
     buy_up = aligned("buy_up", buy_up, None if order is None else order[1:])
-    fares, means, sds = (
-        numbers("fares", fares, 1),
-        numbers("means", means, 1),
-        numbers("sds", sds, 1),
-    )
+    fares = numbers("fares", fares, 1)
+    means = numbers("means", means, 1)
+    sds = numbers("sds", sds, 1)
     same_length(fares=fares, means=means, sds=sds)
     most = MOST_OPTIMAL if method == "optimal" else MOST_CLASSES
     at_most("The number of classes", len(fares), most, "Merge classes whose fares are close.")
@@ -98,8 +97,11 @@ def emsr_b(fares: Floats, means: Floats, variances: Floats, buy_up: Floats | flo
 
 def _marginal_revenue(fares: Floats, means: Floats, sds: Floats) -> Floats:
     """Opening a class earns only what it adds to the revenue, since dearer customers buy down."""
-    sales, variances = np.append(0, np.cumsum(means)), np.append(0, np.cumsum(sds**2))
-    revenue, hull, slopes = np.append(0, fares) * sales, [0], []
+    sales = np.append(0, np.cumsum(means))
+    variances = np.append(0, np.cumsum(sds**2))
+    revenue = np.append(0, fares) * sales
+    hull = [0]
+    slopes = []
     while later := [k for k in range(hull[-1] + 1, len(sales)) if revenue[k] > revenue[hull[-1]]]:
         slope, k = max(
             ((revenue[k] - revenue[hull[-1]]) / (sales[k] - sales[hull[-1]]), k) for k in later
@@ -120,14 +122,17 @@ def _optimal(fares: Floats, means: Floats, sds: Floats, points: int = 6000) -> F
     A level is where the last seat's worth to the dearer classes falls to the next fare. Those
     classes' demands fix it alone, so the last class's plays no part.
     """
-    seats, worth, levels = np.zeros(1), np.zeros(1), [0.0]
+    seats = np.zeros(1)
+    worth = np.zeros(1)
+    levels = [0.0]
     for fare, mean, sd, following in zip(fares, means, sds, fares[1:], strict=False):
         seats, worth = _with_class(seats, worth, fare, mean, sd, points)
         level = float(np.interp(-following, -worth, seats))
         levels.append(levels[-1] + level)
         # The next class cannot touch the protected seats, so seats now count from the level.
         beyond = seats > level
-        seats, worth = np.append(0, seats[beyond] - level), np.append(following, worth[beyond])
+        seats = np.append(0, seats[beyond] - level)
+        worth = np.append(following, worth[beyond])
     return np.array(levels[1:])
 
 

@@ -12,8 +12,10 @@ from ptc_teach.common.errors import InputError, amount, at_most, whole
 from ptc_teach.common.labels import Labels, aligned, in_one_order, labels_of, leading
 from ptc_teach.revenue.naming import as_table
 
-MOST_STATES, MOST_VALUES = 20_000_000, 100_000_000
-MOST_PERIODS, MOST_STEPS = 1_000_000, 2_000_000_000
+MOST_STATES = 20_000_000
+MOST_VALUES = 100_000_000
+MOST_PERIODS = 1_000_000
+MOST_STEPS = 2_000_000_000
 
 
 @dataclass(frozen=True, repr=False)
@@ -60,7 +62,8 @@ def check_one_a_period(probabilities: Floats) -> None:
 def _no_values_yet(periods: int, capacity: int, choices: int) -> Floats:
     """A program's table by periods to go and seats, unless it is too large to fill."""
     periods = whole("periods", periods, most=MOST_PERIODS)
-    seats, fix = whole("capacity", capacity, least=0) + 1, "Use fewer periods or seats."
+    seats = whole("capacity", capacity, least=0) + 1
+    fix = "Use fewer periods or seats."
     at_most("The number of periods times seats", periods * seats, MOST_VALUES, fix)
     at_most("The number of seats times classes", seats * choices, MOST_STATES, fix)
     steps = periods * seats * choices
@@ -83,7 +86,8 @@ def dynamic_program(
         You's (2001) model: ``buy_up[i][j]`` is the chance that a customer who is refused class i
         asks for the dearer class j.
     """
-    probabilities, buy_up = as_table(probabilities), as_table(buy_up)
+    probabilities = as_table(probabilities)
+    buy_up = as_table(buy_up)
     order = leading(
         labels_of(fares), labels_of(probabilities, axis=1), labels_of(seats), labels_of(buy_up)
     )
@@ -121,7 +125,8 @@ def offer_set_program(
     For this logit model only the sets of the dearest classes can be best. The decision is how many.
     """
     fares, weights = in_one_order(fares=fares, weights=weights)
-    fares, weights = numbers("fares", fares, 1), numbers("weights", weights, 1)
+    fares = numbers("fares", fares, 1)
+    weights = numbers("weights", weights, 1)
     same_length(fares=fares, weights=weights)
     chances_by_period([[amount("arrival", arrival)]])
     order = np.argsort(-fares, kind="stable")
@@ -139,7 +144,8 @@ def offer_set_program(
 def dynamic_pricing(prices: Any, chances: Any, periods: int, capacity: int) -> LegValues:
     """Choose a price in each period, where ``chances[k]`` is that of a sale at ``prices[k]``."""
     prices, chances = in_one_order(prices=prices, chances=chances)
-    prices, chances = numbers("prices", prices, 1), numbers("chances", chances, 1)
+    prices = numbers("prices", prices, 1)
+    chances = numbers("chances", chances, 1)
     same_length(prices=prices, chances=chances)
     chances_by_period([[chances.max()]])
     values = _no_values_yet(periods, capacity, len(prices))

@@ -89,9 +89,11 @@ class Nested(Policy):
             isinstance(limits, Mapping) and all(map(np.isscalar, limits.values()))
         )
         limits = as_table([limits] if is_one_row else limits)
-        self._legs, self._products = labels_of(limits), labels_of(limits, axis=1)
+        self._legs = labels_of(limits)
+        self._products = labels_of(limits, axis=1)
         self._ranked = labels_of(rank)
-        self.limits, self.nesting = counts("limits", np.atleast_2d(limits), 2), nesting
+        self.limits = counts("limits", np.atleast_2d(limits), 2)
+        self.nesting = nesting
         self.rank = None if rank is None else numbers("rank", entries(rank), 1, negative=True)
 
     def check_network(self, network: Network) -> None:
@@ -139,7 +141,8 @@ class Nested(Policy):
 def filling_revenue(fares: Any, seats: Any, capacity: int) -> Floats:
     """What each product earns if it alone fills the leg: a rank for unequal consumption."""
     fares, seats = in_one_order(fares=fares, seats=seats)
-    fares, seats = numbers("fares", fares, 1), counts("seats", seats, 1)
+    fares = numbers("fares", fares, 1)
+    seats = counts("seats", seats, 1)
     same_length(fares=fares, seats=seats)
     capacity = whole("capacity", capacity, least=0, most=MOST_COUNTED)
     return np.asarray(fares * (capacity // np.maximum(seats, 1)))
@@ -162,7 +165,8 @@ class DAVN(Policy):
         network.specific_only("DAVN")
 
     def resolve(self, book: Book) -> None:
-        network, demand = book.network, book.network.demand(book.period)
+        network = book.network
+        demand = book.network.demand(book.period)
         self.check_network(network)
         states, self._state = book.states()
         check_cells(len(states), network.consumption.size, "legs times products")
@@ -181,7 +185,8 @@ class DAVN(Policy):
             bucket = np.argsort(np.argsort(-worth, axis=1), axis=1) * buckets // len(users)
             member = bucket[:, :, np.newaxis] == np.arange(buckets)
             seats = member * (demand[users] * row[users] + 1e-12)[:, np.newaxis]
-            means, variances = seats.sum(axis=1), (seats * row[users][:, np.newaxis]).sum(axis=1)
+            means = seats.sum(axis=1)
+            variances = (seats * row[users][:, np.newaxis]).sum(axis=1)
             fares = (seats * worth.clip(least)[:, :, np.newaxis]).sum(axis=1) / means
             levels = np.pad(emsr_b(fares, means, variances).round(), ((0, 0), (1, 0)))
             self._kept[:, users, i] = np.where(

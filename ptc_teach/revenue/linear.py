@@ -30,9 +30,12 @@ class DLP:
     """
 
     def __init__(self, network: Network, clock: Clock | None = None) -> None:
-        self.network, self.legs, self.lp = network, len(network.legs), scip.new_lp("max")
+        self.network = network
+        self.legs = len(network.legs)
+        self.lp = scip.new_lp("max")
         self.unit, self.free = scip.unit_of(network.fares.tolist()), -self.lp.infinity()
-        self.clock, self._is_ordinary = clock or Clock(), _is_ordinary(network)
+        self.clock = clock or Clock()
+        self._is_ordinary = _is_ordinary(network)
         self._demand: Floats | Ints = np.zeros(len(network.fares))
         self._rescaled: Optimum | None = None
         # A specific product's demand is a bound on its column; a flexible one's is a row.
@@ -79,10 +82,12 @@ class DLP:
         return float(value) if self.lp.isOptimal() else None
 
     def _solve_rescaled(self, seats: list[int]) -> Optimum:
-        network, shared = self.network, np.array(list(self.rows), np.int64)
+        network = self.network
+        shared = np.array(list(self.rows), np.int64)
         usage = np.vstack([network.usage.T, network.product_of == shared[:, np.newaxis]])
         limits = np.append(seats, self._demand[shared]).astype(float)
-        fares, demand = network.fares[network.product_of], self._demand[network.product_of]
+        fares = network.fares[network.product_of]
+        demand = self._demand[network.product_of]
         return best_sales(fares, usage, limits, demand.astype(float), self.clock)
 
     def last_sales(self) -> Floats:
@@ -121,7 +126,8 @@ class DLP:
 
     def hindsight(self, totals: Ints) -> tuple[Floats, Floats]:
         """The value, and the seats sold, for each row of requests."""
-        capacity, seats = self.network.capacity.tolist(), self.network.seats.astype(float)
+        capacity = self.network.capacity.tolist()
+        seats = self.network.seats.astype(float)
         values, sold = np.zeros((2, len(totals)))
         for k, requests in enumerate(totals):
             values[k] = self.expect(requests).solve(capacity)
@@ -134,7 +140,8 @@ def _is_ordinary(network: Network) -> bool:
     fares = network.fares[network.fares > 0]
     if len(fares) and fares.max() > 1e5 * fares.min():
         return False
-    usage, demand = network.usage.T.astype(float), network.demand()[network.product_of]
+    usage = network.usage.T.astype(float)
+    demand = network.demand()[network.product_of]
     most = most_sold(usage, network.capacity.astype(float), demand).max()
     return bool(usage.max() <= 1e6 and (1e-2 <= most <= 1e6 or not demand.any()))
 

@@ -14,7 +14,9 @@ from ptc_teach.common.errors import InputError, InputWarning, amount, at_most
 from ptc_teach.common.labels import Labels, aligned, labels_of
 from ptc_teach.revenue.naming import Axis, as_table, numbered, order_and_names
 
-MOST_PERIODS, MOST_PROBABILITIES, MOST_POOLS = 5_000_000, 50_000_000, 1000
+MOST_PERIODS = 5_000_000
+MOST_PROBABILITIES = 50_000_000
+MOST_POOLS = 1000
 
 
 class Customers(Protocol):
@@ -75,7 +77,8 @@ class Network:
         products: Sequence[str] | None = None,
         alternatives: Mapping[int, Any] | None = None,
     ) -> None:
-        consumption, probabilities = as_table(consumption), as_table(probabilities)
+        consumption = as_table(consumption)
+        probabilities = as_table(probabilities)
         by_leg, legs = order_and_names("leg", legs, labels_of(capacity), labels_of(consumption))
         columns = labels_of(consumption, axis=1), labels_of(probabilities, axis=1)
         by_product, products = order_and_names("product", products, labels_of(fares), *columns)
@@ -105,9 +108,12 @@ class Network:
         self.seats, self.total_seats = self.usage.sum(axis=1), sum(self.capacity.tolist())
 
     def _other_modes(self, product: Any, ways: Any) -> list[tuple[int, Ints]]:
-        name, ways, count = f"alternatives[{product!r}]", as_table(ways), len(self.fares)
+        name = f"alternatives[{product!r}]"
+        ways = as_table(ways)
+        count = len(self.fares)
         is_named = product not in range(count) and product in self.products
-        j, seats = self.products.index(product) if is_named else product, counts(name, ways, 2)
+        j = self.products.index(product) if is_named else product
+        seats = counts(name, ways, 2)
         if j not in range(count) or seats.shape[1] != len(self.legs):
             raise InputError(f"{name} needs a product's position or name, and seats by leg.")
         legs = self.leg_axis.positions(name, labels_of(ways, axis=1))
@@ -161,7 +167,8 @@ class Network:
         parts = max(1.0, float(np.ceil(busiest - 1e-9)))
         if parts > 1:
             check_periods(self.periods * parts, len(self.fares), "Give a smaller load.")
-        other, scaled = copy.copy(self), self.probabilities * load / self.load
+        other = copy.copy(self)
+        scaled = self.probabilities * load / self.load
         other.probabilities = np.repeat(scaled / parts, int(parts), axis=0)
         return other
 
@@ -208,7 +215,8 @@ class Network:
             legs=names,
             products=self.products,
         )
-        late.seats, late.total_seats = self.seats[: len(self.fares)], self.total_seats
+        late.seats = self.seats[: len(self.fares)]
+        late.total_seats = self.total_seats
         return late
 
     def __repr__(self) -> str:

@@ -6,7 +6,8 @@ from scipy.special import bdtrc
 
 from ptc_teach.common.errors import InputError, amount, at_most, whole
 
-MOST_SEATS, MOST_ROWS = 10_000_000, 1_000_000
+MOST_SEATS = 10_000_000
+MOST_ROWS = 1_000_000
 
 
 def overbooking_table(

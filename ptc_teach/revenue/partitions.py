@@ -15,8 +15,10 @@ from ptc_teach.revenue.linear import Allocation, deterministic
 from ptc_teach.revenue.network import Network
 from ptc_teach.revenue.scaling import mip_unit, most_sold
 
-MOST_COUNTS, MOST_SEATS = 10_000_000, 500_000
-MOST_STEPS, RARE = 200_000_000, 0.1
+MOST_COUNTS = 10_000_000
+MOST_SEATS = 500_000
+MOST_STEPS = 200_000_000
+RARE = 0.1
 UNPROVEN = "The partitioned limits are the best that were found in the time, with no proof."
 
 
@@ -52,7 +54,8 @@ def best_partition(network: Network, search: Clock, set_up: Clock) -> tuple[Allo
     network.warn_of_own_demand("The probabilistic model")
     worth = network.fares[:, np.newaxis] * _chance_to_sell(network, set_up)
     worth[(network.capacity < network.consumption.T).any(axis=1)] = 0  # these never fit
-    candidates, proven = [_greedy(network, worth)], False
+    candidates = [_greedy(network, worth)]
+    proven = False
     with search.within_limit():
         found, proven = _by_mip(network, worth, search)
         candidates = [found] if proven else [found, *candidates]
@@ -63,14 +66,16 @@ def best_partition(network: Network, search: Clock, set_up: Clock) -> tuple[Allo
 
 def _chance_to_sell(network: Network, clock: Clock) -> Floats:
     """By product and k from 1: the chance of k requests or more."""
-    rates, likely = network.probabilities, check_size(network)
+    rates = network.probabilities
+    likely = check_size(network)
     parts = max(1, int(np.ceil(rates.max())))  # an expected number above 1 is so many periods
     exactly = np.zeros((rates.shape[1], likely + 1))
     exactly[:, 0] = 1
     seats = int(network.capacity.max()) if network.consumption.any(axis=0).all() else likely
     if len(rates) * exactly[:, : seats + 1].size > MOST_STEPS:
         is_rare = rates.max(axis=1) <= RARE * parts
-        exactly, rates = _rare_requests(rates, is_rare, parts, likely, clock), rates[~is_rare]
+        exactly = _rare_requests(rates, is_rare, parts, likely, clock)
+        rates = rates[~is_rare]
     exactly = exactly[:, : seats + 1].copy()
     for row in rates:
         for _ in clock.timed(range(parts)):
@@ -113,7 +118,8 @@ def _greedy(network: Network, worth: Floats) -> Ints:
     products, seats = np.nonzero(worth)
     order = np.argsort(-worth[products, seats] / costs[products], kind="stable")
     uses = [[(i, a) for i, a in enumerate(way) if a] for way in network.consumption.T.tolist()]
-    left, limits = network.capacity.tolist(), [0] * len(worth)
+    left = network.capacity.tolist()
+    limits = [0] * len(worth)
     for j in products[order].tolist():
         if all(left[i] >= a for i, a in uses[j]):
             limits[j] += 1
@@ -123,7 +129,8 @@ def _greedy(network: Network, worth: Floats) -> Ints:
 
 
 def _by_mip(network: Network, worth: Floats, clock: Clock) -> tuple[Ints, bool]:
-    model, unit = scip.new_model(light=True), mip_unit(worth.ravel())
+    model = scip.new_model(light=True)
+    unit = mip_unit(worth.ravel())
     limits = [model.addVar(vtype="I") for _ in worth]
     for limit, row in zip(limits, worth / unit, strict=True):
         earnings = clock.timed(row[row > 1e-9].tolist())

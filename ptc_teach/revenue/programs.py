@@ -11,8 +11,10 @@ from ptc_teach.revenue.leg_programs import MOST_STATES as MOST_STATES, check_one
 from ptc_teach.revenue.linear import deterministic
 from ptc_teach.revenue.network import Network
 
-STEPS, LAGRANGIAN_SECONDS = 80, 60
-MOST_PAIRS, MOST_LEGS = 10_000, 30
+STEPS = 80
+LAGRANGIAN_SECONDS = 60
+MOST_PAIRS = 10_000
+MOST_LEGS = 30
 SMALLER = "Use a smaller network, or an approximation such as 'dlp'."
 
 
@@ -39,7 +41,8 @@ class LegPrograms:
 
     def solve(self, parts: Floats, clock: Clock) -> tuple[Floats, list[np.ndarray]]:
         """Values by period, leg and seats, and what is accepted. ``parts``: by period and pair."""
-        values, accepted = np.zeros((self.network.periods + 1, *self.shape)), []
+        values = np.zeros((self.network.periods + 1, *self.shape))
+        accepted = []
         for t in clock.timed(reversed(range(self.network.periods))):
             later = values[t + 1]
             margins = (
@@ -51,7 +54,8 @@ class LegPrograms:
 
     def acceptance(self, accepted: list[np.ndarray], clock: Clock) -> Floats:
         """The chance, by period and pair, that the leg would accept the product."""
-        state, chances = np.zeros(self.shape), []
+        state = np.zeros(self.shape)
+        chances = []
         state[np.arange(self.shape[0]), self.network.capacity] = 1
         for rates, accepts in clock.timed(zip(self.chances, accepted, strict=True)):
             open_to = state[self.leg] * accepts
@@ -64,7 +68,8 @@ class LegPrograms:
 
 def decomposition(network: Network, clock: Clock | None = None) -> Floats:
     """Each leg's values when a fare pays the other legs their bid prices from the DLP."""
-    programs, prices = LegPrograms(network), np.asarray(deterministic(network).bid_prices)
+    programs = LegPrograms(network)
+    prices = np.asarray(deterministic(network).bid_prices)
     paid = network.consumption * prices[:, np.newaxis]
     parts = (network.fares - paid.sum(axis=0) + paid)[programs.leg, programs.product]
     return programs.solve(np.tile(parts, (network.periods, 1)), clock or Clock())[0]
@@ -79,7 +84,8 @@ def lagrangian_search(
     The steps end with the clock ``search``. The first split has until ``set_up`` runs out.
     """
     programs = LegPrograms(network)
-    product, legs = programs.product, np.arange(len(network.legs))
+    product = programs.product
+    legs = np.arange(len(network.legs))
     together = (product == product[:, np.newaxis]) / np.bincount(product)[product]
     fares = network.fares[product]
     prices = np.asarray(deterministic(network).bid_prices) + 0.1 * (network.fares.mean() or 1.0)
@@ -105,7 +111,9 @@ def exact_values(network: Network, clock: Clock | None = None) -> Floats:
     """The best expected revenue by period and by the seats left on each leg."""
     check_exact(network)
     network.warn_of_own_demand("The exact program")
-    chances, shape, clock = network.probabilities, (network.capacity + 1).tolist(), clock or Clock()
+    chances = network.probabilities
+    shape = (network.capacity + 1).tolist()
+    clock = clock or Clock()
     values = np.zeros((network.periods + 1, *shape))
     for t in reversed(range(network.periods)):
         later = values[t + 1]
@@ -128,7 +136,8 @@ def check_leg_programs(network: Network) -> None:
     network.specific_only("A program for each leg")
     check_one_a_period(network.probabilities)
     pairs = int(np.count_nonzero(network.consumption))
-    seats, rows = int(network.capacity.max()) + 1, max(pairs, len(network.legs))
+    seats = int(network.capacity.max()) + 1
+    rows = max(pairs, len(network.legs))
     at_most("The number of legs in all products", pairs, MOST_PAIRS, SMALLER)
     _check_size(max(network.periods, 10) * rows * seats // 10)
 

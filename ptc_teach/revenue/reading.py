@@ -55,12 +55,12 @@ def load(source: str | os.PathLike[str], **options: Unpack[Options]) -> Network:
     path = bundled.locate(source, "revenue")
     reader = Reader.open(path, **options)
     legs, products = reader.filled(LEGS, PRODUCTS)
-    names, capacity = legs.names("leg"), legs.numbers("capacity", counts=True)
-    titles, fares = products.names("product"), products.numbers("fare", price=True)
-    demand, peaks = (
-        products.numbers("demand", counts=True),
-        products.numbers("peak", required=False, share=True),
-    )
+    names = legs.names("leg")
+    capacity = legs.numbers("capacity", counts=True)
+    titles = products.names("product")
+    fares = products.numbers("fare", price=True)
+    demand = products.numbers("demand", counts=True)
+    peaks = products.numbers("peak", required=False, share=True)
     for j in np.flatnonzero(peaks > 1).tolist():
         products.complain(j, "peak", f"{peaks[j]:g} is past the end.", "Give a time from 0 to 1.")
     if parts := [f"'{names[i]}'" for i in np.flatnonzero(capacity % 1 > 0)]:
@@ -111,7 +111,9 @@ def read_topaloglu(path: str | os.PathLike[str]) -> Network:
     flights = [
         some(3, "a leg's ends and capacity") for _ in range(words.count("the number of legs"))
     ]
-    legs, fares, routes = [flight[:2] for flight in flights], {}, []
+    legs = [flight[:2] for flight in flights]
+    fares = {}
+    routes = []
     for _ in range(words.count("the number of itineraries")):
         start, end, _ = product = some(3, "an itinerary")
         route = [(start, end)] if (start, end) in legs else [(start, 0), (0, end)]
@@ -125,7 +127,8 @@ def read_topaloglu(path: str | os.PathLike[str]) -> Network:
     for period in range(periods):
         if some(1, "a period's number") != (period,):
             raise words.fail(f"period {period} should start here.", "Give each period one line.")
-        chances, row = dict.fromkeys(fares, 0.0), words.row
+        chances = dict.fromkeys(fares, 0.0)
+        row = words.row
         while words.left and words.left[0][0] == row:
             if (product := some(3, "an itinerary")) not in fares:
                 raise words.fail(f"there is no itinerary {product}.", "List it above.")
@@ -140,5 +143,6 @@ def read_topaloglu(path: str | os.PathLike[str]) -> Network:
         legs=[f"{a}-{b}" for a, b in legs],
         products=[f"{a}-{b} class {c}" for a, b, c in fares],
     )
-    network.inputs, network.notes = words.inputs, words.notes
+    network.inputs = words.inputs
+    network.notes = words.notes
     return network

@@ -20,7 +20,8 @@ from ptc_teach.revenue.trial import Score, Trial
 
 GROWTH = 16  # from round to round, so that the early ones add a fifteenth to the work
 SHORT_SLOTS = 250_000  # with no time limit, so many streams times periods go in one round
-LONG_STREAM, GRACE_SECONDS = 10_000, 1.0
+LONG_STREAM = 10_000
+GRACE_SECONDS = 1.0
 
 
 class Round(NamedTuple):
@@ -42,8 +43,11 @@ class Rounds:
         executor: Executor | None,
         clock: Clock,
     ) -> None:
-        self.policies, self.deal, self.clock = policies, deal, clock
-        self.executor, (self.top, self.ceiling) = executor_of(executor), ceiling
+        self.policies = policies
+        self.deal = deal
+        self.clock = clock
+        self.executor = executor_of(executor)
+        (self.top, self.ceiling) = ceiling
         if self.top in policies:
             raise InputError(f"The table has a row '{self.top}'. Give that policy another name.")
         self.floor, *self.others = policies
@@ -73,7 +77,8 @@ class Rounds:
         return {name: scores[name] for name in [*self.policies, self.top] if name in scores}
 
     def _play(self, streams: int, size: int) -> None:
-        clock, started = self.clock, self.clock.elapsed
+        clock = self.clock
+        started = self.clock.elapsed
         trial = self._open(size, clock.overtime(GRACE_SECONDS))
         # Until its speed is known, a policy leaves half of the time to the others.
         racing = self._race(trial, self.others, 0.5 if len(self.others) > 1 else 1.0)
@@ -82,7 +87,8 @@ class Rounds:
         while size < streams and (racing or not self.others):
             if not (size := next_size(rounds, streams, clock.remaining)):
                 return
-            started, trial = clock.elapsed, self._open(size, clock)
+            started = clock.elapsed
+            trial = self._open(size, clock)
             racing = self._race(trial, racing, 1.0)
             rounds.append(Round(size, clock.elapsed - started))
         self._race(trial, slow, 1.0)  # time is left, so they may try again
@@ -99,7 +105,8 @@ class Rounds:
 
     def _race(self, trial: Trial, names: list[str], share: float) -> list[str]:
         """Score these policies, each within a share of the time left. Returns those that end."""
-        size, deadline = len(trial.streams), Deadline(self.clock)
+        size = len(trial.streams)
+        deadline = Deadline(self.clock)
         tasks = [(trial, self.policies[n], deadline, share, self.memories[n]) for n in names]
         if self.executor is not None:
             self.clock.check()

@@ -38,7 +38,8 @@ def best_sales(
     Each variable is a share of what its product could sell alone, and each row reads "<= 1". One
     product alone is a solution, so no cost is above the optimum, and no rounding error can hide it.
     """
-    most, row_units = most_sold(usage, limits, demand), np.where(limits > 0, limits, 1.0)
+    most = most_sold(usage, limits, demand)
+    row_units = np.where(limits > 0, limits, 1.0)
     unit = scip.unit_of((fares * most).tolist()) / LARGEST_COST
     shares = usage * most / row_units[:, np.newaxis]
     lp = scip.new_lp("max")

@@ -15,7 +15,8 @@ from ptc_teach.revenue.book import Book, Memory, Policy, highest_costs
 from ptc_teach.revenue.demand import Streams, check_cells
 from ptc_teach.revenue.network import Network
 
-MOST_RESOLVES, MOST_PACKED = 1_000_000, 5_000_000
+MOST_RESOLVES = 1_000_000
+MOST_PACKED = 5_000_000
 FEW = 200  # with so few streams and re-solves, it pays to pack the requests into fewer slots
 Resolves = int | Iterable[int]
 
@@ -36,9 +37,11 @@ class ByFunction(Policy):
         self.accept = accept
 
     def cost(self, book: Book, modes: Ints) -> Floats:
-        network, costs = book.network, np.full(book.streams, np.inf)
+        network = book.network
+        costs = np.full(book.streams, np.inf)
         for k in book.clock.timed(np.flatnonzero((modes >= 0) & book.fits(modes))):
-            j, left = network.product_of[modes[k]], tuple(book.left[k].tolist())
+            j = network.product_of[modes[k]]
+            left = tuple(book.left[k].tolist())
             answer = self.accept(
                 Request(book.period, network.products[j], float(network.fares[j]), left)
             )
@@ -83,7 +86,8 @@ def slots(
     check_streams(network, streams)
     times = resolve_periods(resolves, network.periods)[::-1]
     fares = np.append(highest_costs(network.fares[network.product_of]), -np.inf)
-    menus, by_offer = _menus(network), _rules_by_offer(policy)
+    menus = _menus(network)
+    by_offer = _rules_by_offer(policy)
     policy.start(book)
     for period, requests in zip(streams.period.tolist(), streams.requests, strict=True):
         book.period = period
@@ -116,11 +120,13 @@ def _answer(book: Book, policy: Policy, requests: Ints, fares: Floats, menus: li
     sale = np.where((fares.take(requests) >= cost) & book.fits(requests), requests, -1)
     for menu in menus:  # a flexible product goes the cheapest way, and in a tie the emptiest
         modes = menu.take(requests)
-        best, cost = np.where(sale >= 0, cost, np.inf), policy.cost(book, modes)
+        best = np.where(sale >= 0, cost, np.inf)
+        cost = policy.cost(book, modes)
         tied = np.isclose(cost, best, atol=0)
         preferred = np.where(tied, _room(book, modes) > _room(book, sale), cost < best)
         better = (fares.take(modes) >= cost) & book.fits(modes) & preferred
-        sale, cost = np.where(better, modes, sale), np.where(better, cost, best)
+        sale = np.where(better, modes, sale)
+        cost = np.where(better, cost, best)
     return sale
 
 
@@ -149,7 +155,8 @@ def simulate(
     memory: Memory | None = None,
 ) -> Outcome:
     """Run a copy of the policy. Raises ``TimeoutError`` if the clock runs out."""
-    book, policy = Book(network, len(streams), seed), copy.copy(policy)
+    book = Book(network, len(streams), seed)
+    policy = copy.copy(policy)
     book.clock, book.memory = clock or book.clock, memory or book.memory
     book.clock.check()
     is_steady = vars(type(policy)).get("_is_steady") and network.customers is None
@@ -166,7 +173,8 @@ def simulate(
 
 def _sell(book: Book, policy: Policy, streams: Streams, resolves: Resolves) -> Outcome:
     network = book.network
-    fares, seats = np.append(network.fares[network.product_of], 0.0), np.append(network.seats, 0.0)
+    fares = np.append(network.fares[network.product_of], 0.0)
+    seats = np.append(network.seats, 0.0)
     outcome = Outcome(np.empty(streams.requests.shape, np.int32), *np.zeros((2, len(streams))))
     for slot, (_, sale) in enumerate(slots(book, policy, streams, resolves)):
         outcome.sales[slot] = sale

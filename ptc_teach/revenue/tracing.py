@@ -42,15 +42,21 @@ def trace(
     drawn = stream if isinstance(stream, Streams) else draw(network, 1, stream)
     size = int((drawn.requests[:, 0] >= 0).sum()) * len(network.usage)
     at_most("The number of requests times products", size, MOST_COSTS, "Trace a smaller network.")
-    book, rule, rows, revenue = Book(network, 1, 1), copy.copy(policy_of(policy)), [], 0.0
-    products, modes = range(len(network.fares)), np.arange(len(network.usage))[:, np.newaxis]
+    book = Book(network, 1, 1)
+    rule = copy.copy(policy_of(policy))
+    rows = []
+    revenue = 0.0
+    products = range(len(network.fares))
+    modes = np.arange(len(network.usage))[:, np.newaxis]
     asks = not isinstance(rule, ByFunction)  # a user's function may keep a count of its calls
     for requests, sale in slots(book, rule, drawn.part(slice(1)), resolves):
-        j, sold = int(requests[0]), int(sale[0])
+        j = int(requests[0])
+        sold = int(sale[0])
         if j < 0:
             continue
         costs = np.array([np.ravel(rule.cost(book, m))[0] if asks else np.inf for m in modes])
-        limits, fare = tuple(rule.room(book, k) for k in products), float(network.fares[j])
+        limits = tuple(rule.room(book, k) for k in products)
+        fare = float(network.fares[j])
         fitting = costs[(network.product_of == j) & book.available()[0]]
         reason = _reason(book, j, sold >= 0, fitting, limits[j] is not None)
         revenue += fare * (sold >= 0)

@@ -66,7 +66,8 @@ class Trial:
 
     def hindsight(self, clock: Clock | None = None) -> Score:
         model = DLP(authorised(self.network, self.overbooking), clock)
-        products, (slots, count) = len(self.network.fares), self.streams.requests.shape
+        products = len(self.network.fares)
+        (slots, count) = self.streams.requests.shape
         revenue, seats = np.zeros((2, count))
         for block in blocks(count, slots + products, model.clock):
             totals = self.streams.part(block).totals(products)
@@ -76,10 +77,13 @@ class Trial:
     def score(
         self, policy: Policy, limit: Clock | float | None = None, memory: Memory | None = None
     ) -> Score:
-        network, streams, clock = self.network, self.streams, Clock.of(limit)
+        network = self.network
+        streams = self.streams
+        clock = Clock.of(limit)
         on_sale = authorised(network, self.overbooking)
         outcome = simulate(on_sale, policy, streams, self.resolves, self.seed, clock, memory)
-        seats, by_slot = np.append(network.seats, 0), np.zeros(len(streams.period))
+        seats = np.append(network.seats, 0)
+        by_slot = np.zeros(len(streams.period))
         for block in blocks(len(by_slot), len(streams), clock):
             by_slot[block] = seats[outcome.sales[block]].mean(axis=1)
         curve = np.bincount(streams.period, by_slot, network.periods).astype(float)
@@ -90,12 +94,14 @@ class Trial:
 
     def _show_up(self, sales: Ints, chance: float, clock: Clock) -> tuple[Floats, Floats]:
         """By stream, the seats that are claimed and those that are lacking. It alters ``sales``."""
-        network, (slots, count) = self.network, sales.shape
+        network = self.network
+        (slots, count) = sales.shape
         # Whether a customer shows is drawn for the request, so it is the same under every policy.
         random = np.random.default_rng([self.seed, 2])
         for block in blocks(slots, count, clock):
             sales[block][random.random(sales[block].shape) >= chance] = -1
-        shown, usage = Streams(sales, self.streams.period), network.usage.astype(float)
+        shown = Streams(sales, self.streams.period)
+        usage = network.usage.astype(float)
         present, short = np.zeros((2, count))
         for block in blocks(count, slots + len(usage), clock):
             bookings = shown.part(block).totals(len(usage))

@@ -33,8 +33,11 @@ def _swap(rules: Rules, offer: Offer, chosen: Ints, clock: Clock) -> None:
     """``chosen`` has a row of events for each tourist, padded with -1."""
     values = np.append(rules.region.values * offer.factor, 0.0)
     types = np.append(rules.region.type_of, -1)[chosen]
-    (low, high), random = offer.band, np.random.default_rng(0)
-    prices, noise, idle = values[chosen].sum(axis=1), 1e-9 * high, 0
+    (low, high) = offer.band
+    random = np.random.default_rng(0)
+    prices = values[chosen].sum(axis=1)
+    noise = 1e-9 * high
+    idle = 0
 
     def miss(price: np.ndarray) -> np.ndarray:
         return np.asarray(np.abs(price - np.clip(price, low, high)))
@@ -55,7 +58,9 @@ def _swap(rules: Rules, offer: Offer, chosen: Ints, clock: Clock) -> None:
         idle += 1
         if len(others) and worse.min() <= noise:  # a swap that only passes the miss on is allowed
             k = random.choice(np.flatnonzero(worse <= worse.min() + noise))
-            j, b = others[k], slots[k]
-            chosen[i, a], chosen[j, b] = chosen[j, b], mine
+            j = others[k]
+            b = slots[k]
+            chosen[i, a] = chosen[j, b]
+            chosen[j, b] = mine
             prices[[i, j]] += shift[k], -shift[k]
             idle = 0 if worse[k] < -noise else idle

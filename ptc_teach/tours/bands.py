@@ -34,7 +34,8 @@ class BandSearch:
         clock: Clock | None = None,
     ) -> None:
         self._clock = clock or Clock()
-        self._rules, self._margins = rules, margins.tolist()
+        self._rules = rules
+        self._margins = margins.tolist()
         self._items = [
             (e, least, most, e == order[t][-1])
             for t, least, most in offer.pattern
@@ -56,7 +57,8 @@ class BandSearch:
             if last_of_type:
                 table = np.repeat(table[:, :1], most + 1, axis=1)
                 table[:, :least] = -np.inf
-            after, table = table, table.copy()
+            after = table
+            table = table.copy()
             if (room := len(prices) - self._steps[e]) > 0:
                 taken = after[:, 1:, self._steps[e] :] + self._margins[e]
                 np.maximum(table[:, :-1, :room], taken, out=table[:, :-1, :room])
@@ -79,7 +81,8 @@ class BandSearch:
                     yield package
                 continue
             e, least, most, last_of_type = self._items[position]
-            after, moves = self._future[position + 1][band], []
+            after = self._future[position + 1][band]
+            moves = []
             for c, v, gained, events in (
                 (count, value, total, package),
                 (count + 1, value + self._steps[e], total + self._margins[e], [*package, e]),
@@ -94,7 +97,8 @@ class BandSearch:
 
 def dearest(rules: Rules, offer: Offer) -> float:
     """The highest sum of values that a package can have and some segment pay for."""
-    usable, values = rules.usable[offer.tier], rules.region.values
+    usable = rules.usable[offer.tier]
+    values = rules.region.values
     top = sum(np.sort(values[usable[t]])[-most:].sum() for t, _, most in offer.pattern)
     return min(float(top), rules.bands[-1][1] / offer.factor)
 

@@ -66,10 +66,12 @@ class BMP(TourFormulation):
 
     def price(self, duals: Floats) -> Iterator[Column]:
         """For each package type, the bunch with the largest total of value less dual."""
-        rules, size = self.rules, self.rules.group_size
+        rules = self.rules
+        size = self.rules.group_size
         best_bunch = mip.best_bunch if self.pricing == "mip" else sorting.best_bunch
         for offer in scip.pricing_clock().timed(rules.offers):
-            margins, overhead = rules.margins(offer, duals), rules.overhead(offer, duals)
+            margins = rules.margins(offer, duals)
+            overhead = rules.overhead(offer, duals)
             if bunch := best_bunch(rules, offer, margins, overhead, self.caps(offer) // size):
                 visits = [(e, y * size) for e, y in enumerate(bunch[0].tolist()) if y]
                 yield rules.column(offer, visits, bunch[1] * size)
@@ -89,7 +91,8 @@ class BMP(TourFormulation):
         return super().options | {"bunch_limit": self.bunch_limit, "pricing": self.pricing}
 
     def caps(self, offer: Offer) -> Ints:
-        places, size = self.rules.limits[offer.tier], self.rules.group_size
+        places = self.rules.limits[offer.tier]
+        size = self.rules.group_size
         caps: Ints = np.where(places >= size, self.bunch_limit or places, 0) // size * size
         return caps
 

@@ -86,7 +86,8 @@ class Bookings:
         """
         if amount("discount", discount) >= 1:
             raise InputError(f"discount is {discount}. Give a share below 1.")
-        network, limits = self.network, counts.CountsModel(self.rules).limits
+        network = self.network
+        limits = counts.CountsModel(self.rules).limits
         kind = np.array([self.rules.offers.index(sale.offer) for sale in self.catalogue])
         demand = network.demand() + 1e-12
         mean = np.bincount(kind, demand * network.fares)[kind] / np.bincount(kind, demand)[kind]
@@ -97,7 +98,8 @@ class Bookings:
             network.probabilities,
             products=network.products,
         )
-        late.seats, late.total_seats = network.seats, network.total_seats
+        late.seats = network.seats
+        late.total_seats = network.total_seats
         return late
 
     def compare(self, **options: Any) -> pd.DataFrame:
@@ -121,8 +123,10 @@ def _check_size(periods: float, events: int, packages: int) -> None:
 def ways_to_sell(region: Instance) -> pd.DataFrame:
     """The ``revenue`` of the optimal plan, of a greedy catalogue, and of selling events singly."""
     region = region.replace(segments=None, scenarios=None)
-    plan, rules = solve(region), Rules(region)
-    left, sales = rules.limits.copy(), list[Sale]()
+    plan = solve(region)
+    rules = Rules(region)
+    left = rules.limits.copy()
+    sales = list[Sale]()
     while offers := (rest := rules.within(left, rules.buyers)).offers:
         order = sorting.ranked(rest.usable[0], region.values)
         dearest = [

@@ -10,7 +10,9 @@ from ptc_teach.tours.rules import Offer, Rules
 
 def check_visits(rules: Rules, offer: Offer, column: Column, caps: Ints, noun: str) -> None:
     """Raise ``InputError`` unless the visits fit the caps, the offer's pattern and its band."""
-    region, visits, tourists = rules.region, rules.visits(column), column.data
+    region = rules.region
+    visits = rules.visits(column)
+    tourists = column.data
     if not isinstance(tourists, int) or tourists < 1:
         raise InputError("A column is for one tourist or more. Make it with .column(...).")
     if not visits:

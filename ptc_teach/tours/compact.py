@@ -44,7 +44,8 @@ class CompactModel:
         self, rules: Rules, clock: Clock, stock: Sequence[Sale] | None = None, lot: float = 1
     ) -> None:
         self.lot = lot
-        self.rules, self.model = rules, scip.new_model(light=not rules.segments)
+        self.rules = rules
+        self.model = scip.new_model(light=not rules.segments)
         self.unit = scip.objective_unit(rules.worths)
         self.offers = [offer for offer in rules.offers if stock is None or offer.tier]
         self.tourists: list[Any] = []
@@ -61,7 +62,8 @@ class CompactModel:
         self.model.setMaximize()
 
     def _add_offer(self, offer: Offer, clock: Clock) -> None:
-        rules, share = self.rules, offer.weight / self.unit
+        rules = self.rules
+        share = offer.weight / self.unit
         n = self.model.addVar(
             vtype="I" if self.lot == 1 else "C", obj=-share * rules.inconvenience_cost
         )
@@ -99,7 +101,8 @@ class CompactModel:
 
     def add_cut(self, offer: Offer, gains: Floats, most: float) -> None:
         """Say that no package of this offer has more than ``most`` in total of these gains."""
-        position, unit = self.offers.index(offer), scip.unit_of(self.rules.worths)
+        position = self.offers.index(offer)
+        unit = scip.unit_of(self.rules.worths)
         total = quicksum(gains[e] / unit * y for e, y in self.visits[position].items())
         self.model.addCons(total <= most / unit * self.tourists[position])
 
@@ -108,7 +111,8 @@ class CompactModel:
 
         Making the visits whole may fix the counts in the model, which is then of no further use.
         """
-        model, seller = self.model, Seller(self.rules)
+        model = self.model
+        seller = Seller(self.rules)
         if not model.getNSols():
             return seller
         bunches, whole = self._rounded()
@@ -126,7 +130,8 @@ class CompactModel:
 
     def _rounded(self) -> tuple[list[Bunch], bool]:
         """The solution's bunches, and whether its visits were whole."""
-        bunches, whole = [], True
+        bunches = []
+        whole = True
         for offer, n, visits in zip(self.offers, self.tourists, self.visits, strict=True):
             flows = np.zeros(len(self.rules.values))
             if tourists := round(self.model.getVal(n) * self.lot):
@@ -138,7 +143,8 @@ class CompactModel:
 
 def solve(rules: Rules, clock: Clock) -> Result:
     """The optimum for rules without segments or, at the time limit, the best plan so far."""
-    greedy, bound = Seller(rules).fill(clock), rules.ceiling
+    greedy = Seller(rules).fill(clock)
+    bound = rules.ceiling
     sales = greedy.sales()
     clock.report(f"best {greedy.revenue:,.0f}; searching the compact model")
     # In a crowd, branching gets nowhere, and rounding the LP loses next to nothing.

@@ -33,7 +33,8 @@ class CountsModel:
     """The cuts found so far, and the LP and the MIP over them. Values are in ``unit``s."""
 
     def __init__(self, rules: Rules) -> None:
-        self.rules, first = rules, rules.offers[0]
+        self.rules = rules
+        first = rules.offers[0]
         self.unit = scip.unit_of(rules.worths) / 32
         values = rules.region.values * first.weight * first.factor / self.unit
         self.overhead = first.weight * rules.inconvenience_cost / self.unit
@@ -55,7 +56,8 @@ class CountsModel:
 
     def evaluate(self, counts: Floats) -> tuple[float, bool]:
         """The revenue at these counts, and whether they gave a cut that was not yet known."""
-        revenue, before = -self.overhead * counts.sum(), len(self.cuts)
+        revenue = -self.overhead * counts.sum()
+        before = len(self.cuts)
         for t, kind in enumerate(self.types):
             cut = kind.cut(counts)
             revenue += cut.slope @ counts + cut.constant
@@ -69,7 +71,8 @@ class CountsModel:
 
         Raises ``TimeoutError`` or ``SolverError`` if it cannot solve the LP.
         """
-        size, lp = len(self.rules.offers), scip.new_lp("max")
+        size = len(self.rules.offers)
+        lp = scip.new_lp("max")
         lp.addCols(
             [[]] * (size + len(self.types)), [-self.overhead] * size + [1.0] * len(self.types)
         )
@@ -82,7 +85,8 @@ class CountsModel:
             bound = scip.solve_lp(lp, clock, dual=True)
             if not lp.isOptimal():
                 raise scip.SolverError.about("the LP on the package counts")
-            counts, self._row_duals = np.array(lp.getPrimal()[:size]), lp.getDual()
+            counts = np.array(lp.getPrimal()[:size])
+            self._row_duals = lp.getDual()
             revenue, new = self.evaluate(counts)
             self.relaxed = not new or revenue >= bound * (1 - 1e-13)
             if self.relaxed or clock.expired:
@@ -90,7 +94,8 @@ class CountsModel:
 
     def duals(self) -> Floats:
         """After ``relax``: optimal duals of the events' rows in the full master."""
-        duals, weights = np.zeros(len(self.rules.values)), iter(self._row_duals)
+        duals = np.zeros(len(self.rules.values))
+        weights = iter(self._row_duals)
         for (t, k, _, _), weight in zip(self.limits, weights, strict=False):
             duals[self.types[t].events] += weight * self.types[t].in_limit(k)
         for (t, cut), weight in zip(self.cuts, weights, strict=False):
@@ -131,7 +136,8 @@ class CountsModel:
         return centre + np.array(step), base + scip.dual_bound(model), finished
 
     def sales(self, counts: Ints) -> list[Sale]:
-        shares, sales = [kind.visits(counts) for kind in self.types], []
+        shares = [kind.visits(counts) for kind in self.types]
+        sales = []
         for p in np.flatnonzero(counts).tolist():
             visits = np.zeros(len(self.rules.values), np.int64)
             for kind, share in zip(self.types, shares, strict=True):
@@ -143,7 +149,9 @@ class CountsModel:
 def solve(rules: Rules, clock: Clock) -> Result:
     """The optimum or, at the time limit, the best plan so far."""
     model = CountsModel(rules)
-    best, bound, proven = np.zeros(len(rules.offers), np.int64), np.inf, False
+    best = np.zeros(len(rules.offers), np.int64)
+    bound = np.inf
+    proven = False
     with clock.within_limit(), scip.failure_noted(clock):
         relaxed, bound = model.relax(clock)
         best = model.round_down(relaxed)
@@ -154,10 +162,12 @@ def solve(rules: Rules, clock: Clock) -> Result:
             bound = min(bound, promised)
             found, new = model.evaluate(counts.astype(float))
             if not model.feasible(counts):  # by SCIP's tolerance: one tourist fewer of each type
-                counts, finished = np.maximum(counts - 1, 0), False
+                counts = np.maximum(counts - 1, 0)
+                finished = False
                 found = model.evaluate(counts.astype(float))[0] if model.feasible(counts) else 0.0
             if found > revenue and model.feasible(counts):
-                best, revenue = counts, found
+                best = counts
+                revenue = found
             elif not finished:
                 break
             # With no new cut, the MIP valued its own optimum truly.
@@ -165,7 +175,8 @@ def solve(rules: Rules, clock: Clock) -> Result:
     if proven:
         sales = model.sales(best)
         return Result(sales, rules.revenue(sales))
-    greedy, revenue = Seller(rules).fill(clock), model.evaluate(best.astype(float))[0]
+    greedy = Seller(rules).fill(clock)
+    revenue = model.evaluate(best.astype(float))[0]
     sales = greedy.sales() if greedy.revenue > revenue * model.unit else model.sales(best)
     return Result(sales, float(bound * model.unit))
 

@@ -33,7 +33,9 @@ def thesis_table(
         After Ctrl-C it holds the rows that were finished.
     """
     listed = [regions] if isinstance(regions, Instance) else list(regions)
-    rows, methods, clock = [], list(methods), Clock()
+    rows = []
+    methods = list(methods)
+    clock = Clock()
 
     def plan(region: Instance, method: str) -> Plan:
         limit: Any = clock.part(most=Clock(time_limit).limit)
@@ -51,7 +53,8 @@ def thesis_table(
 
 def _row(plan: Plan, best: Plan) -> dict[str, object]:
     assert plan.run is not None
-    last, oacv = plan.run.steps[-1], plan.rules.ceiling
+    last = plan.run.steps[-1]
+    oacv = plan.rules.ceiling
     lrmp = float("nan") if plan.lp_value is None else plan.lp_value
     optimum = max(best.revenue, plan.revenue)
     tourists = plan.packages.groupby("package")["quantity"].sum()

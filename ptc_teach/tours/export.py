@@ -17,7 +17,8 @@ TIERS = "A package sells in the scenario named beside it and in all scenarios wi
 
 def plan_tables(plan: Plan, seconds: float = ANALYSIS_SECONDS) -> dict[str, pd.DataFrame]:
     """The sheets of the workbook, which the report shows too. Two analyses share the seconds."""
-    rules, each = plan.rules, min(seconds, ANALYSIS_SECONDS) / 2
+    rules = plan.rules
+    each = min(seconds, ANALYSIS_SECONDS) / 2
     summary = [
         ("region", plan.region.name),
         ("expected revenue" if rules.tiers else "revenue", plan.revenue),
@@ -47,7 +48,8 @@ def plan_tables(plan: Plan, seconds: float = ANALYSIS_SECONDS) -> dict[str, pd.D
 
 def package_table(plan: Plan) -> pd.DataFrame:
     """The packages, with a ``revenue`` column that adds up to the plan's."""
-    table, rules = plan.listing(), plan.rules
+    table = plan.listing()
+    rules = plan.rules
     revenue = [float(f"{rules.revenue([plan.sales[k]]):.14g}") for k in table.index]
     return table.assign(revenue=revenue)
 

@@ -68,7 +68,8 @@ class TourFormulation:
     @cached_property
     def _bound_data(self) -> tuple[Floats, float, dict[str, float], float]:
         """With the most tourists that each offer can take, and that all can take together."""
-        rules, crowds = self.rules, {}
+        rules = self.rules
+        crowds = {}
         places = [np.bincount(rules.region.type_of, limits).tolist() for limits in rules.limits]
         for offer in rules.offers:
             mine = places[offer.tier]
@@ -92,7 +93,8 @@ class TourFormulation:
 
     def sales(self, quantities: Iterable[tuple[Column, int]]) -> list[Sale]:
         """The real packages in whole quantities of columns."""
-        sales, type_of = [], self.rules.region.type_of
+        sales = []
+        type_of = self.rules.region.type_of
         for column, times in quantities:
             offer = self.offer(column.source)
             if column.data == 1:
@@ -136,7 +138,8 @@ class TourFormulation:
         )
 
     def describe(self, column: Column) -> str:
-        names, visits = self.rules.region.event_names, self.rules.visits(column)
+        names = self.rules.region.event_names
+        visits = self.rules.visits(column)
         if column.data == 1:
             return " + ".join(names[e] for e, _ in visits)
         return f"{column.data} tourists over {len(visits)} events"
@@ -186,7 +189,8 @@ class TourFormulation:
         return column
 
     def sources(self) -> dict[str, str]:
-        types, rules = self.rules.region.type_names, {}
+        types = self.rules.region.type_names
+        rules = {}
         for offer in self.rules.offers:
             parts = [f"{span(least, most)} {types[t]}" for t, least, most in offer.pattern]
             band = "" if offer.segment is None else ", priced {:g} to {:g}".format(*offer.band)
@@ -194,8 +198,10 @@ class TourFormulation:
         return rules
 
     def choices(self, source: str, duals: Floats) -> list[Choice]:
-        region, offer = self.rules.region, self.offer(source)
-        margins, caps = self.rules.margins(offer, duals).tolist(), self.caps(offer).tolist()
+        region = self.rules.region
+        offer = self.offer(source)
+        margins = self.rules.margins(offer, duals).tolist()
+        caps = self.caps(offer).tolist()
         return [
             Choice(region.event_names[e], region.type_names[t], margins[e], caps[e])
             for t, _, _ in offer.pattern
@@ -220,7 +226,8 @@ class TourFormulation:
         return {names[e]: y for e, y in self.rules.visits(column)} | {TOURISTS: column.data}
 
     def check(self, column: Column) -> None:
-        rules, offer = self.rules, self.offer(column.source)
+        rules = self.rules
+        offer = self.offer(column.source)
         check_visits(rules, offer, column, self.caps(offer), self.nouns[0])
         right = rules.column(offer, rules.visits(column), column.data)
         if self._prices_its_own_way and column[:2] != right[:2]:
@@ -253,9 +260,11 @@ class TourFormulation:
                 f"{type(self).__name__} has added this row. To change it, give the class its own "
                 "`parameters` and `changed`."
             )
-        name, position = "events", row % len(rules.values)
+        name = "events"
+        position = row % len(rules.values)
         if row >= rules.limits.size:
-            name, position = "segments", row - rules.limits.size
+            name = "segments"
+            position = row - rules.limits.size
         table = rules.region.tables[name]
         for column in ["capacity", "demand"] if parameter == "places" else [parameter]:
             table[column] = np.where(table.index == position, value, table[column])
@@ -285,8 +294,10 @@ class TourFormulation:
 
         Pricing is asked at duals that favour the column's own events and no others.
         """
-        rules, visits = self.rules, self.rules.visits(plain)
-        duals, much = np.zeros(self._row_count), 4 * max(rules.values) or 1.0
+        rules = self.rules
+        visits = self.rules.visits(plain)
+        duals = np.zeros(self._row_count)
+        much = 4 * max(rules.values) or 1.0
         last_tier = duals[rules.limits.size - len(rules.values) : rules.limits.size]
         last_tier[:] = much
         last_tier[[e for e, _ in visits]] = -much

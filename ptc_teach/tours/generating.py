@@ -10,7 +10,10 @@ from ptc_teach.common.errors import InputError, at_most, whole
 from ptc_teach.common.labels import aligned, in_one_order, labels_of
 from ptc_teach.tours.instance import Instance
 
-MOST_EVENTS, MOST_TYPES, MOST_PACKAGE_TYPES, MOST_COUNTS = 1_000_000, 1000, 10_000, 1_000_000
+MOST_EVENTS = 1_000_000
+MOST_TYPES = 1000
+MOST_PACKAGE_TYPES = 10_000
+MOST_COUNTS = 1_000_000
 
 
 def generate(
@@ -32,7 +35,8 @@ def generate(
     seed = whole("seed", seed, least=0)
     if events < event_types:
         raise InputError(f"{events} events cannot have {event_types} types. Ask for more events.")
-    figures, layout = np.random.default_rng([seed, 0]), np.random.default_rng([seed, 1])
+    figures = np.random.default_rng([seed, 0])
+    layout = np.random.default_rng([seed, 1])
     types = layout.integers(event_types, size=events)
     types[layout.permutation(events)[:event_types]] = range(event_types)  # no type is empty
     table = pd.DataFrame(
@@ -61,7 +65,8 @@ def _patterns(random: np.random.Generator, sizes: Ints, count: int) -> list[list
     most = np.minimum(sizes, 3 if len(sizes) <= 3 else 2)
     totals = {min(n, int(most.sum())) for n in ((3, 4) if len(sizes) <= 3 else (len(sizes),))}
     patterns: list[list[int]] = []
-    known, repeats = set[tuple[int, ...]](), 0
+    known = set[tuple[int, ...]]()
+    repeats = 0
     while len(patterns) < count:
         pattern = random.integers(most + 1).tolist()
         if len(sizes) > 12:  # a lucky draw would take too long: deal the visits out instead

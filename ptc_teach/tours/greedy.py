@@ -27,7 +27,8 @@ class Seller:
     """Sells bunches from the places left, and never more. It knows nothing of price bands."""
 
     def __init__(self, rules: Rules) -> None:
-        self.rules, self.left = rules, rules.limits.copy()
+        self.rules = rules
+        self.left = rules.limits.copy()
         self.sold: list[Bunch] = []
         self._no_duals = np.zeros(len(rules.rhs))
 
@@ -39,7 +40,8 @@ class Seller:
         return [sale for bunch in self.sold for sale in sales_of(self.rules, *bunch)]
 
     def earnings(self, bunch: Bunch) -> float:
-        offer, rules = bunch.offer, self.rules
+        offer = bunch.offer
+        rules = self.rules
         takings = offer.factor * float(rules.region.values @ bunch.visits)
         return offer.weight * (takings - rules.inconvenience_cost * bunch.tourists)
 
@@ -119,7 +121,8 @@ def _to_segments(rules: Rules, sales: list[Sale]) -> list[Sale]:
     offers: dict[tuple[int, int], list[Offer]] = {}
     for offer in rules.offers:
         offers.setdefault((offer.package, offer.tier), []).append(offer)
-    buyers, kept = rules.buyers.tolist(), []
+    buyers = rules.buyers.tolist()
+    kept = []
     for (sold, events, quantity), price in zip(sales, rules.prices(sales).tolist(), strict=True):
         unsold = quantity
         for k, offer in enumerate(offers[sold.package, sold.tier]):

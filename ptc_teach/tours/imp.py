@@ -49,7 +49,8 @@ class IMP(TourFormulation):
 
     def price(self, duals: Floats) -> Iterator[Column]:
         """For each package type, the events of each type with the largest value less dual."""
-        rules, clock = self.rules, scip.pricing_clock()
+        rules = self.rules
+        clock = scip.pricing_clock()
         sorted_for = tabled_for = None
         for offer in clock.timed(rules.offers):
             if sorted_for != (offer.tier, offer.factor):  # neighbours often share their margins
@@ -77,7 +78,8 @@ class IMP(TourFormulation):
 
     @cached_property
     def _needs_mip(self) -> set[str]:
-        rules, clock = self.rules, scip.pricing_clock()
+        rules = self.rules
+        clock = scip.pricing_clock()
         banded = clock.timed(rules.offers if rules.segments else [])
         return {offer.name for offer in banded if not bands.solvable(rules, offer, self._step)}
 

@@ -32,7 +32,8 @@ def place_values(plan: Plan, time_limit: float | None = 10) -> pd.DataFrame:
         above 300 events. At a kink the dual may promise more than the place brings. With
         scenarios, the place is added in all of them.
     """
-    rules, clock = plan.rules, Clock.of(time_limit)
+    rules = plan.rules
+    clock = Clock.of(time_limit)
     exact = np.full(len(rules.values), np.nan)
     with clock.sheltered(), clock.progress("Valuing extra places"):
         duals = final_duals(rules, clock.part(0.5))
@@ -41,7 +42,8 @@ def place_values(plan: Plan, time_limit: float | None = 10) -> pd.DataFrame:
         with clock.interruptible():
             if len(exact) <= MOST_RESOLVED:
                 _resolve(plan, np.argsort(-estimates, kind="stable").tolist(), exact, clock)
-    events, scenarios = plan.region.events, plan.region.scenarios
+    events = plan.region.events
+    scenarios = plan.region.scenarios
     demand = events["demand"] * (1 if scenarios is None else scenarios["demand_factor"].max())
     room = np.floor(snapped(events["capacity"])) - np.floor(snapped(demand))
     return plan.events[["event", "type", "available"]].assign(
@@ -104,7 +106,8 @@ def unused(plan: Plan, time_limit: float | None = 10) -> pd.DataFrame:
 
 def _spare(plan: Plan) -> list[tuple[str, str, int, float, str]]:
     rows = []
-    region, events = plan.region, plan.events
+    region = plan.region
+    events = plan.events
     sold = Counter[int]()
     for offer, _, quantity in plan.sales:
         sold[offer.package] += quantity
@@ -113,7 +116,8 @@ def _spare(plan: Plan) -> list[tuple[str, str, int, float, str]]:
     spare = events["unused"].to_numpy()
     free = np.bincount(region.type_of, spare >= plan.rules.group_size)
     by_type = [_why_spare(plan, t, free) for t in range(len(region.type_names))]
-    used, types = events["used"].tolist(), region.type_of.tolist()
+    used = events["used"].tolist()
+    types = region.type_of.tolist()
     for e in np.flatnonzero(spare).tolist():
         if spare[e] < plan.rules.group_size:
             why = f"The places left are too few for a group of {plan.rules.group_size}."
@@ -152,8 +156,10 @@ def _why_spare(plan: Plan, t: int, free: np.ndarray) -> str:
 
 def _best_reduced_costs(rules: Rules, clock: Clock) -> dict[int, float] | None:
     """By package type, at the final duals. None if time runs out."""
-    duals, pricing_clock = final_duals(rules, clock), clock.overtime(SECONDS)
-    model, best = IMP(rules.region).under(rules), dict[int, float]()
+    duals = final_duals(rules, clock)
+    pricing_clock = clock.overtime(SECONDS)
+    model = IMP(rules.region).under(rules)
+    best = dict[int, float]()
     if np.isnan(duals).any():
         return None
     with pricing_clock.within_limit(), scip.pricing_within(pricing_clock):
@@ -165,7 +171,8 @@ def _best_reduced_costs(rules: Rules, clock: Clock) -> dict[int, float] | None:
 
 
 def _unsold(plan: Plan, clock: Clock) -> list[tuple[str, str]]:
-    rules, region = plan.rules, plan.region
+    rules = plan.rules
+    region = plan.region
     idle = sorted(set(range(len(region.package_names))) - {s.offer.package for s in plan.sales})
     best = _best_reduced_costs(rules, clock) if idle else {}
     possible = {offer.package for offer in rules.in_groups().offers}

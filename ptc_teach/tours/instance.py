@@ -183,7 +183,8 @@ class Instance:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance):
             return NotImplemented
-        mine, theirs = self.tables, other.tables
+        mine = self.tables
+        theirs = other.tables
         return mine.keys() == theirs.keys() and all(mine[t].equals(theirs[t]) for t in mine)
 
     def __hash__(self) -> int:

@@ -54,7 +54,8 @@ def load(
     50t6: 50 events of 6 types, 5 package types
     """
     path = bundled.locate(source, "tours")
-    whole, sheets = path, sheets_in(path, encoding)
+    whole = path
+    sheets = sheets_in(path, encoding)
     names = [EVENTS.name, *EVENTS.titles]
     if path.suffix.lower() in TEXT_SUFFIXES and key(path.stem) in [*names, *Tables._fields]:
         whole = path.parent  # one table of a folder stands for the folder

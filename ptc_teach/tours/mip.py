@@ -61,8 +61,10 @@ def add_bunch(
 
 def best_package(rules: Rules, offer: Offer, margins: Floats) -> list[int] | None:
     """IMP's pricing problem as a MIP."""
-    model, clock = scip.new_model(light=True), scip.pricing_clock()
-    once, gains = np.ones(len(margins), np.int64), margins / _unit(rules)
+    model = scip.new_model(light=True)
+    clock = scip.pricing_clock()
+    once = np.ones(len(margins), np.int64)
+    gains = margins / _unit(rules)
     visits = add_bunch(model, rules, offer, once, 1, "B", gains=gains, clock=clock)
     model.setMaximize()
     while scip.solve_pricing(model):
@@ -79,7 +81,9 @@ def best_bunch(
     rules: Rules, offer: Offer, margins: Floats, overhead: float, caps: Ints
 ) -> tuple[Ints, int] | None:
     """BMP's pricing problem as a MIP."""
-    model, clock, unit = scip.new_model(light=True), scip.pricing_clock(), _unit(rules)
+    model = scip.new_model(light=True)
+    clock = scip.pricing_clock()
+    unit = _unit(rules)
     tourists = model.addVar(vtype="I", lb=1, obj=-overhead / unit)
     visits = add_bunch(model, rules, offer, caps, tourists, "I", gains=margins / unit, clock=clock)
     model.setMaximize()

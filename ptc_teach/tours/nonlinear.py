@@ -27,14 +27,19 @@ class Attempt(NamedTuple):
 
 def solve_nonlinear(region: Instance, slots: int | None = None, time_limit: float = 10) -> Attempt:
     """Give each package type so many slots to fill and sell; by default, one for each event."""
-    rules, clock = Rules(region), Clock.of(time_limit)
+    rules = Rules(region)
+    clock = Clock.of(time_limit)
     if rules.tiers or rules.segments:
         raise InputError("The non-linear model has no segments or scenarios. Use ptc.solve.")
     slots = len(rules.values) if slots is None else whole("slots", slots)
     terms = slots * len(rules.offers) * len(rules.values)
     at_most("Slots times package types times events", terms, MOST_TERMS, "Give fewer slots.")
-    model, unit = scip.new_model(), scip.objective_unit(rules.worths)
-    best, bound, finished, variables = 0.0, rules.ceiling, False, 0
+    model = scip.new_model()
+    unit = scip.objective_unit(rules.worths)
+    best = 0.0
+    bound = rules.ceiling
+    finished = False
+    variables = 0
     with clock.progress("Non-linear model"), clock.within_limit():
         _build(model, rules, slots, unit, clock)
         variables = model.getNVars() - 1
@@ -45,8 +50,10 @@ def solve_nonlinear(region: Instance, slots: int | None = None, time_limit: floa
 
 
 def _build(model: Any, rules: Rules, slots: int, unit: float, clock: Clock) -> None:
-    places, count = rules.region.available, len(rules.values)
-    once, no_gains = np.ones(count, np.int64), np.zeros(count)
+    places = rules.region.available
+    count = len(rules.values)
+    once = np.ones(count, np.int64)
+    no_gains = np.zeros(count)
     visits: list[list[object]] = [[] for _ in rules.values]
     takings = []
     for offer in rules.offers * slots:

@@ -51,15 +51,18 @@ class Plan(RevenueResult):
 
     @staticmethod
     def of(rules: Rules, method: str, sales: Iterable[Sale], bound: float) -> "Plan":
-        offers, merged = {offer.name: offer for offer in rules.offers}, dict[object, Sale]()
+        offers = {offer.name: offer for offer in rules.offers}
+        merged = dict[object, Sale]()
         for sale in sales:
-            offer, name = offers[sale.offer.name], (sale.offer.name, sale.events)
+            offer = offers[sale.offer.name]
+            name = (sale.offer.name, sale.events)
             before = merged[name].quantity if name in merged else 0
             as_it_is = not before and sale.offer == offer
             merged[name] = sale if as_it_is else Sale(offer, sale.events, before + sale.quantity)
         listed = [sale for sale in merged.values() if sale.quantity]
         listed.sort(key=lambda sale: (sale.offer.tier, sale.offer.package, -sale.quantity))
-        revenue, bound = rules.revenue(listed), min(bound, rules.ceiling)
+        revenue = rules.revenue(listed)
+        bound = min(bound, rules.ceiling)
         proven = proves(rules, revenue, bound)
         status, bound = ("optimal", revenue) if proven else ("feasible", bound)
         return Plan(
@@ -136,7 +139,8 @@ def proves(rules: Rules, revenue: float, bound: float) -> bool:
 
 
 def _table(rules: Rules, sales: list[Sale]) -> pd.DataFrame:
-    region, names = rules.region, rules.region.event_names
+    region = rules.region
+    names = rules.region.event_names
     prices, which = np.unique(rules.prices(sales), return_inverse=True)
     table = pd.DataFrame(
         {

@@ -30,8 +30,10 @@ class EventType:
 
     def __init__(self, events: Ints, values: Floats, places: Ints, wants: Ints) -> None:
         self.events = events[np.argsort(-values[events], kind="stable")]
-        self.places, self.wants = places[self.events], wants
-        count, most = len(events), int(wants.max())
+        self.places = places[self.events]
+        self.wants = wants
+        count = len(events)
+        most = int(wants.max())
         self.reach: Ints = np.minimum(wants, np.arange(most + 1)[:, np.newaxis])
         # largest[k, j] is the position of the k-th largest in S_j, or ``count`` if there is none.
         by_size = np.append(np.argsort(self.places, kind="stable"), count)
@@ -46,7 +48,8 @@ class EventType:
         self.rest: Ints = np.vstack([total, total - removed[:-1], np.zeros_like(total)])
         drops = -np.diff(values[self.events], append=0.0)
         self._where = np.flatnonzero(drops)  # only these S_j count for the revenue
-        self._drops, self._rest = drops[self._where], self.rest[:, self._where]
+        self._drops = drops[self._where]
+        self._rest = self.rest[:, self._where]
 
     def cut(self, counts: Floats) -> Cut:
         """The plane that touches the revenue at these counts, and lies above it everywhere."""
@@ -84,7 +87,8 @@ class EventType:
         visits = np.zeros((len(counts), len(left)), np.int64)
         waiting = counts * (self.wants > 0)
         for p in np.flatnonzero(waiting):
-            tourists, waiting[p] = int(waiting[p]), 0
+            tourists = int(waiting[p])
+            waiting[p] = 0
             total = tourists * int(self.wants[p])
             # Taking whole events keeps the number of different packages small. If that leaves the
             # others stuck, take from the top of the fullest events, which never does (Ryser).

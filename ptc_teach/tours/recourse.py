@@ -22,14 +22,16 @@ def with_firm_tier_from(plan: list[Sale], rules: Rules, clock: Clock) -> Result:
     The compact model chooses the firm tier with the later ones in view, and gives the bound. The
     exact method then fills the places that are left.
     """
-    groups, size = rules.in_groups(), rules.group_size
+    groups = rules.in_groups()
+    size = rules.group_size
     firm = {(o.package, o.segment): o for o in groups.offers if o.tier == 0}
     stock = [
         Sale(firm[offer.package, offer.segment], events, quantity // size)
         for offer, events, quantity in plan
         if (offer.package, offer.segment) in firm
     ]
-    wanted, bound = [sale.quantity for sale in stock], groups.ceiling
+    wanted = [sale.quantity for sale in stock]
+    bound = groups.ceiling
     search = clock.part(0.6)
     with search.within_limit():
         if not too_large(groups):
@@ -52,7 +54,9 @@ def _as_far_as_they_fit(
     rules: Rules, stock: list[Sale], wanted: list[int]
 ) -> tuple[list[Sale], Rules]:
     """The firm tier, and the rules for the later tiers with the places and buyers left."""
-    places, buyers, sales = rules.limits[0].tolist(), rules.buyers.tolist(), []
+    places = rules.limits[0].tolist()
+    buyers = rules.buyers.tolist()
+    sales = []
     for (offer, events, most), quantity in zip(stock, wanted, strict=True):
         asking = most if offer.segment is None else buyers[offer.segment]
         if (sold := min(quantity, most, asking, *(places[e] for e in events))) > 0:
@@ -76,7 +80,8 @@ def _by_listing(rules: Rules, stock: list[Sale], clock: Clock) -> Result:
     columns = list(islice(chain.from_iterable(lists), MOST_LISTED + 1))
     if len(columns) > MOST_LISTED:
         return Result([], math.inf)
-    offers, rows = {offer.name: offer for offer in rules.offers}, rules.rows()
+    offers = {offer.name: offer for offer in rules.offers}
+    rows = rules.rows()
     packages = [(offers[c.source], tuple(e for e, _ in rules.visits(c))) for c in columns]
     for offer, events, quantity in stock:
         column = rules.package(offer, events)

@@ -65,8 +65,10 @@ class Rules:
         self.values: list[float] = region.values.tolist()
         self.tiers: list[str] = []
         self.segments: list[str] = []
-        self.weights, self.limits = [1.0], region.available[np.newaxis]
-        self.bands, self.buyers = [(0.0, math.inf)], np.zeros(0, np.int64)
+        self.weights = [1.0]
+        self.limits = region.available[np.newaxis]
+        self.bands = [(0.0, math.inf)]
+        self.buyers = np.zeros(0, np.int64)
         if (scenarios := region.scenarios) is not None:
             self.tiers = scenarios["scenario"].tolist()
             chances = scenarios["probability"].tolist()
@@ -81,7 +83,9 @@ class Rules:
     def within(self, limits: Ints, buyers: Ints, group_size: int = 1) -> "Rules":
         """The same rules with other limits, by default for single tourists."""
         other = copy.copy(self)
-        other.limits, other.buyers, other.group_size = limits, buyers, group_size
+        other.limits = limits
+        other.buyers = buyers
+        other.group_size = group_size
         for derived in ("offers", "grain", "usable", "worths"):
             other.__dict__.pop(derived, None)
         return other
@@ -94,19 +98,22 @@ class Rules:
         """The same rules for a season that is known beforehand."""
         places = self.region.places(demand_factor)[np.newaxis]
         other = self.within(places, self.buyers, self.group_size)
-        other.tiers, other.weights = [], [1.0]
+        other.tiers = []
+        other.weights = [1.0]
         return other
 
     @cached_property
     def usable(self) -> list[list[Ints]]:
         """``usable[s][t]``: the events of type t that have a place in tier s."""
-        type_of, types = self.region.type_of, range(len(self.region.type_names))
+        type_of = self.region.type_of
+        types = range(len(self.region.type_names))
         return [[np.flatnonzero((type_of == t) & (b > 0)) for t in types] for b in self.limits]
 
     @cached_property
     def offers(self) -> list[Offer]:
         """Those for which there are enough events."""
-        region, offers = self.region, dict[str, Offer]()
+        region = self.region
+        offers = dict[str, Offer]()
         for p, package in enumerate(region.package_names):
             counts = list(zip(region.least[p].tolist(), region.most[p].tolist(), strict=True))
             for s, usable in enumerate(self.usable):
@@ -119,7 +126,8 @@ class Rules:
                     name += f", tier {self.tiers[s]}" if self.tiers else ""
                     while name in offers:
                         name += "'"
-                    segment, factor = k if self.segments else None, 1 - region.discounts[p]
+                    segment = k if self.segments else None
+                    factor = 1 - region.discounts[p]
                     offers[name] = Offer(
                         name, p, s, segment, pattern, self.weights[s], factor, band
                     )
@@ -128,7 +136,8 @@ class Rules:
     @cached_property
     def worths(self) -> list[float]:
         """The distinct values of the events that some offer can use. They set a solver's scale."""
-        region, parts = self.region, {(o.tier, t) for o in self.offers for t, _, _ in o.pattern}
+        region = self.region
+        parts = {(o.tier, t) for o in self.offers for t, _, _ in o.pattern}
         used = np.zeros(len(self.values), bool)
         for tier, t in parts:
             used[self.usable[tier][t]] = True
@@ -139,7 +148,8 @@ class Rules:
         return np.concatenate([self.limits.ravel(), self.buyers]).astype(float)
 
     def rows(self) -> list[Row]:
-        region, rows = self.region, []
+        region = self.region
+        rows = []
         types = [region.type_names[t] for t in region.type_of.tolist()]
         for s, limits in enumerate(self.limits.tolist()):
             tier = f" [{self.tiers[s]}]" if self.tiers else ""
@@ -193,7 +203,8 @@ class Rules:
 
     def visits(self, column: Column) -> list[tuple[int, int]]:
         """The (event, visits) of a column, read from the last tier's rows, which all tiers use."""
-        first, end = self.limits.size - len(self.values), self.limits.size
+        first = self.limits.size - len(self.values)
+        end = self.limits.size
         return [(i - first, round(y)) for i, y in column.entries if first <= i < end]
 
     def prices(self, sales: Sequence[Sale]) -> Floats:

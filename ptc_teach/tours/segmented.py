@@ -61,7 +61,10 @@ def last_step(run: ColumnGeneration, clock: Clock) -> Step:
 
 class _Search:
     def __init__(self, model: IMP, root: Step, clock: Clock) -> None:
-        self.model, self.rules, self.root, self.clock = model, model.rules, root, clock
+        self.model = model
+        self.rules = model.rules
+        self.root = root
+        self.clock = clock
         self.bound = integer.rounded_bound(root.bound, 1, model.grain)
         self.best = _rounded(root)
         self.cuts: list[tuple[Offer, Floats, float]] = []
@@ -100,7 +103,8 @@ class _Search:
             compact.add_cut(*known)
         bound = compact.solve(self.clock.part(0.5, most=seconds))
         self.bound = min(self.bound, integer.rounded_bound(bound, 1, self.model.grain))
-        stock, cut = Counter[Column](), False
+        stock = Counter[Column]()
+        cut = False
         for offer, visits, tourists in [] if self.over else compact.best(self.clock).sold:
             sales = balanced(self.rules, offer, visits, tourists, self.clock)
             stock.update({self.rules.package(offer, s.events): s.quantity for s in sales})
@@ -148,14 +152,16 @@ class _Search:
 
     def most_of_the_best(self) -> Stock:
         """The best plan less a few tourists, drawn at random."""
-        kept, columns = self.best.copy(), list(self.best)
+        kept = self.best.copy()
+        columns = list(self.best)
         for j in self.random.permutation(len(columns))[: self.random.integers(3, 14)]:
             kept[columns[j]] -= int(self.random.integers(1, 4))
         return +kept
 
     def complete(self, kept: Stock, most: int, clock: Clock) -> None:
         """Fill the places that ``kept`` leaves, from the packages that could beat the best plan."""
-        duals, rules = self.root.dual_values, self.left_by(kept)
+        duals = self.root.dual_values
+        rules = self.left_by(kept)
         prices = duals.tolist()
         spent = sum(n * (column.priced(prices).reduced_cost or 0) for column, n in kept.items())
         gap = self.root.objective + spent - _value(self.best) + 1e-7 * self.root.objective
@@ -168,7 +174,8 @@ class _Search:
             lists = [p for p, batch in zip(lists, batches, strict=True) if len(batch) == 10]
             columns += [column for batch in batches for column in batch]
         if lists:  # no proof will come of it, and a long list only slows the search for a plan
-            columns, clock = columns[:1500], clock.part(1 if kept else 0.4)
+            columns = columns[:1500]
+            clock = clock.part(1 if kept else 0.4)
         known = list(self.root.columns) if lists and not kept else []
         if self.solve_over(columns + known, kept, clock) and not lists and not kept:
             self.bound = _value(self.best)
@@ -177,7 +184,8 @@ class _Search:
         """Add the best whole quantities of these to ``kept``. True if the search finished."""
         freed = self.best - kept if kept <= self.best else Counter()
         columns = list(dict.fromkeys([*(c._replace(reduced_cost=None) for c in columns), *freed]))
-        rows, start = self.left_by(kept).rows(), [freed[column] for column in columns]
+        rows = self.left_by(kept).rows()
+        start = [freed[column] for column in columns]
         target = self.bound - _value(kept)
         counts, finished = integer.best_counts(1, rows, columns, start, target, clock)
         found = kept + Counter(dict(zip(columns, counts or start, strict=True)))
@@ -220,7 +228,8 @@ def packages_within(
 
 def _within_buyers(rules: Rules, stock: Stock) -> Stock:
     """The stock, less any tourists by which SCIP's tolerance has oversold a segment."""
-    buyers, kept = rules.buyers.tolist(), Counter[Column]()
+    buyers = rules.buyers.tolist()
+    kept = Counter[Column]()
     for column, n in stock.items():
         segment = column.entries[-1][0] - rules.limits.size
         kept[column] = min(n, buyers[segment])

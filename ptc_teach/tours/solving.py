@@ -80,7 +80,8 @@ def solve(
     """
     one_of("method", method, METHODS)
     clock = Clock.of(time_limit)
-    rules, notes = Rules(region, group_size, inconvenience_cost), []
+    rules = Rules(region, group_size, inconvenience_cost)
+    notes = []
     if bunch_limit is not None and whole("bunch_limit", bunch_limit) and method != "bmp":
         notes.append("bunch_limit shapes only the columns of method='bmp', and had no effect.")
     search = clock.part(most=max(0.0, clock.remaining - LISTING_SECONDS * len(rules.values)))
@@ -111,7 +112,8 @@ def plan_of(run: ColumnGeneration, time_limit: float | Clock | None = 10) -> Pla
     """The integer phase on a run of IMP or BMP, finished or not, as a plan of real packages."""
     model = run.formulation
     assert isinstance(model, TourFormulation)
-    clock, rules = Clock.of(time_limit), model.rules
+    clock = Clock.of(time_limit)
+    rules = model.rules
     last = run.steps[-1] if run.steps else run.run(clock, max_steps=1, progress=False)
     notes = [f"The relaxation is not solved. {last.reason}"] * (last.status != "optimal")
     # A subclass may have rules of which the greedy plan knows nothing.
@@ -120,11 +122,14 @@ def plan_of(run: ColumnGeneration, time_limit: float | Clock | None = 10) -> Pla
     ) in (IMP, BMP)
     hopeless = cut_short and clock.expired and len(run.rows) > MANY_ROWS and not last.objective > 0
     quantities = () if hopeless else integer_phase(run, clock, progress=False).quantities
-    sales, used = model.sales(quantities), len(quantities)
+    sales = model.sales(quantities)
+    used = len(quantities)
     if cut_short:
         size = rules.group_size
         if quick := greedy_above(rules.in_groups(), rules.revenue(sales) / size, clock):
-            sales, used, notes = _times(quick, size), 0, [*notes, GREEDY]
+            sales = _times(quick, size)
+            used = 0
+            notes = [*notes, GREEDY]
     plan = Plan.of(rules, model.label.lower(), sales, last.bound)
     lp_value = last.objective if last.status == "optimal" else None
     return replace(plan, lp_value=lp_value, run=run, columns_used=used, notes=(*plan.notes, *notes))
@@ -142,7 +147,8 @@ def exact_sales(
     rules: Rules, clock: Clock, on_step: Hook | Iterable[Hook] | None = None
 ) -> compact.Result:
     """The sales and the bound, by the method that suits the region."""
-    groups, size = rules.in_groups(), rules.group_size
+    groups = rules.in_groups()
+    size = rules.group_size
     if not groups.offers:
         sales, bound = compact.Result([], 0.0)
     elif groups.segments:

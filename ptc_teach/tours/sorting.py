@@ -26,7 +26,8 @@ def best_packages(
     for _ in range(count):
         package: list[int] = []
         for t, least, most in offer.pattern:
-            events, first = order[t], taken[t]
+            events = order[t]
+            first = taken[t]
             end = first + least
             if end > len(events):
                 return
@@ -56,7 +57,9 @@ def best_bunch(
     type_of = rules.region.type_of
     events = np.flatnonzero((caps > 0) & (wanted[1, type_of] > 0))
     events = events[np.lexsort((-margins[events], type_of[events]))]
-    types, gains, room = type_of[events], margins[events], caps[events]
+    types = type_of[events]
+    gains = margins[events]
+    room = caps[events]
     first_of_type = np.searchsorted(types, types)
     each = np.where(gains > 0, wanted[1, types], wanted[0, types])
 
@@ -70,7 +73,8 @@ def best_bunch(
             visits[by_gain] += np.clip(short - np.cumsum(spare) + spare, 0, spare)
         return visits
 
-    fullest, all_places = room.max(initial=0), np.bincount(types, room, wanted.shape[1])
+    fullest = room.max(initial=0)
+    all_places = np.bincount(types, room, wanted.shape[1])
 
     def too_many(n: int) -> bool:
         places = all_places

@@ -54,7 +54,9 @@ def sweep(
     """
     for name in options:
         one_of("An option of sweep", name, OPTIONS)
-    executor, clock, named = executor_of(executor), Clock(), _named(regions)
+    executor = executor_of(executor)
+    clock = Clock()
+    named = _named(regions)
     axes = [_listed(values) for values in options.values()]
     size = math.prod(map(len, axes)) * max(1, len(named))
     at_most("The number of cells", size, MOST_CELLS, "Sweep fewer regions or values.")

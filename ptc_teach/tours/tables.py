@@ -129,7 +129,8 @@ def count_range(cell: object) -> tuple[int, int] | None:
 
 
 def _events(table: Table) -> pd.DataFrame:
-    names, typed = table.names("event"), table.texts("type")
+    names = table.names("event")
+    typed = table.texts("type")
     spelling: dict[str, str] = {}
     same = {text: spelling.setdefault(key(text), text) for text in dict.fromkeys(typed)}
     for reserved in set(spelling) & set(PACKAGES.columns):
@@ -168,12 +169,14 @@ def _packages(table: Table, types: list[str], trusted: bool) -> pd.DataFrame:
         if name in frame:
             table.complain(None, header, f"two columns count '{name}'.", "Delete one.")
         elif name:
-            table.cells[name], table.headers[name] = cells, header
+            table.cells[name] = cells
+            table.headers[name] = header
             counts = [_count(table, i, name, cell) for i, cell in enumerate(table.column(name))]
             frame[name] = pd.Series(counts, dtype=object if str in map(type, counts) else np.int64)
         elif trusted and header and not key(header).startswith(UNNAMED):
             ranges = [count_range(cell) for cell in cells if as_text(cell)]
-            close, listed = nearest(header, types), ", ".join(types[:12]) or "none"
+            close = nearest(header, types)
+            listed = ", ".join(types[:12]) or "none"
             counted = key(header) not in REMARKS and any(r and r[1] for r in ranges)
             if counted and (close or 2 * ranges.count(None) <= len(ranges)):
                 fix = f"Did you mean '{close}'?" if close else f"The types: {listed}."
@@ -198,7 +201,8 @@ def _type_with_unit(header: str, known: dict[str, str], table: Table) -> str | N
 
 
 def _count(table: Table, i: int, column: str, cell: object) -> int | str:
-    text, counts = as_text(cell)[:80], count_range(cell)
+    text = as_text(cell)[:80]
+    counts = count_range(cell)
     serial = counts and 30_000 < counts[0] < 60_000  # how a date looks once its format is cleared
     if serial or (not counts and (isinstance(cell, datetime.date) or _DATE.fullmatch(text))):
         what = f"'{text}' looks like a range that a spreadsheet turned into a date."
@@ -239,7 +243,8 @@ def _segments(table: Table) -> pd.DataFrame:
 
 
 def _scenarios(table: Table) -> pd.DataFrame:
-    names, probability = table.names("scenario"), table.numbers("probability", share=True)
+    names = table.names("scenario")
+    probability = table.numbers("probability", share=True)
     if abs(probability.sum() - 1) > 1e-6:
         what = f"the probabilities add up to {probability.sum():.7g}."
         table.complain(None, "probability", what, "Make them add up to 1, or to 100% with % signs.")

@@ -43,7 +43,8 @@ def scenario_value(
         was, and a warning says how many solves were made.
     """
     clock = Clock.of(time_limit)
-    rules, scenarios = Rules(region, group_size, inconvenience_cost), _scenarios(region)
+    rules = Rules(region, group_size, inconvenience_cost)
+    scenarios = _scenarios(region)
     chances = scenarios["probability"].to_numpy(float)
     factors = scenarios["demand_factor"].to_numpy(float)
     ev = eev = UNKNOWN
@@ -56,9 +57,11 @@ def scenario_value(
             sales, bound = with_firm_tier_from(mean, rules, clock.part(0.5))
             eev = rules.revenue(sales), proves(rules, rules.revenue(sales), bound)
             if eev[0] > rp[0]:  # time ran out on RP, and this is a plan in tiers as well
-                tiered, rp = sales, (eev[0], rp[1])
+                tiered = sales
+                rp = (eev[0], rp[1])
         # Until a scenario is solved by itself, the plan in tiers is the best known for it.
-        foreseen, proofs = _by_scenario(rules, tiered)[1], []
+        foreseen = _by_scenario(rules, tiered)[1]
+        proofs = []
         for s, factor in enumerate(factors.tolist()):
             if last_call.expired:
                 break
@@ -95,7 +98,8 @@ def simulate(plan: Plan, seasons: int = 1000, seed: int = 1) -> pd.DataFrame:
     DataFrame
         ``season, scenario, tourists, revenue``, and the ``running_mean`` of the revenue.
     """
-    scenarios, seasons = _scenarios(plan.region), whole("seasons", seasons, most=MOST_SEASONS)
+    scenarios = _scenarios(plan.region)
+    seasons = whole("seasons", seasons, most=MOST_SEASONS)
     sold = _by_scenario(plan.rules, plan.sales)
     chances = scenarios["probability"].to_numpy(float)
     random = np.random.default_rng(whole("seed", seed, least=0))

@@ -53,7 +53,8 @@ def _shares() -> Any:
 
 def block_structure(model: Assignment) -> Figure:
     """The compact model's matrix: rows that link all agents, and one small block for each."""
-    jobs, cells = len(model.jobs), []
+    jobs = len(model.jobs)
+    cells = []
     for (a, j), weight in np.ndenumerate(model.weight):
         name = f"{model.agents[a]}, {model.jobs[j]}"
         cells.append((a * jobs + j + 1, name, model.jobs[j], 1.0, "linking: stays in the master"))

@@ -66,7 +66,8 @@ def cover_steps(weights: Any, capacity: int, point: Any, method: str = "classic"
     top = max(1, *(max(cut.coefficients) for cut in cuts))
 
     def draw(step: int) -> tuple[str, list[Figure]]:
-        cut, rows = cuts[step - 1], Rows()
+        cut = cuts[step - 1]
+        rows = Rows()
         for j, (weight, value, a) in enumerate(zip(weights, point, cut.coefficients, strict=True)):
             item = {"item": f"y{j + 1}: {weight} s"}
             rows.append(item | {"what": "value in the LP", "size": short(value)})

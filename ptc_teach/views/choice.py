@@ -25,7 +25,9 @@ MOST_PRODUCTS = 30
 
 def horizon(model: CDLP, step: Step) -> Figure:
     """When each product is open in the master's solution."""
-    market, start, rows = model.market, 0.0, Rows()
+    market = model.market
+    start = 0.0
+    rows = Rows()
     for k, (column, periods) in enumerate(along_the_horizon(step), start=1):
         when = {"set": k, "start": short(start), "end": short(start := start + periods)}
         for j in column.data:
@@ -57,7 +59,8 @@ class Diversion:
     def __init__(self, market: Market) -> None:
         if len(market.products) > MOST_PRODUCTS:
             raise InputError(f"This view shows up to {MOST_PRODUCTS} products. Use market.sales.")
-        self.market, self.open = market, np.ones(len(market.products), bool)
+        self.market = market
+        self.open = np.ones(len(market.products), bool)
         self.inputs = market.inputs
 
     def act(self, action: str, value: str) -> None:
@@ -83,7 +86,8 @@ class Diversion:
     def _frame(self, offer: Flags, controls: Html) -> Frame:
         market = self.market
         before, after = market.horizon * market.demand.sales(np.stack([offer | True, offer]))
-        refused, moved = before[~offer].sum(), (after - before)[offer].sum()
+        refused = before[~offer].sum()
+        moved = (after - before)[offer].sum()
         rows: Rows = []
         for name, old, new in zip(market.products, before.tolist(), after.tolist(), strict=True):
             parts = {"own": min(old, new), "diverted to it": new - old, "turned away": old - new}
@@ -141,7 +145,8 @@ def pricing_race(market: Market, trials: int = 100, seed: int = 1) -> Widget:
     """The pricers' quality and time on random duals, and the Dinkelbach-type path on a few of
     them. Those on which it cycles come first.
     """
-    table, demand = thesis.pricing_race(market, trials, seed), market.demand
+    table = thesis.pricing_race(market, trials, seed)
+    demand = market.demand
     assert isinstance(demand, Logit)
     means = (
         table.assign(best=table["loss"] < 1e-9).groupby("pricer", sort=False, as_index=False).mean()

@@ -20,14 +20,16 @@ from ptc_teach.views.kit.figure import BLUE, GREY, ORANGE, Figure, Rows, on, pal
 from ptc_teach.views.kit.markup import Html, button, number, percent, plot, slider, tag
 from ptc_teach.views.kit.model_views import ModelViews
 
-MOST_SLIDERS, STILLS = 24, 40
+MOST_SLIDERS = 24
+STILLS = 40
 
 
 class PriceSliders:
     """Stage 1 of a market. A price pushes its neighbours along, to keep the qualities in order."""
 
     def __init__(self, market: hotel.Market, time_limit: float) -> None:
-        self.market, self.problem = market, Problem(market, Terms("deterministic"))
+        self.market = market
+        self.problem = Problem(market, Terms("deterministic"))
         if market.chain * market.qualities > MOST_SLIDERS:
             raise InputError(f"This view has room for {MOST_SLIDERS} prices. Use hotel.evaluate.")
         self.best = hotel.solve(market, "deterministic", time_limit=time_limit, progress=False)
@@ -36,7 +38,8 @@ class PriceSliders:
             math.ceil(1.5 * max(self.start.max(), self.best.prices.to_numpy().max()) / 10) * 10
             or 10
         )
-        self.prices, self.product = self.start.copy(), 0
+        self.prices = self.start.copy()
+        self.product = 0
         self.names = [
             f"{name}, quality {q + 1}"
             for name in market.hotels[: market.chain]
@@ -55,7 +58,8 @@ class PriceSliders:
             self.prices = self._with(self.prices, self.product, float(value))
 
     def _with(self, prices: Floats, product: int, price: float) -> Floats:
-        (a, q), moved = divmod(product, self.market.qualities), prices.copy()
+        (a, q) = divmod(product, self.market.qualities)
+        moved = prices.copy()
         moved[a, :q], moved[a, q:] = moved[a, :q].clip(max=price), moved[a, q:].clip(price)
         moved[a, q] = price
         return moved
@@ -88,7 +92,8 @@ class PriceSliders:
             yield {"at": at}, self._frame(self._with(best, product, price), product, [control])
 
     def _frame(self, prices: Floats, product: int, controls: list[Html]) -> Frame:
-        outcome, goal = self.problem.evaluate(prices[np.newaxis]), self.best.revenue
+        outcome = self.problem.evaluate(prices[np.newaxis])
+        goal = self.best.revenue
         worst = self.problem.evaluate(prices[np.newaxis], optimistic=False).value
         name = "the optimum" if self.best.status == "optimal" else "the best known"
         story = f"The chain earns {number(outcome.value)}"
@@ -118,7 +123,8 @@ class PriceSliders:
         return Frame([*controls, status, tag("div", *boxes, cls="ptc-grid")], figures)
 
     def _guests(self, outcome: Outcome) -> Figure:
-        market, guests = self.market, self.problem.parts[0].guests
+        market = self.market
+        guests = self.problem.parts[0].guests
         nights = np.zeros((len(market.hotels), len(market.groups)))
         np.add.at(
             nights,

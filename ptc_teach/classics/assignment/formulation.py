@@ -101,7 +101,8 @@ class Assignment:
         """Lagrangian bound: each agent takes its best load, and the jobs' duals are paid back."""
         if self._has_own_rows or {column.source for column in candidates} != set(self.agents):
             return None  # a subclass prices in another way
-        sign, first = sign_of(self), len(self.jobs)
+        sign = sign_of(self)
+        first = len(self.jobs)
         own_duals = dict(zip(self.agents, duals[first:].tolist(), strict=True))
         gains = [sign * ((c.reduced_cost or 0.0) + own_duals[c.source]) for c in candidates]
         loads = sign * sum(gain for gain in gains if gain > 0)  # an agent may stay idle
@@ -139,10 +140,12 @@ class Assignment:
         if np.any(shares[~self.allowed] > 1e-6):  # a subclass prices without looking at ``allowed``
             return None
         a, j = map(int, np.unravel_index(doubt.round(6).argmax(), doubt.shape))
-        to_it, not_to_it = self._copy(), self._copy()
+        to_it = self._copy()
+        not_to_it = self._copy()
         to_it.allowed[:, j] = np.arange(len(self.agents)) == a
         not_to_it.allowed[a, j] = False
-        job, agent = self.jobs[j], self.agents[a]
+        job = self.jobs[j]
+        agent = self.agents[a]
         return [(f"{job} to {agent}", to_it), (f"{job} not to {agent}", not_to_it)]
 
     def whole(self, step: Step) -> Quantities:
@@ -159,7 +162,8 @@ class Assignment:
         return column if jobs and all(self.allowed[agent, j] for j in jobs) else None
 
     def residual(self, rhs: Sequence[float]) -> Self:
-        other, left = self._copy(), np.array(rhs) > 0.5
+        other = self._copy()
+        left = np.array(rhs) > 0.5
         other._rhs = list(rhs)
         other.allowed &= np.outer(left[len(self.jobs) :], left[: len(self.jobs)])
         return other

@@ -67,8 +67,10 @@ class CrewPairing:
         self.flights, self.notes, self.inputs = timetable.read(flights, **options)
         self.base = base or self.flights[0].origin
         one_of("base", self.base, dict.fromkeys(flight.origin for flight in self.flights))
-        self.connection, self.duty = amount("connection", connection), amount("duty", duty)
-        self.flying, self.fixed_cost = amount("flying", flying), amount("fixed_cost", fixed_cost, 1)
+        self.connection = amount("connection", connection)
+        self.duty = amount("duty", duty)
+        self.flying = amount("flying", flying)
+        self.fixed_cost = amount("fixed_cost", fixed_cost, 1)
         self.grain = float(self.fixed_cost.is_integer())
         self.pool: list[Column] | None = None
 
@@ -103,7 +105,8 @@ class CrewPairing:
             before += [
                 x for i in range(k) if self._connects(self.flights[i], flight) for x in at[i]
             ]
-            minutes, kept = flight.arrives - flight.departs, list[Label]()
+            minutes = flight.arrives - flight.departs
+            kept = list[Label]()
             for path in sorted(
                 before, key=lambda x: (-x.collected - x.started, -x.started, x.flown)
             ):
@@ -193,7 +196,8 @@ class CrewPairing:
                     f"{second.name} must leave from {first.destination}, at least "
                     f"{self.connection:g} minutes after {first.name} lands."
                 )
-        duty, flown = legs[-1].arrives - legs[0].departs, sum(f.arrives - f.departs for f in legs)
+        duty = legs[-1].arrives - legs[0].departs
+        flown = sum(f.arrives - f.departs for f in legs)
         for what, used, most in (("duty", duty, self.duty), ("flying", flown, self.flying)):
             if used > most:
                 raise InputError(f"That is {used} minutes of {what}, and the limit is {most:g}.")

@@ -60,7 +60,8 @@ class Timetable(NamedTuple):
 def read(source: Any, **options: Unpack[Options]) -> Timetable:
     """From a DataFrame, a file or a folder. None stands for the bundled, invented timetable."""
     check_options(options)
-    columns, constants = options.get("columns") or {}, options.get("constants") or {}
+    columns = options.get("columns") or {}
+    constants = options.get("constants") or {}
     sheets = _sheets(source, options.get("encoding"))
     reader = Reader(sheets, "flights", columns, constants, options.get("decimal"))
     table = reader.table(FLIGHTS)
@@ -106,7 +107,8 @@ def _flights(table: Table) -> list[Flight]:
 
 def _times(table: Table, column: str, offsets: str) -> tuple[list[int], list[int | None]]:
     """Minutes on the local clock, -1 where there are none, and each one's offset if it is given."""
-    minutes, zones = list[int](), list[int | None]()
+    minutes = list[int]()
+    zones = list[int | None]()
     for i, (text, zone) in enumerate(
         zip(table.texts(column), table.optional(offsets), strict=True)
     ):
@@ -142,7 +144,8 @@ def _by_offsets(
         if here is None or there is None:
             column = "departs" if here is None else "arrives"
             table.complain(i, column, "other times have an offset.", "Give this one its own.")
-        departs, arrives = flight.departs - (here or 0), flight.arrives - (there or 0)
+        departs = flight.departs - (here or 0)
+        arrives = flight.arrives - (there or 0)
         universal.append(flight._replace(departs=departs, arrives=arrives))
     return _on_first_clock(table, flights, universal)
 

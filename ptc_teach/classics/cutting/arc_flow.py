@@ -74,7 +74,8 @@ def split(model: "CuttingStock", step: Step) -> list[Decision]:
     arc = max(
         fractional, key=lambda arc: (arc[1] > 0, round(fractional[arc] % 1, 6), model.steps[arc[0]])
     )
-    (i, start), down = arc, math.floor(fractional[arc])
+    (i, start) = arc
+    down = math.floor(fractional[arc])
     piece = f"{model.names[i]} at {start * model.widths[i] / model.steps[i]:g}"
     return [
         Decision(arc, Row(f"{piece}: {down + 1} or more", ">=", down + 1, "decisions")),
@@ -94,7 +95,9 @@ def paths(model: "CuttingStock", step: Step) -> Quantities:
             leaving[start][i] = round(flow)
     rolls = []
     while leaving[0]:
-        start, path, pieces = 0, [], defaultdict[int, int](int)
+        start = 0
+        path = []
+        pieces = defaultdict[int, int](int)
         while leaving[start]:
             i = next(iter(leaving[start]))
             path.append((start, i))

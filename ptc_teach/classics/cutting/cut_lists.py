@@ -15,10 +15,13 @@ def first_fit_decreasing(
     steps: Sequence[int], demands: Sequence[int], capacity: int
 ) -> list[Pattern]:
     """Fill a roll with the widest pieces that fit, and cut it as often as the orders allow."""
-    left, patterns = list(demands), []
+    left = list(demands)
+    patterns = []
     wanted = sorted((i for i in range(len(steps)) if left[i]), key=lambda i: -steps[i])
     while wanted:
-        room, pieces, k = capacity, {}, 0
+        room = capacity
+        pieces = {}
+        k = 0
         while (k := bisect.bisect_left(wanted, -room, k, key=lambda i: -steps[i])) < len(wanted):
             i = wanted[k]
             pieces[i] = min(left[i], room // steps[i])
@@ -40,7 +43,8 @@ def to_order(
     demands: Sequence[int],
 ) -> list[Pattern]:
     """Patterns over the ``merged`` widths as patterns over the orders, with no piece in surplus."""
-    left, result = list(demands), []
+    left = list(demands)
+    result = []
     waiting: dict[float, deque[int]] = defaultdict(deque)
     for i, width in enumerate(widths):
         if left[i]:

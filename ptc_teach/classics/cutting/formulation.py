@@ -49,7 +49,8 @@ class CuttingStock:
     412.5
     """
 
-    sense, grain = "min", 1.0
+    sense = "min"
+    grain = 1.0
     words = Words(
         title="Cutting stock",
         objective="roll count",
@@ -72,8 +73,10 @@ class CuttingStock:
     ) -> None:
         widths, demands = in_one_order(widths=widths, demands=demands)
         self.labels = names_of(widths) or names_of(demands)
-        sizes, counts = numbers("widths", widths, 1), numbers("demands", demands, 1)
-        self.roll, self.bounded = float(numbers("roll", roll, 0)), bounded
+        sizes = numbers("widths", widths, 1)
+        counts = numbers("demands", demands, 1)
+        self.roll = float(numbers("roll", roll, 0))
+        self.bounded = bounded
         if len(sizes) != len(counts):
             raise InputError(
                 f"There are {len(sizes)} widths but {len(counts)} demands. Give one each."

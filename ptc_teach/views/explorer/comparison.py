@@ -46,7 +46,9 @@ def compare(
         what = f"The limit is {MOST_RUNS} runs" if named else "There is nothing to compare"
         raise InputError(f"{what}. Give a list of runs or formulations.")
     waiting = sum(not getattr(given, "steps", None) for _, given in named)
-    tables, notes, inputs = dict[str, pd.DataFrame](), list[str](), list[Path]()
+    tables = dict[str, pd.DataFrame]()
+    notes = list[str]()
+    inputs = list[Path]()
     for name, given in named:
         model = given.formulation if isinstance(given, ColumnGeneration) else given
         words = words_of(model)
@@ -57,7 +59,8 @@ def compare(
             tables[name] = _history(given.steps, name)
             continue
         steps = _steps(given, clock.part(1 / waiting))  # time left over goes to the later ones
-        tables[name], waiting = _history(steps, name), waiting - 1
+        tables[name] = _history(steps, name)
+        waiting = waiting - 1
         if not steps or steps[-1].status in ("running", "time limit", "interrupted"):
             notes.append(f"{name}: cut short after {counted(len(steps), 'step', 'steps')}.")
     table = pd.concat([t for t in tables.values() if len(t)] or tables.values(), ignore_index=True)

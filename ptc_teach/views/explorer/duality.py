@@ -15,7 +15,8 @@ from ptc_teach.views.kit.markup import number
 from ptc_teach.views.kit.sliders import sliders
 
 TRIPS = [Column.of(40, [1, 2]), Column.of(50, [2, 1])]
-MOST_GUIDES, MOST_TRIPS = 40, 26
+MOST_GUIDES = 40
+MOST_TRIPS = 26
 
 
 def duality() -> Widget:
@@ -23,7 +24,8 @@ def duality() -> Widget:
 
     def draw(guides: int, coaches: int) -> tuple[str, list[Figure]]:
         best = Master.packing([guides, coaches], TRIPS).solve()
-        (short_trips, long_trips), (guide, coach) = best.values.tolist(), best.duals.tolist()
+        (short_trips, long_trips) = best.values.tolist()
+        (guide, coach) = best.duals.tolist()
         corners = [
             (0, 0),
             (min(guides, coaches / 2), 0),

@@ -14,7 +14,8 @@ from ptc_teach.views.kit.chart_rows import Range, as_seen, reduced_cost, short
 from ptc_teach.views.kit.figure import BLUE, GREEN, GREY, ORANGE, Figure, Rows, on, spec
 from ptc_teach.views.kit.markup import Html, join, number, plot, table, tag
 
-MOST_ROWS, MOST_COLUMNS = 20, 60
+MOST_ROWS = 20
+MOST_COLUMNS = 60
 SIGNS = {"<=": "≤", ">=": "≥", "=": "="}
 Point = tuple[float, float]
 
@@ -29,7 +30,8 @@ def panel(moment: ShownStep) -> Frame:
             "large to read. Try ptc.load('tiny') or ptc.load('two-events'), or run.write_lp(path)."
         )
         return Frame([tag("p", text)])
-    primal, dual = _master(moment), _dual(moment)
+    primal = _master(moment)
+    dual = _dual(moment)
     if len(step.rows) != 2:
         return Frame([tag("div", tag("div", primal), tag("div", dual), cls="ptc-grid ptc-scroll")])
     both = tag("div", primal, dual, cls="ptc-scroll")
@@ -51,7 +53,8 @@ def _sum(letter: str, terms: Iterable[tuple[int, float]]) -> Html:
 
 
 def _master(moment: ShownStep) -> Html:
-    step, sense = moment.step, "max" if moment.sign > 0 else "min"
+    step = moment.step
+    sense = "max" if moment.sign > 0 else "min"
     costs: object = _sum("x", enumerate(column.cost for column in step.columns))
     if step.first_phase:
         costs = "− " * (moment.sign > 0) + "the sum of the artificial columns"
@@ -80,7 +83,8 @@ def _master(moment: ShownStep) -> Html:
 
 
 def _dual(moment: ShownStep) -> Html:
-    step, maximising = moment.step, moment.sign > 0
+    step = moment.step
+    maximising = moment.sign > 0
     duals = step.dual_values.tolist()
     total = sum(row.rhs * y for row, y in zip(step.rows, duals, strict=True))
     rhs = _sum("π", enumerate(row.rhs for row in step.rows))
@@ -112,11 +116,13 @@ def _dual(moment: ShownStep) -> Html:
 
 def dual_plane(moment: ShownStep) -> Figure:
     """Each column is a cut in the plane of the two duals. A new one removes the current point."""
-    step, (words, scales) = moment.step, moment.phase
+    step = moment.step
+    (words, scales) = moment.phase
     low, high = scales.duals
     box = (1.2 * low, 1.2 * high if high > low else 1.0)
     corners = [(box[0], box[0]), (box[1], box[0]), (box[1], box[1]), (box[0], box[1])]
-    allowed, cuts = corners, []
+    allowed = corners
+    cuts = []
     for i, row in enumerate(step.rows):
         if row.sense != "=":
             side = moment.sign * (1 if row.sense == "<=" else -1)
@@ -125,7 +131,8 @@ def dual_plane(moment: ShownStep) -> Figure:
         if j < len(step.columns):
             allowed, _ = _cut(allowed, as_seen(column, step), moment.sign)
         if ends := _cut(corners, as_seen(column, step), moment.sign)[1]:
-            (x, y), (x2, y2) = min(ends), max(ends)
+            (x, y) = min(ends)
+            (x2, y2) = max(ends)
             kind = "in the master" if j < len(step.columns) else "new cut"
             label = moment.lens.column(column)[0]
             cuts.append({"x": x, "y": y, "x2": x2, "y2": y2, "kind": kind, "label": label})
@@ -146,7 +153,8 @@ def dual_plane(moment: ShownStep) -> Figure:
 
 def _cut(polygon: list[Point], column: Column, sign: int) -> tuple[list[Point], list[Point]]:
     """The part of a polygon where a column does not improve, and where its line meets the edge."""
-    kept, ends = [], []
+    kept = []
+    ends = []
     for p, q in pairwise([*polygon, *polygon[:1]]):
         at_p, at_q = (sign * (column.priced(point).reduced_cost or 0) for point in (p, q))
         if at_p <= 0:

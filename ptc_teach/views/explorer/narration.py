@@ -39,7 +39,8 @@ def integer_story(solution: IntegerSolution, words: Words) -> str:
 
 
 def _master(moment: ShownStep) -> str:
-    step, words = moment.step, moment.lens.words
+    step = moment.step
+    words = moment.lens.words
     if step.first_phase:
         return (
             "This is a first phase: the master ignores all costs and minimises its artificial "
@@ -69,7 +70,8 @@ def _master(moment: ShownStep) -> str:
 def _since_last_step(moment: ShownStep) -> str:
     if len(moment.steps) < 2 or moment.step.artificial:
         return ""
-    (before, step), words = moment.steps[-2:], moment.lens.words
+    (before, step) = moment.steps[-2:]
+    words = moment.lens.words
     if not before.solved:
         return ""
     if before.artificial:  # its value held a penalty, so the two cannot be compared
@@ -95,7 +97,8 @@ def _since_last_step(moment: ShownStep) -> str:
 
 
 def _pricing(moment: ShownStep) -> str:
-    step, words = moment.step, moment.lens.words
+    step = moment.step
+    words = moment.lens.words
     if step.status == "optimal":
         side = "positive" if moment.sign > 0 else "negative"
         return (

@@ -26,7 +26,8 @@ MOST_STEPS = 200
 def heat_map(moment: ShownStep) -> Figure:
     """Rows by steps. Stripes that flicker along a row are a dual that oscillates."""
     first, last = window(moment.step.number, moment.scales.steps, MOST_STEPS)
-    lens, steps = moment.lens, [step for step in moment.steps[first - 1 :] if step.solved]
+    lens = moment.lens
+    steps = [step for step in moment.steps[first - 1 :] if step.solved]
     lanes = list(range(len(lens.names)))
     rows: Rows = [{"step": s.number, "lane": lanes, "dual": lens.duals(s)} for s in steps]
     data = {"rows": rows, "chosen": [] if moment.lane is None else [{"lane": moment.lane}]}
@@ -112,9 +113,11 @@ def _gap(steps: int, least: float) -> Any:
 
 def path(moment: ShownStep) -> Figure:
     """The selected column's reduced cost since its birth, or else the selected row's dual."""
-    lens, steps = moment.lens, [step for step in moment.steps if step.solved]
+    lens = moment.lens
+    steps = [step for step in moment.steps if step.solved]
     if moment.column is not None:
-        column, born = moment.columns[moment.column], moment.birth(moment.column)
+        column = moment.columns[moment.column]
+        born = moment.birth(moment.column)
         rows: Rows = [
             {"step": s.number, "value": short(reduced_cost(column, s))}
             for s in steps

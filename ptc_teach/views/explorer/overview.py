@@ -53,7 +53,8 @@ def convergence(moment: ShownStep) -> Figure:
 
 @spec
 def _convergence(words: Words, steps: int, values: Range, sign: int) -> Any:
-    x, scale = step_axis(steps), alt.Scale(domain=domain(values), nice=True, zero=False, clamp=True)
+    x = step_axis(steps)
+    scale = alt.Scale(domain=domain(values), nice=True, zero=False, clamp=True)
     y = alt.Y("value:Q", title=words.objective, scale=scale, axis=alt.Axis(tickCount=4))
     colour = colours("series", {"master": BLUE, "bound": ORANGE, "whole numbers": GREEN})
     band = on().mark_area(color=GREY, opacity=0.15).transform_calculate(value="datum.master")
@@ -78,8 +79,10 @@ def _convergence(words: Words, steps: int, values: Range, sign: int) -> Any:
 
 def duals(moment: ShownStep) -> Figure:
     """Each row's dual, beside its reference figure and its level one step earlier."""
-    lens, step = moment.lens, moment.step
-    now, before = lens.duals(step), lens.duals(moment.steps[-2:][0])
+    lens = moment.lens
+    step = moment.step
+    now = lens.duals(step)
+    before = lens.duals(moment.steps[-2:][0])
     chosen = {moment.lane} - {None}
     if moment.column is not None:
         chosen = set(lens.column(moment.columns[moment.column])[1])
@@ -129,7 +132,8 @@ def _duals(
         before="datum.dual - datum.change",
         zero="0",
     )
-    axis, scale = lane_axis(ticks, labelLimit=70), span(0, max(1, lanes))
+    axis = lane_axis(ticks, labelLimit=70)
+    scale = span(0, max(1, lanes))
     left, middle = (alt.X(f"{f}:Q", title=None, scale=scale, axis=axis) for f in ("left", "middle"))
     height = alt.Scale(domain=domain(values), nice=True)
     meanings = {"dual": BLUE, "rose": ORANGE, "fell": SKY} | (
@@ -169,7 +173,9 @@ def _duals(
 
 def columns(moment: ShownStep) -> Figure:
     """The generated columns as a matrix, in order of birth."""
-    lens, step, in_use = moment.lens, moment.step, set(moment.step.in_use)
+    lens = moment.lens
+    step = moment.step
+    in_use = set(moment.step.in_use)
     rows: Rows = []
     cells = 0
     first, last = window(len(moment.columns), moment.scales.columns, MOST_COLUMNS)
@@ -192,7 +198,8 @@ def columns(moment: ShownStep) -> Figure:
                 "lit": chosen,
             }
         )
-    count, total = len(rows), len(moment.columns)
+    count = len(rows)
+    total = len(moment.columns)
     note = [{"text": f"the latest {count:,} of {total:,}"}] if count < total else []
     chart = _columns(lens.words, lens.ticks(8), lens.names, first, last)
     return Figure(chart, {"rows": rows, "note": note}, lambda: _matrix(moment))
@@ -211,7 +218,8 @@ def _blocks(lanes: tuple[int, ...], amounts: tuple[float, ...]) -> dict[str, lis
 
 
 def _matrix(moment: ShownStep) -> pd.DataFrame:
-    step, values = moment.step, dict(enumerate(moment.step.values.tolist()))
+    step = moment.step
+    values = dict(enumerate(moment.step.values.tolist()))
     cells = [
         (j + 1, column.source, step.rows[i].name, a, values.get(j), j >= len(step.columns))
         for j, column in enumerate(moment.columns)
@@ -254,7 +262,8 @@ def _columns(words: Words, ticks: Ticks, names: tuple[str, ...], first: int, las
 
 def pricing(moment: ShownStep) -> Figure:
     """The best candidate of each pricing problem, and its reduced cost."""
-    step, candidates = moment.step, list(moment.step.candidates)
+    step = moment.step
+    candidates = list(moment.step.candidates)
     added = {(c.cost, c.entries): len(step.columns) + j for j, c in enumerate(step.new_columns)}
     note = "" if moment.priced else "Pricing has not answered yet."
     if moment.priced and step.first_phase:
@@ -264,7 +273,8 @@ def pricing(moment: ShownStep) -> Figure:
         candidates = sorted(candidates, key=lambda c: -gain(c, moment.sign))[:MOST_CANDIDATES]
     rows: Rows = []
     for slot, column in enumerate(candidates):
-        label, cost = moment.lens.column(column)[0][:200], short(column.reduced_cost or 0)
+        label = moment.lens.column(column)[0][:200]
+        cost = short(column.reduced_cost or 0)
         position = added.get((column.cost, column.entries))
         rows.append(
             {

@@ -49,9 +49,11 @@ def _note(moment: ShownStep) -> Html:
 
 
 def _selection(moment: ShownStep) -> Html:
-    lens, words = moment.lens, moment.lens.words
+    lens = moment.lens
+    words = moment.lens.words
     if moment.column is not None:
-        column, born = moment.columns[moment.column], moment.birth(moment.column)
+        column = moment.columns[moment.column]
+        born = moment.birth(moment.column)
         values = moment.step.values
         use = (
             f"used {number(values[moment.column])} times" if moment.column < len(values) else "new"
@@ -73,7 +75,8 @@ def _selection(moment: ShownStep) -> Html:
 
 
 def plan(moment: ShownStep) -> Frame:
-    solution, words = moment.integer, moment.lens.words
+    solution = moment.integer
+    words = moment.lens.words
     if solution is None:
         return Frame(
             [tag("p", "The plan in whole numbers comes after the last step. Run to the end.")]

@@ -28,7 +28,8 @@ class Pricer:
     def act(self, action: str, value: str, moment: ShownStep) -> None:
         self.remark = ""
         if action in ("source", "clear"):
-            self.source, self.picks = list(self.model.sources())[int(value)], {}
+            self.source = list(self.model.sources())[int(value)]
+            self.picks = {}
         elif action == "hint":
             self._hint(moment)
         else:
@@ -58,7 +59,8 @@ class Pricer:
     def panel(self, moment: ShownStep) -> Frame:
         if not moment.step.solved:
             return Frame([tag("p", moment.step.reason)])
-        rules, words = self.model.sources(), moment.lens.words
+        rules = self.model.sources()
+        words = moment.lens.words
         position = list(rules).index(self.source)
         options = {str(k): name for k, name in enumerate(rules)}
         top = tag(
@@ -117,9 +119,11 @@ class Pricer:
         return number_box(label, f"count {position}", count, choice.name, min=0, max=choice.most)
 
     def _account(self, moment: ShownStep) -> Html:
-        step, words = moment.step, moment.lens.words
+        step = moment.step
+        words = moment.lens.words
         column = self.model.assemble(self.source, self.picks)
-        duals, total = step.dual_values.tolist(), as_seen(column, step).cost
+        duals = step.dual_values.tolist()
+        total = as_seen(column, step).cost
         start = f"Its {words.objective}" + ", which a first phase ignores" * step.first_phase
         lines: list[list[object]] = [[start, number(total), number(total)]]
         for i, a in column.entries:

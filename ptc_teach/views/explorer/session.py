@@ -71,10 +71,13 @@ class Session:
     def __init__(self, run: ColumnGeneration) -> None:
         self._given = max(1, len(run.steps))
         self.branches = [Branch("as pricing chose", run.fork(), self._given)]
-        self.branch, self.number, self.priced = self.branches[0], 1, True
+        self.branch = self.branches[0]
+        self.number = 1
+        self.priced = True
         self.lane: int | None = None
         self.column: int | None = None
-        self.lens, self.scales = ChartRows(run.formulation, run.rows), Scales()
+        self.lens = ChartRows(run.formulation, run.rows)
+        self.scales = Scales()
         if not run.steps:
             self.branch.run.step()
         self._look_ahead(0, LOOK_AHEAD_SECONDS)
@@ -143,11 +146,13 @@ class Session:
     def reset(self, halves: bool) -> None:
         """Back to the start of the first branch. Branches made by hand stay in their menu."""
         self.switch(0)
-        self.branch.seen, self.lane = self._given, None
+        self.branch.seen = self._given
+        self.lane = None
         self.go(1, priced=not halves)
 
     def switch(self, branch: int) -> None:
-        self.branch, self.column = self.branches[branch], None
+        self.branch = self.branches[branch]
+        self.column = None
         self.go(min(self.number, self.branch.seen))
 
     def add_by_hand(self, column: Column, halves: bool) -> None:
@@ -155,7 +160,8 @@ class Session:
         run = self.run.fork(self.number, [column])
         run.step()
         name = f"{len(self.branches)}: yours at step {self.number}"
-        self.branch, self.column = Branch(name, run, self.number), None
+        self.branch = Branch(name, run, self.number)
+        self.column = None
         self.branches.append(self.branch)
         self._look_ahead(self.number - 1, LOOK_AHEAD_SECONDS / 6)
         self.go(self.number + 1, priced=not halves)
@@ -170,7 +176,8 @@ class Session:
 
     def moment(self, priced: bool | None = None) -> ShownStep:
         """The step on show; with ``priced``, before or after its pricing whichever half is on."""
-        steps, priced = self.run.steps[: self.number], self.priced if priced is None else priced
+        steps = self.run.steps[: self.number]
+        priced = self.priced if priced is None else priced
         if not priced and steps[-1].solved:
             bound = steps[-2].bound if len(steps) > 1 else sign_of(self.run.formulation) * math.inf
             unpriced = replace(

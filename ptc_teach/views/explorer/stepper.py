@@ -27,16 +27,20 @@ from ptc_teach.views.kit.markup import (
 )
 from ptc_teach.views.kit.model_views import tab_of
 
-OVERVIEW, PRICER, WHAT_IF = "Overview", "Be the pricer", "What if"
+OVERVIEW = "Overview"
+PRICER = "Be the pricer"
+WHAT_IF = "What if"
 BURST_SECONDS = 0.3
-STILL_SECONDS, MOST_STILLS = 60.0, 250
+STILL_SECONDS = 60.0
+MOST_STILLS = 250
 
 
 class RunTabs:
     """One formulation's session, with the tabs that it supports."""
 
     def __init__(self, run: ColumnGeneration) -> None:
-        self.session, model = Session(run), run.formulation
+        self.session = Session(run)
+        model = run.formulation
         live = not getattr(model, "replay_only", False)
         self.pricer = Pricer(model) if isinstance(model, Buildable) and model.sources() else None
         self.experiment = Experiment(run) if live and run.rows else None
@@ -58,8 +62,10 @@ class Stepper:
     """Steps through one run, or through one of several that a switch chooses between."""
 
     def __init__(self, runs: Mapping[str, ColumnGeneration], halves: bool = False) -> None:
-        self.runs, self.halves = dict(runs), halves
-        self.tab, self.hurrying = OVERVIEW, False
+        self.runs = dict(runs)
+        self.halves = halves
+        self.tab = OVERVIEW
+        self.hurrying = False
         self._desks: dict[str, RunTabs] = {}
         self._choose(next(iter(runs)))
 
@@ -77,8 +83,10 @@ class Stepper:
         self.tab = self.tab if self.tab in self.desk.tabs else OVERVIEW
 
     def act(self, action: str, value: str) -> None:
-        session, desk = self.session, self.desk
-        hurrying, self.hurrying = self.hurrying, False
+        session = self.session
+        desk = self.desk
+        hurrying = self.hurrying
+        self.hurrying = False
         match action.partition(" ")[0]:
             case "step":
                 session.forward(self.halves)
@@ -104,12 +112,14 @@ class Stepper:
             case "branch":
                 session.switch(int(value))
             case "tab" if value in desk.tabs:
-                self.tab, self.hurrying = value, hurrying
+                self.tab = value
+                self.hurrying = hurrying
             case "pick":
                 self._pick(value)
             case "add" if desk.pricer:
                 session.add_by_hand(desk.pricer.column(), self.halves)
-                desk.pricer.picks, desk.pricer.remark = {}, ""
+                desk.pricer.picks = {}
+                desk.pricer.remark = ""
             case "source" | "clear" | "hint" | "toggle" | "count" if desk.pricer:
                 desk.pricer.act(action, value, session.moment(priced=True))
             case "row" | "parameter" | "value" | "re-solve" if desk.experiment:
@@ -118,7 +128,8 @@ class Stepper:
                 raise InputError(f"This explorer has no '{f'{action} {value}'.strip()}'.")
 
     def _pick(self, value: str) -> None:
-        session, (kind, _, position) = self.session, value.partition(" ")
+        session = self.session
+        (kind, _, position) = value.partition(" ")
         chosen = (int(position), None) if kind == "row" else (None, int(position) if kind else None)
         again = chosen == (session.lane, session.column)
         session.lane, session.column = (None, None) if again else chosen
@@ -190,7 +201,8 @@ class Stepper:
         stops = [(int(n), priced) for n in numbers for priced in (False, True)[not self.halves :]]
         readable = len(session.run.rows) <= mathematics.MOST_ROWS
         hidden = [PRICER, WHAT_IF] + ["Mathematics"] * (not readable)
-        tabs, last = [name for name in self.desk.tabs if name not in hidden], len(stops) - 1
+        tabs = [name for name in self.desk.tabs if name not in hidden]
+        last = len(stops) - 1
         note = (
             tag("span", f"{len(numbers)} of the steps are kept")
             if len(numbers) < count
@@ -215,7 +227,8 @@ class Stepper:
 
 def _inspector(moment: ShownStep) -> Html:
     """What a click on a chart does, for the keyboard."""
-    lens, options = moment.lens, {"": "nothing"}
+    lens = moment.lens
+    options = {"": "nothing"}
     options |= {f"row {lane}": name for lane, name in enumerate(lens.names)}
     latest = range(max(0, len(moment.columns) - 100), len(moment.columns))
     shown = {*latest, *([] if moment.column is None else [moment.column])}

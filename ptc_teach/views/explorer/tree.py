@@ -39,7 +39,8 @@ from ptc_teach.views.kit.markup import (
     tag,
 )
 
-MOST_NODES, MOST_LABELS = 300, 9
+MOST_NODES = 300
+MOST_LABELS = 9
 OUTCOMES = {
     "branched": BLUE,
     "whole": GREEN,
@@ -58,7 +59,8 @@ class Tree:
         self.search = search.copy()
         if not self.search.nodes:
             self.search.step()
-        self.number, self.hurrying = 1, False
+        self.number = 1
+        self.hurrying = False
         self.inputs = inputs_of(search.formulation)
         self.opened: tuple[Node, Stepper] | None = None
 
@@ -78,7 +80,8 @@ class Tree:
             self.go(self.number + 1)
 
     def act(self, action: str, value: str) -> None:
-        hurrying, self.hurrying = self.hurrying, False
+        hurrying = self.hurrying
+        self.hurrying = False
         if action == "tree":
             self.opened = None
         elif self.opened:
@@ -103,7 +106,8 @@ class Tree:
             name = tag("span", tag("b", f"Node {node.number}: {node.decision}. "), node.reason)
             back = tag("div", button("Back to the tree", "tree"), name, cls="ptc-bar")
             return Frame([back, *inner.parts], inner.figures, inner.again)
-        made, ran = len(self.search.nodes), self.search.nodes[: min(self.number, MOST_NODES)]
+        made = len(self.search.nodes)
+        ran = self.search.nodes[: min(self.number, MOST_NODES)]
         finish = ("Stop", "pause") if self.hurrying else ("Run to end", "end")
         names = {"": "a node"} | {str(n.number): f"{n.number}: {n.decision}" for n in ran if n.run}
         controls = [
@@ -174,7 +178,8 @@ def story(node: Node, finished: BranchAndPrice | None) -> str:
 
 
 def _verdict(search: BranchAndPrice) -> str:
-    best, left = number(search.objective), "No node is left, but some were left unproven:"
+    best = number(search.objective)
+    left = "No node is left, but some were left unproven:"
     bound = (
         f"the bound is {number(search.bound)}"
         if math.isfinite(search.bound)
@@ -192,7 +197,8 @@ def _verdict(search: BranchAndPrice) -> str:
 
 def figure(nodes: Sequence[Node]) -> Figure:
     """Leaves side by side, each parent above the middle of its children."""
-    shown, below = nodes[:MOST_NODES], defaultdict[int, dict[str, Node]](dict)
+    shown = nodes[:MOST_NODES]
+    below = defaultdict[int, dict[str, Node]](dict)
     for node in shown[1:]:
         below[node.parent or 0][node.decision] = node
     rows: Rows = []

@@ -19,14 +19,16 @@ from ptc_teach.views.kit.chart_rows import short
 from ptc_teach.views.kit.figure import BLUE, ORANGE, Figure, Rows, on, spec
 from ptc_teach.views.kit.markup import button, menu, number, number_box, plot, tag
 
-SECONDS, CURVE_SECONDS = 10.0, 0.7
+SECONDS = 10.0
+CURVE_SECONDS = 0.7
 
 
 class Experiment:
     """The change that the student has set up, and its outcomes on the way there."""
 
     def __init__(self, run: ColumnGeneration) -> None:
-        self.run, self.row = run, 0
+        self.run = run
+        self.row = 0
         self._choose(None)
 
     def _choose(self, parameter: str | None) -> None:
@@ -44,12 +46,14 @@ class Experiment:
         elif action == "value":
             if not value.strip():
                 raise InputError(f"Type a number for the new {self.parameter}.")
-            self.value, self.outcomes = float(value), []
+            self.value = float(value)
+            self.outcomes = []
         else:
             self._solve(run)
 
     def _solve(self, run: ColumnGeneration) -> None:
-        base, name = run.fork(), run.rows[self.row].name
+        base = run.fork()
+        name = run.rows[self.row].name
         whole = Clock(SECONDS)
         base.run(whole.part(0.5), progress=False)
         old = self.known[self.parameter]
@@ -63,7 +67,8 @@ class Experiment:
                 self.outcomes.append(what_if(base, name, clock, **{self.parameter: value}))
 
     def panel(self, moment: ShownStep) -> Frame:
-        words, old = moment.lens.words, self.known[self.parameter]
+        words = moment.lens.words
+        old = self.known[self.parameter]
         names = {str(i): str(row.name) for i, row in enumerate(self.run.rows)}
         controls = tag(
             "div",
@@ -100,7 +105,9 @@ class Experiment:
 
 
 def explain(outcome: WhatIf, words: Words) -> list[str]:
-    before, after, row = outcome.before, outcome.after, outcome.row
+    before = outcome.before
+    after = outcome.after
+    row = outcome.row
     on_rows = before.rows != after.rows and before.rows[row].reference == after.rows[row].reference
     dual = number(before.dual_values[row])
     basis = (

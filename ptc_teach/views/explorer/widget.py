@@ -54,7 +54,8 @@ class _Controls:
         """A chart as it stands, such as "convergence", "duals", "columns", "pricing", "heat map"
         or "gap". It displays by itself, and ``save`` writes it as SVG or PNG.
         """
-        moment, figures = self.app.session.moment(), dict[str, Figure]()
+        moment = self.app.session.moment()
+        figures = dict[str, Figure]()
         for tab in self.app.desk.tabs.values():
             figures |= tab(moment).figures
             if name in figures:

@@ -80,8 +80,11 @@ class Board(Discardable, anywidget.AnyWidget):
         self._esm = _loader()
         self._css = asset("board.css")
         super().__init__(large=large)
-        self.app, self.error = app, ""
-        self._serial, self._last, self._spec_keys = 0, app.frame(), list[str]()
+        self.app = app
+        self.error = ""
+        self._serial = 0
+        self._last = app.frame()
+        self._spec_keys = list[str]()
         self._show()
         self.on_msg(self._receive)
 
@@ -130,17 +133,21 @@ class StaticBoard:
     """An app's static form: it needs ``figure.scripts()`` on the page, and no kernel."""
 
     def __init__(self, app: App, large: bool = False) -> None:
-        self.app, self.large = app, large
+        self.app = app
+        self.large = large
 
     def html(self) -> Html:
-        pool, frames, specs = _Pool(), {}, dict[str, Any]()
+        pool = _Pool()
+        frames = {}
+        specs = dict[str, Any]()
         first: Mapping[str, object] = {}
         for state, frame in self.app.static_frames():
             first = first or state
             frames["|".join(map(str, state.values()))] = pool.add(frame.content())
             specs |= frame.specs()
         bundle = {"start": first, "frames": frames, "pool": pool.items, "specs": specs}
-        target, data = "document.currentScript.previousElementSibling", for_script(bundle)
+        target = "document.currentScript.previousElementSibling"
+        data = for_script(bundle)
         return Html(
             f"<div></div><script>ptcBoard.still({target}, {data}, {int(self.large)})</script>"
         )

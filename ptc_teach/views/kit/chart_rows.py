@@ -20,7 +20,9 @@ class ChartRows:
     """Maps the master's rows to a chart's lanes: one a row or, if it is large, one a group."""
 
     def __init__(self, formulation: Formulation, rows: Sequence[Row]) -> None:
-        self.formulation, self.rows, self.words = formulation, rows, words_of(formulation)
+        self.formulation = formulation
+        self.rows = rows
+        self.words = words_of(formulation)
         self.row_names = [str(row.name) for row in rows]  # a model may name its rows 1 or (1, 2)
         group_of = [str(row.group) for row in rows]
         groups = list(dict.fromkeys(group_of))
@@ -28,7 +30,8 @@ class ChartRows:
         self.note = ""
         if self.summed:
             members = [[i for i, own in enumerate(group_of) if own == g] for g in groups]
-            self.names, self.groups = tuple(groups), tuple(groups)
+            self.names = tuple(groups)
+            self.groups = tuple(groups)
             self.note = f"{len(rows):,} rows are summarised by group: duals are means."
         else:
             place = {group: k for k, group in enumerate(groups)}
@@ -123,7 +126,8 @@ class Scales:
         references = [reference for reference in lens.references if reference is not None]
         costs = [c.reduced_cost or 0.0 for s in solved for c in s.candidates + s.new_columns]
         gaps = [step.gap for step in solved if 1e-9 < step.gap < self.least_gap]
-        spare, last = 2 if open_ended else 1, steps[-1]
+        spare = 2 if open_ended else 1
+        last = steps[-1]
         columns = len(last.columns) + len(last.new_columns)
         return Scales(
             self.steps if last.number <= self.steps else last.number * spare,
@@ -136,7 +140,8 @@ class Scales:
 
 
 def _widened(known: Range, values: Sequence[float], spare: int) -> Range:
-    low, high = min([known[0], *values]), max([known[1], *values])
+    low = min([known[0], *values])
+    high = max([known[1], *values])
     room = (spare - 1) * (high - low) / 4
     low = low - room if low < min(0, known[0]) else low
     return float(low), float(high + room if high > known[1] else high)

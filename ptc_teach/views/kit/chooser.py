@@ -27,7 +27,8 @@ class Chooser(anywidget.AnyWidget, ipywidgets.FileUpload):  # type: ignore[misc]
     def __init__(self, accept: str) -> None:
         self._esm = asset("chooser.js")
         super().__init__(accept=accept, multiple=True)
-        self._upload, self._files = "", list[dict[str, Any]]()
+        self._upload = ""
+        self._files = list[dict[str, Any]]()
         self.on_msg(self._receive)
 
     @traitlets.observe("value")
@@ -44,7 +45,9 @@ class Chooser(anywidget.AnyWidget, ipywidgets.FileUpload):  # type: ignore[misc]
                 return
             self._go_on()
         except InputError as error:
-            self._upload, self._files, self.value = "", [], ()
+            self._upload = ""
+            self._files = []
+            self.value = ()
             self.news = error
 
     def _start(self, upload: str, files: list[dict[str, Any]]) -> None:
@@ -60,7 +63,8 @@ class Chooser(anywidget.AnyWidget, ipywidgets.FileUpload):  # type: ignore[misc]
     def _add(self, pieces: Sequence[memoryview]) -> None:
         file = self._files[self._missing()[0]]
         if not pieces or not len(pieces[0]):
-            what, fix = "the browser could not read it.", "Save and close it in other programs."
+            what = "the browser could not read it."
+            fix = "Save and close it in other programs."
             raise InputError(Problem(what, fix, file["name"]))
         file["content"] += pieces[0]
 
@@ -73,7 +77,10 @@ class Chooser(anywidget.AnyWidget, ipywidgets.FileUpload):  # type: ignore[misc]
             wanted = {"file": missing[0], "start": start, "end": start + PIECE}
             self.send({"upload": self._upload, **wanted})
             return
-        files, self._upload, self._files, self.news = self._files, "", [], None
+        files = self._files
+        self._upload = ""
+        self._files = []
+        self.news = None
         self.value = tuple(
             traitlets.Bunch(file, content=memoryview(file["content"])) for file in files
         )

@@ -5,7 +5,8 @@ from ptc_teach.colgen.step import Step
 from ptc_teach.views.kit.figure import ORANGE, SKY
 from ptc_teach.views.kit.markup import number
 
-MOST_LINES, STATES = 14, {"new": ORANGE, "in use": SKY}
+MOST_LINES = 14
+STATES = {"new": ORANGE, "in use": SKY}
 Line = tuple[Column, str, str]  # a column, its label and its state
 
 

@@ -87,7 +87,8 @@ class _Outputs:
         cell, kept = (name, 1) if name else (result.info.raw_cell, RUNS_OF_EQUAL_CODE)
         if self.fresh or cell in self.by_cell:
             runs = [*self.by_cell.get(cell, ()), self.fresh]
-            self.by_cell[cell], self.fresh = runs[-kept:], []
+            self.by_cell[cell] = runs[-kept:]
+            self.fresh = []
             self.replaced.update(widget for run in runs[:-kept] for widget in run)
         shown = {widget for runs in self.by_cell.values() for run in runs for widget in run}
         self.replaced = {widget for widget in self.replaced - shown if not widget._pinned}

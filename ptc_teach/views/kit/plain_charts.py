@@ -12,7 +12,8 @@ from ptc_teach.contract.reports import counted
 from ptc_teach.views.kit.axes import listed
 from ptc_teach.views.kit.figure import Figure, on
 
-MOST_BARS, MOST_POINTS = 50_000, 1_000_000
+MOST_BARS = 50_000
+MOST_POINTS = 1_000_000
 EVERY_DIGIT = ",.8~r"
 
 
@@ -159,10 +160,13 @@ def _channel(
     """The arguments of an axis for these numbers, dates or names, and its tooltip."""
     kind: Any
     if pd.api.types.is_numeric_dtype(values):
-        kind, scale = "quantitative", alt.Scale(type="log") if log else alt.Scale(zero=False)
+        kind = "quantitative"
+        scale = alt.Scale(type="log") if log else alt.Scale(zero=False)
         shape = _shape(shape, values.min() if log else values.abs().max())
     elif pd.api.types.is_datetime64_any_dtype(values):
-        kind, scale, shape = "temporal", alt.Scale(), "%Y-%m-%d"
+        kind = "temporal"
+        scale = alt.Scale()
+        shape = "%Y-%m-%d"
         known = values.dropna()
         if (known == known.dt.normalize()).all():
             ticks = max(1, min(ticks, (known.max() - known.min()).days))  # none between two days

@@ -12,7 +12,8 @@ from ptc_teach.views.kit.figure import Figure
 from ptc_teach.views.kit.markup import plot, slider, tag
 
 Draw = Callable[..., tuple[str, Sequence[Figure]]]
-MOST_VALUES, MOST_REMEMBERED = 100_000, 500
+MOST_VALUES = 100_000
+MOST_REMEMBERED = 500
 
 
 class Sliders:
@@ -21,7 +22,8 @@ class Sliders:
     def __init__(
         self, draw: Draw, choices: Mapping[str, Sequence[Any]], inputs: tuple[Path, ...] = ()
     ) -> None:
-        self.draw, self.inputs = draw, inputs
+        self.draw = draw
+        self.inputs = inputs
         self.choices = {name: _values(name, values) for name, values in choices.items()}
         self.at = dict.fromkeys(choices, 0)
         self._frames: dict[tuple[int, ...], Frame] = {}
@@ -36,9 +38,11 @@ class Sliders:
         if (key := tuple(at.values())) not in self._frames:
             values = {name: self.choices[name][k] for name, k in at.items()}
             story, figures = self.draw(**values)
-            controls, sizes = [], "ptc-medium" * (len(figures) < 3)
+            controls = []
+            sizes = "ptc-medium" * (len(figures) < 3)
             for name, k in at.items():
-                label, last = name.replace("_", " "), len(self.choices[name]) - 1
+                label = name.replace("_", " ")
+                last = len(self.choices[name]) - 1
                 controls.append(slider(label, name, k, 0, last, f"{label}: {values[name]}"))
             boxes = [  # two to a row, and an odd one out across it
                 plot(

@@ -46,7 +46,8 @@ def strips(
 def _chart(
     title: str, unit: str, low: float, high: float, meanings: tuple[tuple[str, str], ...]
 ) -> Any:
-    scale, lanes = span(low, high), alt.Y("line:O", axis=None, scale=alt.Scale(paddingInner=0.15))
+    scale = span(low, high)
+    lanes = alt.Y("line:O", axis=None, scale=alt.Scale(paddingInner=0.15))
     base = on().transform_calculate(middle="(datum.start + datum.end) / 2")
     hover = tips(text="piece", start="from#", end="to#", state="state")
     limit = alt.ExprRef("max(1, scale('x', datum.end) - scale('x', datum.start))")

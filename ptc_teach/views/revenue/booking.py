@@ -60,7 +60,9 @@ class Replay:
     def __init__(self, network: revenue.Network, steps: pd.DataFrame) -> None:
         if steps.empty:
             raise InputError("This stream has no request. Try another seed, or more demand.")
-        self.network, self.steps, self.at = network, steps.to_dict("records"), 1
+        self.network = network
+        self.steps = steps.to_dict("records")
+        self.at = 1
         self.inputs = inputs_of(network)
 
     def act(self, action: str, value: str) -> None:
@@ -71,7 +73,9 @@ class Replay:
         return self._frame(self.at, ("move", -1), ("move", 1))
 
     def _frame(self, at: int, back: tuple[str, int], forward: tuple[str, int]) -> Frame:
-        step, last, network = self.steps[at - 1], len(self.steps), self.network
+        step = self.steps[at - 1]
+        last = len(self.steps)
+        network = self.network
         controls = [
             button("Back", *back, enabled=at > 1, data_key="ArrowLeft"),
             step_button(*forward, at < last),
@@ -114,7 +118,8 @@ class Game:
 
     def __init__(self, network: revenue.Network, policies: Policies, seed: int) -> None:
         network.specific_only("The game")
-        self.network, self.policies = network, named(policies)
+        self.network = network
+        self.policies = named(policies)
         self.inputs = inputs_of(network)
         self._deal(seed)
 
@@ -151,7 +156,8 @@ class Game:
             self._skip_what_cannot_fit()
 
     def frame(self) -> Frame:
-        network, earned = self.network, float(self.network.fares[self.sold].sum())
+        network = self.network
+        earned = float(self.network.fares[self.sold].sum())
         controls = [
             button(
                 "Accept", "accept", enabled=not self.over, data_key="a", title="A", cls="ptc-main"

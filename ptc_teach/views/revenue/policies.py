@@ -34,7 +34,9 @@ def protection() -> Widget:
     def draw(
         low_fare: float, top_demand: float, spread: float, capacity: int
     ) -> tuple[str, list[Figure]]:
-        fares, means, rows = [500, 300, low_fare], np.array([top_demand, 40, 60]), []
+        fares = [500, 300, low_fare]
+        means = np.array([top_demand, 40, 60])
+        rows = []
         for method, name in RULES.items():
             levels = revenue.protection_levels(fares, means, spread * means, method)
             limits = revenue.booking_limits(capacity, levels)
@@ -83,10 +85,8 @@ def intervals(table: pd.DataFrame) -> Figure:
 
 @spec
 def _intervals() -> Any:
-    y, scale = (
-        alt.Y("policy:N", title=None, sort=None, axis=alt.Axis(labelLimit=200)),
-        alt.Scale(zero=False),
-    )
+    y = alt.Y("policy:N", title=None, sort=None, axis=alt.Axis(labelLimit=200))
+    scale = alt.Scale(zero=False)
     hover = tips(
         policy="policy",
         mean="mean#",
@@ -146,7 +146,8 @@ def policy_comparison(
         scores, notes = _simulated(scaled, chosen, streams, seed, uncertainty, Clock(time_limit))
         if not {"fcfs", "hindsight"} <= set(scores):
             return " ".join(notes), []
-        seats, count = max(1, scaled.total_seats), len(scores["fcfs"].revenue)
+        seats = max(1, scaled.total_seats)
+        count = len(scores["fcfs"].revenue)
         table = summary(scores, "fcfs", seats)
         del scores["hindsight"]
         curves = [

@@ -27,14 +27,16 @@ def thesis_table(table: pd.DataFrame, show: str = "gaps") -> Figure:
     one_of("show", show, ["gaps", "columns", "homogeneity"])
     runs = table.assign(run=table["region"] + ", " + table["method"].str.upper())
     if show == "homogeneity":
-        title, unit = "Homogeneity of the plans", "tourists on the commonest package type"
+        title = "Homogeneity of the plans"
+        unit = "tourists on the commonest package type"
         return bars(runs, "run", "largest_share", title=title, unit=unit, shape=".3~%")
     if show == "columns":
         long = _parts(runs, ["run"], generated="generated", basic="basic", used="used")
         title = "Columns generated, in the LP's solution and in the plan"
         return bars(long, "run", "amount", title=title, unit="columns", colour="part", grouped=True)
     long = _parts(runs, ["run"], weak_bound="weak bound", heuristic_loss="heuristic loss")
-    title, unit = "What the integer phase's gap is made of", "share of the relaxation's value"
+    title = "What the integer phase's gap is made of"
+    unit = "share of the relaxation's value"
     return bars(long, "run", "amount", title=title, unit=unit, colour="part", shape=".3~%")
 
 
@@ -110,10 +112,8 @@ def simulation(table: pd.DataFrame) -> Figure:
     hover = tips(
         season="season#", scenario="scenario", revenue="revenue#", running_mean="mean so far#"
     )
-    colour, scale = (
-        colours("series", {"one season": GREY, "mean so far": BLUE}),
-        alt.Scale(zero=False),
-    )
+    colour = colours("series", {"one season": GREY, "mean so far": BLUE})
+    scale = alt.Scale(zero=False)
     dots = on().transform_calculate(series="'one season'").mark_circle(size=12)
     mean = on().transform_calculate(series="'mean so far'").mark_line()
     chart = alt.layer(
