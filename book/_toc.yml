@@ -45,7 +45,7 @@ parts:
       - file: book/teaching
       - file: book/files
       - file: book/command-line
-      - file: book/solving
+      - file: book/tours
       - file: book/explorer
       - file: book/engine
       - file: book/classics
