@@ -136,10 +136,10 @@ def solve(
     with Clock().progress("Reading"):
         declared = loading.model_for(source, model, reading)
         for_load, for_solve = declared.sorted_options(_model_options(context, option))
-        instance = declared.load(source, **reading, **for_load)
+        instance = ptc.load(source, model=declared.name, **reading, **for_load)
     for path in paths:
         answers.check_plan_path(path, instance)  # before the work, not after it
-    result = declared.solve(instance, time_limit=_for_the_search(clock), **for_solve)
+    result = ptc.solve(instance, time_limit=_for_the_search(clock), **for_solve)
     try:  # saving comes first, since a pipe that is closed early ends the command
         with Clock().progress("Saving"), backups.keeping_edits(paths) as copies:
             subjects.save_all(result, paths, max(LEAST_ANALYSIS, clock.remaining))

@@ -3,6 +3,7 @@
 import csv
 import io
 import os
+import re
 import shutil
 from dataclasses import replace
 from pathlib import Path
@@ -16,7 +17,8 @@ from python_calamine import CalamineWorkbook
 import ptc_teach as ptc
 from ptc_teach import broadcast, choice, hotel
 from ptc_teach.files.writing import csv_bytes, workbook_bytes
-from ptc_teach.saving import folders, subjects as saving
+from ptc_teach.models import registry
+from ptc_teach.saving import subjects as saving
 from tests.test_atomic import LOCKED, contents, fail_at
 
 pytestmark = pytest.mark.filterwarnings("ignore::ptc_teach.InputWarning")
@@ -180,9 +182,9 @@ def test_an_earlier_answer_in_the_folder_is_no_input(tmp_path):
 
 
 def test_the_tables_of_every_model_are_known():
-    package = Path(ptc.__file__).parent
-    declaring = [p for p in package.rglob("*.py") if "= Schema(" in p.read_text(encoding="utf-8")]
-    assert {f"{path.parent.name}.{path.stem}" for path in declaring} == set(folders.MODELS)
+    sources = [path.read_text(encoding="utf-8") for path in Path(ptc.__file__).parent.rglob("*.py")]
+    written = {name for text in sources for name in re.findall(r'= Schema\(\s*"(\w+)"', text)}
+    assert written == {t.name for model in registry.models().values() for t in model.all_tables}
 
 
 def test_saving_loading_and_saving_again(tmp_path):

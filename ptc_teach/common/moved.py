@@ -86,11 +86,18 @@ class _OldModule(ModuleType):
     def __dir__(self) -> list[str]:
         return sorted({name for module in self._home_modules() for name in vars(module)})
 
+    def _owner_of(self, name: str) -> ModuleType:
+        """A program that sets one of the module's names means the one that is in use."""
+        if name.startswith("__"):
+            return self
+        homes = self._home_modules()
+        return next((module for module in homes if name in vars(module)), homes[0])
+
     def __setattr__(self, name: str, value: object) -> None:
-        """A program that sets one of the module's constants means the one that is in use."""
-        owners = [] if name.startswith("__") else self._home_modules()
-        owner = next((module for module in owners if name in vars(module)), self)
-        vars(owner)[name] = value
+        vars(self._owner_of(name))[name] = value
+
+    def __delattr__(self, name: str) -> None:
+        del vars(self._owner_of(name))[name]
 
 
 def keep_old_paths(package: str) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 
 from ptc_teach.colgen.loop import ColumnGeneration, Hook
 from ptc_teach.colgen.protocol import Formulation
+from ptc_teach.common.clock import Clock
 from ptc_teach.common.errors import InputError
 from ptc_teach.contract.model import check_options, options_of
 from ptc_teach.contract.results import Result
@@ -21,7 +22,7 @@ def solve(
     group_size: int = 1,
     inconvenience_cost: float = 0,
     bunch_limit: int | None = None,
-    time_limit: float | None = 10,
+    time_limit: float | Clock | None = 10,
     on_step: Hook | Iterable[Hook] | None = None,
     progress: bool = True,
     **options: Any,

@@ -9,6 +9,7 @@ import pickle
 import subprocess
 import sys
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
@@ -35,11 +36,11 @@ assert callable(views.duality) and callable(views.sliders) and bundled.examples(
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 
-def test_a_constant_that_is_set_through_an_old_path_takes_effect(monkeypatch):
-    from ptc_teach import errors
-
-    monkeypatch.setattr(errors, "MOST_LISTED", 1)
-    assert str(ptc.InputError("a", "b", "c")).endswith("and 2 more.")
+def test_a_constant_that_is_set_through_an_old_path_takes_effect():
+    error = ptc.InputError("a", "b", "c")
+    with mock.patch("ptc_teach.errors.MOST_LISTED", 1):
+        assert str(error).endswith("and 2 more.")
+    assert str(error).endswith("- c")
 
 
 def test_a_pickle_finds_a_class_under_its_old_path():
