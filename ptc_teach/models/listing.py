@@ -5,5 +5,8 @@ DECLARED_IN = (
     "ptc_teach.choice.model",
     "ptc_teach.hotel.model",
     "ptc_teach.broadcast.model",
+    "ptc_teach.classics.cutting.model",
+    "ptc_teach.classics.assignment.model",
+    "ptc_teach.classics.crew.model",
 )
 DEFAULT_MODEL = "tours"  # whose template is written if none is named
