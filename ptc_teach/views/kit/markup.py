@@ -1,34 +1,40 @@
 """HTML in which text stays text, and the controls that ``board.js`` knows."""
 
-import html
 import math
 from collections.abc import Iterable, Mapping, Sequence
 
+from markupsafe import Markup, escape
+
 from ptc_teach.contract.reports import counted as counted
 
-
-class Html(str):
-    """Markup. Any other string is escaped on its way into a tag."""
+Html = Markup  # the name under which it was first released
 
 
-def tag(name: str, /, *children: object, **attributes: object) -> Html:
+def tag(name: str, /, *children: object, **attributes: object) -> Markup:
     """An element. ``data_x`` becomes ``data-x``, ``cls`` becomes ``class``; None is left out.
 
-    >>> tag("b", "1 < 2", cls="x")
-    '<b class="x">1 &lt; 2</b>'
+    >>> print(tag("b", "1 < 2", cls="x"))
+    <b class="x">1 &lt; 2</b>
     """
-    written = "".join(
-        f' {"class" if key == "cls" else key.replace("_", "-")}="{html.escape(str(value))}"'
-        for key, value in attributes.items()
-        if value is not None
-    )
-    closing = "" if name == "input" else f"{join(children)}</{name}>"
-    return Html(f"<{name}{written}>{closing}")
+    opening = name
+    for key, value in attributes.items():
+        if value is not None:
+            attribute = "class" if key == "cls" else key.replace("_", "-")
+            opening = f'{opening} {attribute}="{escape(str(value))}"'
+    if name == "input":
+        return Markup(f"<{opening}>")
+    return Markup(f"<{opening}>{_content(children)}</{name}>")
 
 
-def join(children: Iterable[object]) -> Html:
-    parts = (c if isinstance(c, Html) else html.escape(str(c)) for c in children if c is not None)
-    return Html("".join(parts))
+def join(children: Iterable[object]) -> Markup:
+    """The children one after another. All but ``Markup`` is escaped, and None is left out."""
+    return Markup(_content(children))
+
+
+def _content(children: Iterable[object]) -> str:
+    # Without str(), escape() would trust any object that has an __html__ method.
+    parts = [c if isinstance(c, Markup) else escape(str(c)) for c in children if c is not None]
+    return "".join(parts)
 
 
 def button(
@@ -39,7 +45,7 @@ def button(
     enabled: bool = True,
     pressed: bool | None = None,
     **attributes: object,
-) -> Html:
+) -> Markup:
     """A button that is not enabled can still hold the keyboard's focus."""
     return tag(
         "button",
@@ -53,16 +59,16 @@ def button(
     )
 
 
-def step_button(action: str, value: object, enabled: bool) -> Html:
+def step_button(action: str, value: object, enabled: bool) -> Markup:
     marks = {"data_next": "", "data_key": "ArrowRight", "title": "Right arrow", "cls": "ptc-main"}
     return button("Step", action, value, enabled=enabled, pressed=None, **marks)
 
 
-def play_button(enabled: bool) -> Html:
+def play_button(enabled: bool) -> Markup:
     return button("Play", "play", enabled=enabled, data_key="p", title="P")
 
 
-def menu(label: str, action: str, options: Mapping[str, str], chosen: object) -> Html:
+def menu(label: str, action: str, options: Mapping[str, str], chosen: object) -> Markup:
     items = [
         tag("option", text, value=value, selected="" if value == str(chosen) else None)
         for value, text in options.items()
@@ -70,26 +76,26 @@ def menu(label: str, action: str, options: Mapping[str, str], chosen: object) ->
     return tag("label", f"{label} ", tag("select", *items, data_action=action, aria_label=label))
 
 
-def slider(label: str, action: str, value: int, low: int, high: int, text: str) -> Html:
+def slider(label: str, action: str, value: int, low: int, high: int, text: str) -> Markup:
     limits = {"min": low, "max": high, "value": value, "aria_valuetext": text}
     control = tag("input", type="range", data_action=action, aria_label=label, **limits)
     return tag("span", control, tag("span", text), cls="ptc-slider")
 
 
-def number_box(label: object, action: str, value: float, name: str, **attributes: object) -> Html:
+def number_box(label: object, action: str, value: float, name: str, **attributes: object) -> Markup:
     shown = {"value": f"{value:.12g}", "aria_label": name}
     return tag(
         "label", label, " ", tag("input", type="number", data_action=action, **shown, **attributes)
     )
 
 
-def table(header: Sequence[object], rows: Iterable[Sequence[object]], cls: str = "") -> Html:
+def table(header: Sequence[object], rows: Iterable[Sequence[object]], cls: str = "") -> Markup:
     head = tag("thead", tag("tr", *(tag("th", cell, scope="col") for cell in header)))
     body = tag("tbody", *(tag("tr", *(tag("td", cell) for cell in row)) for row in rows))
     return tag("table", head, body, cls=cls or None)
 
 
-def plot(name: str, label: str, cls: str = "") -> Html:
+def plot(name: str, label: str, cls: str = "") -> Markup:
     """The place where the figure of this name is drawn."""
     return tag("div", data_plot=name, role="img", aria_label=label, cls=f"ptc-plot {cls}".strip())
 
@@ -102,9 +108,13 @@ def number(value: float, signed: bool = False) -> str:
     """
     if not math.isfinite(value):
         return "none yet"
-    value = 0.0 if abs(value) < 1e-9 else value
-    text = f"{abs(value):,.2f}".rstrip("0").rstrip(".") if abs(value) >= 1 else f"{abs(value):.3g}"
-    return ("−" if value < 0 else "+" if signed and value else "") + text
+    size = abs(value)
+    if size < 1e-9:
+        return "0"
+    digits = f"{size:,.2f}".rstrip("0").rstrip(".") if size >= 1 else f"{size:.3g}"
+    if value < 0:
+        return f"−{digits}"
+    return f"+{digits}" if signed else digits
 
 
 def percent(share: float) -> str:
@@ -114,10 +124,8 @@ def percent(share: float) -> str:
     """
     if not math.isfinite(share):
         return "unknown"
-    return (
-        f"{100 * share:.3g}%"
-        if share >= 0.01
-        else f"{100 * share:.2g}%"
-        if share > 1e-6 or not share
-        else "under 0.0001%"
-    )
+    if share >= 0.01:
+        return f"{100 * share:.3g}%"
+    if share > 1e-6 or share == 0:
+        return f"{100 * share:.2g}%"
+    return "under 0.0001%"
