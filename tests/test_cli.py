@@ -31,7 +31,9 @@ def test_help_and_version():
 def test_json_is_one_object_and_the_same_each_time():
     first, second = (cli("solve", "50t6", "--group-size", 10, "--json") for _ in range(2))
     answer = json.loads(first.stdout)
-    assert list(answer) == ["revenue", "bound", "gap", "status", "packages"]
+    assert list(answer)[:5] == ["revenue", "bound", "gap", "status", "packages"]
+    assert list(answer)[5:] == ["objective", "sense", "notes", "tables"]
+    assert answer["objective"] == answer["revenue"]
     assert sum(p["price"] * p["quantity"] for p in answer["packages"]) == answer["revenue"]
     assert first.stdout == second.stdout
 

@@ -12,7 +12,11 @@ from ptc_teach.common.errors import InputError, whole
 from ptc_teach.tours import bands, mip, sorting
 from ptc_teach.tours.formulation import TourFormulation
 from ptc_teach.tours.instance import Instance
-from ptc_teach.tours.rules import Offer
+from ptc_teach.tours.rules import Offer, Rules
+
+# Above this many events, IMP takes too many rounds with one package of each type a round.
+LARGE = 150
+MOST_COLUMNS = 20_000  # in one round: nothing can stop the master while it takes them in
 
 
 class IMP(TourFormulation):
@@ -102,3 +106,9 @@ class IMP(TourFormulation):
         super().check(column)
         if column.data != 1:
             raise InputError("A column of IMP is one package, for one tourist. Bunches are BMP's.")
+
+
+def columns_for(rules: Rules) -> int:
+    """How many packages of each type IMP should add a round."""
+    events = len(rules.values)
+    return 1 if events <= LARGE else max(1, min(events, MOST_COLUMNS // max(1, len(rules.offers))))

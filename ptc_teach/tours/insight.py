@@ -1,6 +1,7 @@
 """For an analyst: what one more place is worth, and what goes unused and why."""
 
 from collections import Counter
+from typing import Protocol
 
 import numpy as np
 import pandas as pd
@@ -11,16 +12,38 @@ from ptc_teach.common.arrays import Floats, snapped
 from ptc_teach.common.clock import Clock
 from ptc_teach.common.gaps import without_noise
 from ptc_teach.tours import counts
-from ptc_teach.tours.imp import IMP
-from ptc_teach.tours.plan import Plan
-from ptc_teach.tours.rules import Rules
-from ptc_teach.tours.solving import columns_for, exact_plan
+from ptc_teach.tours.exact import proven_optimum
+from ptc_teach.tours.imp import IMP, columns_for
+from ptc_teach.tours.instance import Instance
+from ptc_teach.tours.rules import Rules, Sale
 
 MOST_RESOLVED = 300
 SECONDS = 0.5  # what the quickest route to the duals may take, even past the limit
 
 
-def place_values(plan: Plan, time_limit: float | None = 10) -> pd.DataFrame:
+class PlanLike(Protocol):
+    """What the analyses read of a ``Plan``, which in turn calls them for its report."""
+
+    @property
+    def rules(self) -> Rules: ...
+
+    @property
+    def region(self) -> Instance: ...
+
+    @property
+    def sales(self) -> tuple[Sale, ...]: ...
+
+    @property
+    def revenue(self) -> float: ...
+
+    @property
+    def status(self) -> str: ...
+
+    @property
+    def events(self) -> pd.DataFrame: ...
+
+
+def place_values(plan: PlanLike, time_limit: float | Clock | None = 10) -> pd.DataFrame:
     """What one more visitor at each event would add to the best possible revenue.
 
     Returns
@@ -54,10 +77,12 @@ def place_values(plan: Plan, time_limit: float | None = 10) -> pd.DataFrame:
     )
 
 
-def _resolve(plan: Plan, events: list[int], worth: Floats, clock: Clock) -> None:
+def _resolve(plan: PlanLike, events: list[int], worth: Floats, clock: Clock) -> None:
     rules = plan.rules
-    base = plan if plan.status == "optimal" else exact_plan(rules, clock.part(0.2))
-    for e in events if base.status == "optimal" else ():
+    best = plan.revenue if plan.status == "optimal" else proven_optimum(rules, clock.part(0.2))
+    if best is None:
+        return
+    for e in events:
         if clock.expired:
             return
         limits = rules.limits.copy()
@@ -65,8 +90,8 @@ def _resolve(plan: Plan, events: list[int], worth: Floats, clock: Clock) -> None
         larger = rules.within(limits, rules.buyers, rules.group_size)
         if np.array_equal(limits // rules.group_size, rules.limits // rules.group_size):
             worth[e] = 0.0  # it completes no group
-        elif (other := exact_plan(larger, clock.part(0.3))).status == "optimal":
-            worth[e] = without_noise(np.array(other.revenue - base.revenue), base.revenue)
+        elif (better := proven_optimum(larger, clock.part(0.3))) is not None:
+            worth[e] = without_noise(np.array(better - best), best)
 
 
 def final_duals(rules: Rules, clock: Clock) -> Floats:
@@ -88,7 +113,7 @@ def final_duals(rules: Rules, clock: Clock) -> Floats:
     return np.full(len(rules.rhs), np.nan)
 
 
-def unused(plan: Plan, time_limit: float | None = 10) -> pd.DataFrame:
+def unused(plan: PlanLike, time_limit: float | Clock | None = 10) -> pd.DataFrame:
     """The package types that do not sell and the events with places left, each with the reason.
 
     Returns
@@ -104,7 +129,7 @@ def unused(plan: Plan, time_limit: float | None = 10) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["kind", "name", "places", "value", "reason"])
 
 
-def _spare(plan: Plan) -> list[tuple[str, str, int, float, str]]:
+def _spare(plan: PlanLike) -> list[tuple[str, str, int, float, str]]:
     rows = []
     region = plan.region
     events = plan.events
@@ -131,7 +156,7 @@ def _spare(plan: Plan) -> list[tuple[str, str, int, float, str]]:
     return rows
 
 
-def _why_spare(plan: Plan, t: int, free: np.ndarray) -> str:
+def _why_spare(plan: PlanLike, t: int, free: np.ndarray) -> str:
     """Why no further package of any type takes an event of type t."""
     region = plan.region
     left_out = np.array([name in region.left_out for name in region.package_names], bool)
@@ -170,7 +195,7 @@ def _best_reduced_costs(rules: Rules, clock: Clock) -> dict[int, float] | None:
     return None
 
 
-def _unsold(plan: Plan, clock: Clock) -> list[tuple[str, str]]:
+def _unsold(plan: PlanLike, clock: Clock) -> list[tuple[str, str]]:
     rules = plan.rules
     region = plan.region
     idle = sorted(set(range(len(region.package_names))) - {s.offer.package for s in plan.sales})

@@ -1,16 +1,21 @@
 """The answer: which packages to sell and how many, with an honest bound."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ptc_teach.colgen.integer import reaches, rounded_bound
 from ptc_teach.colgen.loop import ColumnGeneration
-from ptc_teach.contract.results import RevenueResult
+from ptc_teach.common.arrays import Floats
+from ptc_teach.common.clock import Clock
+from ptc_teach.contract.reports import Report, Section, figure
+from ptc_teach.contract.results import STATUS_WORDS, RevenueResult
+from ptc_teach.tours import reporting
+from ptc_teach.tours.exact import proves
 from ptc_teach.tours.instance import Instance
 from ptc_teach.tours.rules import Rules, Sale
 
@@ -86,6 +91,10 @@ class Plan(RevenueResult):
         return {"packages": self.listing(), "events": self.events}
 
     @property
+    def measure(self) -> str:
+        return "expected revenue" if self.rules.tiers else "revenue"
+
+    @property
     def tourists(self) -> int:
         return sum(sale.quantity for sale in self.sales)
 
@@ -99,15 +108,80 @@ class Plan(RevenueResult):
         table = self.region.events[["event", "type", "value"]]
         return table.assign(available=available, used=used, unused=available - used)
 
-    def to_dict(self) -> dict[str, object]:
-        """What ``ptc-teach solve --json`` prints. It holds no timings."""
-        figures = {name: getattr(self, name) for name in ("revenue", "bound", "gap", "status")}
-        return figures | {"packages": self.packages.to_dict("records")}
-
     def listing(self) -> pd.DataFrame:
         """``packages`` with each one's events as one text, the largest quantities first."""
         largest = self.packages.sort_values("quantity", ascending=False, kind="stable")
         return largest.assign(events=[" + ".join(events) for events in largest["events"]])
+
+    # ----- the report
+
+    def heading(self) -> str:
+        return f"Plan for {self.region.name}"
+
+    def decision(self) -> str:
+        return reporting.decision(self, self.main_table())
+
+    def sections(self) -> list[Section]:
+        return reporting.sections(self, self.main_table())
+
+    def proof(self) -> str:
+        if self.status == "optimal":
+            return "This plan is proven optimal: with these data, no plan earns more."
+        return (
+            f"This plan is not proven optimal. No plan earns more than {figure(self.bound)}, so it "
+            f"falls short of the best by at most {100 * self.gap:.3g} %."
+        )
+
+    def assumptions(self) -> list[str]:
+        return reporting.assumptions(self)
+
+    def details(self, clock: Clock) -> list[Section]:
+        return reporting.details(self, clock)
+
+    # ----- the saved forms
+
+    def figures(self) -> list[tuple[str, object]]:
+        tier_note = [reporting.TIERS] if self.rules.tiers else []
+        return [
+            ("region", self.region.name),
+            (self.measure, self.revenue),
+            ("status", STATUS_WORDS[self.status]),
+            ("no plan earns more than", self.bound),
+            ("gap to that bound", f"{self.gap:.3%}"),
+            ("tourists", self.tourists),
+            ("different packages", len(self.sales)),
+            ("method", self.method),
+            ("group size", self.rules.group_size),
+            ("inconvenience cost", self.rules.inconvenience_cost),
+            *[("note", note) for note in (*self.notes, *tier_note, reporting.EXTRA_PLACE)],
+        ]
+
+    def sheets(self, report: Report | None = None) -> dict[str, pd.DataFrame]:
+        """The workbook: summary, packages, events, extra place and unused."""
+        report = report or self.report()
+        without_notes = replace(report, notes=())  # ``figures`` has listed them
+        sheets = {"summary": super().sheets(without_notes)["summary"]}
+        for section in (*report.sections, *report.details):
+            if isinstance(section, reporting.SheetSection):
+                sheets[section.name] = reporting.readable(section.sheet)
+        return sheets
+
+    def main_table(self) -> pd.DataFrame:
+        """The ``listing``, with a ``revenue`` column that adds up to the plan's."""
+        table = self.listing()
+        earnings = _without_rounding_error(self.rules.earnings(self.sales))
+        return table.assign(revenue=earnings[table.index])
+
+    def to_dict(self) -> dict[str, Any]:
+        """What ``ptc-teach solve --json`` prints. It holds no timings."""
+        own = {
+            "revenue": self.revenue,
+            "bound": self.bound,
+            "gap": self.gap,
+            "status": self.status,
+            "packages": self.packages.to_dict("records"),
+        }
+        return own | super().to_dict()
 
     def summary(self, most: int = 20) -> str:
         """The headline and the largest packages, as plain text."""
@@ -124,31 +198,31 @@ class Plan(RevenueResult):
         return "\n".join(lines)
 
     def __repr__(self) -> str:
-        word = "expected revenue" if self.rules.tiers else "revenue"
         proof = f"at most {self.gap:.3%} below the best (bound {self.bound:,.2f})"
         return (
-            f"Plan for {self.region.name}: {word} {self.revenue:,.2f}, "
+            f"Plan for {self.region.name}: {self.measure} {self.revenue:,.2f}, "
             f"{'proven optimal' if self.status == 'optimal' else proof}. "
             f"{self.tourists:,} tourists in {len(self.sales):,} different packages."
         )
 
 
-def proves(rules: Rules, revenue: float, bound: float) -> bool:
-    """Whether a revenue meets its bound, once that is rounded down to what a plan can earn."""
-    return reaches(revenue, rounded_bound(min(bound, rules.ceiling), 1, rules.grain), 1)
+def _without_rounding_error(amounts: Floats) -> Floats:
+    """To 14 digits, so that 0.1 + 0.2 is listed as 0.3."""
+    distinct, which = np.unique(amounts, return_inverse=True)
+    rounded: Floats = np.array([float(f"{amount:.14g}") for amount in distinct.tolist()])
+    return rounded[which]
 
 
 def _table(rules: Rules, sales: list[Sale]) -> pd.DataFrame:
     region = rules.region
     names = rules.region.event_names
-    prices, which = np.unique(rules.prices(sales), return_inverse=True)
     table = pd.DataFrame(
         {
             "package": pd.Series([region.package_names[s.offer.package] for s in sales], dtype=str),
             "events": pd.Series(
                 [tuple(map(names.__getitem__, s.events)) for s in sales], dtype=object
             ),
-            "price": np.array([float(f"{price:.14g}") for price in prices.tolist()])[which],
+            "price": _without_rounding_error(rules.prices(sales)),
             "quantity": np.array([s.quantity for s in sales], np.int64),
         }
     )

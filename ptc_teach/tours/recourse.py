@@ -10,8 +10,8 @@ from ptc_teach.colgen.protocol import Row
 from ptc_teach.common.clock import Clock
 from ptc_teach.tours import segmented
 from ptc_teach.tours.compact import CompactModel, Result, too_large
+from ptc_teach.tours.exact import exact_sales
 from ptc_teach.tours.rules import Rules, Sale
-from ptc_teach.tours.solving import exact_sales
 
 MOST_LISTED = 20_000
 

@@ -94,6 +94,12 @@ class Rules:
         """The same problem with a group as its unit: a plan for it, times r, is a plan for this."""
         return self.within(self.limits // self.group_size, self.buyers // self.group_size)
 
+    def in_tourists(self, sales: list[Sale]) -> list[Sale]:
+        """A plan for ``in_groups`` as a plan for these rules."""
+        if self.group_size == 1:
+            return sales
+        return [sale._replace(quantity=sale.quantity * self.group_size) for sale in sales]
+
     def certain(self, demand_factor: float) -> "Rules":
         """The same rules for a season that is known beforehand."""
         places = self.region.places(demand_factor)[np.newaxis]
@@ -215,11 +221,15 @@ class Rules:
         prices: Floats = np.array([sale.offer.factor for sale in sales]) * totals
         return prices
 
+    def earnings(self, sales: Sequence[Sale]) -> Floats:
+        """What each sale earns: P(its tier sells) (price - f) quantity."""
+        weights = np.array([sale.offer.weight for sale in sales])
+        quantities = np.array([sale.quantity for sale in sales], float)
+        earnings: Floats = weights * (self.prices(sales) - self.inconvenience_cost) * quantities
+        return earnings
+
     def revenue(self, sales: Iterable[Sale]) -> float:
-        listed = list(sales)
-        weights = np.array([sale.offer.weight for sale in listed])
-        quantities = np.array([sale.quantity for sale in listed], float)
-        return math.fsum(weights * (self.prices(listed) - self.inconvenience_cost) * quantities)
+        return math.fsum(self.earnings(list(sales)))
 
     @property
     def ceiling(self) -> float:

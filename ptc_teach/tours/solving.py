@@ -10,17 +10,15 @@ from ptc_teach.common.errors import one_of, whole
 from ptc_teach.contract.results import limit_notes
 from ptc_teach.tours import compact, counts, segmented
 from ptc_teach.tours.bmp import BMP
+from ptc_teach.tours.exact import exact_sales
 from ptc_teach.tours.formulation import TourFormulation
 from ptc_teach.tours.greedy import greedy_above
-from ptc_teach.tours.imp import IMP
+from ptc_teach.tours.imp import IMP, columns_for
 from ptc_teach.tours.instance import Instance
 from ptc_teach.tours.plan import Plan
-from ptc_teach.tours.rules import Rules, Sale
+from ptc_teach.tours.rules import Rules
 
 METHODS = ("exact", "imp", "bmp")
-# Above this many events, IMP takes too many rounds with one package of each type a round.
-LARGE = 150
-MOST_COLUMNS = 20_000  # in one round: nothing can stop the master while it takes them in
 MANY_ROWS = 50_000  # with more, it takes a second merely to round a master that earns nothing yet
 TOO_LARGE = (
     "The region is too large for the exact search, which was not made. A better plan needs fewer "
@@ -102,12 +100,6 @@ def solve(
     return replace(plan, notes=(*plan.notes, *notes, *limit_notes(clock, plan.status)))
 
 
-def columns_for(rules: Rules) -> int:
-    """How many packages of each type IMP should add a round."""
-    events = len(rules.values)
-    return 1 if events <= LARGE else max(1, min(events, MOST_COLUMNS // max(1, len(rules.offers))))
-
-
 def plan_of(run: ColumnGeneration, time_limit: float | Clock | None = 10) -> Plan:
     """The integer phase on a run of IMP or BMP, finished or not, as a plan of real packages."""
     model = run.formulation
@@ -127,7 +119,7 @@ def plan_of(run: ColumnGeneration, time_limit: float | Clock | None = 10) -> Pla
     if cut_short:
         size = rules.group_size
         if quick := greedy_above(rules.in_groups(), rules.revenue(sales) / size, clock):
-            sales = _times(quick, size)
+            sales = rules.in_tourists(quick)
             used = 0
             notes = [*notes, GREEDY]
     plan = Plan.of(rules, model.label.lower(), sales, last.bound)
@@ -141,24 +133,3 @@ def exact_plan(rules: Rules, clock: Clock, on_step: Hook | Iterable[Hook] | None
         return plan
     unsearched = compact.too_large(rules) or (rules.segments and not segmented.listable(rules))
     return replace(plan, notes=(*plan.notes, TOO_LARGE)) if unsearched else plan
-
-
-def exact_sales(
-    rules: Rules, clock: Clock, on_step: Hook | Iterable[Hook] | None = None
-) -> compact.Result:
-    """The sales and the bound, by the method that suits the region."""
-    groups = rules.in_groups()
-    size = rules.group_size
-    if not groups.offers:
-        sales, bound = compact.Result([], 0.0)
-    elif groups.segments:
-        sales, bound = segmented.solve(groups, clock, on_step)
-    elif counts.applies(groups):
-        sales, bound = counts.solve(groups, clock)
-    else:
-        sales, bound = compact.solve(groups, clock)
-    return compact.Result(_times(sales, size), bound * size)
-
-
-def _times(sales: list[Sale], size: int) -> list[Sale]:
-    return sales if size == 1 else [sale._replace(quantity=sale.quantity * size) for sale in sales]

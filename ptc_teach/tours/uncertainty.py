@@ -11,11 +11,11 @@ from ptc_teach.common.arrays import Floats
 from ptc_teach.common.clock import Clock
 from ptc_teach.common.errors import InputError, whole
 from ptc_teach.contract.information import Figure, information_table
+from ptc_teach.tours.exact import exact_sales, proves
 from ptc_teach.tours.instance import Instance
-from ptc_teach.tours.plan import Plan, proves
+from ptc_teach.tours.plan import Plan
 from ptc_teach.tours.recourse import with_firm_tier_from
 from ptc_teach.tours.rules import Rules, Sale
-from ptc_teach.tours.solving import exact_sales
 
 MOST_SEASONS = 10_000_000
 SECONDS = 0.7  # past the limit, in which further solves may still begin

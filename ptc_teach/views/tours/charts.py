@@ -69,6 +69,17 @@ def pattern_indicators(table: pd.DataFrame) -> Figure:
     return Figure.of(chart, table)
 
 
+def revenue_by_type(table: pd.DataFrame, measure: str = "revenue") -> Figure:
+    """For ``plan.main_table()``. Any segments, or else any scenarios, split each bar."""
+    split = next((name for name in ("segment", "scenario") if name in table), None)
+    totals = table.groupby("package", as_index=False)[["revenue"]].sum()
+    top, title = _top(totals, "revenue", f"{measure.capitalize()} by package type")
+    if split:
+        parts = table.groupby(["package", split], as_index=False, sort=False)[["revenue"]].sum()
+        top = top[["package"]].merge(parts)
+    return bars(top, "package", "revenue", title=title, unit=measure, colour=split)
+
+
 def event_use(table: pd.DataFrame) -> Figure:
     """For ``plan.events``: by event, or by type if there are many or their names are left out."""
     by = "event" if "event" in table and len(table) <= MOST_BARS else "type"
