@@ -9,6 +9,17 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ptc_teach.colgen.diving import dive, has_final_solution, inherited
+from ptc_teach.colgen.extensions import (
+    Branchable as Branchable,
+    HasQuickSolution,
+    HasResidual,
+    HasTable,
+    notes_of,
+    offers,
+    root_of,
+    stated_grain,
+    words_of,
+)
 from ptc_teach.colgen.integer import (
     Quantities,
     grain_of,
@@ -17,12 +28,13 @@ from ptc_teach.colgen.integer import (
     status_of_unbounded,
 )
 from ptc_teach.colgen.loop import ColumnGeneration
-from ptc_teach.colgen.nodes import Branchable as Branchable, Node as Node, OpenNode, reason_for
-from ptc_teach.colgen.protocol import Column, Formulation, sign_of, words_of
+from ptc_teach.colgen.nodes import Node as Node, OpenNode, reason_for
+from ptc_teach.colgen.protocol import Column, Formulation, sign_of
 from ptc_teach.colgen.step import Step
 from ptc_teach.common.clock import Clock
 from ptc_teach.common.errors import InputError
 from ptc_teach.common.gaps import relative_gap
+from ptc_teach.common.protocols import lacking
 
 DIVE_EVERY = 25
 BOUND_ERROR = 1e-10  # relative: ten times what pricing may overlook
@@ -58,7 +70,9 @@ class BranchAndPrice:
     def __init__(
         self, formulation: Branchable, *, diving: bool = True, smoothing: float | str | None = None
     ) -> None:
-        if missing := [m for m in ("branch", "whole", "adopt") if not hasattr(formulation, m)]:
+        if missing := [
+            m for m in ("branch", "whole", "adopt") if m in lacking(formulation, Branchable)
+        ]:
             raise InputError(
                 f"A {type(formulation).__name__} cannot branch: it lacks {', '.join(missing)}. "
                 "Use ptc.integer_phase on its run or, for package tours, ptc.solve."
@@ -66,11 +80,12 @@ class BranchAndPrice:
         self.formulation = formulation
         self.diving = diving
         self.smoothing = smoothing
-        self.root: Any = getattr(formulation, "root", lambda: formulation)()
+        self.root: Any = root_of(formulation)
         self.nodes: tuple[Node, ...] = ()
         self.objective = math.nan
         self.quantities = tuple[tuple[Column, int], ...]()
-        self._sign, self._grain = sign_of(formulation), getattr(self.root, "grain", 0.0)
+        self._sign = sign_of(formulation)
+        self._grain = stated_grain(self.root)
         self._open = [OpenNode((0, 0, 0), self._sign * math.inf, self.root, "the root", None)]
         self._unproven: tuple[Node, ...] = ()
         self._unbounded = ""  # the status, once a relaxation is unbounded
@@ -99,12 +114,12 @@ class BranchAndPrice:
     @property
     def notes(self) -> tuple[str, ...]:
         reasons = (node.reason for node in self._unproven if self._promising(node.bound))
-        return (*getattr(self.formulation, "notes", ()), *dict.fromkeys(reasons))
+        return (*notes_of(self.formulation), *dict.fromkeys(reasons))
 
     @property
     def solution(self) -> pd.DataFrame:
-        if own := getattr(self.root, "table", None):
-            return pd.DataFrame(own(self.quantities))
+        if offers(self.root, HasTable):
+            return pd.DataFrame(self.root.table(self.quantities))
         return pd.DataFrame(list(self.quantities), columns=["column", "quantity"])
 
     @property
@@ -234,15 +249,13 @@ class BranchAndPrice:
                     f"node {node.number}, best {node.best:,.10g}, bound {self.bound:,.10g}"
                 )
                 clock.check()
-        if self.status in ("feasible", "not found") and (
-            own := getattr(self.root, "quick_solution", None)
-        ):
-            self._offer(own())
+        if self.status in ("feasible", "not found") and offers(self.root, HasQuickSolution):
+            self._offer(self.root.quick_solution())
         return self
 
     @property
     def _dives(self) -> bool:
-        return self.diving and hasattr(self.root, "residual") and len(self.nodes) % DIVE_EVERY == 0
+        return self.diving and offers(self.root, HasResidual) and len(self.nodes) % DIVE_EVERY == 0
 
     def _solve(
         self, model: Formulation, columns: Sequence[Column], spent: float = 0.0

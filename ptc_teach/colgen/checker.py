@@ -6,9 +6,10 @@ import numpy as np
 
 from ptc_teach.colgen import pricing, scip
 from ptc_teach.colgen.checks import checked_columns
+from ptc_teach.colgen.extensions import describe, is_exact
 from ptc_teach.colgen.loop import ColumnGeneration
 from ptc_teach.colgen.master import Master, frozen
-from ptc_teach.colgen.protocol import Column, Formulation, describe, is_exact, sign_of
+from ptc_teach.colgen.protocol import Column, Formulation, sign_of
 from ptc_teach.common.arrays import Floats
 from ptc_teach.common.clock import Clock
 from ptc_teach.common.errors import InputError

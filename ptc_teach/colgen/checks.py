@@ -4,14 +4,15 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 
+from ptc_teach.colgen.extensions import ChecksColumns, offers
 from ptc_teach.colgen.protocol import Column, Formulation, Row
 from ptc_teach.common.errors import InputError, one_of
+from ptc_teach.common.protocols import lacking
 
 
 def checked_rows(formulation: Formulation) -> tuple[Row, ...]:
     """The formulation's rows, once it is known to have all that the loop calls."""
-    needed = ["sense", "rows", "initial_columns", "price", "bound"]
-    if missing := [member for member in needed if not hasattr(formulation, member)]:
+    if missing := lacking(formulation, Formulation):
         raise InputError(
             f"A {type(formulation).__name__} is not a formulation: it lacks "
             f"{', '.join(missing)}. For a region, use ptc.IMP(region) or ptc.BMP(region)."
@@ -63,7 +64,7 @@ def users_columns(
 ) -> list[Column]:
     """Columns from outside the model must also pass the model's own ``check``, if it has one."""
     result = checked_columns([columns] if isinstance(columns, Column) else columns, row_count)
-    if check := getattr(formulation, "check", None):
+    if offers(formulation, ChecksColumns):
         for column in result:
-            check(column)
+            formulation.check(column)
     return result

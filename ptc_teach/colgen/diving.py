@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
+from ptc_teach.colgen.extensions import adopted
 from ptc_teach.colgen.integer import Quantities
 from ptc_teach.colgen.loop import ColumnGeneration
 from ptc_teach.colgen.protocol import Column, Formulation
@@ -15,9 +16,8 @@ from ptc_teach.common.clock import Clock
 
 def inherited(model: Any, columns: Iterable[Column]) -> list[Column]:
     """The columns of a related formulation, as this one has them. Those it forbids are left out."""
-    adopt = getattr(model, "adopt", lambda column: column)
-    unpriced = (Column(c.cost, c.entries, c.source, c.data) for c in columns)
-    return list(dict.fromkeys(filter(None, map(adopt, unpriced))))
+    unpriced = [Column(c.cost, c.entries, c.source, c.data) for c in columns]
+    return list(dict.fromkeys(filter(None, adopted(model, unpriced))))
 
 
 def has_final_solution(step: Step) -> bool:

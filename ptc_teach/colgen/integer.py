@@ -11,15 +11,14 @@ import pandas as pd
 from pyscipopt import quicksum
 
 from ptc_teach.colgen import scip
+from ptc_teach.colgen.extensions import describe, multiple_of, stated_grain
 from ptc_teach.colgen.loop import ColumnGeneration
-from ptc_teach.colgen.protocol import Column, Formulation, Row, describe, sign_of
+from ptc_teach.colgen.protocol import Column, Formulation, Quantities as Quantities, Row, sign_of
 from ptc_teach.colgen.scaling import are_ordinary
 from ptc_teach.colgen.whole_rows import repaired, rounded as rounded, smallest_entries
 from ptc_teach.common.clock import Clock
 from ptc_teach.common.errors import whole
 from ptc_teach.common.gaps import relative_gap
-
-Quantities = tuple[tuple[Column, int], ...]
 
 
 @dataclass(frozen=True)
@@ -69,7 +68,7 @@ def integer_phase(
         return IntegerSolution(math.nan, last.bound, status, (), run.formulation)
     sign = sign_of(run.formulation)
     columns = run.columns
-    multiple = whole("multiple", getattr(run.formulation, "multiple", 1))
+    multiple = whole("multiple", multiple_of(run.formulation))
     target = rounded_bound(last.bound, sign, grain_of(run.formulation, columns))
     values = [*last.values, *[0.0] * len(last.new_columns)]
     start = rounded(sign, run.rows, columns, values, multiple)
@@ -87,7 +86,7 @@ def integer_phase(
 def status_of_unbounded(run: ColumnGeneration, clock: Clock) -> str:
     """If the relaxation is unbounded, so is the problem, provided that it has a whole solution."""
     costless = [column._replace(cost=0.0) for column in run.columns]
-    multiple = getattr(run.formulation, "multiple", 1)
+    multiple = multiple_of(run.formulation)
     start = rounded(1, run.rows, costless, [0.0] * len(costless), multiple)
     counts, _ = best_counts(
         1, run.rows, costless, start, 0.0, clock.part(most=5), multiple=multiple
@@ -97,10 +96,10 @@ def status_of_unbounded(run: ColumnGeneration, clock: Clock) -> str:
 
 def grain_of(formulation: Formulation, columns: Sequence[Column]) -> float:
     """The model's ``grain``; 0 if a column disproves it, as when a subclass has other costs."""
-    grain = float(getattr(formulation, "grain", 0.0))
+    grain = stated_grain(formulation)
     if not grain:
         return 0.0
-    multiple = getattr(formulation, "multiple", 1)
+    multiple = multiple_of(formulation)
     for column in columns:
         grains = column.cost * multiple / grain
         if abs(grains - round(grains)) > 1e-6 + 1e-12 * abs(grains):

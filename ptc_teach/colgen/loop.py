@@ -11,12 +11,13 @@ import pandas as pd
 
 from ptc_teach.colgen import lpfile, pricing
 from ptc_teach.colgen.checks import checked_columns, checked_rows, users_columns
+from ptc_teach.colgen.extensions import words_of
 from ptc_teach.colgen.master import NOTHING, Master, Solution
-from ptc_teach.colgen.protocol import Column, Formulation, sign_of, words_of
+from ptc_teach.colgen.protocol import Column, Formulation, sign_of
 from ptc_teach.colgen.rounds import Round
 from ptc_teach.colgen.smoothing import checked_option
 from ptc_teach.colgen.step import FINAL, PAUSED, Step, history
-from ptc_teach.common.atomic import write_files
+from ptc_teach.common.atomic import inputs_of, write_files
 from ptc_teach.common.clock import Clock
 from ptc_teach.common.errors import InputError, whole
 
@@ -257,7 +258,7 @@ class ColumnGeneration:
     def write_lp(self, path: str | Path) -> None:
         """Write the master, with all of its columns, as an LP file that other solvers read."""
         text = lpfile.lp_text(self.formulation, self.rows, self._columns)
-        write_files({Path(path): text.encode("ascii")}, getattr(self.formulation, "inputs", ()))
+        write_files({Path(path): text.encode("ascii")}, inputs_of(self.formulation))
 
     def __getstate__(self) -> dict[str, object]:
         """The LP cannot be copied or sent to another process. The next step builds it again."""

@@ -1,34 +1,10 @@
-"""What branch-and-price asks of a model, and what it records of each node."""
+"""What branch-and-price records of each node."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, Protocol, runtime_checkable
+from typing import Any
 
-from ptc_teach.colgen.integer import Quantities
+from ptc_teach.colgen.extensions import Branchable as Branchable
 from ptc_teach.colgen.loop import ColumnGeneration
-from ptc_teach.colgen.protocol import Column, Formulation
-from ptc_teach.colgen.step import Step
-
-
-@runtime_checkable
-class Branchable(Formulation, Protocol):
-    """A formulation that can split itself in a way that its pricing respects.
-
-    It may also offer ``root()``, a tighter form to start from; ``residual(rhs)``, for diving;
-    ``grain``, for rounding bounds; and ``table(quantities)``, to show a solution.
-    """
-
-    def branch(self, step: Step) -> Sequence[tuple[str, "Branchable"]] | None:
-        """Each child with its decision in words, the likelier first; none if the step is whole.
-
-        None says that no split would hold. The search then chooses among the columns at hand.
-        """
-
-    def whole(self, step: Step) -> Quantities:
-        """The solution of a step that needs no branching."""
-
-    def adopt(self, column: Column) -> Column | None:
-        """A parent's column as this node has it, or None if a decision forbids it."""
 
 
 @dataclass(frozen=True, repr=False)

@@ -8,7 +8,8 @@ import numpy as np
 from ptc_teach.colgen import scip
 from ptc_teach.colgen.accuracy import DUAL_TOLERANCE
 from ptc_teach.colgen.checks import checked_columns, users_columns
-from ptc_teach.colgen.protocol import Column, Formulation, is_exact, sign_of
+from ptc_teach.colgen.extensions import is_exact
+from ptc_teach.colgen.protocol import Column, Formulation, sign_of
 from ptc_teach.common.arrays import Floats
 from ptc_teach.common.errors import InputError
 

@@ -5,8 +5,12 @@ from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, Protocol, runtime_checkable
 
+from ptc_teach.common import moved
 from ptc_teach.common.arrays import Floats
 from ptc_teach.common.errors import InputError
+from ptc_teach.common.protocols import offers
+
+__getattr__ = moved.forwarding("colgen.extensions")
 
 Entries = tuple[tuple[int, float], ...]
 
@@ -72,10 +76,19 @@ class Column(NamedTuple):
         return Column(self.cost, self.entries, self.source, self.data, reduced_cost)
 
 
+Quantities = tuple[tuple[Column, int], ...]
+
+
+class _Labelled(Protocol):
+    """A mapping or a Series."""
+
+    def items(self) -> Iterable[tuple[Any, float]]: ...
+
+
 def _by_position(coefficients: Any) -> Iterable[tuple[int, float]]:
     if isinstance(coefficients, Set):
         coefficients = dict.fromkeys(coefficients, 1.0)
-    if not hasattr(coefficients, "items"):
+    if isinstance(coefficients, list | tuple) or not offers(coefficients, _Labelled):
         return enumerate(coefficients)
     return sorted((_position(label), a) for label, a in coefficients.items())
 
@@ -137,43 +150,6 @@ class Choice:
     most: int = 1
 
 
-@runtime_checkable
-class Buildable(Protocol):
-    """A formulation whose columns a student can put together by hand."""
-
-    def sources(self) -> Mapping[str, str]:
-        """Each pricing problem's name, and its rule in words."""
-
-    def choices(self, source: str, duals: Floats) -> Sequence[Choice]:
-        """What there is to pick from, with what one pick adds to the reduced cost."""
-
-    def assemble(self, source: str, picks: Mapping[str, int]) -> Column:
-        """The column that these picks make, whether or not it keeps the rules."""
-
-    def picks(self, column: Column) -> Mapping[str, int]:
-        """The picks that make this column."""
-
-    def check(self, column: Column) -> None:
-        """Raise ``InputError``, naming the broken rule, unless the column belongs to the model."""
-
-
-def words_of(formulation: Formulation) -> Words:
-    return getattr(formulation, "words", None) or Words(title=type(formulation).__name__)
-
-
-def is_exact(formulation: Formulation) -> bool:
-    """Whether pricing always finds the best column. A heuristic says ``exact = False``."""
-    return bool(getattr(formulation, "exact", True))
-
-
 def sign_of(formulation: Formulation) -> int:
     """+1 when maximising and -1 when minimising: times this, more is always better."""
     return 1 if formulation.sense == "max" else -1
-
-
-def describe(formulation: Formulation, rows: Sequence[Row], column: Column) -> str:
-    """A column in a few words: the model's own ``describe``, or else its entries."""
-    if own := getattr(formulation, "describe", None):
-        return str(own(column))
-    parts = [f"{rows[i].name}" if a == 1 else f"{a:g} × {rows[i].name}" for i, a in column.entries]
-    return " + ".join(parts) or "nothing"

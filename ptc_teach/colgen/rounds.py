@@ -5,8 +5,9 @@ from time import perf_counter
 
 from ptc_teach.colgen import pricing, scip
 from ptc_teach.colgen.checks import users_columns
+from ptc_teach.colgen.extensions import is_exact
 from ptc_teach.colgen.master import Master
-from ptc_teach.colgen.protocol import Column, Formulation, is_exact, sign_of
+from ptc_teach.colgen.protocol import Column, Formulation, sign_of
 from ptc_teach.colgen.simplex import TROUBLE
 from ptc_teach.colgen.smoothing import Smoothed, price_smoothly
 from ptc_teach.common.clock import Clock

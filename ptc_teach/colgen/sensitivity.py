@@ -4,8 +4,9 @@ from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from ptc_teach.colgen.extensions import Changeable, HasParameters, adopted, is_exact, offers
 from ptc_teach.colgen.loop import ColumnGeneration
-from ptc_teach.colgen.protocol import Column, Formulation, Row, is_exact
+from ptc_teach.colgen.protocol import Column, Formulation, Row
 from ptc_teach.colgen.step import Step
 from ptc_teach.common.arrays import Floats
 from ptc_teach.common.clock import Clock
@@ -37,8 +38,9 @@ class WhatIf:
 
 def parameters(run: ColumnGeneration, row: int) -> dict[str, float]:
     """What can be changed about a row: the model's own ``parameters``, or its right-hand side."""
-    own = getattr(run.formulation, "parameters", None)
-    return dict(own(row)) if own else {RHS: float(run.rows[row].rhs)}
+    if offers(run.formulation, HasParameters):
+        return dict(run.formulation.parameters(row))
+    return {RHS: float(run.rows[row].rhs)}
 
 
 def what_if(
@@ -67,7 +69,7 @@ def what_if(
     one_of("The parameter", parameter, known)
     value = amount(parameter, value, least=-1e20 if parameter == RHS else 0)
     model: Any = run.formulation
-    if parameter != RHS and not hasattr(model, "changed"):
+    if parameter != RHS and not offers(model, Changeable):
         raise InputError(
             f"A {type(model).__name__} lists '{parameter}' in parameters(), but cannot change it. "
             "Add the method changed(row, parameter, value), which returns the changed model."
@@ -75,14 +77,13 @@ def what_if(
     before = run.fork().run(clock.part(0.5), progress=False)
     if not before.solved or before.first_phase:
         raise InputError(f"There are no duals to predict with. {before.reason}")
-    if hasattr(model, "changed"):
+    if offers(model, Changeable):
         model = model.changed(position, parameter, value)
     else:
         rows = list(run.rows)
         rows[position] = rows[position]._replace(rhs=value)
         model = _OtherRows(model, rows)
-    adopt = getattr(model, "adopt", lambda column: column)
-    kept = [adopt(column) for column in before.columns]
+    kept = adopted(model, before.columns)
     again = ColumnGeneration(model, columns=[column for column in kept if column])
     by_rows = zip(before.dual_values, run.rows, again.rows, strict=True)
     by_columns = zip(before.values, before.columns, kept, strict=True)

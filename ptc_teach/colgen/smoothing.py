@@ -8,33 +8,18 @@ generation".
 import itertools
 import math
 from collections.abc import Callable
-from typing import NamedTuple
 
 from ptc_teach.colgen import pricing
+from ptc_teach.colgen.extensions import HasFirstDuals, offers
 from ptc_teach.colgen.master import frozen
 from ptc_teach.colgen.protocol import Column, Formulation, sign_of
+from ptc_teach.colgen.step import Smoothed as Smoothed
 from ptc_teach.common.arrays import Floats
 from ptc_teach.common.errors import InputError
 from ptc_teach.common.labels import aligned
 
 FIRST_ALPHA = 0.5
 MOST_ALPHA = 0.9
-
-
-class Smoothed(NamedTuple):
-    """What smoothing did in one step, and all that it needs for the next.
-
-    Pricing saw ``duals``: ``alpha`` times the centre plus the rest of the master's duals. Before
-    that, ``mispricings`` tries gave no column that improves the master. ``centre`` is the duals
-    that gave the best bound so far, ``centre_bound``.
-    """
-
-    duals: Floats
-    alpha: float
-    mispricings: int
-    centre: Floats
-    centre_bound: float
-    next_alpha: float
 
 
 def checked_option(smoothing: object) -> float | str | None:
@@ -90,8 +75,10 @@ def _start(formulation: Formulation, duals: Floats, option: float | str) -> Smoo
     alpha = FIRST_ALPHA if option == "auto" else float(option)
     centre = duals
     bound = None
-    if own := getattr(formulation, "first_duals", None):
-        centre = frozen(aligned("first_duals()", own(), [row.name for row in formulation.rows()]))
+    model: object = formulation
+    if offers(model, HasFirstDuals):
+        names = [row.name for row in formulation.rows()]
+        centre = frozen(aligned("first_duals()", model.first_duals(), names))
         bound = pricing.price(formulation, centre).bound
     best = sign_of(formulation) * math.inf if bound is None else float(bound)
     return Smoothed(duals, 0.0, 0, centre, best, alpha)

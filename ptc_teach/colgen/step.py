@@ -3,12 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import pandas as pd
 
 from ptc_teach.colgen.protocol import Column, Row
 from ptc_teach.colgen.scip import ZERO
-from ptc_teach.colgen.smoothing import Smoothed
 from ptc_teach.common.arrays import Floats
 from ptc_teach.common.gaps import relative_gap
 
@@ -35,6 +35,22 @@ PAUSED = {
     "time limit": "The run reached its time limit.",
     "interrupted": "The run was interrupted.",
 }
+
+
+class Smoothed(NamedTuple):
+    """What smoothing did in one step, and all that it needs for the next.
+
+    Pricing saw ``duals``: ``alpha`` times the centre plus the rest of the master's duals. Before
+    that, ``mispricings`` tries gave no column that improves the master. ``centre`` is the duals
+    that gave the best bound so far, ``centre_bound``.
+    """
+
+    duals: Floats
+    alpha: float
+    mispricings: int
+    centre: Floats
+    centre_bound: float
+    next_alpha: float
 
 
 @dataclass(frozen=True, eq=False, repr=False)

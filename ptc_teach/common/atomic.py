@@ -7,16 +7,26 @@ kept safe, unless it is still just what ``write_files`` put there: that one is a
 import hashlib
 import os
 import stat
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import Protocol
 
 from ptc_teach.common.errors import InputError
+from ptc_teach.common.protocols import offers
 from ptc_teach.common.replacing import Replacement, make_folder
 
 _LOADED: set[Path] = set()
 _FINGERPRINTS: set[tuple[object, ...]] = set()  # by these, an input is known after a rename
 _WRITTEN: dict[Path, bytes] = {}
+
+
+class HasInputs(Protocol):
+    """Something that was read from files, which no save may then replace."""
+
+    @property
+    def inputs(self) -> Sequence[str | os.PathLike[str]]:
+        """Their paths, in a tuple or a list."""
 
 
 def expanded(path: str | os.PathLike[str]) -> Path:
@@ -45,7 +55,7 @@ def remember_input(path: Path) -> Path:
 
 def inputs_of(*subjects: object) -> tuple[Path, ...]:
     """The files that these say they were read from. A model of your own need not say."""
-    named = (getattr(subject, "inputs", ()) for subject in subjects)
+    named = (subject.inputs for subject in subjects if offers(subject, HasInputs))
     listed = (paths for paths in named if isinstance(paths, tuple | list))
     return tuple(Path(p) for paths in listed for p in paths if isinstance(p, str | os.PathLike))
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from ptc_teach.colgen.branching import BranchAndPrice
+from ptc_teach.colgen.extensions import Branchable, offers, words_of
 from ptc_teach.colgen.integer import IntegerSolution, Quantities, integer_phase
 from ptc_teach.colgen.loop import ColumnGeneration
-from ptc_teach.colgen.nodes import Branchable
-from ptc_teach.colgen.protocol import Formulation, words_of
+from ptc_teach.colgen.protocol import Formulation
 from ptc_teach.common.atomic import inputs_of
 from ptc_teach.common.clock import Clock
 from ptc_teach.contract.reports import counted
@@ -88,7 +88,7 @@ def solve_formulation(
     by column generation and then the integer phase.
     """
     clock = Clock.of(time_limit)
-    if isinstance(formulation, Branchable):
+    if offers(formulation, Branchable):
         return Solution.of(BranchAndPrice(formulation).run(clock, progress))
     run = ColumnGeneration(formulation)
     with clock.sheltered(), clock.progress(words_of(formulation).title, progress):

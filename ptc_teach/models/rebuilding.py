@@ -2,7 +2,8 @@
 
 import inspect
 
-from ptc_teach.colgen.protocol import Formulation, is_exact
+from ptc_teach.colgen.extensions import is_exact
+from ptc_teach.colgen.protocol import Formulation
 from ptc_teach.contract.model import Data
 from ptc_teach.models.registry import formulation_kinds
 

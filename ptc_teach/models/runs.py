@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 
 from ptc_teach.colgen.checks import checked_columns
+from ptc_teach.colgen.extensions import describe, multiple_of, stated_grain, words_of
 from ptc_teach.colgen.loop import ColumnGeneration
 from ptc_teach.colgen.master import frozen
-from ptc_teach.colgen.protocol import Column, Row, Words, describe, words_of
+from ptc_teach.colgen.protocol import Column, Row, Words
 from ptc_teach.colgen.smoothing import Smoothed
 from ptc_teach.colgen.step import FINAL, PAUSED, Step
 from ptc_teach.common.arrays import Floats
@@ -81,8 +82,8 @@ def run_bytes(run: ColumnGeneration) -> bytes:
     content = {
         "sense": model.sense,
         "words": dataclasses.asdict(words_of(model)),
-        "multiple": getattr(model, "multiple", 1),
-        "grain": getattr(model, "grain", 0.0),
+        "multiple": multiple_of(model),
+        "grain": stated_grain(model),
         "model": described(model),
         "settings": run.settings,
         "rows": [row if _plain(row.name) else row._replace(name=str(row.name)) for row in run.rows],

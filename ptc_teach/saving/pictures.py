@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from ptc_teach.colgen.extensions import words_of
 from ptc_teach.colgen.loop import ColumnGeneration
-from ptc_teach.colgen.protocol import words_of
 from ptc_teach.common.atomic import inputs_of
 from ptc_teach.common.errors import InputError
 from ptc_teach.models.runs import run_bytes

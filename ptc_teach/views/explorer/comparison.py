@@ -10,8 +10,9 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
+from ptc_teach.colgen.extensions import words_of
 from ptc_teach.colgen.loop import ColumnGeneration
-from ptc_teach.colgen.protocol import Formulation, words_of
+from ptc_teach.colgen.protocol import Formulation
 from ptc_teach.colgen.step import Step, history
 from ptc_teach.common.atomic import inputs_of
 from ptc_teach.common.clock import Clock
@@ -45,7 +46,7 @@ def compare(
     if not 0 < len(named) <= MOST_RUNS:
         what = f"The limit is {MOST_RUNS} runs" if named else "There is nothing to compare"
         raise InputError(f"{what}. Give a list of runs or formulations.")
-    waiting = sum(not getattr(given, "steps", None) for _, given in named)
+    waiting = sum(not (isinstance(run, ColumnGeneration) and run.steps) for _, run in named)
     tables = dict[str, pd.DataFrame]()
     notes = list[str]()
     inputs = list[Path]()

@@ -2,6 +2,7 @@
 
 import math
 
+from ptc_teach.colgen.extensions import details_of
 from ptc_teach.contract.reports import counted
 from ptc_teach.views.explorer import over_time, overview
 from ptc_teach.views.explorer.narration import integer_story
@@ -58,7 +59,7 @@ def _selection(moment: ShownStep) -> Html:
         use = (
             f"used {number(values[moment.column])} times" if moment.column < len(values) else "new"
         )
-        details = getattr(lens.formulation, "details", lambda c: [lens.column(c)[0]])(column)
+        details = details_of(lens.formulation, moment.step.rows, column)
         name = f"{words.column.capitalize()} {moment.column + 1}"
         birth = f"born at step {born}" if born else "there from the start"
         text = f" ({column.source}), {birth}, {use}: {'; '.join(details[:MOST_LISTED])}".replace(

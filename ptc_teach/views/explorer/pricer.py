@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
 
+from ptc_teach.colgen.extensions import Buildable
 from ptc_teach.colgen.pricing import gain
-from ptc_teach.colgen.protocol import Buildable, Choice, Column
+from ptc_teach.colgen.protocol import Choice, Column
 from ptc_teach.colgen.step import Step
 from ptc_teach.common.errors import InputError, whole
 from ptc_teach.views.explorer.session import ShownStep

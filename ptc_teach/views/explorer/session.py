@@ -5,6 +5,7 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from ptc_teach.colgen.extensions import is_recording
 from ptc_teach.colgen.integer import IntegerSolution, integer_phase
 from ptc_teach.colgen.loop import ColumnGeneration
 from ptc_teach.colgen.protocol import Column, Words, sign_of
@@ -90,7 +91,7 @@ class Session:
     def finished(self) -> bool:
         """Whether the branch has no further step to make."""
         last = self.run.steps[-1]
-        replay = getattr(self.run.formulation, "replay_only", False)
+        replay = is_recording(self.run.formulation)
         return last.status in FINAL or last.status == "cut off" or replay
 
     @property

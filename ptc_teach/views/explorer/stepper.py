@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
+from ptc_teach.colgen.extensions import Buildable, is_recording, offers
 from ptc_teach.colgen.loop import ColumnGeneration
-from ptc_teach.colgen.protocol import Buildable
 from ptc_teach.common.atomic import inputs_of
 from ptc_teach.common.errors import InputError
 from ptc_teach.views.explorer import mathematics, narration, panels
@@ -41,8 +41,8 @@ class RunTabs:
     def __init__(self, run: ColumnGeneration) -> None:
         self.session = Session(run)
         model = run.formulation
-        live = not getattr(model, "replay_only", False)
-        self.pricer = Pricer(model) if isinstance(model, Buildable) and model.sources() else None
+        live = not is_recording(model)
+        self.pricer = Pricer(model) if offers(model, Buildable) and model.sources() else None
         self.experiment = Experiment(run) if live and run.rows else None
         tabs: dict[str, Callable[[ShownStep], Frame] | None] = {
             OVERVIEW: panels.main,

@@ -8,7 +8,8 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ptc_teach.colgen.protocol import Column, Formulation, Row, describe, words_of
+from ptc_teach.colgen.extensions import describe, words_of
+from ptc_teach.colgen.protocol import Column, Formulation, Row
 from ptc_teach.colgen.step import Step
 from ptc_teach.common.arrays import Floats
 

@@ -3,8 +3,9 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from importlib import import_module
-from typing import Any, NamedTuple, Protocol, runtime_checkable
+from typing import Any, NamedTuple
 
+from ptc_teach.colgen.extensions import Drawn, offers
 from ptc_teach.colgen.protocol import Formulation
 from ptc_teach.colgen.step import Step
 from ptc_teach.contract.model import Model
@@ -40,14 +41,6 @@ class ModelViews:
     widget: Callable[[Any], Widget] | None = None
 
 
-@runtime_checkable
-class Drawn(Protocol):
-    """A formulation of your own that has a tab in the explorer."""
-
-    def view(self, step: Step) -> Any:
-        """An Altair chart of the step."""
-
-
 def views_of(model: Model | None) -> ModelViews:
     if model is None or model.views is None:
         return ModelViews()
@@ -56,6 +49,6 @@ def views_of(model: Model | None) -> ModelViews:
 
 
 def tab_of(formulation: Formulation) -> Tab | None:
-    if isinstance(formulation, Drawn):
+    if offers(formulation, Drawn):
         return Tab("Model", lambda own, step: Figure(Spec(own.view(step)), {}))
     return views_of(registry.model_of(formulation)).tab
