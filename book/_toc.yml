@@ -43,6 +43,7 @@ parts:
     chapters:
       - file: book/install
       - file: book/teaching
+      - file: book/models
       - file: book/files
       - file: book/command-line
       - file: book/tours
