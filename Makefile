@@ -4,10 +4,18 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
 ANOTHER := Install Python 3.11 or later, and name it, as in: make $(MAKECMDGOALS) PYTHON=python3.12
 
-.PHONY: lab test lint book bench
+.PHONY: lab quick test lint book bench
 
 lab: .venv/.lab
 	$(BIN)/ptc-teach lab course $(FLAGS)
+
+quick: .venv/.all
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports
+	PTC_EXAMPLES=10 OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses 2 \
+		--dist worksteal -m "not slow and not install" --ignore-glob="*.ipynb" \
+		--ignore=tests/browser --ignore=tests/course/test_chapters.py $(FLAGS)
 
 test: .venv/.all
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(FLAGS)

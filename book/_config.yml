@@ -19,6 +19,7 @@ sphinx:
     autodoc_typehints: none
     bibtex_default_style: plain
     napoleon_use_ivar: true
+    myst_heading_anchors: 2
     html_theme_options:
       navbar_persistent: []
       home_page_in_toc: true

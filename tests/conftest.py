@@ -1,6 +1,7 @@
 import os
 import signal
 from pathlib import Path
+from unittest import mock
 
 import ipywidgets
 import pytest
@@ -26,6 +27,13 @@ def pytest_configure():
     A subprocess inherits an ignored signal, but not a handler: so this mends theirs as well.
     """
     signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def no_waiting_for_the_disk():
+    """No test can cut the power, and on a slow disk the waiting would take most of their time."""
+    with mock.patch("os.fsync"):
+        yield
 
 
 def pytest_sessionfinish():
