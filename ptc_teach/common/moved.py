@@ -73,7 +73,7 @@ class _OldModule(ModuleType):
 
     def __init__(self, name: str, homes: tuple[str, ...]) -> None:
         super().__init__(name, f"Moved to {ROOT}.{homes[0]}.")
-        vars(self).update(__spec__=ModuleSpec(name, None), _homes=homes)
+        vars(self).update(__spec__=ModuleSpec(name, None), _homes=homes, _displaced={})
         vars(self).update(__getattr__=forwarding(*homes))
 
     def _home_modules(self) -> list[ModuleType]:
@@ -94,10 +94,18 @@ class _OldModule(ModuleType):
         return next((module for module in homes if name in vars(module)), homes[0])
 
     def __setattr__(self, name: str, value: object) -> None:
-        vars(self._owner_of(name))[name] = value
+        members = vars(self._owner_of(name))
+        if name in members:
+            vars(self)["_displaced"].setdefault(name, []).append(members[name])
+        members[name] = value
 
     def __delattr__(self, name: str) -> None:
-        del vars(self._owner_of(name))[name]
+        """Undo the last assignment. A mock sees no such name here, so it ends by deleting it."""
+        members = vars(self._owner_of(name))
+        if displaced := vars(self)["_displaced"].get(name):
+            members[name] = displaced.pop()
+        else:
+            del members[name]
 
 
 def keep_old_paths(package: str) -> None:

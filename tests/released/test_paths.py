@@ -43,6 +43,15 @@ def test_a_constant_that_is_set_through_an_old_path_takes_effect():
     assert str(error).endswith("- c")
 
 
+def test_a_monkeypatch_through_an_old_path_leaves_the_module_as_it_was():
+    before = dict(vars(ptc.common.errors))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("ptc_teach.errors.MOST_LISTED", 1)
+        patch.setattr("ptc_teach.errors.MOST_LISTED", 2)
+        assert ptc.common.errors.MOST_LISTED == 2
+    assert vars(ptc.common.errors) == before
+
+
 def test_a_pickle_finds_a_class_under_its_old_path():
     assert pickle.loads(b"cptc_teach.errors\nInputError\n.") is ptc.InputError
     assert pickle.loads(b"cptc_teach.classics.cutting\nCuttingStock\n.") is ptc.CuttingStock
