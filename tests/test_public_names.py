@@ -27,7 +27,7 @@ PUBLIC = {
     "ptc_teach.revenue": (
         "BetaGamma BidPrices Nested Network Overbooking Partitioned Policy Streams booking_limits "
         "compare deterministic draw dynamic_pricing dynamic_program load overbooking_limit "
-        "overbooking_table protection_levels read_topaloglu trace upper_bound "
+        "overbooking_table protection_levels read_topaloglu solve trace upper_bound "
     ),
     "ptc_teach.choice": (
         "CDLP Logit Market PreferenceLists aggregate compare load nested_limits solve "

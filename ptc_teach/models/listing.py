@@ -2,6 +2,7 @@
 
 DECLARED_IN = (
     "ptc_teach.tours.model",
+    "ptc_teach.revenue.model",
     "ptc_teach.choice.model",
     "ptc_teach.hotel.model",
     "ptc_teach.broadcast.model",

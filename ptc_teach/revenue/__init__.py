@@ -24,6 +24,7 @@ from ptc_teach.revenue.network import Network
 from ptc_teach.revenue.overbooking import overbooking_limit, overbooking_table
 from ptc_teach.revenue.partitions import probabilistic as probabilistic
 from ptc_teach.revenue.reading import load, read_topaloglu
+from ptc_teach.revenue.solving import solve
 from ptc_teach.revenue.tracing import trace
 
 # What is imported above and not listed here serves the course, and may change.
@@ -47,6 +48,7 @@ __all__ = [
     "overbooking_table",
     "protection_levels",
     "read_topaloglu",
+    "solve",
     "trace",
     "upper_bound",
 ]

@@ -38,7 +38,7 @@ def compare(
     baseline: str = "fcfs",
     overbooking: Overbooking | None = None,
     executor: Executor | None = None,
-    time_limit: float | None = None,
+    time_limit: float | Clock | None = None,
     progress: bool = True,
 ) -> pd.DataFrame:
     """Simulate policies on the same streams, beside first come first served and hindsight.

@@ -12,6 +12,7 @@ from scipy.special import betainc, betaln, gammaln, xlog1py, xlogy
 from ptc_teach.common.arrays import Floats, Ints, counts, numbers
 from ptc_teach.common.clock import Clock
 from ptc_teach.common.errors import InputError, amount, at_most, whole
+from ptc_teach.revenue.curves import beta_shape as beta_shape, booking_curve as booking_curve
 from ptc_teach.revenue.network import Network
 
 MOST_STREAMS = 10_000_000
@@ -161,29 +162,6 @@ def sampled_demand(
     drawn = _one_a_period(rates, samples, random, clock)
     parts = blocks(samples, periods + products, clock)
     return np.concatenate([drawn.part(block).totals(products) for block in parts])
-
-
-def beta_shape(peak: float, variance: float) -> tuple[float, float]:
-    """The Beta density on [0, 1] that has this mode and this variance.
-
-    >>> [round(x, 4) for x in beta_shape(0.75, 0.02)]
-    [6.6604, 2.8868]
-    """
-    if amount("peak", peak) > 1 or not 0 < amount("variance", variance) < 1 / 12:
-        raise InputError("Give a peak from 0 to 1, and a variance above 0 and below 1/12.")
-    low = 0.0
-    high = 1 / variance
-    for _ in range(80):
-        k = (low + high) / 2
-        a = 1 + peak * k
-        b = 1 + (1 - peak) * k
-        low, high = (k, high) if a * b / ((a + b) ** 2 * (a + b + 1)) > variance else (low, k)
-    return a, b
-
-
-def booking_curve(peak: float, variance: float, periods: int) -> Floats:
-    """The share of a product's requests that falls in each period."""
-    return np.diff(betainc(*beta_shape(peak, variance), np.linspace(0, 1, periods + 1)))
 
 
 @dataclass(frozen=True)

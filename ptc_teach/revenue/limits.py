@@ -148,6 +148,27 @@ def filling_revenue(fares: Any, seats: Any, capacity: int) -> Floats:
     return np.asarray(fares * (capacity // np.maximum(seats, 1)))
 
 
+def least_worth(fares: Floats) -> float:
+    """What stands for a worth of 0 in EMSR-b, which divides by it."""
+    return float(1e-9 * fares[fares > 0].min(initial=1.0))
+
+
+def kept_from(worth: Floats, bucket: Ints, demand: Floats, seats: Ints, least: float) -> Floats:
+    """The seats of one leg that EMSR-b keeps from each product, for those in better buckets.
+
+    ``worth``, ``bucket`` and the result go by state and product. Bucket 0 is the best. Requests
+    are Poisson, so a product's demand for seats has the mean d_j a_j and the variance d_j a_j^2.
+    """
+    member = bucket[:, :, np.newaxis] == np.arange(bucket.max() + 1)
+    asked = member * (demand * seats + 1e-12)[:, np.newaxis]  # by state, product and bucket
+    means = asked.sum(axis=1)
+    variances = (asked * seats[:, np.newaxis]).sum(axis=1)
+    fares = (asked * worth.clip(least)[:, :, np.newaxis]).sum(axis=1) / means
+    levels = emsr_b(fares, means, variances).round()
+    by_bucket = np.pad(levels, ((0, 0), (1, 0)))  # nothing is kept from the best bucket
+    return np.where(worth < 0, np.inf, np.take_along_axis(by_bucket, bucket, axis=1))
+
+
 class DAVN(Policy):
     """Displacement-adjusted virtual nesting; on one leg, plain EMSR-b.
 
@@ -173,25 +194,21 @@ class DAVN(Policy):
         prices = np.zeros(states.shape)
         if len(network.legs) > 1:
             prices = DLP(network, book.clock).expect(demand).bid_prices(states)
-        net = network.fares - prices @ network.consumption
-        least = 1e-9 * network.fares[network.fares > 0].min(initial=1.0)
+        margins = network.fares - prices @ network.consumption
+        least = least_worth(network.fares)
         self._kept = np.zeros((len(states), len(network.fares), len(network.legs)))
         for i, row in enumerate(book.clock.timed(network.consumption)):
-            if not len(users := np.flatnonzero(row)):
+            users = np.flatnonzero(row)
+            if not len(users):
                 continue
-            worth = net[:, users] / row[users] + prices[:, i : i + 1]
+            seats = row[users]
             buckets = min(self.buckets, len(users))
             check_cells(len(states), len(users) * buckets, "products times buckets")
-            bucket = np.argsort(np.argsort(-worth, axis=1), axis=1) * buckets // len(users)
-            member = bucket[:, :, np.newaxis] == np.arange(buckets)
-            seats = member * (demand[users] * row[users] + 1e-12)[:, np.newaxis]
-            means = seats.sum(axis=1)
-            variances = (seats * row[users][:, np.newaxis]).sum(axis=1)
-            fares = (seats * worth.clip(least)[:, :, np.newaxis]).sum(axis=1) / means
-            levels = np.pad(emsr_b(fares, means, variances).round(), ((0, 0), (1, 0)))
-            self._kept[:, users, i] = np.where(
-                worth < 0, np.inf, np.take_along_axis(levels, bucket, 1)
-            )
+            # A seat of leg i sold to j is worth (f_j - sum over k != i of a_kj mu_k) / a_ij.
+            worth = margins[:, users] / seats + prices[:, [i]]
+            rank = np.argsort(np.argsort(-worth, axis=1), axis=1)
+            bucket = rank * buckets // len(users)
+            self._kept[:, users, i] = kept_from(worth, bucket, demand[users], seats, least)
 
     def cost(self, book: Book, modes: Ints) -> Floats:
         enough = book.left - book.network.usage[modes] >= self._kept[self._state, modes]

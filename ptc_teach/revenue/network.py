@@ -8,10 +8,12 @@ from pathlib import Path
 from typing import Any, Protocol
 
 import numpy as np
+import pandas as pd
 
 from ptc_teach.common.arrays import Flags, Floats, Ints, counts, numbers, same_length
 from ptc_teach.common.errors import InputError, InputWarning, amount, at_most
 from ptc_teach.common.labels import Labels, aligned, labels_of
+from ptc_teach.revenue import tables
 from ptc_teach.revenue.naming import Axis, as_table, numbered, order_and_names
 
 MOST_PERIODS = 5_000_000
@@ -62,8 +64,10 @@ class Network:
     """
 
     customers: Customers | None = None
+    forecast: tables.Forecast | None = None
     inputs: tuple[Path, ...] = ()
     notes: tuple[str, ...] = ()
+    _is_pooled = False
     _labels: tuple[Labels | None, Labels | None] = None, None
 
     def __init__(
@@ -146,6 +150,39 @@ class Network:
         """The expected requests for each product, from a period on."""
         return np.asarray(self.probabilities[period:].sum(axis=0))
 
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The tables from which ``load`` makes it again. ``curves`` is there if peaks will not do.
+
+        Raises
+        ------
+        InputError
+            If tables would hold another network than this one.
+        """
+        self._check_tables()
+        routes = tables.routes_by_product(self.usage, self.product_of, self.legs)
+        legs = pd.DataFrame({"leg": self.legs, "capacity": self.capacity})
+        products = pd.DataFrame({"product": self.products, "fare": self.fares, "legs": routes})
+        typed = self.forecast
+        if typed and np.array_equal(typed.probabilities(), self.probabilities):
+            products = products.assign(demand=typed.demand, peak=typed.peaks)
+            return {"legs": legs, "products": products}
+        curves = tables.curve_table(self.probabilities, self.products)
+        return {"legs": legs, "products": products.assign(demand=self.demand()), "curves": curves}
+
+    def _check_tables(self) -> None:
+        if self.customers is not None:
+            raise tables.cannot_save("its customers choose", "Save the market instead.")
+        if not np.allclose(self.demand(), self.probabilities.sum(axis=0), atol=0):
+            fix = "Put that demand into its probabilities."
+            raise tables.cannot_save("it has a method demand of its own", fix)
+        if self._is_pooled:
+            fix = "Save the network that assigned_late was called on."
+            raise tables.cannot_save("some of its legs are pools of others", fix)
+        tables.check_names("leg", self.legs)
+        tables.check_names("product", self.products)
+        tables.check_routes(self.usage, self.legs, [self.products[j] for j in self.product_of])
+
     def warn_of_own_demand(self, what: str) -> None:
         """For a method that needs each period's probabilities, and cannot use their sum."""
         if type(self).demand is not Network.demand:
@@ -217,6 +254,7 @@ class Network:
         )
         late.seats = self.seats[: len(self.fares)]
         late.total_seats = self.total_seats
+        late._is_pooled = len(every) > len(self.legs)
         return late
 
     def __repr__(self) -> str:
