@@ -56,6 +56,18 @@ def aligned(name: str, given: Any, order: Iterable[Hashable] | None, axis: int =
     )
 
 
+def in_order_of(name: str, given: Any, names: Any) -> Any:
+    """Labelled figures in the order of some names: by those, or else by the names' own labels.
+
+    >>> in_order_of("rooms", {"Inn": 5, "Grand": 70}, ["Grand", "Inn"]).tolist()
+    [70, 5]
+    """
+    listed = list(names)
+    if set(labels_of(given) or ()) == set(listed):
+        return aligned(name, given, listed)
+    return aligned(name, given, labels_of(names) or listed)
+
+
 def in_one_order(**arguments: Any) -> list[Any]:
     """Arguments with one entry for each of the same things, in the order of the leading labels.
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ptc_teach.colgen.scip import ZERO
 from ptc_teach.common import piecewise
 from ptc_teach.common.arrays import Floats, numbers
 from ptc_teach.common.errors import InputError, amount, one_of
@@ -33,6 +34,15 @@ class Evaluation:
         ``block, day, group, nights, hotel, quality, rooms, revenue``: who sleeps where.
     notes, inputs
         The market's.
+
+    Examples
+    --------
+    At 80 the chain is full on the first night, when its rival asks 100, and empty on the second.
+
+    >>> from ptc_teach import hotel
+    >>> stays = hotel.evaluate(hotel.load("two-nights"), [[80]]).stays
+    >>> stays[["day", "hotel", "rooms"]].values.tolist()
+    [[1, 'Ours', 10.0], [1, 'Rival', 10.0], [2, 'Rival', 20.0]]
     """
 
     revenue: float
@@ -43,6 +53,7 @@ class Evaluation:
 
     @staticmethod
     def of(problem: Problem, outcome: Outcome) -> "Evaluation":
+        """An outcome as tables, with the market's own names and units."""
         market = problem.market
         units = problem.units
         blocks = []
@@ -53,10 +64,11 @@ class Evaluation:
             rooms = answer.flow * units.rooms
             paid = guests.paid(outcome.prices[stage] * units.money) * rooms
             blocks.append((name, weight, float(paid.sum())))
-            for j in np.flatnonzero(answer.flow > 1e-7).tolist():
-                day, g, more = guests.requests[guests.request[j]].tolist()
+            for j in np.flatnonzero(answer.flow > ZERO).tolist():
+                day, group, length = guests.requests[guests.request[j]].tolist()
+                who = day + 1, market.groups[group], length + 1
                 where = market.hotels[guests.hotel[j]], guests.quality[j] + 1
-                stays.append((name, day + 1, market.groups[g], more + 1, *where, rooms[j], paid[j]))
+                stays.append((name, *who, *where, rooms[j], paid[j]))
         return Evaluation(
             outcome.value * units.revenue,
             pd.DataFrame(blocks, columns=["block", "weight", "revenue"]),
@@ -88,10 +100,12 @@ def evaluate(
 
     Parameters
     ----------
+    market
+        From ``load`` or ``generate``.
     prices, stage2_prices
         For a night, by the chain's hotel and then quality: nested lists, a DataFrame, or a mapping
-        from each hotel's name. Labels are matched. Without its own, stage 2
-        keeps the prices of stage 1.
+        from each hotel's name. Labels are matched. Without its own, stage 2 keeps the prices of
+        stage 1.
     ties
         Guests who do not mind do what is best for the chain, or if "pessimistic" what is worst.
     capacity_mode
@@ -100,6 +114,17 @@ def evaluate(
     tolerance
         Prices this near a tie count as tied. The default suits prices rounded to cents, and
         shrinks with them in a market whose prices are below 2.
+
+    Returns
+    -------
+    Evaluation
+        The ``revenue``, its parts by block, and who sleeps where.
+
+    Raises
+    ------
+    InputError
+        If the prices do not match the chain's hotels and qualities, or are for a stage that the
+        market does not have.
 
     Examples
     --------
@@ -115,15 +140,22 @@ def evaluate(
     first = price_list(market, "prices", prices)
     second = first if stage2_prices is None else price_list(market, "stage2_prices", stage2_prices)
     money = problem.units.money
-    slack = amount("tolerance", tolerance) / money
-    if tolerance == CENT:
-        slack = min(slack, CENT)
-    slack = max(slack, 1e-9 if money == 1 else EXACT)
-    outcome = problem.evaluate(np.stack([first, second]) / money, slack, ties == "optimistic")
+    tolerance = _scaled_tolerance(tolerance, money)
+    lists = np.stack([first, second]) / money
+    outcome = problem.evaluate(lists, tolerance, optimistic=ties == "optimistic")
     return Evaluation.of(problem, outcome)
 
 
+def _scaled_tolerance(tolerance: float, money: float) -> float:
+    """The tolerance in the problem's unit of money, and no finer than its LPs can tell."""
+    scaled = amount("tolerance", tolerance) / money
+    if tolerance == CENT:  # where prices are tiny, a cent would make a tie of everything
+        scaled = min(scaled, CENT)
+    return max(scaled, 1e-9 if money == 1 else EXACT)
+
+
 def price_list(market: Market, name: str, given: Any) -> Floats:
+    """A user's prices as an array by hotel and quality. ``name`` is what an error calls them."""
     hotels = market.hotels[: market.chain]
     if isinstance(given, Mapping):
         if set(given) != set(hotels):
@@ -134,11 +166,11 @@ def price_list(market: Market, name: str, given: Any) -> Floats:
         given = _by_quality(market, name, given, axis=1)
     elif isinstance(given, list | tuple | pd.Series):
         given = [_by_quality(market, name, row) for row in given]
-    if (prices := numbers(name, given, 2)).shape != (market.chain, market.qualities):
+    prices = numbers(name, given, 2)
+    if prices.shape != (market.chain, market.qualities):
         raise InputError(
-            f"{name} has {prices.shape[0]} rows of {prices.shape[1]}. Give "
-            f"{market.chain} rows, one "
-            f"for each of the chain's hotels, of {market.qualities}, one for each quality."
+            f"{name} has {prices.shape[0]} rows of {prices.shape[1]}. Give {market.chain} rows, "
+            f"one for each of the chain's hotels, of {market.qualities}, one for each quality."
         )
     return prices
 
@@ -163,14 +195,17 @@ def revenue_curve(
     Minus the guests' cost is convex in the price, and its kinks are the ties.
     """
     guests = problem.parts[0].guests
-    unit = (np.arange(prices.size) == product).astype(float)
+    varying = np.zeros(prices.shape)
+    varying.flat[product] = 1
+    nights_at_it = guests.paid(varying)  # by stay
 
     def at(price: float) -> Floats:
-        return np.where(unit.reshape(prices.shape) > 0, price, prices)
+        return np.where(varying, price, prices)
 
     def piece(price: float) -> piecewise.Piece:
+        """The tangent to minus the cost. The cost's slope is the room nights sold at the price."""
         answer = guests.answer(at(price))
-        slope = float(guests.paid(unit) @ answer.flow)
+        slope = float(nights_at_it @ answer.flow)
         return slope * price - answer.cost, -slope
 
     corners = {0.0, top}

@@ -1,10 +1,20 @@
-"""The bilevel problem as one MIP: the guests' optimality conditions become its constraints."""
+"""The bilevel problem as one MIP: the guests' optimality conditions become its constraints.
+
+In the symbols of ``guests``, each block adds::
+
+    primal            sum_{j of k} x_j = d_k,    s_i = K_i - sum_{j in i} x_j >= 0
+    dual              r_j = c0_j + l_j T_j + sum_{i of j} mu_i - eta_k >= 0,    mu_i >= 0
+    complementarity   x_j r_j = 0,    mu_i s_i = 0
+    strong duality    R = sum_k d_k eta_k - sum_i K_i mu_i - sum_j c0_j x_j
+
+The revenue R = sum_j l_j T_j x_j multiplies two variables, and the last line makes it linear.
+"""
 
 import contextlib
 import math
 import threading
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyscipopt
@@ -14,16 +24,31 @@ from ptc_teach.colgen import scip
 from ptc_teach.common.arrays import Floats
 from ptc_teach.common.clock import Clock
 from ptc_teach.hotel.bounds import Box, Layout
+from ptc_teach.hotel.guests import Guests
 from ptc_teach.hotel.heuristics import Candidate, Polisher
 from ptc_teach.hotel.problem import Problem
 
+# A call of the guests costs several nodes. After the first nodes, only every tenth gets one.
+FIRST_NODES = 100
+THEN_EVERY = 10
+
+
+class Derived(NamedTuple):
+    """A variable that follows from earlier ones: the size of an expression or, for a binary,
+    whether that is above 0. A starting solution needs its value.
+    """
+
+    variable: Any
+    expression: Any
+    is_binary: bool = False
+
 
 class SingleLevel:
-    """A stay is used only at a reduced cost of 0, and only a full hotel has a dual.
+    """The MIP. Building it raises ``TimeoutError`` when the clock runs out.
 
-    Each such pair gets a binary with constants from the box or, with ``sos1``, a special ordered
-    set. Strong duality makes the revenue linear. Building it raises ``TimeoutError`` when the
-    clock runs out.
+    ``point`` holds the variables T, eta and mu, as the ``layout`` orders them and within the
+    ``box``. Each complementary pair gets a binary with big-M constants from the box or, with
+    ``sos1``, a special ordered set.
     """
 
     def __init__(
@@ -34,109 +59,138 @@ class SingleLevel:
         sos1: bool = False,
         clock: Clock | None = None,
     ) -> None:
-        self.clock = clock = clock or Clock()
-        clock.check()
+        self.clock = clock or Clock()
+        self.clock.check()
         self.problem = problem
         self.layout = layout
         self.box = box
         self.sos1 = sos1
-        self.model = model = scip.new_model(cuts=False)
-        self.point = [
-            model.addVar(lb=min(a, b), ub=b) for a, b in clock.timed(zip(*box, strict=True))
-        ]
         self.asking = threading.Lock()  # held while SCIP's thread uses the guests' LPs
         self._flows: list[list[Any]] = []
-        # Variables that follow from the others, in order, each with the expression for its value.
-        self._follow: list[tuple[Any, Any, str]] = []
-        for i, factor, j, room in problem.links():
-            model.addCons(self.point[i] <= factor * self.point[j] + room)
-        revenues = [self._block(k) for k in range(len(problem.parts))]
-        objective = mean = quicksum(w * r for w, r in zip(problem.weights, revenues, strict=True))
-        for weight, revenue in zip(
-            problem.weights, revenues if problem.kappa else [], strict=False
-        ):
-            self._follow.append((distance := model.addVar(), revenue - mean, "size"))
-            model.addCons(distance >= revenue - mean)
-            model.addCons(distance >= mean - revenue)
-            objective = objective - problem.kappa * weight * distance
-        model.setObjective(objective, "maximize")
+        self._derived: list[Derived] = []
+        self.model = scip.new_model(cuts=False)
 
-    def _block(self, k: int) -> Any:
-        model = self.model
-        guests = self.problem.parts[k].guests
-        (low, high) = self.box
-        costs = self.layout.costs[k]
-        crowding = self.layout.crowding[k]
+        limits = self.clock.timed(zip(box.low, box.high, strict=True))
+        self.point = [self.model.addVar(lb=min(low, high), ub=high) for low, high in limits]
+        # Prices rise with quality, and the two stages' prices stay near each other.
+        for i, factor, j, room in problem.links():
+            self.model.addCons(self.point[i] <= factor * self.point[j] + room)
+        revenues = [self._add_block(number) for number in range(len(problem.parts))]
+        self.model.setObjective(self._objective(revenues), "maximize")
+
+    def _objective(self, revenues: list[Any]) -> Any:
+        """mean - kappa sum_e p_e |R_e - mean|, where mean = sum_e p_e R_e."""
+        weighted = list(zip(self.problem.weights, revenues, strict=True))
+        mean = quicksum(weight * revenue for weight, revenue in weighted)
+        if not self.problem.kappa:
+            return mean
+        objective = mean
+        for weight, revenue in weighted:
+            deviation = self.model.addVar()
+            self.model.addCons(deviation >= revenue - mean)
+            self.model.addCons(deviation >= mean - revenue)
+            self._derived.append(Derived(deviation, revenue - mean))
+            objective = objective - self.problem.kappa * weight * deviation
+        return objective
+
+    def _add_block(self, number: int) -> Any:
+        """The conditions under which a flow is the guests' best. Returns its revenue R."""
+        guests = self.problem.parts[number].guests
+        # 0 <= x_j <= min(d_k, K_i)
         most = np.minimum(guests.demand[guests.request], self.problem.market.capacity[guests.hotel])
-        self._flows.append(flow := [model.addVar(ub=rooms) for rooms in self.clock.timed(most)])
-        served = [list[Any]() for _ in guests.demand]
-        loads = [list[Any]() for _ in guests.capacity]
-        for j, (x, base, row) in enumerate(
-            zip(flow, guests.base, self.layout.rows[k], strict=True)
-        ):
-            self.clock.check()
-            served[guests.request[j]].append(x)
-            for room in guests.rooms[j]:
-                loads[room].append(x)
-            least = base + sum(a * (low if a > 0 else high)[i] for i, a in row)
-            greatest = base + sum(a * (high if a > 0 else low)[i] for i, a in row)
-            if least > 1e-6:
-                model.chgVarUb(x, 0)
+        flow = [self.model.addVar(ub=rooms) for rooms in self.clock.timed(most)]
+        self._flows.append(flow)
+        self._use_only_the_best_stays(number, flow, most)
+        self._serve_every_request(guests, flow)
+        self._crowd_only_full_hotels(number, flow)
+        return self._revenue(number, flow)
+
+    def _use_only_the_best_stays(self, number: int, flow: list[Any], most: Floats) -> None:
+        """Dual feasibility and complementarity: r_j >= 0 and x_j r_j = 0."""
+        guests = self.problem.parts[number].guests
+        stays = zip(flow, most, guests.base, self.layout.rows[number], strict=True)
+        for x, most_rooms, base, terms in self.clock.timed(stays):
+            least, greatest = self.box.range_of(terms)
+            if base + least > 1e-6:  # r_j > 0 in all of the box
+                self.model.chgVarUb(x, 0)
+                continue
+            reduced_cost = base + quicksum(a * self.point[i] for i, a in terms)
+            self._not_both(x, most_rooms, reduced_cost, base + greatest)
+
+    def _serve_every_request(self, guests: Guests, flow: list[Any]) -> None:
+        """Primal feasibility: sum_{j of k} x_j = d_k."""
+        stays_of: list[list[Any]] = [[] for _ in guests.demand]
+        for x, k in zip(flow, guests.request.tolist(), strict=True):
+            stays_of[k].append(x)
+        for stays, demand in self.clock.timed(zip(stays_of, guests.demand, strict=True)):
+            self.model.addCons(quicksum(stays) == demand)
+
+    def _crowd_only_full_hotels(self, number: int, flow: list[Any]) -> None:
+        """Primal feasibility and complementarity: s_i >= 0 and mu_i s_i = 0."""
+        guests = self.problem.parts[number].guests
+        stays_in: list[list[Any]] = [[] for _ in guests.capacity]
+        for x, rooms in self.clock.timed(zip(flow, guests.rooms, strict=True)):
+            for i in rooms:
+                stays_in[i].append(x)
+        duals = self.layout.crowding[number]
+        rows = zip(stays_in, guests.capacity, self.point[duals], self.box.high[duals], strict=True)
+        for stays, capacity, mu, most_mu in self.clock.timed(rows):
+            if most_mu > 0:
+                self._not_both(mu, most_mu, capacity - quicksum(stays), capacity)
             else:
-                self._not_both(
-                    x, most[j], base + quicksum(a * self.point[i] for i, a in row), greatest
-                )
-        for own, rooms in self.clock.timed(zip(served, guests.demand, strict=True)):
-            model.addCons(quicksum(own) == rooms)
-        for i, (own, rooms) in enumerate(zip(loads, guests.capacity, strict=True), crowding.start):
-            self.clock.check()
-            if high[i] > 0:
-                self._not_both(self.point[i], high[i], rooms - quicksum(own), rooms)
-            else:
-                model.addCons(quicksum(own) <= rooms)
+                self.model.addCons(quicksum(stays) <= capacity)
+
+    def _revenue(self, number: int, flow: list[Any]) -> Any:
+        """Strong duality: R = sum_k d_k eta_k - sum_i K_i mu_i - sum_j c0_j x_j."""
+        guests = self.problem.parts[number].guests
+        eta = self.point[self.layout.costs[number]]
+        mu = self.point[self.layout.crowding[number]]
         terms = [
-            (guests.demand, self.point[costs]),
-            (-guests.capacity, self.point[crowding]),
-            (-guests.base, flow),
+            *zip(guests.demand, eta, strict=True),
+            *zip(-guests.capacity, mu, strict=True),
+            *zip(-guests.base, flow, strict=True),
         ]
-        earned = quicksum(
-            a * v for weights, own in terms for a, v in zip(weights, own, strict=True)
-        )
-        revenue = model.addVar(ub=max(0.0, self.problem.ceilings[k]) * (1 + 1e-9) + 1e-9)
-        model.addCons(revenue == earned)
-        self._follow.append((revenue, earned, "value"))
+        earned = quicksum(a * variable for a, variable in terms)
+        ceiling = max(0.0, self.problem.ceilings[number])
+        revenue = self.model.addVar(ub=ceiling * (1 + 1e-9) + 1e-9)
+        self.model.addCons(revenue == earned)
+        self._derived.append(Derived(revenue, earned))
         return revenue
 
     def _not_both(self, variable: Any, most: float, slack: Any, most_slack: float) -> None:
-        """The slack is at least 0, and it or the variable is 0."""
+        """Complementarity: the slack is at least 0, and it or the variable is 0."""
         model = self.model
         most_slack = max(0.0, most_slack)
         if self.sos1:
-            self._follow.append((named := model.addVar(ub=most_slack), slack, "value"))
-            model.addCons(named == slack)
-            model.addConsSOS1([variable, named])
+            slack_variable = model.addVar(ub=most_slack)
+            model.addCons(slack_variable == slack)
+            model.addConsSOS1([variable, slack_variable])
+            self._derived.append(Derived(slack_variable, slack))
         else:
-            self._follow.append((used := model.addVar(vtype="B"), variable, "flag"))
+            # Big-M: 0 <= slack <= M (1 - z) and variable <= M' z, with z binary.
+            used = model.addVar(vtype="B")
             model.addCons(slack >= 0)
             model.addCons(slack <= most_slack * (1 - used))
             model.addCons(variable <= most * used)
+            self._derived.append(Derived(used, variable, is_binary=True))
 
     def solution(self, candidate: Candidate, heuristic: Any = None) -> Any:
         """A polished candidate as a solution in the original variables."""
-        model = self.model
-        solution = self.model.createOrigSol(heuristic)
         assert candidate.point is not None
-        flows = zip(self._flows, candidate.outcome.answers, strict=True)
-        for own, values in [(self.point, candidate.point), *((x, a.flow) for x, a in flows)]:
-            for variable, value in zip(own, values.tolist(), strict=True):
-                model.setSolVal(solution, variable, value if abs(value) > 1e-7 else 0.0)
-        for variable, expression, kind in self.clock.timed(self._follow):
-            value = model.getSolVal(solution, expression)
-            value = value if abs(value) > 1e-7 else 0.0
-            model.setSolVal(solution, variable, float(value > 0) if kind == "flag" else abs(value))
+        model = self.model
+        solution = model.createOrigSol(heuristic)
+        known = list(zip(self.point, candidate.point.tolist(), strict=True))
+        for flow, answer in zip(self._flows, candidate.outcome.answers, strict=True):
+            known += zip(flow, answer.flow.tolist(), strict=True)
+        for variable, value in known:
+            model.setSolVal(solution, variable, _without_noise(value))
+        for variable, expression, is_binary in self.clock.timed(self._derived):
+            value = _without_noise(model.getSolVal(solution, expression))
+            model.setSolVal(solution, variable, float(value > 0) if is_binary else abs(value))
         return solution
 
     def prices(self, value_of: Callable[[Any], float]) -> Floats:
+        """T by stage, hotel and quality, from a function that gives a variable's value."""
         values = [value_of(variable) for variable in self.point[: self.layout.prices]]
         return np.reshape(values, self.problem.shape).clip(0)
 
@@ -153,7 +207,12 @@ class SingleLevel:
         status = scip.optimize(model, clock)
         with self.asking:
             bound = -math.inf if status == "infeasible" else scip.dual_bound(model)
-        return self.prices(model.getVal) if model.getNSols() else None, bound
+        prices = self.prices(model.getVal) if model.getNSols() else None
+        return prices, bound
+
+
+def _without_noise(value: float) -> float:
+    return value if abs(value) > scip.ZERO else 0.0
 
 
 class _AskTheGuests(pyscipopt.Heur):
@@ -167,7 +226,8 @@ class _AskTheGuests(pyscipopt.Heur):
     def heurexec(self, heurtiming: Any, nodeinfeasible: Any) -> Any:
         self.calls += 1
         results = pyscipopt.SCIP_RESULT
-        if nodeinfeasible or (self.calls > 100 and self.calls % 10):  # a call costs several nodes
+        is_due = self.calls <= FIRST_NODES or self.calls % THEN_EVERY == 0
+        if nodeinfeasible or not is_due:
             return {"result": results.DIDNOTRUN}
         # No exception may pass into SCIP, which would take it for an error.
         with self.mip.asking, contextlib.suppress(TimeoutError, scip.SolverError):
@@ -178,7 +238,7 @@ class _AskTheGuests(pyscipopt.Heur):
 
     def _submit(self) -> bool:
         mip = self.mip
-        model = self.mip.model
+        model = mip.model
         at_the_node = mip.prices(lambda variable: model.getSolVal(None, variable))
         found = self.polish(mip.problem.project(at_the_node))
         if found.point is None or found.outcome.value <= model.getPrimalbound() + 1e-6:

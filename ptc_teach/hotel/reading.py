@@ -13,15 +13,31 @@ from ptc_teach.hotel.tables import MOST, from_tables
 
 
 def load(source: bundled.Source, **options: Unpack[Options]) -> Market:
-    """A market from a JSON file, a workbook, a folder of CSV files, or a bundled name.
+    """Read a hotel market.
 
-    ``options`` are ``columns``, ``constants``, ``decimal`` and ``encoding``, as in ``ptc.load``.
+    Parameters
+    ----------
+    source
+        A workbook or a folder of CSV files with the tables ``hotels``, ``groups``, ``demand`` and
+        ``prices``; a JSON file; or a bundled name.
+    **options
+        ``columns``, ``constants``, ``decimal`` and ``encoding``, as in ``ptc.load``.
+
+    Returns
+    -------
+    Market
+        Its ``notes`` say what was left out or needed a judgement.
 
     Raises
     ------
     InputError
         With the place and the fix; also if the competitors cannot house all demand, for the
         chain's revenue is then unbounded.
+
+    Examples
+    --------
+    >>> load("seaside")
+    Hotel market: 2 of 4 hotels are the chain's; qualities 2, groups 3, days 2, scenarios 2
     """
     path = bundled.locate(source, "hotel")
     if not is_document(path):
@@ -42,30 +58,27 @@ def _from_document(root: Node) -> Market:
     price_shape = (len(theirs), "competitor"), (their_qualities, "quality"), (days, "day")
 
     def block(name: str, probability: float, node: Node) -> Block:
-        demand, prices = (
-            (node if key in node else root["stage1"])[key] for key in ("demand", "competitor_price")
-        )
+        """What a scenario leaves out is as in stage 1."""
+        demand = node["demand"] if "demand" in node else root["stage1"]["demand"]
+        priced = node if "competitor_price" in node else root["stage1"]
+        prices = priced["competitor_price"]
         return Block(name, probability, demand.array(*demand_shape), prices.array(*price_shape))
 
     listed = root.get("scenarios", []).each(least=0)
     scenarios = tuple(
         block(name, node["probability"].number(most=1), node)
-        for name, node in zip(_names(listed, "scenario "), listed, strict=True)
+        for name, node in zip(distinct(_names(listed, "scenario ")), listed, strict=True)
     )
-    if scenarios and abs((total := sum(s.probability for s in scenarios)) - 1) > 1e-6:
+    total = sum(scenario.probability for scenario in scenarios)
+    if scenarios and abs(total - 1) > 1e-6:
         raise root["scenarios"].fail(f"the probabilities add up to {total:g}.", "Make that 1.")
-    named = [
-        n.get("name", f"{side}{k + 1}")
-        for side, own in (("A", ours), ("B", theirs))
-        for k, n in enumerate(own)
-    ]
     return Market(
-        hotels=distinct(named),
+        hotels=distinct(_names(ours, "A") + _names(theirs, "B")),
         distance=np.array([node["distance"].number() for node in ours + theirs]),
         capacity=np.array([node["capacity"].count() for node in ours + theirs]),
         chain=len(ours),
         qualities=root["leader_qualities"].whole(1, MOST),
-        groups=_names(groups, "G"),
+        groups=distinct(_names(groups, "G")),
         alpha=np.array([node["alpha"].number() for node in groups]),
         beta=np.array([node["beta"].number() for node in groups]),
         first=block(FIRST, 1.0, root["stage1"]),
@@ -74,5 +87,6 @@ def _from_document(root: Node) -> Market:
     )
 
 
-def _names(nodes: list[Node], prefix: str) -> list[str]:
-    return distinct([node.get("name", f"{prefix}{k + 1}") for k, node in enumerate(nodes)])
+def _names(nodes: list[Node], prefix: str) -> list[Node]:
+    """Whatever has no name is numbered."""
+    return [node.get("name", f"{prefix}{k + 1}") for k, node in enumerate(nodes)]

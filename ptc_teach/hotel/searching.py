@@ -54,6 +54,10 @@ class Search:
         starts: Sequence[Floats] = (),
         patience: float = NAIVE_SECONDS,
     ) -> "Search":
+        """Search by one of ``solve``'s methods, also from the prices in ``starts``.
+
+        ``patience`` is what the naive prices may take past the limit.
+        """
         problem = self.problem
         clock = self.clock
         with clock.within_limit(), scip.failure_noted(clock):
@@ -68,13 +72,15 @@ class Search:
         if clock.interrupted and not self.best.answers and problem.fixed is None:
             with clock.within_limit(), scip.failure_noted(clock):
                 self._follow_the_market(patience)
-        if self._proven >= self.best.value - 10 * TOLERANCE * abs(self.best.value) - 1e-6:
+        noise = 10 * TOLERANCE * abs(self.best.value) + 1e-6
+        if self._proven >= self.best.value - noise:
             self.bound = min(self.bound, self._proven)
         else:  # these prices earn more than SCIP's bound allows
             clock.note_failure()
         return self
 
     def _follow_the_market(self, patience: float) -> None:
+        """Evaluate the naive prices, on LPs that hold only the stays that matter at them."""
         clock = self.clock.overtime(patience, extra=patience)
         narrowed = self.problem.narrowed(self.naive)
         narrowed.build(clock)
@@ -89,48 +95,60 @@ class Search:
         starts: Sequence[Floats],
         opening: Clock,
     ) -> None:
+        """Polish some first prices, search from them by cuts, and then solve the MIP."""
         problem = self.problem
         clock = self.clock
-        free = self.problem.fixed is None
+        all_free = problem.fixed is None
         layout = Layout(problem, opening)
-        box, valid = self._box(layout, opening)
+        box, is_valid = self._box(layout, opening)
         polish = Polisher(problem, layout, box, opening)
         highest = problem.project(box.high[: layout.prices].reshape(problem.shape))
-        for prices in (highest, *starts, *(self.naive if free else ())):
+        naive = self.naive if all_free else []
+        for prices in (highest, *starts, *naive):
             self._found.append(polish(prices))
         if method == "polished":
             return
-        by_mip = method != "multipath" and problem.stays <= MOST_STAYS
-        by_mip = by_mip and (valid or method == "restricted")
-        share = 1 if not by_mip else 0.5 if method == "restricted" else 0.2
-        if by_mip and method != "restricted":
+
+        wants_mip = method != "multipath"
+        has_a_box = is_valid or method == "restricted"  # which makes a box of its own
+        by_mip = wants_mip and has_a_box and problem.stays <= MOST_STAYS
+        if not by_mip:
+            share_of_time = 1.0
+        elif method == "restricted":
+            share_of_time = 0.5
+        else:
+            share_of_time = 0.2
             nodes = min(nodes, NODES_PER_PRICE * layout.prices)
-        if free:
-            self._found += heuristics.multipath(polish, nodes, clock.part(share), on_node)
+        if all_free:
+            self._found += heuristics.multipath(polish, nodes, clock.part(share_of_time), on_node)
+
         if by_mip:
             self._branch(method, polish)
-        elif method != "multipath" and valid:
+        elif wants_mip and is_valid:
             self.notes.append(TOO_LARGE)
-        elif method != "multipath" and not clock.solver_failed:
+        elif wants_mip and not clock.solver_failed:
             clock.use_up()  # it was for want of time that there is no proof
 
     def _box(self, layout: Layout, clock: Clock) -> tuple[Box, bool]:
         """With long stays a valid box takes an LP for each dual. Heuristics can do without."""
-        half = clock.part(0.6)
-        with half.within_limit(), scip.failure_noted(half):
-            return valid_box(self.problem, layout, half), True
+        attempt = clock.part(0.6)
+        with attempt.within_limit(), scip.failure_noted(attempt):
+            return valid_box(self.problem, layout, attempt), True
         return rough_box(self.problem, layout, clock), False
 
     def _branch(self, method: str, polish: Polisher) -> None:
+        """Solve the MIP, starting from the best prices so far."""
         clock = self.clock
         box = polish.box
         ranked = self._ranked()
-        points = [c.point for c in ranked if c.point is not None][:IN_THE_BOX]
+        points = [candidate.point for candidate in ranked if candidate.point is not None]
         if method == "restricted" and points:
-            box = Box(np.min(points, axis=0), np.max(points, axis=0))
+            leading = np.array(points[:IN_THE_BOX])
+            box = Box(leading.min(axis=0), leading.max(axis=0))
         clock.report("branch and bound")
-        mip = SingleLevel(self.problem, polish.layout, box, method == "sos1", clock)
-        prices, proven = mip.solve(clock, ranked[0], polish if method == "mip-h+" else None)
+        mip = SingleLevel(self.problem, polish.layout, box, sos1=method == "sos1", clock=clock)
+        at_the_nodes = polish if method == "mip-h+" else None
+        prices, proven = mip.solve(clock, ranked[0], at_the_nodes)
         if method != "restricted":  # a box that was guessed proves nothing
             self._proven = proven
         if prices is not None:
@@ -156,7 +174,8 @@ class Search:
 
     def _keep(self, outcome: Outcome, problem: Problem | None = None) -> None:
         if outcome.value > self.best.value or not self.best.answers:
-            self.best, self.answered_in = outcome, problem or self.problem
+            self.best = outcome
+            self.answered_in = problem or self.problem
 
     def verdict(self) -> tuple[float, float, str]:
         """The revenue, the bound and the status, in the market's own units."""
@@ -165,4 +184,20 @@ class Search:
         if self.bound - revenue <= 1e-7:  # where nothing can be earned, the bound is only noise
             bound = revenue
             status = "optimal"
-        return revenue * self.problem.units.revenue, bound * self.problem.units.revenue, status
+        unit = self.problem.units.revenue
+        return revenue * unit, bound * unit, status
+
+
+def search(
+    problem: Problem,
+    method: str,
+    clock: Clock,
+    nodes: int = 200,
+    on_node: Callable[[Node], object] | None = None,
+    starts: Sequence[Floats] = (),
+) -> tuple[Outcome, float]:
+    """The best outcome that a ``Search`` finds, and its bound on all prices."""
+    done = Search(problem, clock).run(method, nodes, on_node, starts)
+    if done.answered_in is problem:
+        return done.best, done.bound
+    return problem.evaluate(done.best.prices), done.bound  # with answers for all of its stays

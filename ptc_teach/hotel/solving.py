@@ -1,18 +1,18 @@
 """One call from a hotel market to its prices."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-
-import pandas as pd
+from dataclasses import replace
 
 from ptc_teach.common.clock import Clock
 from ptc_teach.common.errors import one_of, whole
-from ptc_teach.contract.results import RevenueResult, limit_notes
+from ptc_teach.contract.results import limit_notes
 from ptc_teach.hotel.evaluating import Evaluation
 from ptc_teach.hotel.heuristics import Node
 from ptc_teach.hotel.market import Market
+from ptc_teach.hotel.plan import PricePlan as PricePlan
+from ptc_teach.hotel.price_calendar import PriceCalendar
 from ptc_teach.hotel.problem import Problem, Terms
-from ptc_teach.hotel.searching import Search
+from ptc_teach.hotel.searching import Search, search as search
 
 METHODS = ("mip", "sos1", "mip-h+", "restricted", "multipath", "polished", "naive")
 TIES = (
@@ -22,33 +22,7 @@ UNTRIED = (
     "These prices only follow the market: there was no time to find what the guests would pay. "
     "Give a longer time_limit."
 )
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class PricePlan(RevenueResult):
-    """The chain's prices.
-
-    Attributes
-    ----------
-    revenue
-        What the guests pay at these prices, by plain LPs. In model 2, less the penalty for risk.
-    prices, stage2_prices
-        For a night, by hotel and quality. Only models 4 and 5 have the second; else it is None.
-    blocks, stays
-        As from ``evaluate``.
-    """
-
-    title = "Hotel prices"
-    prices: pd.DataFrame
-    stage2_prices: pd.DataFrame | None
-    blocks: pd.DataFrame
-    stays: pd.DataFrame
-
-    @property
-    def tables(self) -> dict[str, pd.DataFrame]:
-        lists = {"prices": self.prices, "stage 2 prices": self.stage2_prices}
-        shown = {name: table.reset_index() for name, table in lists.items() if table is not None}
-        return shown | {"revenue": self.blocks, "stays": self.stays}
+UNLINKED = "The two stages' prices are not linked. To link them, give delta."
 
 
 def solve(
@@ -64,13 +38,15 @@ def solve(
     overbooking: float = 0.0,
     nodes: int = 200,
     on_node: Callable[[Node], object] | None = None,
-    time_limit: float | None = 60,
+    time_limit: float | Clock | None = 60,
     progress: bool = True,
 ) -> PricePlan:
     """The prices that earn the chain most, given how the guests will answer.
 
     Parameters
     ----------
+    market
+        From ``load`` or ``generate``.
     model
         "deterministic" is stage 1 alone. With one price list for the scenarios alone, 1 seeks the
         mean revenue, 2 is averse to risk, and 3 has a random capacity. 4 and 5 have a list for each
@@ -96,21 +72,50 @@ def solve(
     time_limit
         Seconds, or None. At the limit, or on Ctrl-C, the best prices so far come back with a
         valid bound. If not even the naive ones could be evaluated, the status is "not found".
+    progress
+        Show a progress line once the work takes over two seconds.
+
+    Returns
+    -------
+    PricePlan
+        The ``prices``, their ``revenue``, and a ``bound`` on what any prices earn.
+
+    Raises
+    ------
+    InputError
+        For a bad option, one that belongs to another model, or a market that is too large.
+
+    Examples
+    --------
+    The rival asks 100 on one night and 60 on the other. At 60 our ten rooms fill on both, but too
+    many guests come on the first. If none may be turned away, the price must be 100.
+
+    >>> from ptc_teach import hotel
+    >>> market = hotel.load("two-nights")
+    >>> for mode in ("follower", "leader"):
+    ...     plan = solve(market, capacity_mode=mode)
+    ...     print(mode, round(plan.prices.iloc[0, 0]), round(plan.revenue), plan.status)
+    follower 60 1200 optimal
+    leader 100 1000 optimal
     """
     one_of("method", method, METHODS)
     clock = Clock.of(time_limit)
     terms = Terms(model, capacity_mode, delta, kappa, sigma, epsilon, overbooking)
     with clock.sheltered(), clock.progress("Hotel prices", progress):
-        problem, nodes = Problem(market, terms, scaled=True), whole("nodes", nodes)
-        search = Search(problem, clock).run(method, nodes, on_node)
-        evaluation = Evaluation.of(search.answered_in, search.best)
-    revenue, bound, status = search.verdict()
-    notes = [TIES] * (method != "naive" and status != "not found") + [*market.notes, *search.notes]
+        problem = Problem(market, terms, scaled=True)
+        done = Search(problem, clock).run(method, whole("nodes", nodes), on_node)
+        evaluation = Evaluation.of(done.answered_in, done.best)
+        calendar = PriceCalendar.of(market, done.answered_in, done.best)
+    revenue, bound, status = done.verdict()
+
+    notes = [*market.notes, *done.notes]
+    if status != "not found" and method != "naive":
+        notes.insert(0, TIES)
     if status == "not found" and clock.expired:
         notes.append(UNTRIED)
     if problem.stages == 2 and delta is None:
-        notes.append("The two stages' prices are not linked. To link them, give delta.")
-    lists = [market.price_table(prices * problem.units.money) for prices in search.best.prices]
+        notes.append(UNLINKED)
+    lists = [market.price_table(prices.copy()) for prices in calendar.prices]
     return PricePlan(
         revenue=revenue,
         bound=bound,
@@ -121,4 +126,7 @@ def solve(
         stage2_prices=lists[1] if problem.stages == 2 else None,
         blocks=evaluation.blocks,
         stays=evaluation.stays,
+        market=market,
+        terms=replace(terms, model=problem.model),
+        calendar=calendar,
     )

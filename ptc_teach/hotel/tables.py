@@ -82,6 +82,7 @@ SETTINGS = Schema(
     settings=True,
 )
 Place = tuple[int | slice, ...]
+EVERY = slice(None)
 
 
 def from_tables(reader: Reader) -> Market:
@@ -95,34 +96,37 @@ def from_tables(reader: Reader) -> Market:
     alpha = groups.numbers("alpha")
     beta = groups.numbers("beta")
     blocks, chances = _scenarios(reader.table(SCENARIOS, required=False))
-    _number_the_dates(demand, prices)
+
+    first_date = _number_the_dates(demand, prices)
     arrivals = demand.wholes("day", 1, MOST, blank=0)
     stays = demand.wholes("nights", 1, MOST, blank=1)
     nights = prices.wholes("day", 1, MOST, blank=0)
     steps = prices.wholes("quality", 1, MOST, blank=1)
     days = max(*arrivals, *nights, *stays)
-    if len(blocks) * days * max(len(groups) * max(stays), len(rivals) * max(steps)) > MOST_CELLS:
+    cells_a_day = max(len(groups) * max(stays), len(rivals) * max(steps))
+    if len(blocks) * days * cells_a_day > MOST_CELLS:
         raise InputError(f"{reader.source} is too large. Use fewer days, groups or scenarios.")
+
     wanted = np.zeros((len(blocks), days, len(groups), max(stays)))
-    cells = zip(arrivals, demand.among("group", group_names), stays, strict=True)
-    _fill(wanted, demand, "rooms", blocks, [(_day(d), g, k - 1) for d, g, k in cells])
+    rows = zip(arrivals, demand.among("group", group_names), stays, strict=True)
+    places: list[Place] = [(_day(day), group, length - 1) for day, group, length in rows]
+    _fill(wanted, demand, "rooms", blocks, places)
+
     asked = np.full((len(blocks), len(rivals), max(steps), days), np.inf)
-    cells = zip(prices.among("hotel", rivals, "competitor"), steps, nights, strict=True)
-    _fill(asked, prices, "price", blocks, [(b, q - 1, _day(d)) for b, q, d in cells])
-    qualities = max(steps)
-    discount = 1.0
-    if settings := reader.table(SETTINGS, required=False):
-        qualities = settings.wholes("qualities", 1, MOST, blank=qualities)[0]
-        discount = np.nan_to_num(
-            settings.numbers("discount_factor", required=False, share=True), nan=1
-        )[0]
-    for b in np.flatnonzero(~np.isfinite(asked[0]).all(axis=2).any(axis=1)).tolist() * (
-        not reader.problems
-    ):
-        fix = "Give it a row in 'prices' with no day, or one for each day."
-        hotels.complain(names.index(rivals[b]), "hotel", "it lacks a price on some day.", fix)
+    rows = zip(prices.among("hotel", rivals, "competitor"), steps, nights, strict=True)
+    places = [(rival, quality - 1, _day(day)) for rival, quality, day in rows]
+    _fill(asked, prices, "price", blocks, places)
+
+    qualities, discount = _settings(reader.table(SETTINGS, required=False), max(steps))
+    if not reader.problems:  # a row with a mistake would leave a gap too
+        has_a_full_list = np.isfinite(asked[0]).all(axis=2).any(axis=1)
+        for rival in np.flatnonzero(~has_a_full_list).tolist():
+            row = names.index(rivals[rival])
+            fix = "Give it a row in 'prices' with no day, or one for each day."
+            hotels.complain(row, "hotel", "it lacks a price on some day.", fix)
     reader.finish()
-    order = np.argsort(~np.array(own), kind="stable")
+
+    order = np.argsort(~np.array(own), kind="stable")  # the chain's hotels first
     made = [Block(*parts) for parts in zip(blocks, chances, wanted, asked, strict=True)]
     return Market(
         hotels=[names[i] for i in order],
@@ -135,26 +139,28 @@ def from_tables(reader: Reader) -> Market:
         beta=beta,
         first=made[0],
         scenarios=tuple(made[1:]),
-        discount_factor=float(discount),
+        discount_factor=discount,
         inputs=tuple(reader.paths),
         notes=tuple(reader.notes),
+        first_date=first_date,
     )
 
 
 def _owners(hotels: Table) -> list[bool]:
+    """By hotel: whether it is the chain's."""
     words = [key(text) for text in hotels.texts("owner")]
     for k, word in enumerate(words):
         if word and word not in OWNERS:
             hotels.complain(k, "owner", f"'{word}' is no owner.", "Type 'chain' or 'competitor'.")
     own = [OWNERS.get(word, False) for word in words]
     if len(set(own)) < 2 and set(words) <= set(OWNERS):
-        hotels.complain(
-            None, "owner", "one side has no hotel.", "Add a 'chain' and a 'competitor'."
-        )
+        fix = "Add a 'chain' and a 'competitor'."
+        hotels.complain(None, "owner", "one side has no hotel.", fix)
     return own
 
 
 def _scenarios(table: Table | None) -> tuple[list[str], list[float]]:
+    """The blocks' names and probabilities, with stage 1 first."""
     if table is None:
         return [FIRST], [1.0]
     chances = table.numbers("probability", share=True)
@@ -163,23 +169,37 @@ def _scenarios(table: Table | None) -> tuple[list[str], list[float]]:
     return [FIRST, *table.names("scenario")], [1.0, *chances.tolist()]
 
 
-def _number_the_dates(*tables: Table) -> None:
-    """Days that are given as dates count from the first of them."""
+def _settings(table: Table | None, their_qualities: int) -> tuple[int, float]:
+    """The chain's number of qualities, and the discount factor."""
+    if not table:
+        return their_qualities, 1.0
+    qualities = table.wholes("qualities", 1, MOST, blank=their_qualities)[0]
+    discount = table.numbers("discount_factor", required=False, share=True)[0]
+    return qualities, float(np.nan_to_num(discount, nan=1))
+
+
+def _number_the_dates(*tables: Table) -> datetime.date | None:
+    """If the days are dates, count them from the earliest, and return that."""
     dated = [table for table in tables if "day" in table.cells]
     texts = {as_text(cell) for table in dated for cell in table.cells["day"]} - {""}
     try:
-        dates = {text: datetime.datetime.strptime(text, "%Y-%m-%d") for text in texts}
+        dates = {text: datetime.datetime.strptime(text, "%Y-%m-%d").date() for text in texts}
     except ValueError:
-        return
-    first = min(dates, key=dates.__getitem__, default="")
-    days = {text: (date - dates[first]).days + 1 for text, date in dates.items()}
-    for table in (table for table in dated if filled(table.cells["day"])):
-        table.cells["day"] = [days.get(as_text(cell), "") for cell in table.cells["day"]]
-        table.note("day", f"{first} is day 1.")
+        return None
+    if not dates:
+        return None
+    first = min(dates.values())
+    days = {text: (date - first).days + 1 for text, date in dates.items()}
+    for table in dated:
+        if filled(table.cells["day"]):
+            table.cells["day"] = [days.get(as_text(cell), "") for cell in table.cells["day"]]
+            table.note("day", f"{first} is day 1.")
+    return first
 
 
 def _day(number: int) -> int | slice:
-    return number - 1 if number else slice(None)
+    """A day's place in an array. A blank cell, which is read as 0, means every day."""
+    return number - 1 if number else EVERY
 
 
 def _fill(
@@ -190,14 +210,19 @@ def _fill(
     """
     values = table.numbers(column, counts=column == "rooms", price=column == "price")
     find = table.finder("scenario", blocks, "scenario")
-    named = [
-        find(k, text) if text else 0 for k, text in enumerate(table.optional("scenario", blocks))
-    ]
+    texts = table.optional("scenario", blocks)
+    block_of = [find(row, text) if text else 0 for row, text in enumerate(texts)]
+
+    def how_specific(row: int) -> tuple[bool, bool]:
+        return block_of[row] > 0, EVERY not in places[row]
+
     seen: dict[str, int] = {}
-    for k in sorted(range(len(table)), key=lambda k: (named[k] > 0, slice(None) not in places[k])):
-        if named[k] < 0 or -1 in places[k]:
+    for row in sorted(range(len(table)), key=how_specific):  # later rows overwrite earlier ones
+        if block_of[row] < 0 or -1 in places[row]:  # an unknown name, which has been reported
             continue
-        if (first := seen.setdefault(repr((named[k], places[k])), k)) != k:
-            what = f"row {table.row_numbers[first]} gives this figure already."
-            table.complain(k, column, what, "Delete one of the two, or join them.")
-        array[(named[k] or slice(None), *places[k])] = values[k]
+        place = (block_of[row] or EVERY, *places[row])
+        earlier = seen.setdefault(repr(place), row)  # before Python 3.12, a slice is no key
+        if earlier != row:
+            what = f"row {table.row_numbers[earlier]} gives this figure already."
+            table.complain(row, column, what, "Delete one of the two, or join them.")
+        array[place] = values[row]

@@ -47,7 +47,10 @@ class Units(NamedTuple):
 
 
 def _unit(size: float, typical: float) -> float:
-    return 1.0 if not size or 2 <= size <= 4096 else unit_of([size]) / typical
+    """1 for an ordinary size. Any other becomes about ``typical``."""
+    if size == 0 or 2 <= size <= 4096:
+        return 1.0
+    return unit_of([size]) / typical
 
 
 def _price_level(market: Market, block: Block) -> float:
@@ -58,13 +61,16 @@ def _price_level(market: Market, block: Block) -> float:
     """
     perceived = market.perceived()
     offered = block.prices.shape[1]
-    prices = np.where(np.isfinite(block.prices), block.prices, -np.inf).max(axis=2)
-    prices[np.isinf(prices)] = np.inf
+    prices = np.where(np.isfinite(block.prices), block.prices, -np.inf).max(axis=2)  # dearest night
+    prices[np.isinf(prices)] = np.inf  # a quality that is never offered
     theirs = (perceived[:, market.chain :, :offered] + prices).min(axis=2)  # by group and hotel
     ours = perceived[:, : market.chain, : market.qualities].min(axis=(1, 2))
-    order = theirs.argsort(axis=1)
-    enough = market.capacity[market.chain :][order].cumsum(axis=1) > block.nightly_load().max()
+    by_preference = theirs.argsort(axis=1)
+    rooms_so_far = market.capacity[market.chain :][by_preference].cumsum(axis=1)
+    last_rank = (rooms_so_far > block.nightly_load().max()).argmax(axis=1)
     groups = np.arange(len(theirs))
-    margins: Floats = theirs[groups, order[groups, enough.argmax(axis=1)]] - ours
-    margins = margins[np.isfinite(margins) & block.demand.any(axis=(0, 2))]
+    last_needed = by_preference[groups, last_rank]
+    margins: Floats = theirs[groups, last_needed] - ours
+    has_demand = block.demand.any(axis=(0, 2))
+    margins = margins[np.isfinite(margins) & has_demand]
     return abs(float(margins.max())) if len(margins) else 0.0
