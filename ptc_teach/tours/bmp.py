@@ -1,4 +1,16 @@
-"""BMP: a column is a bunch of packages of one type."""
+"""BMP: a column is a bunch of packages of one type.
+
+A bunch is for n tourists, of whom y_e visit event e. With the margins m_e = v_e - lambda_e and the
+inconvenience cost f, the pricing problem of package type p is
+
+    max   sum_e m_e y_e - f n
+    s.t.  sum_{e of type t} y_e = u_pt n    for each event type t
+          0 <= y_e <= min(n, b_e)           nobody visits an event twice
+          y and n whole
+
+With n = 1 this is IMP's. Every bunch is a sum of packages (see ``wrapping``), so both relaxations
+have the same optimum.
+"""
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
@@ -35,6 +47,23 @@ class BMP(TourFormulation):
         f: what each package sold takes off its price.
     pricing
         "sorting", or "mip" for the same answer from SCIP.
+
+    Raises
+    ------
+    InputError
+        For a region with segments, a bad option, or a ``bunch_limit`` below the ``group_size``.
+
+    Examples
+    --------
+    One column serves a crowd, and the relaxation ends where IMP's does.
+
+    >>> import ptc_teach as ptc
+    >>> bmp = BMP(ptc.load("lakeland"))
+    >>> run = ptc.ColumnGeneration(bmp)
+    >>> bmp.describe(run.step().new_columns[0])
+    '180 tourists over 9 events'
+    >>> round(run.run().objective)
+    35790
     """
 
     label = "BMP"
@@ -55,33 +84,42 @@ class BMP(TourFormulation):
                 "A region with segments has no BMP form: a bunch does not fix the price of each "
                 "package in it. Use IMP (method='imp') or the exact method."
             )
-        self.bunch_limit = bunch_limit
-        if bunch_limit is not None:
-            self.bunch_limit = whole("bunch_limit", bunch_limit, most=MOST_VISITS)
-        if self.bunch_limit is not None and self.bunch_limit < group_size:
-            raise InputError(
-                f"No group of {group_size} fits in a BMP bunch with bunch_limit={bunch_limit}. "
-                f"Raise the limit to {group_size} or more, or use IMP."
-            )
+        self.bunch_limit = _checked_limit(bunch_limit, group_size)
 
     def price(self, duals: Floats) -> Iterator[Column]:
-        """For each package type, the bunch with the largest total of value less dual."""
+        """For each package type, the bunch with the largest reduced cost."""
         rules = self.rules
-        size = self.rules.group_size
+        r = rules.group_size
         best_bunch = mip.best_bunch if self.pricing == "mip" else sorting.best_bunch
         for offer in scip.pricing_clock().timed(rules.offers):
+            # m_e = v_e - lambda_e for each visit, and f for each tourist
             margins = rules.margins(offer, duals)
             overhead = rules.overhead(offer, duals)
-            if bunch := best_bunch(rules, offer, margins, overhead, self.caps(offer) // size):
-                visits = [(e, y * size) for e, y in enumerate(bunch[0].tolist()) if y]
-                yield rules.column(offer, visits, bunch[1] * size)
+            # max m . y - f n. Counting in groups of r makes y and n multiples of r.
+            bunch = best_bunch(rules, offer, margins, overhead, self.caps(offer) // r)
+            if bunch is not None:
+                y, n = bunch
+                visits = [(e, r * groups) for e, groups in enumerate(y.tolist()) if groups]
+                # w = v . y - f n. The loop works out the reduced cost w - lambda . y.
+                yield rules.column(offer, visits, r * n)
+
+    def caps(self, offer: Offer) -> Ints:
+        """y_e <= b_e, or y_e <= l under a bunch limit, in whole groups."""
+        places = self.rules.limits[offer.tier]
+        r = self.rules.group_size
+        most = places if self.bunch_limit is None else self.bunch_limit
+        caps: Ints = np.where(places >= r, most // r * r, 0)
+        return caps
 
     def bound(self, duals: Floats, candidates: Sequence[Column]) -> float | None:
-        """IMP's bound holds here too, since a bunch is a sum of packages."""
-        return engine.price(self._singles, duals).bound
+        """IMP's bound at the same duals. It holds here too, since a bunch is a sum of packages."""
+        return engine.price(self._single_packages, duals).bound
+
+    # ----- bookkeeping
 
     @cached_property
-    def _singles(self) -> IMP:
+    def _single_packages(self) -> IMP:
+        """IMP over the events that have room for a group."""
         rules = self.rules
         limits = np.where(rules.limits[-1] >= rules.group_size, rules.limits, 0)
         return IMP(rules.region).under(rules.within(limits, rules.buyers))
@@ -90,16 +128,11 @@ class BMP(TourFormulation):
     def options(self) -> dict[str, object]:
         return super().options | {"bunch_limit": self.bunch_limit, "pricing": self.pricing}
 
-    def caps(self, offer: Offer) -> Ints:
-        places = self.rules.limits[offer.tier]
-        size = self.rules.group_size
-        caps: Ints = np.where(places >= size, self.bunch_limit or places, 0) // size * size
-        return caps
-
     def choices(self, source: str, duals: Floats) -> list[Choice]:
+        """The events, and before them the number of tourists."""
         offer = self.offer(source)
-        crowd = int(self.caps(offer).sum())
-        tourists = Choice(TOURISTS, "bunch", -self.rules.overhead(offer, duals), max(2, crowd))
+        most = max(2, int(self.caps(offer).sum()))
+        tourists = Choice(TOURISTS, "bunch", -self.rules.overhead(offer, duals), most)
         return [tourists, *super().choices(source, duals)]
 
     def check(self, column: Column) -> None:
@@ -107,3 +140,15 @@ class BMP(TourFormulation):
         size = self.rules.group_size
         if column.data % size or any(y % size for _, y in column.entries):
             raise InputError(f"Tourists come in groups of {size}: use multiples of {size}.")
+
+
+def _checked_limit(bunch_limit: int | None, group_size: int) -> int | None:
+    if bunch_limit is None:
+        return None
+    limit = whole("bunch_limit", bunch_limit, most=MOST_VISITS)
+    if limit < group_size:
+        raise InputError(
+            f"No group of {group_size} fits in a BMP bunch with bunch_limit={bunch_limit}. "
+            f"Raise the limit to {group_size} or more, or use IMP."
+        )
+    return limit

@@ -1,7 +1,19 @@
-"""IMP: a column is one package."""
+"""IMP: a column is one package.
+
+A package of type p holds u_pt distinct events of each type t. With the margins
+m_e = v_e - lambda_e, the pricing problem of package type p is
+
+    c_p = max   sum_e m_e x_e
+          s.t.  sum_{e of type t} x_e = u_pt    for each event type t
+                x_e in {0, 1}
+
+The types share no constraint, so it needs no solver: take the u_pt best events of each. The package
+improves the master if its reduced cost c_p is positive, and the loop ends when none is.
+"""
 
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import groupby
 
 import numpy as np
 
@@ -34,6 +46,26 @@ class IMP(TourFormulation):
         Offer up to this many packages of each type a round, with no event in common.
     pricing
         "sorting" (with segments, dynamic programming), or "mip" for the same answer from SCIP.
+
+    Raises
+    ------
+    InputError
+        For something that is not a region, and for a bad option.
+
+    Examples
+    --------
+    The first duals are 0, so pricing starts with the dearest package of each type.
+
+    >>> import ptc_teach as ptc
+    >>> imp = IMP(ptc.load("lakeland"))
+    >>> run = ptc.ColumnGeneration(imp)
+    >>> best = run.step().new_columns[0]
+    >>> best.source, best.reduced_cost
+    ('Culture trail', 281.0)
+    >>> imp.describe(best)
+    'Water Palace + Grand Hotel + Opera on the Lake + Salt Mine + Modern Art Gallery'
+    >>> round(run.run().objective)
+    35790
     """
 
     label = "IMP"
@@ -52,40 +84,54 @@ class IMP(TourFormulation):
         self.columns_per_type = whole("columns_per_type", columns_per_type, most=MOST_COUNTED)
 
     def price(self, duals: Floats) -> Iterator[Column]:
-        """For each package type, the events of each type with the largest value less dual."""
+        """For each package type, the package with the largest reduced cost."""
+        if self.pricing == "mip":
+            return self._price_by_mip(duals)
+        if self.rules.segments:
+            return self._price_within_bands(duals)
+        return self._price_by_sorting(duals)
+
+    def _price_by_sorting(self, duals: Floats) -> Iterator[Column]:
         rules = self.rules
-        clock = scip.pricing_clock()
-        sorted_for = tabled_for = None
-        for offer in clock.timed(rules.offers):
-            if sorted_for != (offer.tier, offer.factor):  # neighbours often share their margins
-                sorted_for = offer.tier, offer.factor
-                margins = rules.margins(offer, duals)
-                order = sorting.ranked(rules.usable[offer.tier], margins)
-            packages: list[list[int] | None]
-            if self.pricing == "mip" or offer.name in self._needs_mip:
-                packages = [mip.best_package(rules, offer, margins)]
-            elif offer.segment is None:
-                packages = list(sorting.best_packages(offer, order, margins, self.columns_per_type))
-            else:
-                if tabled_for != (offer.package, offer.tier):  # one table serves all segments
-                    tabled_for = offer.package, offer.tier
-                    few = bands.undominated(rules, offer, order)
-                    search = bands.BandSearch(rules, offer, few, margins, self._step, clock)
-                packages = [search.best(offer)]
-            for package in packages:
-                if package:
-                    yield rules.package(offer, package)
+        for offers in self._offers_with_equal_margins:
+            # m_e = v_e - lambda_e
+            margins = rules.margins(offers[0], duals)
+            # The events of each type t, from the largest m_e to the smallest.
+            ranking = sorting.ranked(rules.usable[offers[0].tier], margins)
+            for offer in scip.pricing_clock().timed(offers):
+                # x_e = 1 for the first u_pt events of each type t
+                for events in sorting.best_packages(offer, ranking, margins, self.columns_per_type):
+                    # w = sum_e v_e x_e. The loop works out c_p = w - sum_e lambda_e x_e.
+                    yield rules.package(offer, events)
+
+    def _price_within_bands(self, duals: Floats) -> Iterator[Column]:
+        """A segment adds the row low <= sum_e v_e x_e <= high, which makes it a knapsack."""
+        rules = self.rules
+        for offers in self._offers_with_equal_margins:
+            margins = rules.margins(offers[0], duals)
+            ranking = sorting.ranked(rules.usable[offers[0].tier], margins)
+            for offer, events in self._knapsacks.best_packages(offers, ranking, margins):
+                yield rules.package(offer, events)
+
+    def _price_by_mip(self, duals: Floats) -> Iterator[Column]:
+        """The pricing problem as it is written, handed to SCIP."""
+        rules = self.rules
+        for offer in scip.pricing_clock().timed(rules.offers):
+            margins = rules.margins(offer, duals)
+            if events := mip.best_package(rules, offer, margins):
+                yield rules.package(offer, events)
+
+    # ----- bookkeeping
 
     @cached_property
-    def _step(self) -> float:
-        return bands.value_step(self.rules)
+    def _offers_with_equal_margins(self) -> list[list[Offer]]:
+        """Neighbours of one tier and one discount share a sorting. In a plain region, all do."""
+        runs = groupby(self.rules.offers, key=lambda offer: (offer.tier, offer.factor))
+        return [list(offers) for _, offers in runs]
 
     @cached_property
-    def _needs_mip(self) -> set[str]:
-        rules = self.rules
-        clock = scip.pricing_clock()
-        banded = clock.timed(rules.offers if rules.segments else [])
-        return {offer.name for offer in banded if not bands.solvable(rules, offer, self._step)}
+    def _knapsacks(self) -> bands.BandPricing:
+        return bands.BandPricing(self.rules)
 
     @property
     def multiple(self) -> int:
@@ -93,12 +139,11 @@ class IMP(TourFormulation):
 
     @property
     def options(self) -> dict[str, object]:
-        return super().options | {
-            "columns_per_type": self.columns_per_type,
-            "pricing": self.pricing,
-        }
+        own = {"columns_per_type": self.columns_per_type, "pricing": self.pricing}
+        return super().options | own
 
     def caps(self, offer: Offer) -> Ints:
+        """x_e <= 1, and 0 for an event with no places."""
         caps: Ints = np.minimum(self.rules.limits[offer.tier], 1)
         return caps
 
@@ -111,4 +156,7 @@ class IMP(TourFormulation):
 def columns_for(rules: Rules) -> int:
     """How many packages of each type IMP should add a round."""
     events = len(rules.values)
-    return 1 if events <= LARGE else max(1, min(events, MOST_COLUMNS // max(1, len(rules.offers))))
+    if events <= LARGE:
+        return 1
+    fair_share = MOST_COLUMNS // max(1, len(rules.offers))
+    return max(1, min(events, fair_share))

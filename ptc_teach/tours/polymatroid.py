@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ptc_teach.common.arrays import Floats, Ints
+from ptc_teach.tours.sorting import filled
 
 
 class Cut(NamedTuple):
@@ -92,7 +93,7 @@ class EventType:
             total = tourists * int(self.wants[p])
             # Taking whole events keeps the number of different packages small. If that leaves the
             # others stuck, take from the top of the fullest events, which never does (Ryser).
-            visits[p] = _fill(np.minimum(left, tourists), total, np.argsort(-left, kind="stable"))
+            visits[p] = filled(np.minimum(left, tourists), total, np.argsort(-left, kind="stable"))
             if not self._can_share(left - visits[p], waiting):
                 visits[p] = _skim(left, tourists, total)
             left = left - visits[p]
@@ -104,12 +105,6 @@ class EventType:
         return bool(np.all(fullest <= (self.reach[1:] @ waiting)[: len(fullest)]))
 
 
-def _fill(room: Ints, total: int, order: Ints) -> Ints:
-    taken = np.zeros_like(room)
-    taken[order] = np.clip(total - np.cumsum(room[order]) + room[order], 0, room[order])
-    return taken
-
-
 def _skim(left: Ints, most: int, total: int) -> Ints:
     def above(level: int) -> Ints:
         return np.clip(left - level, 0, most)
@@ -117,4 +112,4 @@ def _skim(left: Ints, most: int, total: int) -> Ints:
     levels = range(int(left.max()) + 1)
     level = bisect.bisect_left(levels, True, key=lambda level: above(level).sum() <= total)
     taken = above(level)
-    return taken + _fill(above(level - 1) - taken, total - int(taken.sum()), np.arange(len(left)))
+    return taken + filled(above(level - 1) - taken, total - int(taken.sum()), np.arange(len(left)))

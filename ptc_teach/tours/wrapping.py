@@ -2,8 +2,11 @@
 
 import numpy as np
 
+from ptc_teach.colgen.protocol import Column
 from ptc_teach.common.arrays import Ints
 from ptc_teach.tours.rules import Offer, Rules, Sale
+
+EMPTY = -1  # in place of an event
 
 
 def wrap(events: Ints, visits: Ints, tourists: int) -> list[tuple[tuple[int, ...], int]]:
@@ -15,18 +18,37 @@ def wrap(events: Ints, visits: Ints, tourists: int) -> list[tuple[tuple[int, ...
     >>> wrap(np.array([0, 1, 2]), np.array([3, 2, 1]), tourists=3)
     [((0, 1), 2), ((0, 2), 1)]
     """
-    ends = np.cumsum(visits)
-    if not tourists or not len(ends):
+    if not tourists or not len(events):
         return []
-    starts = np.union1d([0], ends % tourists)  # where the next tourist's package differs
-    cells = starts[:, np.newaxis] + np.arange(0, ends[-1], tourists)
-    chosen = np.append(events, -1)[np.searchsorted(ends, cells, side="right")].tolist()
-    packages = [tuple(row if row[-1] >= 0 else row[:-1]) for row in chosen]
-    return list(zip(packages, np.diff(starts, append=tourists).tolist(), strict=True))
+    # Number the cells row by row. Each event's visits run up to the cell before its end.
+    ends = np.cumsum(visits)
+    # A tourist's package differs from the one before only where some event's visits end.
+    firsts = np.union1d([0], ends % tourists)
+    quantities = np.diff(firsts, append=tourists).tolist()
+    # Tourist i has the cells i, i + n, i + 2n, ... In the last row, some may be empty.
+    cells = firsts[:, np.newaxis] + np.arange(0, ends[-1], tourists)
+    owners = np.searchsorted(ends, cells, side="right")
+    chosen = np.append(events, EMPTY)[owners].tolist()
+    packages = [tuple(row[:-1] if row[-1] == EMPTY else row) for row in chosen]
+    return list(zip(packages, quantities, strict=True))
 
 
 def sales_of(rules: Rules, offer: Offer, visits: Ints, tourists: int, times: int = 1) -> list[Sale]:
     """The real packages in so many copies of a bunch. ``visits`` has an entry for every event."""
-    events = np.flatnonzero(visits)
-    events = events[np.argsort(rules.region.type_of[events], kind="stable")]
-    return [Sale(offer, p, n * times) for p, n in wrap(events, visits[events], tourists)]
+    visited = np.flatnonzero(visits)
+    by_type = visited[np.argsort(rules.region.type_of[visited], kind="stable")]
+    packages = wrap(by_type, visits[by_type], tourists)
+    return [Sale(offer, events, quantity * times) for events, quantity in packages]
+
+
+def packages_in(rules: Rules, offer: Offer, column: Column, times: int = 1) -> list[Sale]:
+    """The real packages in so many copies of a column of IMP or BMP."""
+    tourists = column.data
+    if tourists == 1:
+        events = [e for e, _ in rules.visits(column)]
+        events.sort(key=rules.region.type_of.__getitem__)
+        return [Sale(offer, tuple(events), times)]
+    visits = np.zeros(len(rules.values), np.int64)
+    for e, count in rules.visits(column):
+        visits[e] = count
+    return sales_of(rules, offer, visits, tourists, times)
