@@ -1,16 +1,12 @@
 """Revenue management: controls on one leg and on networks, demand, and one fair simulator."""
 
+from ptc_teach.revenue.beta_gamma import BetaGamma
 from ptc_teach.revenue.bid_prices import BidPrices
 from ptc_teach.revenue.book import Policy
 from ptc_teach.revenue.bounds import upper_bound
 from ptc_teach.revenue.comparing import Overbooking, compare
-from ptc_teach.revenue.demand import (
-    BetaGamma,
-    Streams,
-    beta_shape as beta_shape,
-    calibrate as calibrate,
-    draw,
-)
+from ptc_teach.revenue.curves import beta_shape as beta_shape
+from ptc_teach.revenue.demand import Streams, calibrate as calibrate, draw
 from ptc_teach.revenue.leg import booking_limits, protection_levels
 from ptc_teach.revenue.leg_programs import (
     dynamic_pricing,
@@ -23,8 +19,9 @@ from ptc_teach.revenue.linear import deterministic
 from ptc_teach.revenue.network import Network
 from ptc_teach.revenue.overbooking import overbooking_limit, overbooking_table
 from ptc_teach.revenue.partitions import probabilistic as probabilistic
-from ptc_teach.revenue.reading import load, read_topaloglu
+from ptc_teach.revenue.reading import load
 from ptc_teach.revenue.solving import solve
+from ptc_teach.revenue.topaloglu import read_topaloglu
 from ptc_teach.revenue.tracing import trace
 
 # What is imported above and not listed here serves the course, and may change.

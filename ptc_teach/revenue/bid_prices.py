@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ptc_teach.common.arrays import Flags, Floats, Ints, numbers, same_length
+from ptc_teach.common.clock import Clock
 from ptc_teach.common.labels import Labels, labels_of
 from ptc_teach.revenue import programs
 from ptc_teach.revenue.book import Book, Policy, covers
@@ -15,15 +16,33 @@ from ptc_teach.revenue.network import Network
 from ptc_teach.revenue.simulator import simulate
 
 TUNING_STREAMS = 200
+STRENGTHS = (0, 0.25, 0.5, 1, 2, 4)
 
 
-class BidPrices(Policy):
-    """Fixed prices, one for each leg. With none given, the DLP's duals, never solved again.
+class BidPrices(Policy, steady=True):
+    """Fixed prices mu_i, one for each leg: sell product j if f_j >= sum_i a_ij mu_i.
 
-    A Series is matched to the network's legs by name.
+    Parameters
+    ----------
+    prices
+        One for each leg. A Series is matched to the network's legs by name. With none given,
+        they are the duals of the deterministic LP, which is never solved again.
+
+    Raises
+    ------
+    InputError
+        If a price is negative or no number.
+
+    Examples
+    --------
+    A price of 200 shuts out the fare of 150:
+
+    >>> from ptc_teach import revenue
+    >>> answers = revenue.trace(revenue.load("leg"), BidPrices([200]))
+    >>> sorted(set(answers.query("accepted")["product"]))
+    ['Business', 'Standard']
     """
 
-    _is_steady = True
     _legs: Labels | None = None
 
     def __init__(self, prices: Any = None) -> None:
@@ -53,37 +72,39 @@ class BidPrices(Policy):
         return np.tile(covers(fares, self._costs[: len(fares)]), (book.streams, 1))
 
 
-class Resolved(Policy):
+class Resolved(Policy, steady=True):
     """Prices from the DLP on each stream's own seats, at each time of re-solving.
 
     ``samples`` averages over drawn demands in place of the mean demand. ``differences`` takes the
-    value that a sale removes in place of the duals.
+    value that a sale removes, DLP(x) - DLP(x - A_j), in place of the duals' sum_i a_ij mu_i.
     """
-
-    _is_steady = True
 
     def __init__(self, samples: int = 0, differences: bool = False) -> None:
         self.samples = samples
         self.differences = differences
 
     def resolve(self, book: Book) -> None:
-        network = book.network
+        usage = book.network.usage
         model = DLP(book.network, book.clock)
-        states, self._state = book.states()
-        check_cells(len(states), len(network.usage), "products")
-        demands: Any = [network.demand(book.period)]
-        if self.samples:
-            network.warn_of_own_demand("A policy that samples demand")
-            demands = sampled_demand(network, book.period, self.samples, book.random, book.clock)
-        self._costs = np.zeros((len(states), len(network.usage)))
+        states, self._state = book.states()  # streams with the same seats left share one solve
+        check_cells(len(states), len(usage), "products")
+        demands = self._demands_to_come(book)
+        self._costs = np.zeros((len(states), len(usage)))
         for demand in demands:
             model.expect(demand)
-            costs = (
-                model.differences(states)
-                if self.differences
-                else model.bid_prices(states) @ network.usage.T
-            )
+            if self.differences:
+                costs = model.differences(states)
+            else:
+                costs = model.bid_prices(states) @ usage.T
             self._costs += costs / len(demands)
+
+    def _demands_to_come(self, book: Book) -> Floats | Ints:
+        """A row for each sample, or the one row of means."""
+        network = book.network
+        if not self.samples:
+            return np.array([network.demand(book.period)])
+        network.warn_of_own_demand("A policy that samples demand")
+        return sampled_demand(network, book.period, self.samples, book.random, book.clock)
 
     def cost(self, book: Book, modes: Ints) -> Floats:
         return self._costs[self._state, modes]
@@ -110,24 +131,35 @@ class SelfAdjusting(Policy):
 
     def start(self, book: Book) -> None:
         network = book.network
-        strength = self.strength
         self.check_network(network)
-        if strength is None:
-            seed = int(book.random.integers(2**31, 2**32))
-            strength = book.memory.once(("strength", seed), lambda: _best_strength(book, seed))
+        strength = _tuned_strength(book) if self.strength is None else self.strength
         plan = deterministic(network)
-        seats = network.consumption.T.astype(float)
-        parts = blocks(network.periods, seats.size // 100, book.clock)
-        asked = np.concatenate([network.probabilities[part] @ seats for part in parts])
+        asked = _seats_asked(network, book.clock)
+        mean_fare = network.demand() @ network.fares / max(1e-9, asked.sum())  # of one seat
+        asked_before = asked.cumsum(axis=0) - asked
+        share_gone = asked_before / np.maximum(asked.sum(axis=0), 1e-9)
+        planned_sales = network.consumption @ plan.sales.to_numpy()
         self._base = np.asarray(plan.bid_prices)
-        per_seat = network.demand() @ network.fares / max(1e-9, asked.sum())
-        self._slope = strength * per_seat / np.maximum(network.capacity, 1)
-        share = (asked.cumsum(axis=0) - asked) / np.maximum(asked.sum(axis=0), 1e-9)
-        self._planned = network.capacity - share * (network.consumption @ plan.sales.to_numpy())
+        self._slope = strength * mean_fare / np.maximum(network.capacity, 1)
+        self._planned_left = network.capacity - share_gone * planned_sales  # by period and leg
 
     def cost(self, book: Book, modes: Ints) -> Floats:
-        prices = np.maximum(0, self._base + self._slope * (self._planned[book.period] - book.left))
+        # mu_i(t, x) = max(0, mu_i + slope_i (the seats planned to be left at t - x_i))
+        ahead_of_plan = self._planned_left[book.period] - book.left
+        prices = np.maximum(0, self._base + self._slope * ahead_of_plan)
         return np.asarray((prices * book.network.usage[modes]).sum(axis=1))
+
+
+def _seats_asked(network: Network, clock: Clock) -> Floats:
+    """The seats that are expected to be asked for, by period and leg."""
+    seats = network.consumption.T.astype(float)
+    parts = blocks(network.periods, seats.size // 100, clock)
+    return np.concatenate([network.probabilities[part] @ seats for part in parts])
+
+
+def _tuned_strength(book: Book) -> float:
+    seed = int(book.random.integers(2**31, 2**32))
+    return book.memory.once(("strength", seed), lambda: _best_strength(book, seed))
 
 
 def _best_strength(book: Book, seed: int) -> float:
@@ -137,7 +169,7 @@ def _best_strength(book: Book, seed: int) -> float:
         outcome = simulate(book.network, SelfAdjusting(strength), streams, clock=book.clock)
         return float(outcome.revenue.mean())
 
-    return max((0, 0.25, 0.5, 1, 2, 4), key=earned)
+    return max(STRENGTHS, key=earned)
 
 
 class LegByLeg(Policy):
@@ -160,6 +192,7 @@ class LegByLeg(Policy):
         self._values = book.memory.once(("leg values", self.lagrangian), values)
 
     def cost(self, book: Book, modes: Ints) -> Floats:
+        # The sum over the legs i of V_i,t+1(x_i) - V_i,t+1(x_i - a_ij).
         later = self._values[book.period + 1]
         legs = np.arange(len(book.network.legs))
         after = (book.left - book.network.usage[modes]).clip(0)
@@ -167,10 +200,9 @@ class LegByLeg(Policy):
 
 
 def _lagrangian_values(book: Book) -> Floats:
-    search = book.clock.part(
-        0.4, programs.LAGRANGIAN_SECONDS
-    )  # the rest of the time is for selling
-    values = programs.lagrangian_search(book.network, programs.STEPS, search, book.clock)[1]
+    # The rest of the time is for selling.
+    search = book.clock.part(0.4, programs.LAGRANGIAN_SECONDS)
+    _, values = programs.lagrangian_search(book.network, programs.STEPS, search, book.clock)
     book.clock.check()
     if search.expired:
         book.memory.notes.add("The time ran out before the last subgradient step.")
@@ -189,6 +221,7 @@ class Exact(Policy):
         self._values = book.memory.once("exact", lambda: programs.exact_values(network, clock))
 
     def cost(self, book: Book, modes: Ints) -> Floats:
+        # V_t+1(x) - V_t+1(x - A_j)
         later = self._values[book.period + 1]
         after = (book.left - book.network.usage[modes]).clip(0)
         return np.asarray(later[tuple(book.left.T)] - later[tuple(after.T)])

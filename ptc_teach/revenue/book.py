@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from typing import Any, TypeVar, cast
+from types import MethodType
+from typing import Any, ClassVar, TypeVar, cast
 
 import numpy as np
 
@@ -16,10 +17,11 @@ T = TypeVar("T")
 
 def highest_costs(fares: Floats) -> Floats:
     """A tie is accepted, also when rounding has put the bid price a hair above the fare."""
-    return np.asarray(fares * (1 + 1e-9) + 1e-12 * (fares == 0))
+    return np.where(fares == 0, 1e-12, fares * (1 + 1e-9))
 
 
 def covers(fares: Floats, costs: Floats | float) -> Flags:
+    """The rule of every control: sell if the fare is at least the cost of the seats."""
     return np.asarray(highest_costs(fares) >= costs)
 
 
@@ -42,6 +44,8 @@ class Book:
 
     A stream's seats on all legs are packed into a few 64-bit words, each count under a guard bit.
     One subtraction then tries a sale on all legs, and a guard that is lost shows a shortage.
+    With three bits for a count, two legs with 5 and 0 seats are ``1101 1000``. Taking a seat of
+    each leaves ``1100 0111``: the second leg has borrowed its guard, so the sale does not fit.
     """
 
     def __init__(self, network: Network, streams: int, seed: int) -> None:
@@ -54,21 +58,23 @@ class Book:
         self.everyone = np.arange(streams)
         self.clock = Clock()
         self.memory = Memory()
+        self._left: Ints | None = None
+
         bits = int(max(network.capacity.max(), network.usage.max())).bit_length()
-        self._word, place = np.divmod(np.arange(len(network.legs)), 63 // (bits + 1))
+        legs_per_word = 63 // (bits + 1)
+        self._word, place = np.divmod(np.arange(len(network.legs)), legs_per_word)
         self._shift = place * (bits + 1)
         self._mask = (1 << bits) - 1
-        packing = (self._word == np.arange(self._word[-1] + 1)[:, np.newaxis]) * (1 << self._shift)
+        words = np.arange(self._word[-1] + 1)[:, np.newaxis]
+        packing = np.where(self._word == words, 1 << self._shift, 0)  # from seats by leg to words
         self._guards = packing.sum(axis=1, keepdims=True) << bits
-        self._seats = np.repeat(
-            self._guards + packing @ network.capacity[:, np.newaxis], streams, 1
-        )
+        unsold = self._guards + packing @ network.capacity[:, np.newaxis]
+        self._seats = np.repeat(unsold, streams, axis=1)
         self._usage = np.pad(packing @ network.usage.T, ((0, 0), (0, 1)))  # mode -1 takes nothing
-        self._left: Ints | None = None
 
     @property
     def left(self) -> Ints:
-        """By stream and leg."""
+        """The seats left, x, by stream and leg."""
         if self._left is None:
             self._left = (self._seats[self._word].T >> self._shift) & self._mask
             self._left.flags.writeable = False
@@ -84,36 +90,57 @@ class Book:
         state[order] = is_new.cumsum() - 1
         return ranked[is_new].astype(np.int64), state
 
-    def fits(self, modes: Ints) -> np.ndarray:
+    def fits(self, modes: Ints) -> Flags:
+        """By stream: whether A_j <= x for its mode j."""
         after = self._seats - self._usage.take(modes, axis=1)
-        return np.asarray((after & self._guards == self._guards).all(axis=0))
+        return np.asarray(((after & self._guards) == self._guards).all(axis=0))
 
     def available(self) -> Flags:
         """By stream and mode: whether it still fits."""
-        fitting = np.ones((self.streams, self._usage.shape[1] - 1), bool)
+        fitting = np.ones((self.streams, len(self.network.usage)), bool)
         for seats, usage, guards in zip(self._seats, self._usage, self._guards, strict=True):
-            fitting &= (seats[:, np.newaxis] - usage[:-1]) & guards == guards
+            after = seats[:, np.newaxis] - usage[:-1]
+            fitting &= (after & guards) == guards
         return fitting
 
     def sell(self, modes: Ints) -> None:
+        """In each stream, x becomes x - A_j."""
         self._seats -= self._usage.take(modes, axis=1)
         self._left = None
 
 
 class Policy:
-    """First come, first served; and the base of all policies.
+    """First come, first served; and the base of all policies that answer many streams at once.
 
-    A request is accepted if it fits and its fare covers its ``cost``. Arrays have an entry for
-    each stream. ``modes`` are the products asked for, or for a flexible one a way to serve it;
-    -1 stands for no request, and its cost is ignored.
+    A request is accepted if it fits and its fare covers its ``cost``. A subclass puts its rule
+    into ``cost``, or else into ``offer``. Arrays have an entry for each stream. ``modes`` are the
+    products asked for, or for a flexible one a way to serve it; -1 stands for no request, and its
+    cost is ignored.
 
     A long or time-limited comparison first tries a policy on a few streams, so set up in ``start``
     whatever changes during a run. Long work can call ``book.clock.check()``.
+
+    If its answers ignore ``book.period`` between re-solves, write ``class Mine(Policy,
+    steady=True)``, and the simulator may skip idle periods. A subclass must say so again.
+
+    Examples
+    --------
+    Keep the last ten seats for fares of 400 and more:
+
+    >>> from ptc_teach import revenue
+    >>> class LastTen(Policy):
+    ...     def cost(self, book, modes):
+    ...         return np.where(book.left[:, 0] <= 10, 400, 0)
+    >>> table = revenue.compare(revenue.load("leg"), [LastTen()], streams=100)
+    >>> bool(table.loc["LastTen", "gain_low"] > 0)
+    True
     """
 
-    # Between re-solves its answers do not depend on the period, so idle slots can be skipped.
-    # The simulator looks for this in the class itself: a subclass does not inherit it.
-    _is_steady = True
+    _is_steady: ClassVar[bool] = True
+
+    def __init_subclass__(cls, steady: bool = False, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        cls._is_steady = steady
 
     def check_network(self, network: Network) -> None:
         """Raise an ``InputError`` if the policy cannot work on this network. It must be quick."""
@@ -125,13 +152,14 @@ class Policy:
         """Called in period 0, and at each later time of re-solving."""
 
     def cost(self, book: Book, modes: Ints) -> Floats | float:
-        """The least fare at which to sell; infinity to refuse."""
+        """The least fare at which to sell, by stream or for all; infinity to refuse."""
         return 0.0
 
     def offer(self, book: Book) -> Flags:
-        """For customers who choose: what is open, by stream and product."""
+        """What is open, by stream and product. By default, whatever covers its ``cost``."""
         costs = np.zeros((len(book.network.fares), book.streams))
-        if getattr(self.cost, "__func__", None) is not Policy.cost:  # which is 0 for all
+        is_all_free = self.cost == MethodType(Policy.cost, self)
+        if not is_all_free:
             for j in book.clock.timed(range(len(costs))):
                 costs[j] = self.cost(book, np.full(book.streams, j))
         return covers(book.network.fares, costs.T)

@@ -27,13 +27,38 @@ def upper_bound(
 
     Parameters
     ----------
+    network
+        Only "dlp", "rlp" and "exact" allow flexible products.
     method
         "dlp", "lagrangian", "exact" for a tiny network, or "rlp", which estimates the mean of
-        hindsight from so many ``samples`` and so has a sampling error.
+        hindsight and so has a sampling error.
+    samples, seed
+        For "rlp": how many demands to draw, and how.
     time_limit
         After it, or after Ctrl-C, a warning says what comes back: the mean of the samples so far,
         the best Lagrangian bound so far, or else the DLP's. "lagrangian" takes at most 60 s
         unless you give a limit.
+    progress
+        Show a progress line once the work takes over two seconds.
+
+    Returns
+    -------
+    float
+        The bound on the expected revenue.
+
+    Raises
+    ------
+    InputError
+        If the method does not suit the network, or the network is too large for it.
+
+    Examples
+    --------
+    The exact program gives the best policy's own mean. The DLP ignores chance, and is higher:
+
+    >>> from ptc_teach import revenue
+    >>> leg = revenue.load("leg")
+    >>> round(upper_bound(leg, "exact")), round(upper_bound(leg, "dlp"))
+    (9062, 9400)
     """
     one_of("method", method, METHODS)
     if network.customers is not None:
@@ -48,21 +73,22 @@ def upper_bound(
         if method == "dlp":
             return bound
         if method == "exact":
-            return float(programs.exact_values(network, clock)[0].flat[-1])
+            values = programs.exact_values(network, clock)
+            return float(values[0].flat[-1])  # in the first period, with all seats left
         if method == "lagrangian":
-            found = programs.lagrangian_search(network, programs.STEPS, clock, clock)[0]
+            found, _ = programs.lagrangian_search(network, programs.STEPS, clock, clock)
             if not clock.expired:
                 return found
             bound = min(bound, found)
             note = "this is the best bound so far"
         else:
             count = whole("samples", samples, most=MOST_STREAMS)
-            values = _hindsights(network, count, whole("seed", seed, least=0), clock)
-            if len(values) == count:
-                return float(np.mean(values))
-            if len(values) > 1:
-                bound = float(np.mean(values))
-                note = f"this is the mean of {len(values):,} of {count:,} samples"
+            sampled = _hindsights(network, count, whole("seed", seed, least=0), clock)
+            if len(sampled) == count:
+                return float(np.mean(sampled))
+            if len(sampled) > 1:
+                bound = float(np.mean(sampled))
+                note = f"this is the mean of {len(sampled):,} of {count:,} samples"
     cause = "was interrupted" if clock.interrupted else "ran out of time"
     warnings.warn(f"The method '{method}' {cause}; {note}.", stacklevel=2)
     return bound
@@ -76,5 +102,7 @@ def _hindsights(network: Network, samples: int, seed: int, clock: Clock) -> list
     capacity = network.capacity.tolist()
     values: list[float] = []
     with clock.within_limit():
-        values.extend(model.expect(requests).solve(capacity) for requests in totals)
+        for requests in totals:
+            model.expect(requests)
+            values.append(model.solve(capacity))
     return values

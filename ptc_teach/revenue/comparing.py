@@ -45,19 +45,28 @@ def compare(
 
     Parameters
     ----------
+    network
+        What to sell.
     policies
-        A list, or a mapping from the names to show. Each is a ``Policy``, a function from a
-        ``Request`` to True or False, or one of "static", "dlp", "rlp", "dfd", "rfd", "klein",
-        "davn", "emsr_b", "pnlp", "decomposition", "lagrangian" and "exact".
+        A list, or a mapping from the names to show. Each is a ``Policy``; a function from a
+        ``Request`` to True or False, or an object with such a method ``accept``; or one of
+        "static", "dlp", "rlp", "dfd", "rfd", "klein", "davn", "emsr_b", "pnlp", "decomposition",
+        "lagrangian" and "exact".
     streams, seed, cv
         How many to ``draw``, and how; or ``Streams`` of your own.
     resolves
         A number of equally spaced times from period 0, or a list of periods.
+    baseline
+        The row over which the gains are taken.
+    overbooking
+        Lets every policy sell more seats than there are.
     executor
         Any ``concurrent.futures`` executor or a Dask client, to run the policies side by side.
     time_limit
         After it, or after Ctrl-C, the table has the streams that all policies have finished, and
         a warning says how many. A policy that has finished none is left empty.
+    progress
+        Show a progress line once the work takes over two seconds.
 
     Returns
     -------
@@ -66,6 +75,20 @@ def compare(
         over the ``baseline`` with ``gain_low, gain_high``; the ``load_factor``; the share of the
         revenue ``opportunity`` won, from fcfs to hindsight; and the number of ``streams``.
         Hindsight is an LP, so a bound. ``attrs["notes"]`` has the network's notes and the warnings.
+
+    Raises
+    ------
+    InputError
+        For a bad option, or a policy that does not suit the network.
+
+    Examples
+    --------
+    >>> from ptc_teach import revenue
+    >>> table = compare(revenue.load("leg"), ["emsr_b"], streams=100)
+    >>> table["mean"].sort_values().index.tolist()
+    ['fcfs', 'emsr_b', 'hindsight']
+    >>> bool(table.loc["emsr_b", "gain_low"] > 1000)
+    True
     """
     clock = Clock.of(time_limit)
     chosen = {"fcfs": Policy()} | named(policies)
@@ -96,7 +119,8 @@ def compare(
 
     rounds = Rounds(chosen, deal, ("hindsight", hindsight), executor, clock)
     rounds.check(authorised(network, overbooking))
-    scores = rounds.run(count, max(network.periods, int(network.demand().sum())), progress)
+    slots = max(network.periods, int(network.demand().sum()))
+    scores = rounds.run(count, slots, progress)
     table = summary(scores, baseline, network.total_seats, [*chosen, "hindsight"])
     table.attrs["notes"] = (*network.notes, *rounds.notes)
     return table
@@ -112,18 +136,18 @@ def summary(
     nothing = Score(np.full(1, np.nan), np.full(1, np.nan))
     scores = {name: results.get(name, nothing) for name in names or results}
     floor, *_, ceiling = (score.revenue.mean() for score in scores.values())
-    opportunity = ceiling - floor if ceiling - floor > 1e-9 * abs(floor) else np.nan
+    opportunity = ceiling - floor
+    if opportunity <= 1e-9 * abs(floor):
+        opportunity = np.nan
     base = scores.get(baseline, nothing).revenue
-    rows = {
-        name: (
-            *_interval(revenue),
-            *_interval(revenue - base),
-            sold.mean() / max(1, seats),
-            (revenue.mean() - floor) / opportunity,
-            int(np.isfinite(revenue).sum()),
-        )
-        for name, (revenue, sold, _) in scores.items()
-    }
+    rows = {}
+    for name, score in scores.items():
+        own = _interval(score.revenue)
+        gain = _interval(score.revenue - base)  # stream by stream, so that shared luck cancels
+        load_factor = score.seats.mean() / max(1, seats)
+        won = (score.revenue.mean() - floor) / opportunity
+        streams = int(np.isfinite(score.revenue).sum())
+        rows[name] = (*own, *gain, load_factor, won, streams)
     table = pd.DataFrame.from_dict(rows, orient="index", columns=[*COLUMNS, "streams"])
     return table.rename_axis("policy")
 
@@ -132,5 +156,8 @@ def _interval(values: Floats) -> tuple[float, float, float]:
     """The mean, and the ends of its 95 % interval."""
     count = len(values)
     mean = float(values.mean())
-    half = stdtrit(count - 1, 0.975) * values.std(ddof=1) / count**0.5 if count > 1 else np.nan
+    if count < 2:
+        return mean, np.nan, np.nan
+    # Student's t with n - 1 degrees of freedom, times s / sqrt(n)
+    half = stdtrit(count - 1, 0.975) * values.std(ddof=1) / count**0.5
     return mean, mean - half, mean + half

@@ -1,30 +1,42 @@
 """Streams of requests: by per-period probabilities, or by the Beta-Gamma process."""
 
 import itertools
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import betainc, betaln, gammaln, xlog1py, xlogy
 
 from ptc_teach.common.arrays import Floats, Ints, counts, numbers
 from ptc_teach.common.clock import Clock
 from ptc_teach.common.errors import InputError, amount, at_most, whole
+from ptc_teach.revenue.beta_gamma import BetaGamma as BetaGamma
 from ptc_teach.revenue.curves import beta_shape as beta_shape, booking_curve as booking_curve
 from ptc_teach.revenue.network import Network
 
 MOST_STREAMS = 10_000_000
 MOST_CELLS = 200_000_000
-MOST_CANDIDATES = 1_000_000
 BLOCK_CELLS = 2_000_000  # work on a large table goes in blocks, with a look at the clock between
 ROW_CELLS = 100  # a turn of a Python loop takes about as long as so many cells
 
 
 @dataclass(frozen=True, repr=False)
 class Streams:
-    """``requests[slot, stream]`` is a product's position, or -1. ``period`` goes by slot."""
+    """Booking seasons side by side. In each *slot*, a stream has one request or none.
+
+    Attributes
+    ----------
+    requests
+        By slot and stream: a product's position, or -1.
+    period
+        By slot. A period has several slots if it can have several requests.
+
+    Examples
+    --------
+    >>> streams = Streams.of([[0, -1, 1], [1, 1, 1]])
+    >>> len(streams), streams.totals(products=2).tolist()
+    (2, [[1, 1], [0, 3]])
+    """
 
     requests: Ints
     period: Ints
@@ -32,13 +44,15 @@ class Streams:
     @staticmethod
     def of(requests: Any) -> "Streams":
         """Streams written out: a row for each, with one request (or -1) in each period."""
-        table = counts("requests", numbers("requests", requests, 2, negative=True) + 1, 2) - 1
+        given = numbers("requests", requests, 2, negative=True)
+        table = counts("requests", given + 1, 2) - 1  # whole numbers from -1 up
         return Streams(table.T.copy(), np.arange(table.shape[1]))
 
     def __len__(self) -> int:
         return int(self.requests.shape[1])
 
     def part(self, streams: slice) -> "Streams":
+        """Some of the streams."""
         return Streams(self.requests[:, streams], self.period)
 
     def packed(self, breaks: list[int]) -> tuple["Streams", Ints]:
@@ -55,16 +69,18 @@ class Streams:
             moved[first:last] = len(periods) + so_far - 1
             periods += [self.period[first]] * max(1, so_far.max())
         requests = np.full((len(periods), len(self)), -1)
-        requests[moved[is_busy], is_busy.nonzero()[1]] = self.requests[is_busy]
+        _, stream = is_busy.nonzero()
+        requests[moved[is_busy], stream] = self.requests[is_busy]
         return Streams(requests, np.array(periods)), moved
 
     def totals(self, products: int) -> Ints:
         """The requests by stream and product."""
         check_cells(len(self), products, "products")
-        cells = self.requests + 1 + (products + 1) * np.arange(len(self))
-        return np.bincount(cells.ravel(), minlength=(products + 1) * len(self)).reshape(
-            len(self), -1
-        )[:, 1:]
+        # Each stream has a row of counters, of which the first is for its idle slots.
+        width = products + 1
+        counters = self.requests + 1 + width * np.arange(len(self))
+        table = np.bincount(counters.ravel(), minlength=width * len(self))
+        return table.reshape(len(self), width)[:, 1:]
 
 
 def blocks(count: int, cells_each: int, clock: Clock) -> Iterator[slice]:
@@ -107,7 +123,34 @@ def draw(
     once in each stream, by a Gamma variable with that coefficient of variation, and requests are
     Poisson: with Beta booking curves, that is the Beta-Gamma process.
 
-    Half a stream is of no use, so a ``time_limit`` raises ``TimeoutError``.
+    Parameters
+    ----------
+    network
+        Whose probabilities to follow.
+    streams, seed
+        How many to draw, and the seed of the random numbers.
+    cv
+        The coefficient of variation of each product's level of demand.
+    time_limit
+        In seconds.
+
+    Returns
+    -------
+    Streams
+        For ``compare`` and ``trace``.
+
+    Raises
+    ------
+    InputError
+        If the streams would fill the memory.
+    TimeoutError
+        At the time limit, since half a stream is of no use.
+
+    Examples
+    --------
+    >>> network = Network([10], [300, 100], [[1, 1]], [[0.1, 0.4]] * 20)
+    >>> draw(network, 2000).totals(products=2).mean(axis=0).round().tolist()
+    [2.0, 8.0]
     """
     clock = Clock.of(time_limit)
     rates = network.arrivals
@@ -115,22 +158,33 @@ def draw(
     random = np.random.default_rng(seed)
     if not cv and at_most_one_a_period(rates):
         return _one_a_period(rates, count, random, clock)
-    varies = cv > 1e-100  # below that, the Gamma's shape overflows
-    scale = random.gamma(cv**-2, cv**2, (count, rates.shape[1])) if varies else np.ones((count, 1))
-    slots = [np.full(count, -1)]
+    levels = np.ones((count, 1))
+    if cv > 1e-100:  # below that, the Gamma's shape overflows
+        levels = random.gamma(cv**-2, cv**2, (count, rates.shape[1]))  # with the mean 1
+    return _poisson(rates, levels, random, clock)
+
+
+def _poisson(rates: Floats, levels: Floats, random: np.random.Generator, clock: Clock) -> Streams:
+    """In each period, a Poisson number of requests. ``levels`` scale the rates in each stream."""
+    count = len(levels)
+    slots = [np.full(count, -1)]  # so that there is a slot even if no request comes
     periods = [0]
     for period, row in enumerate(clock.timed(rates)):
-        edges = np.cumsum(scale * row, axis=1)
-        arrivals = random.poisson(edges[:, -1])
+        edges = np.cumsum(levels * row, axis=1)
+        total = edges[:, -1]
+        arrivals = random.poisson(total)
         check_cells(count, (len(slots) + arrivals.max()) // 2, "half their length")
         for k in clock.timed(range(arrivals.max())):
-            chosen = (edges <= random.random((count, 1)) * edges[:, -1:]).sum(axis=1)
-            slots.append(np.where(arrivals > k, chosen, -1))
+            # The products share [0, total] by their rates, and a random point picks one.
+            point = random.random(count) * total
+            product = (edges <= point[:, np.newaxis]).sum(axis=1)
+            slots.append(np.where(arrivals > k, product, -1))
             periods.append(period)
     return Streams(np.array(slots), np.array(periods))
 
 
 def _one_a_period(rates: Floats, count: int, random: np.random.Generator, clock: Clock) -> Streams:
+    """The products share [0, 1] by their chances. A random point picks one, or else nothing."""
     periods, products = rates.shape
     requests = np.empty((periods, count), np.int64)
     for block in blocks(periods, max(products // 4, count, ROW_CELLS), clock):
@@ -164,91 +218,35 @@ def sampled_demand(
     return np.concatenate([drawn.part(block).totals(products) for block in parts])
 
 
-@dataclass(frozen=True)
-class BetaGamma:
-    """One product's requests on [0, 1]: a Gamma(shape, scale) total rate, spread as Beta(a, b)."""
-
-    shape: float
-    scale: float
-    a: float
-    b: float
-
-    def __post_init__(self) -> None:
-        for name, least in (("shape", 1e-9), ("scale", 1e-9), ("a", 1), ("b", 1)):
-            amount(name, getattr(self, name), least)
-
-    def density(self, time: float) -> float:
-        return math.exp(
-            xlogy(self.a - 1, time) + xlog1py(self.b - 1, -time) - betaln(self.a, self.b)
-        )
-
-    def thinning(self, seed: int) -> list[tuple[float, float, bool]]:
-        """One stream's candidates: each one's time, its height below the top rate, and if it is
-        kept.
-        """
-        random = np.random.default_rng(whole("seed", seed, least=0))
-        time = 0.0
-        candidates = []
-        total = random.gamma(self.shape, self.scale)
-        peak = (self.a - 1) / max(self.a + self.b - 2, 1e-12)
-        expected = total * self.density(peak)
-        at_most("The number of candidates", expected, MOST_CANDIDATES, "Give a smaller scale.")
-        while (top := total * self.density(max(time, peak))) > 0:
-            if (time := time + random.exponential(1 / top)) >= 1:
-                break
-            height = random.uniform(0, top)
-            candidates.append((time, height, height < total * self.density(time)))
-        return candidates
-
-    def updated(self, time: float, requests: int) -> "BetaGamma":
-        """What is known of the rate after so many requests up to a time."""
-        seen = float(betainc(self.a, self.b, amount("time", time, most=1)))
-        scale = 1 / (seen + 1 / self.scale)
-        return BetaGamma(self.shape + whole("requests", requests, least=0), scale, self.a, self.b)
-
-    @staticmethod
-    def estimate(bookings: Any) -> "BetaGamma":
-        """Maximum likelihood, from requests by past departure and equally long interval."""
-        from scipy.optimize import minimize, minimize_scalar
-
-        table = counts("bookings", bookings, 2)
-        totals = table.sum(axis=1)
-        edges = np.linspace(0, 1, table.shape[1] + 1)
-        if len(table) < 2 or table.shape[1] < 3 or not totals.any():
-            raise InputError(
-                "Give two departures or more, three intervals or more, and some requests."
-            )
-        mean = float(totals.mean())
-
-        def by_totals(log_shape: float) -> float:
-            g = math.exp(log_shape)
-            terms = (
-                gammaln(totals + g)
-                - gammaln(g)
-                - g * np.log1p(mean / g)
-                - totals * np.log1p(g / mean)
-            )
-            return -float(terms.sum())
-
-        def by_times(ab: Floats) -> float:
-            shares = np.diff(betainc(ab[0], ab[1], edges)).clip(1e-300)
-            return -float(table.sum(axis=0) @ np.log(shares))
-
-        shape = math.exp(minimize_scalar(by_totals, bounds=(-5, 12), method="bounded").x)
-        a, b = minimize(
-            by_times, np.array([2.0, 2.0]), method="Nelder-Mead", bounds=[(1, 1e4)] * 2
-        ).x
-        return BetaGamma(shape, mean / shape, float(a), float(b))
-
-
 def calibrate(network: Network, load: float) -> Floats:
     """Mean demands that give every leg this nominal load (Müller-Bungart, 2007, Algorithm 5.2).
 
     The leg with the least left to fill shares that equally among its products still unset. A
     flexible product counts evenly on its alternatives.
+
+    Parameters
+    ----------
+    network, load
+        Its own demand plays no part. The load is the seats asked for, over the seats there are.
+
+    Returns
+    -------
+    array
+        The mean demand of each product.
+
+    Raises
+    ------
+    InputError
+        If a leg cannot reach the load, or is overloaded.
+
+    Examples
+    --------
+    >>> network = Network([10, 30], [100, 100, 150], [[1, 0, 1], [0, 1, 1]], [[0, 0, 0]])
+    >>> calibrate(network, load=1.2).tolist()
+    [6.0, 30.0, 6.0]
     """
-    modes = network.product_of == np.arange(len(network.fares))[:, np.newaxis]
-    usage = modes @ network.usage / modes.sum(axis=1, keepdims=True)
+    is_mode_of = network.product_of == np.arange(len(network.fares))[:, np.newaxis]
+    usage = is_mode_of @ network.usage / is_mode_of.sum(axis=1, keepdims=True)
     budget = amount("load", load) * network.capacity
     means = np.full(len(usage), np.nan)
     noise = 1e-9 * budget + 1e-12  # by leg: a small leg may lie beside a huge one

@@ -1,6 +1,9 @@
-"""Dynamic programs on one leg, with at most one customer in a period."""
+"""Dynamic programs on one leg, with at most one customer in a period.
 
-import itertools
+V_t(x) is the best expected revenue from x seats with t periods to go, and V_0 = 0. The last seat
+is worth dV_t(x) = V_t(x) - V_t(x - 1), which is its bid price.
+"""
+
 from dataclasses import dataclass
 from typing import Any
 
@@ -30,6 +33,7 @@ class LegValues:
 
     @property
     def revenue(self) -> float:
+        """With all seats and all periods to go."""
         return float(self.values[-1, -1])
 
     def table(self) -> pd.DataFrame:
@@ -78,13 +82,34 @@ def dynamic_program(
 
     Parameters
     ----------
+    fares
+        One for each class. Series and DataFrames are matched by label.
     probabilities
         Of a request for each class, with a row for each period from the first.
+    capacity
+        The seats of the leg.
     seats
         How many each class takes; by default 1.
     buy_up
         You's (2001) model: ``buy_up[i][j]`` is the chance that a customer who is refused class i
         asks for the dearer class j.
+
+    Returns
+    -------
+    LegValues
+        With the best expected ``revenue``, and a ``table()`` of values and bid prices.
+
+    Raises
+    ------
+    InputError
+        If a period expects more than one request, or the program is too large.
+
+    Examples
+    --------
+    One seat. A sure 100 today is refused for an even chance of 300 tomorrow:
+
+    >>> dynamic_program([300, 100], [[0, 1], [0.5, 0]], capacity=1).revenue
+    150.0
     """
     probabilities = as_table(probabilities)
     buy_up = as_table(buy_up)
@@ -98,20 +123,25 @@ def dynamic_program(
     same_length(fares=fares, probabilities=chances.T, seats=size)
     moves = None if buy_up is None else _buy_up_table(buy_up, fares, order)
     values = _no_values_yet(len(chances), capacity, len(fares))
-    after = np.arange(values.shape[1]) - size[:, np.newaxis]
+    left_after = np.arange(values.shape[1]) - size[:, np.newaxis]  # x - a_j, by class and seats
+    fits = left_after >= 0
+    left_after = left_after.clip(0)
     for t, chance in enumerate(chances[::-1]):
-        margins = fares[:, np.newaxis] - values[t] + values[t][after.clip(0)]
-        margins = np.where(after >= 0, np.maximum(margins, 0), 0)
-        if moves is not None:
-            margins = np.maximum(margins, moves @ margins)
-        values[t + 1] = values[t] + chance @ margins
+        # V_t+1(x) = V_t(x) + sum_j p_j max(0, f_j - (V_t(x) - V_t(x - a_j)))
+        margins = fares[:, np.newaxis] - values[t] + values[t][left_after]
+        gains = np.where(fits, np.maximum(margins, 0), 0)
+        if moves is not None:  # refusing class i then gains sum_j u_ij gain_j, and not 0
+            gains = np.maximum(gains, moves @ gains)
+        values[t + 1] = values[t] + chance @ gains
     return LegValues(values)
 
 
 def _buy_up_table(given: Any, fares: Floats, order: Labels | None) -> Floats:
-    moves = numbers("buy_up", aligned("buy_up", aligned("buy_up", given, order), order, axis=1), 2)
+    by_row = aligned("buy_up", given, order)
+    moves = numbers("buy_up", aligned("buy_up", by_row, order, axis=1), 2)
     same_length(fares=fares, buy_up=moves, columns=moves.T)
-    if moves.sum(axis=1).max() > 1 + 1e-9 or np.any(moves[fares[:, np.newaxis] >= fares]):
+    is_no_dearer = fares[:, np.newaxis] >= fares
+    if moves.sum(axis=1).max() > 1 + 1e-9 or moves[is_no_dearer].any():
         raise InputError("Each row of buy_up adds up to at most 1, over dearer classes only.")
     return moves
 
@@ -123,26 +153,77 @@ def offer_set_program(
 
     A customer buys class j of the set S with the chance ``weights[j] / (1 + sum of S's weights)``.
     For this logit model only the sets of the dearest classes can be best. The decision is how many.
+
+    Parameters
+    ----------
+    fares, weights
+        One of each for each class.
+    arrival
+        The chance of a customer in a period.
+    periods, capacity
+        The length of the horizon, and the seats of the leg.
+
+    Returns
+    -------
+    LegValues
+        Its ``decisions`` are the numbers of classes on offer.
+
+    Examples
+    --------
+    With one seat, the cheap class opens only in the last period:
+
+    >>> program = offer_set_program([300, 200], [1, 2], arrival=1, periods=3, capacity=1)
+    >>> program.table()["decision"].tolist()
+    [2, 1, 1]
     """
     fares, weights = in_one_order(fares=fares, weights=weights)
     fares = numbers("fares", fares, 1)
     weights = numbers("weights", weights, 1)
     same_length(fares=fares, weights=weights)
     chances_by_period([[amount("arrival", arrival)]])
-    order = np.argsort(-fares, kind="stable")
-    offered = np.append(0, np.cumsum(weights[order]))
-    takings = np.array([0, *itertools.accumulate((fares * weights)[order])]) / (1 + offered)
+    # S_k holds the k dearest classes. A customer buys with the chance Q(S_k), and pays R(S_k).
+    dearest_first = np.argsort(-fares, kind="stable")
+    weight_offered = np.append(0, np.cumsum(weights[dearest_first]))
+    chance_to_buy = weight_offered / (1 + weight_offered)
+    takings = np.append(0, np.cumsum((fares * weights)[dearest_first])) / (1 + weight_offered)
     values = _no_values_yet(periods, capacity, len(fares))
     decisions = np.zeros(values.shape, np.int64)
     for t in range(len(values) - 1):
-        gains = takings[:, np.newaxis] - np.outer(offered / (1 + offered), np.diff(values[t]))
+        # V_t+1(x) = V_t(x) + lambda max_S (R(S) - Q(S) dV_t(x))
+        gains = takings[:, np.newaxis] - np.outer(chance_to_buy, np.diff(values[t]))
         values[t + 1, 1:] = values[t, 1:] + arrival * gains.max(axis=0)
         decisions[t + 1, 1:] = gains.argmax(axis=0)
     return LegValues(values, decisions)
 
 
 def dynamic_pricing(prices: Any, chances: Any, periods: int, capacity: int) -> LegValues:
-    """Choose a price in each period, where ``chances[k]`` is that of a sale at ``prices[k]``."""
+    """Choose a price in each period, by the seats and the time that are left.
+
+    Parameters
+    ----------
+    prices, chances
+        The prices to choose from, and at each the chance of a sale in a period.
+    periods, capacity
+        The length of the horizon, and the seats to sell.
+
+    Returns
+    -------
+    LegValues
+        Its ``decisions`` are the prices; NaN where it is best not to sell.
+
+    Raises
+    ------
+    InputError
+        If a chance is above 1, or the program is too large.
+
+    Examples
+    --------
+    The price of a last seat is low with one period to go, and high with more:
+
+    >>> program = dynamic_pricing([100, 200], [0.8, 0.35], periods=3, capacity=1)
+    >>> program.table()["decision"].tolist()
+    [100.0, 200.0, 200.0]
+    """
     prices, chances = in_one_order(prices=prices, chances=chances)
     prices = numbers("prices", prices, 1)
     chances = numbers("chances", chances, 1)
@@ -151,19 +232,38 @@ def dynamic_pricing(prices: Any, chances: Any, periods: int, capacity: int) -> L
     values = _no_values_yet(periods, capacity, len(prices))
     decisions = np.full(values.shape, np.nan)
     for t in range(len(values) - 1):
+        # V_t+1(x) = V_t(x) + max(0, max_p d(p) (p - dV_t(x)))
         gains = chances[:, np.newaxis] * (prices[:, np.newaxis] - np.diff(values[t]))
-        values[t + 1, 1:] = values[t, 1:] + np.maximum(gains.max(axis=0), 0)
-        decisions[t + 1, 1:] = np.where(gains.max(axis=0) > 0, prices[gains.argmax(axis=0)], np.nan)
+        best = gains.max(axis=0)
+        values[t + 1, 1:] = values[t, 1:] + np.maximum(best, 0)
+        decisions[t + 1, 1:] = np.where(best > 0, prices[gains.argmax(axis=0)], np.nan)
     return LegValues(values, decisions)
 
 
 def exponential_pricing(customers: float, mean_price: float, capacity: int) -> tuple[float, float]:
     """The revenue and today's price, in the closed form of Gallego and van Ryzin (1994).
 
-    So many ``customers`` are still expected. Each buys at p with the chance exp(-p / mean_price).
+    Parameters
+    ----------
+    customers, mean_price
+        So many are still expected, n. Each buys at p with the chance exp(-p / mean_price).
+    capacity
+        The seats left, x.
+
+    Returns
+    -------
+    revenue, price
+        The best expected revenue, and the price to ask now.
+
+    Examples
+    --------
+    >>> [round(figure) for figure in exponential_pricing(50, mean_price=100, capacity=10)]
+    [1470, 170]
     """
-    rate = np.log(amount("customers", customers, 1e-12)) - 1
+    # V(x) = mean_price log(sum over i <= x of (n / e)^i / i!), with each term as its logarithm
+    log_rate = np.log(amount("customers", customers, 1e-12)) - 1
     seats = np.arange(1, whole("capacity", capacity, most=MOST_STATES) + 1)
-    terms = np.cumsum(np.append(0, rate - np.log(seats)))
-    values = amount("mean_price", mean_price) * np.logaddexp.accumulate(terms)
+    log_terms = np.cumsum(np.append(0, log_rate - np.log(seats)))
+    values = amount("mean_price", mean_price) * np.logaddexp.accumulate(log_terms)
+    # p(x) = dV(x) + mean_price
     return float(values[-1]), float(values[-1] - values[-2] + mean_price)

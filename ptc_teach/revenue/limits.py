@@ -20,13 +20,31 @@ from ptc_teach.revenue.network import Network
 PARTITION_SECONDS = 60
 
 
-class Partitioned(Policy):
-    """A limit on each product's sales. With none given, those of the probabilistic model.
+class Partitioned(Policy, steady=True):
+    """A limit on each product's sales. Seats that one product leaves go to no other.
 
-    A Series is matched to the network's products by name.
+    Parameters
+    ----------
+    limits
+        One for each product. A Series is matched to the network's products by name. With none
+        given, they are those with the best expected revenue, from the probabilistic model.
+
+    Raises
+    ------
+    InputError
+        If a limit is no whole number from 0 up.
+
+    Examples
+    --------
+    A second cheap request is refused, although the leg is nearly empty:
+
+    >>> from ptc_teach import revenue
+    >>> stream = revenue.Streams.of([[2, 2, 0]])
+    >>> answers = revenue.trace(revenue.load("leg"), Partitioned([20, 9, 1]), stream)
+    >>> answers["accepted"].tolist()
+    [True, False, True]
     """
 
-    _is_steady = True
     _products: Labels | None = None
 
     def __init__(self, limits: Any = None) -> None:
@@ -52,10 +70,12 @@ class Partitioned(Policy):
         self._room = np.tile(limits, (book.streams, 1))
 
     def cost(self, book: Book, modes: Ints) -> Floats:
-        return np.where(self._room[book.everyone, book.network.product_of[modes]] > 0, 0.0, np.inf)
+        room = self._room[book.everyone, book.network.product_of[modes]]
+        return np.where(room > 0, 0.0, np.inf)
 
     def sold(self, book: Book, modes: Ints) -> None:
-        self._room[book.everyone, book.network.product_of[modes]] -= modes >= 0
+        is_sale = modes >= 0
+        self._room[is_sale, book.network.product_of[modes[is_sale]]] -= 1
 
     def room(self, book: Book, mode: int) -> float:
         return float(self._room[0, book.network.product_of[mode]])
@@ -73,10 +93,40 @@ def _best_limits(book: Book) -> Ints:
 class Nested(Policy):
     """Nested limits in seats, by leg and product, as in Müller-Bungart (2007).
 
-    A sale lowers the limits of its own product and of all that rank higher. Under "theft" nesting
-    it lowers all others too; under "standard" nesting it only caps them at its own. Products rank
-    by fare, or by ``rank``, where higher is better. ``current`` is by stream, leg and product.
-    A Series or a DataFrame is matched to the network's legs and products by name.
+    A product is sold while its limit on each of its legs covers the seats that it takes. The sale
+    lowers that limit, and those of all products that rank higher.
+
+    Parameters
+    ----------
+    limits
+        By leg and product; one row will do for one leg. A Series or a DataFrame is matched to the
+        network's legs and products by name.
+    nesting
+        Under "theft" a sale lowers all other limits too. Under "standard" it only caps them at
+        its own.
+    rank
+        For each product, where higher is better. By default its fare.
+
+    Attributes
+    ----------
+    current
+        During a run, the limits that are left, by stream, leg and product.
+
+    Raises
+    ------
+    InputError
+        For another nesting, or a limit that is no whole number from 0 up.
+
+    Examples
+    --------
+    A dear booking comes first. Only under theft does it use up the one cheap seat:
+
+    >>> from ptc_teach import revenue
+    >>> leg, stream = revenue.load("leg"), revenue.Streams.of([[0, 2]])
+    >>> revenue.trace(leg, Nested([30, 20, 1], "standard"), stream)["accepted"].tolist()
+    [True, True]
+    >>> revenue.trace(leg, Nested([30, 20, 1], "theft"), stream)["accepted"].tolist()
+    [True, False]
     """
 
     _legs: Labels | None = None
@@ -85,10 +135,7 @@ class Nested(Policy):
 
     def __init__(self, limits: Any, nesting: str = "standard", rank: Any = None) -> None:
         one_of("nesting", nesting, ["standard", "theft"])
-        is_one_row = isinstance(limits, pd.Series) or (
-            isinstance(limits, Mapping) and all(map(np.isscalar, limits.values()))
-        )
-        limits = as_table([limits] if is_one_row else limits)
+        limits = as_table([limits] if _is_one_labelled_row(limits) else limits)
         self._legs = labels_of(limits)
         self._products = labels_of(limits, axis=1)
         self._ranked = labels_of(rank)
@@ -122,24 +169,54 @@ class Nested(Policy):
         return np.where(enough.all(axis=1), 0.0, np.inf)
 
     def sold(self, book: Book, modes: Ints) -> None:
-        taken = (book.network.usage[modes] * (modes >= 0)[:, np.newaxis])[:, :, np.newaxis]
-        lowered = np.maximum(0, self.current - taken)
+        is_sale = modes[:, np.newaxis] >= 0
+        taken = np.where(is_sale, book.network.usage[modes], 0)  # by stream and leg
+        # Theft: b_ij = max(0, b_ij - a_ik) for every product j, after a sale of k.
+        limits = np.maximum(0, self.current - taken[:, :, np.newaxis])
         if self.nesting == "standard":
+            # That holds only for k and above. Below it, b_ij = min(b_ij, the new b_ik).
+            own_limit = limits[book.everyone, :, modes]
             # Limits that do not rise with rank are capped by the seats left, not by each other.
-            cap = np.where(
-                self._monotone & (taken[:, :, 0] > 0), lowered[book.everyone, :, modes], book.left
-            )
-            above = (self._rank >= self._rank[modes][:, np.newaxis])[:, np.newaxis, :]
-            lowered = np.where(above, lowered, np.minimum(self.current, cap[:, :, np.newaxis]))
-        self.current = np.minimum(lowered, book.left[:, :, np.newaxis])
+            cap = np.where(self._monotone & (taken > 0), own_limit, book.left)
+            capped = np.minimum(self.current, cap[:, :, np.newaxis])
+            is_above = self._rank >= self._rank[modes, np.newaxis]  # by stream and product
+            limits = np.where(is_above[:, np.newaxis, :], limits, capped)
+        self.current = np.minimum(limits, book.left[:, :, np.newaxis])
 
     def room(self, book: Book, mode: int) -> float:
-        way = book.network.usage[mode]
-        return float((self.current[0, way > 0, mode] // way[way > 0]).min(initial=book.left.max()))
+        return bookings_within(self.current[0, :, mode], book.network.usage[mode], book)
+
+
+def _is_one_labelled_row(limits: Any) -> bool:
+    if isinstance(limits, Mapping):
+        return all(map(np.isscalar, limits.values()))
+    return isinstance(limits, pd.Series)
+
+
+def bookings_within(allowed: Floats | Ints, seats: Ints, book: Book) -> float:
+    """How many bookings of so many ``seats`` the ``allowed`` ones hold. Both go by leg."""
+    is_used = seats > 0
+    return float((allowed[is_used] // seats[is_used]).min(initial=book.left.max()))
 
 
 def filling_revenue(fares: Any, seats: Any, capacity: int) -> Floats:
-    """What each product earns if it alone fills the leg: a rank for unequal consumption."""
+    """What each product earns if it alone fills the leg: a rank for unequal consumption.
+
+    Parameters
+    ----------
+    fares, seats, capacity
+        Each product's fare and the seats that it takes, and the seats of the leg.
+
+    Returns
+    -------
+    array
+        f_j times the number of its bookings that fit.
+
+    Examples
+    --------
+    >>> filling_revenue([180, 400, 255], [2, 5, 3], capacity=6).tolist()
+    [540.0, 400.0, 510.0]
+    """
     fares, seats = in_one_order(fares=fares, seats=seats)
     fares = numbers("fares", fares, 1)
     seats = counts("seats", seats, 1)
@@ -160,7 +237,8 @@ def kept_from(worth: Floats, bucket: Ints, demand: Floats, seats: Ints, least: f
     are Poisson, so a product's demand for seats has the mean d_j a_j and the variance d_j a_j^2.
     """
     member = bucket[:, :, np.newaxis] == np.arange(bucket.max() + 1)
-    asked = member * (demand * seats + 1e-12)[:, np.newaxis]  # by state, product and bucket
+    mean_seats = demand * seats + 1e-12  # so that a bucket with no demand still has a mean fare
+    asked = np.where(member, mean_seats[:, np.newaxis], 0.0)  # by state, product and bucket
     means = asked.sum(axis=1)
     variances = (asked * seats[:, np.newaxis]).sum(axis=1)
     fares = (asked * worth.clip(least)[:, :, np.newaxis]).sum(axis=1) / means
@@ -169,15 +247,13 @@ def kept_from(worth: Floats, bucket: Ints, demand: Floats, seats: Ints, least: f
     return np.where(worth < 0, np.inf, np.take_along_axis(by_bucket, bucket, axis=1))
 
 
-class DAVN(Policy):
+class DAVN(Policy, steady=True):
     """Displacement-adjusted virtual nesting; on one leg, plain EMSR-b.
 
     On each leg a product is worth its fare less the other legs' duals. Products are put into
     ``buckets`` of neighbouring worth, and EMSR-b protects seats for the better buckets, taking
     demand as Poisson. The levels stay fixed until the next re-solve, which is theft nesting.
     """
-
-    _is_steady = True
 
     def __init__(self, buckets: int = 10) -> None:
         self.buckets = whole("buckets", buckets)
@@ -187,8 +263,8 @@ class DAVN(Policy):
 
     def resolve(self, book: Book) -> None:
         network = book.network
-        demand = book.network.demand(book.period)
         self.check_network(network)
+        demand = network.demand(book.period)
         states, self._state = book.states()
         check_cells(len(states), network.consumption.size, "legs times products")
         prices = np.zeros(states.shape)
@@ -211,10 +287,10 @@ class DAVN(Policy):
             self._kept[:, users, i] = kept_from(worth, bucket, demand[users], seats, least)
 
     def cost(self, book: Book, modes: Ints) -> Floats:
+        # Sell if on every leg the seats left afterwards cover the protection level.
         enough = book.left - book.network.usage[modes] >= self._kept[self._state, modes]
         return np.where(enough.all(axis=1), 0.0, np.inf)
 
     def room(self, book: Book, mode: int) -> float:
-        way = book.network.usage[mode]
         spare = (book.left[0] - self._kept[self._state[0], mode]).clip(0)
-        return float((spare[way > 0] // way[way > 0]).min(initial=book.left.max()))
+        return bookings_within(spare, book.network.usage[mode], book)

@@ -35,16 +35,19 @@ def order_and_names(
     """
     order = leading(*labels)
     if names is None:
-        return order, list(map(str, order or ())) if are_names(order) else None
+        if order is not None and are_names(order):
+            return order, list(map(str, order))
+        return order, None
     if isinstance(names, str | set | frozenset) or not isinstance(names, Iterable):
         raise InputError(f"{what}s is {names!r:.40}. Give a list, with a name for each {what}.")
-    names = names if isinstance(names, pd.Series | Mapping) else list(names)
-    names_are_the_labels = order is None or set(map(str, order)) == set(map(str, names))
-    if isinstance(names, pd.Series | Mapping) and not names_are_the_labels:
+    listed = list(names)
+    if order is None or set(map(str, order)) == set(map(str, listed)):
+        return listed, listed.copy()  # the names are the labels, and give their order
+    if isinstance(names, pd.Series | Mapping):  # from each label to its name
         return order, list(aligned(f"{what}s", names, order))
-    if names_are_the_labels or are_names(order):
-        return list(names), list(names)
-    return order, list(names)
+    if are_names(order):  # other names than the labels, which matching them will report
+        return listed, listed.copy()
+    return order, listed
 
 
 def as_table(given: Any) -> Any:

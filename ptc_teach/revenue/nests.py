@@ -7,7 +7,7 @@ import numpy as np
 from ptc_teach.common.arrays import Flags, Floats, Ints
 from ptc_teach.revenue.book import Book, Policy
 from ptc_teach.revenue.demand import check_cells
-from ptc_teach.revenue.limits import kept_from, least_worth
+from ptc_teach.revenue.limits import bookings_within, kept_from, least_worth
 from ptc_teach.revenue.network import Network
 
 MOST_CLASSES = 26  # a reservation system has a letter for each
@@ -74,14 +74,12 @@ def is_open(network: Network, nests: list[Nest]) -> Flags:
     return admitted
 
 
-class BookingLimits(Policy):
+class BookingLimits(Policy, steady=True):
     """Sells while a request's class has seats left on each of its legs. It never re-solves.
 
     A sale counts against its own class and all better ones, and no class has more seats left
     than a better one. Unlike ``Nested``, each leg ranks its products in its own order.
     """
-
-    _is_steady = True
 
     def __init__(self, network: Network, nests: list[Nest]) -> None:
         self._limits = np.zeros((len(nests) + 1, max(len(n.limits) for n in nests)), np.int64)
@@ -117,6 +115,5 @@ class BookingLimits(Policy):
         self._left[streams, legs] = np.minimum.accumulate(left, axis=2)
 
     def room(self, book: Book, mode: int) -> float:
-        seats = self._seats[mode]
         left = self._left[0, self._legs[mode], self._classes[mode]]
-        return float((left[seats > 0] // seats[seats > 0]).min(initial=book.left.max()))
+        return bookings_within(left, self._seats[mode], book)

@@ -1,7 +1,6 @@
 """A network: legs with capacities, products with fares, and when requests come."""
 
 import copy
-import itertools
 import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -15,10 +14,10 @@ from ptc_teach.common.errors import InputError, InputWarning, amount, at_most
 from ptc_teach.common.labels import Labels, aligned, labels_of
 from ptc_teach.revenue import tables
 from ptc_teach.revenue.naming import Axis, as_table, numbered, order_and_names
+from ptc_teach.revenue.pools import pools_of
 
 MOST_PERIODS = 5_000_000
 MOST_PROBABILITIES = 50_000_000
-MOST_POOLS = 1000
 
 
 class Customers(Protocol):
@@ -41,12 +40,14 @@ class Network:
     Parameters
     ----------
     capacity, fares
-        One for each leg, and one for each product.
+        One for each leg, c_i, and one for each product, f_j.
     consumption
-        The seats that a product takes, by leg and then product.
+        The seats a_ij that a product takes, by leg and then product.
     probabilities
-        Of a request, by period from the first and then product. Where a row adds up to more than
-        1, they are expected numbers, which the dynamic programs refuse.
+        Of a request, p_jt, by period from the first and then product. Where a row adds up to more
+        than 1, they are expected numbers, which the dynamic programs refuse.
+    legs, products
+        Their names.
     alternatives
         For a flexible product, by position or name: its other ways to be served, each the seats
         by leg. The way is chosen at the sale; see ``assigned_late``.
@@ -61,6 +62,19 @@ class Network:
         only the forecast of a policy that ignores choice.
     inputs, notes
         The files that the network was loaded from, and what their reader has to say.
+
+    Raises
+    ------
+    InputError
+        For a negative number, a part of a seat, or lengths or labels that do not match.
+
+    Examples
+    --------
+    Two legs, each with a local product, and a connection over both:
+
+    >>> network = Network([5, 5], [100, 100, 150], [[1, 0, 1], [0, 1, 1]], [[0.25] * 3] * 20)
+    >>> network.demand().tolist(), network.load
+    ([5.0, 5.0, 5.0], 2.0)
     """
 
     customers: Customers | None = None
@@ -84,7 +98,7 @@ class Network:
         consumption = as_table(consumption)
         probabilities = as_table(probabilities)
         by_leg, legs = order_and_names("leg", legs, labels_of(capacity), labels_of(consumption))
-        columns = labels_of(consumption, axis=1), labels_of(probabilities, axis=1)
+        columns = [labels_of(table, axis=1) for table in (consumption, probabilities)]
         by_product, products = order_and_names("product", products, labels_of(fares), *columns)
         consumption = aligned("consumption", consumption, by_leg)
         consumption = aligned("consumption", consumption, by_product, axis=1)
@@ -104,12 +118,14 @@ class Network:
             probability_columns=self.probabilities.T,
         )
         modes = list(enumerate(self.consumption.T))
-        for product, ways in ({} if alternatives is None else alternatives).items():
-            modes += self._other_modes(product, ways)
+        if alternatives is not None:
+            for product, ways in alternatives.items():
+                modes += self._other_modes(product, ways)
         self.product_of = np.array([j for j, _ in modes], np.int64)
         self.usage = np.array([way for _, way in modes], np.int64)
         # For the load factor: the real seats of each mode, and of the network.
-        self.seats, self.total_seats = self.usage.sum(axis=1), sum(self.capacity.tolist())
+        self.seats = self.usage.sum(axis=1)
+        self.total_seats = sum(self.capacity.tolist())
 
     def _other_modes(self, product: Any, ways: Any) -> list[tuple[int, Ints]]:
         name = f"alternatives[{product!r}]"
@@ -133,11 +149,18 @@ class Network:
 
     @property
     def periods(self) -> int:
+        """The length of the booking horizon."""
         return len(self.probabilities)
 
     @property
     def flexible(self) -> bool:
+        """Whether some product can be served in several ways."""
         return len(self.usage) > len(self.fares)
+
+    @property
+    def flexible_products(self) -> list[int]:
+        """The positions of those products."""
+        return sorted(set(self.product_of[len(self.fares) :].tolist()))
 
     @property
     def arrivals(self) -> Floats:
@@ -154,17 +177,17 @@ class Network:
     def tables(self) -> dict[str, pd.DataFrame]:
         """The tables from which ``load`` makes it again. ``curves`` is there if peaks will not do.
 
-        Raises
-        ------
-        InputError
-            If tables would hold another network than this one.
+        It raises an ``InputError`` if tables would hold another network than this one.
+
+        >>> Network([5], [100], [[2]], [[0.25], [0.5]]).tables["products"].to_dict("records")
+        [{'product': 'product 1', 'fare': 100.0, 'legs': 'leg 1 + leg 1', 'demand': 0.75}]
         """
         self._check_tables()
         routes = tables.routes_by_product(self.usage, self.product_of, self.legs)
         legs = pd.DataFrame({"leg": self.legs, "capacity": self.capacity})
         products = pd.DataFrame({"product": self.products, "fare": self.fares, "legs": routes})
         typed = self.forecast
-        if typed and np.array_equal(typed.probabilities(), self.probabilities):
+        if typed and typed.gives(self.probabilities):
             products = products.assign(demand=typed.demand, peak=typed.peaks)
             return {"legs": legs, "products": products}
         curves = tables.curve_table(self.probabilities, self.products)
@@ -173,7 +196,7 @@ class Network:
     def _check_tables(self) -> None:
         if self.customers is not None:
             raise tables.cannot_save("its customers choose", "Save the market instead.")
-        if not np.allclose(self.demand(), self.probabilities.sum(axis=0), atol=0):
+        if not np.allclose(self.demand(), self.probabilities.sum(axis=0), rtol=1e-12, atol=0):
             fix = "Put that demand into its probabilities."
             raise tables.cannot_save("it has a method demand of its own", fix)
         if self._is_pooled:
@@ -192,10 +215,15 @@ class Network:
     @property
     def load(self) -> float:
         """The seats that are asked for, over the seats that there are."""
-        return float(self.demand() @ self.seats[: len(self.fares)]) / max(1, self.total_seats)
+        asked = float(self.demand() @ self.seats[: len(self.fares)])
+        return asked / max(1, self.total_seats)
 
     def with_load(self, load: float) -> "Network":
-        """The same network with all demand scaled, and periods split as far as that needs."""
+        """The same network with all demand scaled, and periods split as far as that needs.
+
+        >>> Network([5], [100], [[1]], [[0.5]] * 10).with_load(3)
+        Network(legs 1, products 1, periods 20, load 3.00)
+        """
         if not self.load:
             raise InputError("This network has no demand to scale.")
         if self.customers is not None:
@@ -210,6 +238,7 @@ class Network:
         return other
 
     def specific_only(self, what: str) -> None:
+        """Raise an ``InputError`` in the name of ``what`` if a product is flexible."""
         if self.flexible:
             raise InputError(f"{what} cannot route flexible products. Use network.assigned_late().")
 
@@ -219,29 +248,23 @@ class Network:
         By Hall's theorem they can all be placed if every pool of legs can hold the bookings that
         are confined to it. So each union of menus becomes a leg of its own, and the result has
         only specific products. Each alternative must be one seat on one leg.
+
+        >>> either = Network([2, 3], [100], [[1], [0]], [[1]], alternatives={0: [[0, 1]]})
+        >>> late = either.assigned_late()
+        >>> late.legs, late.capacity.tolist()
+        (['leg 1', 'leg 2', 'leg 1 or leg 2'], [2, 3, 5])
         """
-        flexible = np.unique(self.product_of[len(self.fares) :]).tolist()
-        if np.any(self.seats[np.isin(self.product_of, flexible)] != 1):
+        if np.any(self.seats[np.isin(self.product_of, self.flexible_products)] != 1):
             raise InputError("To assign late, each alternative must be one seat on one leg.")
-        menus = {
-            j: frozenset(self.usage[self.product_of == j].argmax(axis=1).tolist()) for j in flexible
-        }
-        pools = set(menus.values())
-        while more := {a | b for a, b in itertools.combinations(pools, 2) if a & b} - pools:
-            pools |= more
-            if len(pools) > MOST_POOLS:
-                raise InputError(
-                    f"The menus overlap in over {MOST_POOLS:,} ways. Route at the sale instead."
-                )
-        every = sorted(
-            pools | {frozenset([i]) for i in range(len(self.legs))},
-            key=lambda p: (len(p), sorted(p)),
-        )
-        members = np.array([[i in pool for i in range(len(self.legs))] for pool in every], np.int64)
+        menus = {j: self._menu(j) for j in self.flexible_products}
+        pools = pools_of(menus.values(), len(self.legs))
+        members = np.zeros((len(pools), len(self.legs)), np.int64)
+        for row, pool in zip(members, pools, strict=True):
+            row[list(pool)] = 1
         consumption = members @ self.consumption
         for j, menu in menus.items():
-            consumption[:, j] = [menu <= pool for pool in every]
-        names = [" or ".join(self.legs[i] for i in sorted(pool)) for pool in every]
+            consumption[:, j] = [menu <= pool for pool in pools]
+        names = [" or ".join(self.legs[i] for i in sorted(pool)) for pool in pools]
         late = copy.copy(self)  # it keeps its class, its files and its notes
         Network.__init__(
             late,
@@ -254,8 +277,12 @@ class Network:
         )
         late.seats = self.seats[: len(self.fares)]
         late.total_seats = self.total_seats
-        late._is_pooled = len(every) > len(self.legs)
+        late._is_pooled = len(pools) > len(self.legs)
         return late
+
+    def _menu(self, product: int) -> frozenset[int]:
+        """The legs on which a flexible product may be served."""
+        return frozenset(self.usage[self.product_of == product].argmax(axis=1).tolist())
 
     def __repr__(self) -> str:
         return (

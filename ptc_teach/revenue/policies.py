@@ -1,7 +1,7 @@
-"""Policies by name, as objects, or as plain functions."""
+"""The four ways to give a policy: a name, a ``Policy``, a function, or an ``accept`` method."""
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 import pandas as pd
 
@@ -26,42 +26,75 @@ NAMED = {
     "lagrangian": LegByLeg(lagrangian=True),
     "exact": Exact(),
 }
-AnyPolicy = str | Policy | Callable[[Request], object]
+
+
+@runtime_checkable
+class Accepting(Protocol):
+    """A policy of your own that is asked about one request at a time.
+
+    It is one object for all streams, so take the state from the request and keep none of your own.
+    """
+
+    def accept(self, request: Request) -> object:
+        """True to sell, and False to refuse. It is asked only about requests that fit."""
+
+
+@runtime_checkable
+class SelfNamed(Protocol):
+    """A policy whose row in a comparison has this name and not its class's, as any function's."""
+
+    __name__: str
+
+
+Rule = Callable[[Request], object]  # an ``accept`` with no object around it
+AnyPolicy = str | Policy | Accepting | Rule
 Policies = Mapping[str, AnyPolicy] | Iterable[AnyPolicy] | AnyPolicy
 
 
 def policy_of(policy: Any, known: Mapping[str, Policy] = NAMED) -> Policy:
+    """Any of the four, in the form that the simulator runs."""
     if isinstance(policy, str):
         one_of("A policy", policy, known)
         return known[policy]
     if isinstance(policy, type):
         raise InputError(f"{policy.__name__} is a class. Give a policy: {policy.__name__}(...).")
     if isinstance(policy, Policy):
-        has_no_rule = type(policy).cost is Policy.cost and type(policy).offer is Policy.offer
-        if has_no_rule and hasattr(policy, "accept"):
-            raise InputError(
-                f"{type(policy).__name__} is a Policy, whose method accept would never be called. "
-                "Give it a method cost, or do not derive it from Policy."
-            )
+        _check_subclass(policy)
         return policy
-    if callable(accept := getattr(policy, "accept", policy)):
-        return ByFunction(accept)
-    raise InputError(
-        "A policy is a name, a Policy, a function of a request, or has an accept method."
-    )
+    rule = policy.accept if isinstance(policy, Accepting) else policy
+    if not callable(rule):
+        raise InputError(
+            "A policy is a name, a Policy, a function of a request, or has an accept method."
+        )
+    return ByFunction(rule)
+
+
+def _check_subclass(policy: Policy) -> None:
+    kind = type(policy)
+    has_no_rule = kind.cost is Policy.cost and kind.offer is Policy.offer
+    if has_no_rule and isinstance(policy, Accepting):
+        raise InputError(
+            f"{kind.__name__} is a Policy, whose method accept would never be called. "
+            "Give it a method cost, or do not derive it from Policy."
+        )
 
 
 def named(policies: Policies, known: Mapping[str, Policy] = NAMED) -> dict[str, Policy]:
+    """One policy, a list or a mapping of them, by the names of their rows."""
     if isinstance(policies, Mapping | pd.Series):
         return {str(name): policy_of(policy, known) for name, policy in policies.items()}
-    result: dict[str, Policy] = {}
     is_list = isinstance(policies, Iterable) and not isinstance(policies, str)
     listed: Any = policies if is_list else [policies]
-    for policy in listed:
-        name = (
-            policy
-            if isinstance(policy, str)
-            else getattr(policy, "__name__", type(policy).__name__)
-        )
-        result[f"{name} ({len(result) + 1})" if name in result else name] = policy_of(policy, known)
-    return result
+    by_name: dict[str, Policy] = {}
+    for position, policy in enumerate(listed, start=1):
+        name = _name_of(policy)
+        if name in by_name:
+            name = f"{name} ({position})"
+        by_name[name] = policy_of(policy, known)
+    return by_name
+
+
+def _name_of(policy: object) -> str:
+    if isinstance(policy, str):
+        return policy
+    return policy.__name__ if isinstance(policy, SelfNamed) else type(policy).__name__

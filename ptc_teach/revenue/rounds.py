@@ -47,9 +47,11 @@ class Rounds:
         self.deal = deal
         self.clock = clock
         self.executor = executor_of(executor)
-        (self.top, self.ceiling) = ceiling
-        if self.top in policies:
-            raise InputError(f"The table has a row '{self.top}'. Give that policy another name.")
+        self.ceiling_name, self.ceiling = ceiling
+        if self.ceiling_name in policies:
+            raise InputError(
+                f"The table has a row '{self.ceiling_name}'. Give that policy another name."
+            )
         self.floor, *self.others = policies
         self.scores: dict[int, dict[str, Score]] = {}
         self.memories = {name: Memory() for name in policies}
@@ -59,7 +61,9 @@ class Rounds:
 
     def check(self, network: Network) -> None:
         """Refuse a policy that cannot work, before any work. On an executor it just fails."""
-        for policy in self.policies.values() if self.executor is None else ():
+        if self.executor is not None:
+            return
+        for policy in self.policies.values():
             # A user's subclass may have lifted the very restriction that its parent checks.
             if type(policy).__module__.startswith("ptc_teach."):
                 policy.check_network(network)
@@ -68,24 +72,29 @@ class Rounds:
         """The scores on the most streams that all policies with any result have finished."""
         with self.clock.progress("Simulating", progress), self.clock.within_limit():
             self._play(streams, first_size(streams, periods, self.clock))
-        having = {name for scores in self.scores.values() for name in scores}
-        size = max((n for n, scores in self.scores.items() if having <= set(scores)), default=0)
+        with_a_result = set[str]().union(*self.scores.values())
+        complete = [size for size, scores in self.scores.items() if with_a_result <= set(scores)]
+        size = max(complete, default=0)
         scores = self.scores.get(size, {})
         self.notes = tuple(self._notes(scores, size, streams))
         for note in self.notes:
             warnings.warn(note, stacklevel=3)
-        return {name: scores[name] for name in [*self.policies, self.top] if name in scores}
+        names = [*self.policies, self.ceiling_name]
+        return {name: scores[name] for name in names if name in scores}
 
     def _play(self, streams: int, size: int) -> None:
+        """Play ever larger rounds, from this ``size`` up to so many ``streams``."""
         clock = self.clock
-        started = self.clock.elapsed
+        started = clock.elapsed
         trial = self._open(size, clock.overtime(GRACE_SECONDS))
         # Until its speed is known, a policy leaves half of the time to the others.
-        racing = self._race(trial, self.others, 0.5 if len(self.others) > 1 else 1.0)
+        share = 0.5 if len(self.others) > 1 else 1.0
+        racing = self._race(trial, self.others, share)
         slow = [name for name in self.others if name not in racing and name not in self.failures]
         rounds = [Round(size, clock.elapsed - started)]
         while size < streams and (racing or not self.others):
-            if not (size := next_size(rounds, streams, clock.remaining)):
+            size = next_size(rounds, streams, clock.remaining)
+            if not size:
                 return
             started = clock.elapsed
             trial = self._open(size, clock)
@@ -99,8 +108,9 @@ class Rounds:
         trial = self.deal(size, clock)
         floor = trial.score(self.policies[self.floor], clock, self.memories[self.floor])
         self.scores[size] = {self.floor: floor}
-        if (ceiling := self.ceiling(trial, clock)) is not None:
-            self.scores[size][self.top] = ceiling
+        ceiling = self.ceiling(trial, clock)
+        if ceiling is not None:
+            self.scores[size][self.ceiling_name] = ceiling
         return trial
 
     def _race(self, trial: Trial, names: list[str], share: float) -> list[str]:
@@ -144,8 +154,10 @@ class Rounds:
             cause = "was interrupted" if self.clock.interrupted else "ran out of time"
             cut.append(f"The comparison {cause}: the table has {size:,} of {streams:,} streams.")
             if len(finished) > 1:
-                cut.append(f"The slowest policy was {max(finished, key=self.seconds.__getitem__)}.")
-        if missing := [n for n in self.policies if n not in scores and n not in self.failures]:
+                slowest = max(finished, key=lambda name: self.seconds[name])
+                cut.append(f"The slowest policy was {slowest}.")
+        missing = [name for name in self.policies if name not in {*scores, *self.failures}]
+        if missing:
             cut.append(f"These policies did not finish: {', '.join(missing)}.")
         return [*notes, " ".join(cut)] if cut else notes
 
@@ -186,15 +198,23 @@ def next_size(rounds: list[Round], streams: int, seconds: float) -> int:
     172
     """
     last = rounds[-1]
-    each = max(last.seconds, 1e-9) / last.streams
-    if len(rounds) > 1 and (longer := last.seconds - rounds[-2].seconds) > 0:
-        # Much of a small round goes into the periods, however many streams there are.
-        each = max(longer / (last.streams - rounds[-2].streams), each / 4)
-    fitting = last.streams + (0.9 * seconds - last.seconds) / each
+    fitting = last.streams + (0.9 * seconds - last.seconds) / _seconds_per_stream(rounds)
     if len(rounds) == 1 and fitting < 4 and seconds > 0:
         fitting = 8 * last.streams  # the first round may have been all set-up, and is safe anyway
     size = int(min(_rung(streams, 4 * last.streams), fitting + 1e-9))
     return size if size == streams or size > 1.2 * last.streams else 0
+
+
+def _seconds_per_stream(rounds: list[Round]) -> float:
+    """What one more stream adds to a round."""
+    last = rounds[-1]
+    mean = max(last.seconds, 1e-9) / last.streams
+    if len(rounds) == 1 or last.seconds <= rounds[-2].seconds:
+        return mean
+    # Much of a small round goes into the periods, however many streams there are.
+    before = rounds[-2]
+    marginal = (last.seconds - before.seconds) / (last.streams - before.streams)
+    return max(marginal, mean / 4)
 
 
 def _rung(streams: int, least: int) -> int:

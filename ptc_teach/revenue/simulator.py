@@ -2,18 +2,19 @@
 
 import copy
 import itertools
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
-from ptc_teach.common.arrays import Floats, Ints, counts
+from ptc_teach.common.arrays import Flags, Floats, Ints, counts
 from ptc_teach.common.clock import Clock
 from ptc_teach.common.errors import InputError, at_most, whole
 from ptc_teach.revenue.book import Book, Memory, Policy, highest_costs
 from ptc_teach.revenue.demand import Streams, check_cells
-from ptc_teach.revenue.network import Network
+from ptc_teach.revenue.network import Customers, Network
 
 MOST_RESOLVES = 1_000_000
 MOST_PACKED = 5_000_000
@@ -37,18 +38,22 @@ class ByFunction(Policy):
         self.accept = accept
 
     def cost(self, book: Book, modes: Ints) -> Floats:
-        network = book.network
         costs = np.full(book.streams, np.inf)
-        for k in book.clock.timed(np.flatnonzero((modes >= 0) & book.fits(modes))):
-            j = network.product_of[modes[k]]
-            left = tuple(book.left[k].tolist())
-            answer = self.accept(
-                Request(book.period, network.products[j], float(network.fares[j]), left)
-            )
+        asking = np.flatnonzero((modes >= 0) & book.fits(modes))
+        for stream in book.clock.timed(asking):
+            answer = self.accept(_request(book, stream, modes[stream]))
             if answer is None:
                 raise InputError("Your policy returned nothing. Return True to sell, or False.")
-            costs[k] = 0.0 if answer else np.inf
+            if answer:
+                costs[stream] = 0.0
         return costs
+
+
+def _request(book: Book, stream: int, mode: int) -> Request:
+    network = book.network
+    j = network.product_of[mode]
+    left = tuple(book.left[stream].tolist())
+    return Request(book.period, network.products[j], float(network.fares[j]), left)
 
 
 @dataclass(frozen=True, repr=False)
@@ -71,7 +76,7 @@ def resolve_periods(resolves: Resolves, periods: int) -> list[int]:
 
 
 def check_streams(network: Network, streams: Streams) -> None:
-    kinds = network.arrivals.shape[1]
+    kinds = network.arrivals.shape[1]  # the products, or the segments
     if streams.requests.max() >= kinds or streams.period[-1] >= network.periods:
         raise InputError("These streams have products or periods that the network lacks.")
     if network.customers is not None:
@@ -81,68 +86,101 @@ def check_streams(network: Network, streams: Streams) -> None:
 def slots(
     book: Book, policy: Policy, streams: Streams, resolves: Resolves = 1
 ) -> Iterator[tuple[Ints, Ints]]:
-    """Each slot's requests and the policy's answer, just before the sale is made."""
-    network = book.network
-    check_streams(network, streams)
-    times = resolve_periods(resolves, network.periods)[::-1]
-    fares = np.append(highest_costs(network.fares[network.product_of]), -np.inf)
-    menus = _menus(network)
-    by_offer = _rules_by_offer(policy)
+    """The booking process: each slot's requests and sales, just before the sales are made."""
+    check_streams(book.network, streams)
+    answer = _Seller(book, policy).way_to_answer()
+    due = resolve_periods(resolves, book.network.periods)[::-1]  # the next one is last
     policy.start(book)
     for period, requests in zip(streams.period.tolist(), streams.requests, strict=True):
         book.period = period
-        if times and times[-1] <= period:
-            while times and times[-1] <= period:
-                times.pop()
+        if due and due[-1] <= period:
             policy.resolve(book)
-        if network.customers is not None:
-            offered = policy.offer(book) & book.available()
-            sale = network.customers.choose(requests, book.luck.random(book.streams), offered)
-        elif by_offer:
-            is_open = np.broadcast_to(policy.offer(book), (book.streams, len(network.fares)))
-            let_in = np.where(is_open[book.everyone, requests], requests, -1)
-            sale = _answer(book, policy, let_in, fares, menus)
-        else:
-            sale = _answer(book, policy, requests, fares, menus)
-        yield requests, sale
-        book.sell(sale)
-        policy.sold(book, sale)
+            while due and due[-1] <= period:
+                due.pop()
+        sales = answer(requests)
+        yield requests, sales
+        book.sell(sales)
+        policy.sold(book, sales)
+
+
+class _Seller:
+    """From one request in each stream to the mode that is sold there, or -1."""
+
+    def __init__(self, book: Book, policy: Policy) -> None:
+        network = book.network
+        self.book = book
+        self.policy = policy
+        # By mode. The last is that of mode -1, no request, which covers no cost.
+        self.fares = np.append(highest_costs(network.fares[network.product_of]), -np.inf)
+        self.other_routes = _other_routes(network)
+
+    def way_to_answer(self) -> Callable[[Ints], Ints]:
+        if self.book.network.customers is not None:
+            return self.by_choice
+        return self.by_offer if _rules_by_offer(self.policy) else self.by_cost
+
+    def by_cost(self, requests: Ints) -> Ints:
+        """Sell j if A_j <= x and f_j >= its cost."""
+        cost = self.policy.cost(self.book, requests)
+        sales = np.where(self._acceptable(requests, cost), requests, -1)
+        for routes in self.other_routes:
+            sales, cost = self._rerouted(sales, cost, routes.take(requests))
+        return sales
+
+    def by_offer(self, requests: Ints) -> Ints:
+        """A request for a product that is not on offer counts as none."""
+        book = self.book
+        shape = book.streams, len(book.network.fares)
+        is_open = np.broadcast_to(self.policy.offer(book), shape)
+        return self.by_cost(np.where(is_open[book.everyone, requests], requests, -1))
+
+    def by_choice(self, segments: Ints) -> Ints:
+        """A customer of each segment chooses among the products that are on offer and fit."""
+        book = self.book
+        customers = cast(Customers, book.network.customers)
+        offered = self.policy.offer(book) & book.available()
+        return customers.choose(segments, book.luck.random(book.streams), offered)
+
+    def _acceptable(self, modes: Ints, cost: Floats | float) -> Flags:
+        return (self.fares.take(modes) >= cost) & self.book.fits(modes)
+
+    def _rerouted(self, sales: Ints, cost: Floats | float, modes: Ints) -> tuple[Ints, Floats]:
+        """A flexible product goes by these ``modes`` if that is cheaper, or in a tie emptier."""
+        best = np.where(sales >= 0, cost, np.inf)
+        other = self.policy.cost(self.book, modes)
+        is_emptier = self._fewest_left(modes) > self._fewest_left(sales)
+        is_preferred = np.where(np.isclose(other, best, atol=0), is_emptier, other < best)
+        switch = is_preferred & self._acceptable(modes, other)
+        return np.where(switch, modes, sales), np.where(switch, other, best)
+
+    def _fewest_left(self, modes: Ints) -> Floats:
+        """The seats left on each mode's fullest leg."""
+        is_used = self.book.network.usage[modes] > 0
+        return np.asarray(np.where(is_used, self.book.left, np.inf).min(axis=1))
 
 
 def _rules_by_offer(policy: Policy) -> bool:
-    """Whether a subclass has put its rule into ``offer``, of which ``cost`` then knows nothing."""
-    nearest = next(vars(k) for k in type(policy).__mro__ if {"cost", "offer"} & set(vars(k)))
-    return "cost" not in nearest
+    """Whether ``offer`` was overridden later than ``cost``, which then knows nothing of it."""
+    for kind in type(policy).__mro__:
+        if "cost" in vars(kind):
+            break
+        if "offer" in vars(kind):
+            return True
+    return False
 
 
-def _answer(book: Book, policy: Policy, requests: Ints, fares: Floats, menus: list[Ints]) -> Ints:
-    cost = policy.cost(book, requests)
-    sale = np.where((fares.take(requests) >= cost) & book.fits(requests), requests, -1)
-    for menu in menus:  # a flexible product goes the cheapest way, and in a tie the emptiest
-        modes = menu.take(requests)
-        best = np.where(sale >= 0, cost, np.inf)
-        cost = policy.cost(book, modes)
-        tied = np.isclose(cost, best, atol=0)
-        preferred = np.where(tied, _room(book, modes) > _room(book, sale), cost < best)
-        better = (fares.take(modes) >= cost) & book.fits(modes) & preferred
-        sale = np.where(better, modes, sale)
-        cost = np.where(better, cost, best)
-    return sale
-
-
-def _room(book: Book, modes: Ints) -> Floats:
-    return np.asarray(np.where(book.network.usage[modes] > 0, book.left, np.inf).min(axis=1))
-
-
-def _menus(network: Network) -> list[Ints]:
-    """Each product's second mode, its third, and so on; -1 where it has none."""
-    menus: list[Ints] = []
-    for mode in range(len(network.fares), len(network.usage)):
+def _other_routes(network: Network) -> list[Ints]:
+    """By product: its second mode, then its third, and so on; -1 where it has none."""
+    products = len(network.fares)
+    routes: list[Ints] = []
+    listed = Counter[int]()
+    for mode in range(products, len(network.usage)):
         j = network.product_of[mode]
-        if not (free := [menu for menu in menus if menu[j] < 0]):
-            menus += (free := [np.full(len(network.fares) + 1, -1)])
-        free[0][j] = mode
-    return menus
+        if listed[j] == len(routes):
+            routes.append(np.full(products + 1, -1))
+        routes[listed[j]][j] = mode
+        listed[j] += 1
+    return routes
 
 
 def simulate(
@@ -156,29 +194,37 @@ def simulate(
 ) -> Outcome:
     """Run a copy of the policy. Raises ``TimeoutError`` if the clock runs out."""
     book = Book(network, len(streams), seed)
-    policy = copy.copy(policy)
-    book.clock, book.memory = clock or book.clock, memory or book.memory
+    book.clock = clock or book.clock
+    book.memory = memory or book.memory
     book.clock.check()
-    is_steady = vars(type(policy)).get("_is_steady") and network.customers is None
+    policy = copy.copy(policy)
     times = resolve_periods(resolves, network.periods)
+    may_pack = policy._is_steady and network.customers is None
     is_small = max(len(streams), len(times)) <= FEW and streams.requests.size <= MOST_PACKED
-    if not (is_steady and is_small):
-        return _sell(book, policy, streams, times)
-    check_streams(network, streams)
-    packed, moved = streams.packed(times)
-    outcome = _sell(book, policy, packed, times)
-    sales = np.where(streams.requests >= 0, outcome.sales[moved, book.everyone], -1)
-    return Outcome(sales, outcome.revenue, outcome.seats)
+    if may_pack and is_small:
+        return _sell_packed(book, policy, streams, times)
+    return _sell(book, policy, streams, times)
 
 
 def _sell(book: Book, policy: Policy, streams: Streams, resolves: Resolves) -> Outcome:
     network = book.network
-    fares = np.append(network.fares[network.product_of], 0.0)
-    seats = np.append(network.seats, 0.0)
-    outcome = Outcome(np.empty(streams.requests.shape, np.int32), *np.zeros((2, len(streams))))
-    for slot, (_, sale) in enumerate(slots(book, policy, streams, resolves)):
-        outcome.sales[slot] = sale
-        outcome.revenue[:] += fares.take(sale)
-        outcome.seats[:] += seats.take(sale)
+    fare_of = np.append(network.fares[network.product_of], 0.0)  # mode -1 earns and takes nothing
+    seats_of = np.append(network.seats, 0.0)
+    sales = np.empty(streams.requests.shape, np.int32)
+    revenue = np.zeros(len(streams))
+    seats = np.zeros(len(streams))
+    for slot, (_, sold) in enumerate(slots(book, policy, streams, resolves)):
+        sales[slot] = sold
+        revenue += fare_of.take(sold)
+        seats += seats_of.take(sold)
         book.clock.check()
-    return outcome
+    return Outcome(sales, revenue, seats)
+
+
+def _sell_packed(book: Book, policy: Policy, streams: Streams, times: list[int]) -> Outcome:
+    """The same outcome as ``_sell``, from streams whose idle slots are taken out."""
+    check_streams(book.network, streams)
+    packed, moved = streams.packed(times)
+    outcome = _sell(book, policy, packed, times)
+    sales = np.where(streams.requests >= 0, outcome.sales[moved, book.everyone], -1)
+    return Outcome(sales, outcome.revenue, outcome.seats)

@@ -47,9 +47,12 @@ class Forecast(NamedTuple):
     demand: Floats
     peaks: Floats
 
-    def probabilities(self) -> Floats:
-        """Of a request, by period and product."""
-        return curves_of(self.peaks, periods_for(self.demand)) * self.demand
+    def gives(self, probabilities: Floats) -> bool:
+        """Whether ``load`` makes just these of it, by period and product."""
+        periods = periods_for(self.demand)
+        if probabilities.shape != (periods, len(self.demand)):
+            return False
+        return np.array_equal(curves_of(self.peaks, periods) * self.demand, probabilities)
 
 
 def cannot_save(reason: str, fix: str) -> InputError:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ptc_teach.common.arrays import Floats
 from ptc_teach.common.errors import InputError, at_most
-from ptc_teach.revenue.book import Book
+from ptc_teach.revenue.book import Book, Policy
 from ptc_teach.revenue.demand import Streams, draw
 from ptc_teach.revenue.network import Network
 from ptc_teach.revenue.policies import AnyPolicy, policy_of
@@ -34,8 +34,30 @@ def trace(
 ) -> pd.DataFrame:
     """One stream, or the one drawn with this seed, request by request.
 
-    Columns: ``period, product, fare, accepted, reason``, the ``revenue`` so far, and as tuples the
-    seats ``left`` by leg afterwards, and by product beforehand the ``costs`` and the ``limits``.
+    Parameters
+    ----------
+    network, policy, resolves
+        As in ``compare``.
+    stream
+        A seed, or ``Streams`` of which the first is taken.
+
+    Returns
+    -------
+    DataFrame
+        ``period, product, fare, accepted, reason``, the ``revenue`` so far, and as tuples the
+        seats ``left`` by leg afterwards, and by product beforehand the ``costs`` and ``limits``.
+
+    Raises
+    ------
+    InputError
+        If the network's customers choose, or the table would be too large.
+
+    Examples
+    --------
+    >>> from ptc_teach import revenue
+    >>> stream = Streams.of([[2, 0]])
+    >>> trace(revenue.load("leg"), revenue.BidPrices([200]), stream)["reason"].tolist()
+    ['Its fare is below the bid price of 200.00.', 'Its fare covers the bid price of 200.']
     """
     if network.customers is not None:
         raise InputError("trace cannot follow customers who choose. Use choice.compare.")
@@ -44,27 +66,44 @@ def trace(
     at_most("The number of requests times products", size, MOST_COSTS, "Trace a smaller network.")
     book = Book(network, 1, 1)
     rule = copy.copy(policy_of(policy))
-    rows = []
-    revenue = 0.0
+    answers: list[_Answer] = []
+    for requests, sales in slots(book, rule, drawn.part(slice(1)), resolves):
+        if requests[0] >= 0:
+            earned = answers[-1].revenue if answers else 0.0
+            answers.append(_answer(book, rule, int(requests[0]), int(sales[0]), earned))
+    return pd.DataFrame(answers, columns=list(_Answer._fields))
+
+
+def _answer(book: Book, rule: Policy, product: int, sold: int, earned: float) -> _Answer:
+    """One row, just before the mode ``sold`` is taken from the book."""
+    network = book.network
     products = range(len(network.fares))
-    modes = np.arange(len(network.usage))[:, np.newaxis]
-    asks = not isinstance(rule, ByFunction)  # a user's function may keep a count of its calls
-    for requests, sale in slots(book, rule, drawn.part(slice(1)), resolves):
-        j = int(requests[0])
-        sold = int(sale[0])
-        if j < 0:
-            continue
-        costs = np.array([np.ravel(rule.cost(book, m))[0] if asks else np.inf for m in modes])
-        limits = tuple(rule.room(book, k) for k in products)
-        fare = float(network.fares[j])
-        fitting = costs[(network.product_of == j) & book.available()[0]]
-        reason = _reason(book, j, sold >= 0, fitting, limits[j] is not None)
-        revenue += fare * (sold >= 0)
-        left = tuple((book.left[0] - network.usage[sold] * (sold >= 0)).tolist())
-        cheapest = tuple(float(costs[network.product_of == k].min()) for k in products)
-        asked = book.period, network.products[j], fare
-        rows.append(_Answer(*asked, sold >= 0, reason, revenue, left, cheapest, limits))
-    return pd.DataFrame(rows, columns=list(_Answer._fields))
+    costs = _costs(book, rule)
+    limits = tuple(rule.room(book, j) for j in products)
+    fitting = (network.product_of == product) & book.available()[0]
+    fare = float(network.fares[product])
+    accepted = sold >= 0
+    left = book.left[0] - network.usage[sold] if accepted else book.left[0]
+    return _Answer(
+        period=book.period,
+        product=network.products[product],
+        fare=fare,
+        accepted=accepted,
+        reason=_reason(book, product, accepted, costs[fitting], limits[product] is not None),
+        revenue=earned + fare if accepted else earned,
+        left=tuple(left.tolist()),
+        costs=tuple(float(costs[network.product_of == j].min()) for j in products),
+        limits=limits,
+    )
+
+
+def _costs(book: Book, rule: Policy) -> Floats:
+    """By mode. A user's function is not asked, for it may keep a count of its calls."""
+    costs = np.full(len(book.network.usage), np.inf)
+    if not isinstance(rule, ByFunction):
+        for mode in range(len(costs)):
+            costs[mode] = np.ravel(rule.cost(book, np.array([mode])))[0]
+    return costs
 
 
 def _reason(book: Book, product: int, sold: bool, costs: Floats, limited: bool) -> str:

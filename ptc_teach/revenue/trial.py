@@ -21,8 +21,32 @@ NO_CURVE = np.zeros(0)
 
 @dataclass(frozen=True)
 class Overbooking:
-    """Sell ``extra`` seats more on each leg. Each booking shows with the chance ``show_up``, and
-    each seat that a leg is then short of costs ``denied_cost``.
+    """The terms on which ``compare`` sells more seats than there are.
+
+    Parameters
+    ----------
+    extra
+        The seats that may be sold beyond each leg's capacity.
+    show_up
+        The chance that a booking shows up.
+    denied_cost
+        What each seat costs that a leg is then short of.
+
+    Raises
+    ------
+    InputError
+        For a negative number, or a chance above 1.
+
+    Examples
+    --------
+    If one in five stays away, three bookings more pay:
+
+    >>> from ptc_teach import revenue
+    >>> def earned(extra):
+    ...     terms = Overbooking(extra, show_up=0.8, denied_cost=600)
+    ...     return revenue.compare(revenue.load("leg"), [], 50, overbooking=terms)["mean"]["fcfs"]
+    >>> bool(earned(3) > earned(0))
+    True
     """
 
     extra: int
@@ -30,7 +54,8 @@ class Overbooking:
     denied_cost: float
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "extra", whole("extra", self.extra, least=0, most=MOST_COUNTED))
+        extra = whole("extra", self.extra, least=0, most=MOST_COUNTED)
+        object.__setattr__(self, "extra", extra)
         amount("denied_cost", self.denied_cost)
         if amount("show_up", self.show_up) > 1:
             raise InputError(f"show_up is {self.show_up}. Give a chance from 0 to 1.")
@@ -47,7 +72,8 @@ class Score(NamedTuple):
 def authorised(network: Network, overbooking: Overbooking | None) -> Network:
     """The network as a policy sees it, with the seats that may be sold."""
     larger = copy.copy(network)
-    larger.capacity = larger.capacity + (overbooking.extra if overbooking else 0)
+    extra = overbooking.extra if overbooking else 0
+    larger.capacity = network.capacity + extra
     return larger
 
 
@@ -65,10 +91,12 @@ class Trial:
     overbooking: Overbooking | None = None
 
     def hindsight(self, clock: Clock | None = None) -> Score:
+        """The DLP on each stream's own requests, which no policy can beat there."""
         model = DLP(authorised(self.network, self.overbooking), clock)
         products = len(self.network.fares)
-        (slots, count) = self.streams.requests.shape
-        revenue, seats = np.zeros((2, count))
+        slots, count = self.streams.requests.shape
+        revenue = np.zeros(count)
+        seats = np.zeros(count)
         for block in blocks(count, slots + products, model.clock):
             totals = self.streams.part(block).totals(products)
             revenue[block], seats[block] = model.hindsight(totals)
@@ -77,32 +105,38 @@ class Trial:
     def score(
         self, policy: Policy, limit: Clock | float | None = None, memory: Memory | None = None
     ) -> Score:
-        network = self.network
-        streams = self.streams
+        """What the policy earns, less any cost of denied boarding."""
         clock = Clock.of(limit)
-        on_sale = authorised(network, self.overbooking)
-        outcome = simulate(on_sale, policy, streams, self.resolves, self.seed, clock, memory)
-        seats = np.append(network.seats, 0)
-        by_slot = np.zeros(len(streams.period))
-        for block in blocks(len(by_slot), len(streams), clock):
-            by_slot[block] = seats[outcome.sales[block]].mean(axis=1)
-        curve = np.bincount(streams.period, by_slot, network.periods).astype(float)
+        on_sale = authorised(self.network, self.overbooking)
+        outcome = simulate(on_sale, policy, self.streams, self.resolves, self.seed, clock, memory)
+        curve = self._sold_by_period(outcome.sales, clock)
         if self.overbooking is None:
             return Score(outcome.revenue, outcome.seats, curve)
         present, short = self._show_up(outcome.sales, self.overbooking.show_up, clock)
-        return Score(outcome.revenue - self.overbooking.denied_cost * short, present - short, curve)
+        compensation = self.overbooking.denied_cost * short
+        return Score(outcome.revenue - compensation, present - short, curve)
+
+    def _sold_by_period(self, sales: Ints, clock: Clock) -> Floats:
+        """The seats, as a mean over the streams."""
+        seats_of = np.append(self.network.seats, 0)  # mode -1 takes none
+        by_slot = np.zeros(len(sales))
+        for block in blocks(len(sales), len(self.streams), clock):
+            by_slot[block] = seats_of[sales[block]].mean(axis=1)
+        return np.bincount(self.streams.period, by_slot, self.network.periods).astype(float)
 
     def _show_up(self, sales: Ints, chance: float, clock: Clock) -> tuple[Floats, Floats]:
         """By stream, the seats that are claimed and those that are lacking. It alters ``sales``."""
         network = self.network
-        (slots, count) = sales.shape
+        slots, count = sales.shape
         # Whether a customer shows is drawn for the request, so it is the same under every policy.
         random = np.random.default_rng([self.seed, 2])
         for block in blocks(slots, count, clock):
-            sales[block][random.random(sales[block].shape) >= chance] = -1
+            stays_away = random.random(sales[block].shape) >= chance
+            sales[block][stays_away] = -1
         shown = Streams(sales, self.streams.period)
         usage = network.usage.astype(float)
-        present, short = np.zeros((2, count))
+        present = np.zeros(count)
+        short = np.zeros(count)
         for block in blocks(count, slots + len(usage), clock):
             bookings = shown.part(block).totals(len(usage))
             present[block] = bookings @ network.seats
