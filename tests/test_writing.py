@@ -29,6 +29,14 @@ def cells(table):
     return CalamineWorkbook.from_filelike(io.BytesIO(data)).get_sheet_by_index(0).to_python()
 
 
+def test_a_column_of_shares_shows_percentages_and_keeps_its_numbers():
+    names = ["share", "share of revenue", "discount", "shareholders", "market share", 7]
+    data = workbook_bytes({"sheet": pd.DataFrame([[0.25] * len(names)], columns=names)})
+    row = openpyxl.load_workbook(io.BytesIO(data))["sheet"][2]
+    assert ["%" in cell.number_format for cell in row] == [True] * 3 + [False] * 3
+    assert [cell.value for cell in row] == [0.25] * len(names)
+
+
 def test_a_long_list_of_events_is_all_in_the_workbook(tmp_path):
     names = [f"{k} {'🏰 castle ' * 30}end" for k in range(260)]
     events = pd.DataFrame({"event": names, "type": "sight", "value": 1, "capacity": 1})

@@ -44,12 +44,12 @@ class _Object(dict[str, Any]):
             return name
         plain = key(name).replace(" ", "")
         plurals = plain + "s", plain.removesuffix("s")
-        similar = (
-            own
-            for own, value in self.items()
-            if key(own).replace(" ", "") in (plain, *(() if isinstance(value, str) else plurals))
-        )
-        return next((own for own in similar if own not in self.read), name)
+        for own, value in self.items():
+            spelt = key(own).replace(" ", "")
+            plural = spelt in plurals and not isinstance(value, str)
+            if own not in self.read and (spelt == plain or plural):
+                return own
+        return name
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,8 @@ class Node:
         if not isinstance(self.value, dict):
             raise self.fail(f"{self._shown} is not an object.", 'Write it as {"key": value}.')
         if isinstance(self.value, _Object):
-            if (own := self.value.spelling(name)) in self.value.repeated:
+            own = self.value.spelling(name)
+            if own in self.value.repeated:
                 raise self.fail(f"'{own}' is given more than once.", "Keep one.")
             if own != name:
                 self.value[name] = self.value.pop(own)
@@ -112,7 +113,8 @@ class Node:
         return number if number.is_integer() else float(snapped(number))
 
     def whole(self, least: int = 0, most: float = LARGEST) -> int:
-        if (number := self.count(most)) % 1 or number < least:
+        number = self.count(most)
+        if number % 1 or number < least:
             raise self.fail(f"it is {self._shown}.", f"Give a whole number of at least {least}.")
         return int(number)
 
@@ -141,7 +143,8 @@ def distinct(nodes: Sequence[Node]) -> list[str]:
     """The names in these nodes, of which no two may agree."""
     first: dict[str, Node] = {}
     for node in nodes:
-        if (earlier := first.setdefault(node.name(), node)) is not node:
+        earlier = first.setdefault(node.name(), node)
+        if earlier is not node:
             raise node.fail(f"'{node.name()}' is a duplicate of {earlier.path}.", "Change one.")
     return list(first)
 
@@ -159,20 +162,24 @@ def read_document(path: Path, **options: Unpack[Options]) -> Node:
     with reading(path):
         check_size(path.name, size=path.stat().st_size)
         text, note = decode(path.read_bytes(), path.name, options.get("encoding"))
+    fix = "Mend the brackets, commas and quotes there."
     try:
-        root = Node(json.loads(unfenced(text), object_pairs_hook=_Object), path.name)
-    except (ValueError, RecursionError) as error:
-        what = f"this is not JSON ({getattr(error, 'msg', 'too long or too deep')})."
-        fix = "Mend the brackets, commas and quotes there."
-        raise InputError(Problem(what, fix, path.name, getattr(error, "lineno", None))) from None
-    root.notes.extend([note] if note else [])
-    return root
+        value = json.loads(unfenced(text), object_pairs_hook=_Object)
+    except json.JSONDecodeError as error:
+        what = f"this is not JSON ({error.msg})."
+        raise InputError(Problem(what, fix, path.name, error.lineno)) from None
+    except (ValueError, RecursionError):
+        what = "this is not JSON (too long or too deep)."
+        raise InputError(Problem(what, fix, path.name)) from None
+    return Node(value, path.name, notes=[note] if note else [])
 
 
 def finish(root: Node) -> tuple[str, ...]:
     """Warn of the notes on a file that has been read, and return them. One names unused keys."""
     unread = [f"'{path}'" for path in dict.fromkeys(_unread(root.value, ""))]
-    notes = [*root.notes, *[f"{root.file}: left out: {listing(unread)}."] * bool(unread)]
+    notes = list(root.notes)
+    if unread:
+        notes.append(f"{root.file}: left out: {listing(unread)}.")
     for note in notes:
         warnings.warn(note, InputWarning, stacklevel=3)
     return tuple(notes)
@@ -180,8 +187,9 @@ def finish(root: Node) -> tuple[str, ...]:
 
 def _unread(value: Any, path: str) -> Iterator[str]:
     if isinstance(value, list):
-        for item in (item for item in value if isinstance(item, _Object)):
-            yield from _unread(item, f"{path}[]")
+        for item in value:
+            if isinstance(item, _Object):
+                yield from _unread(item, f"{path}[]")
     elif isinstance(value, _Object) and value.read:
         for name, item in value.items():
             own = f"{path}.{name}".lstrip(".")

@@ -23,6 +23,7 @@ ALPHABETS = {
 }
 PUNCTUATION = "€£¥°§·«»‘’‚“”„–—…•©®™\xa0"
 OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "cp950"]
+_NOT_ASCII = re.compile(rb"(?<![A-Za-z])[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*")  # whole words
 RESAVE = (
     "Save it as UTF-8 (in Excel, CSV UTF-8), or name its encoding, "
     "as in encoding='cp1250' (--encoding cp1250)."
@@ -39,7 +40,7 @@ def decode(data: bytes, place: str, encoding: str | None = None) -> tuple[str, s
     try:
         return data.decode("utf-8"), ""
     except UnicodeDecodeError:
-        words = re.findall(rb"(?<![A-Za-z])[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*", data)[:2000]
+        words = _NOT_ASCII.findall(data)[:2000]
     # Mostly UTF-8 with a damaged or pasted line: no code page would read the rest rightly.
     mostly_utf8 = 2 * sum(_read(word, "utf-8") is not None for word in words) >= len(words)
     judged = "utf-8" if mostly_utf8 else _code_page(words, data)
@@ -49,6 +50,7 @@ def decode(data: bytes, place: str, encoding: str | None = None) -> tuple[str, s
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
+    """In UTF-16, every other byte of Latin text is 0."""
     even = data[0:400:2].count(0)
     odd = data[1:400:2].count(0)
     if max(even, odd) > len(data[:400]) / 8 and min(even, odd) < max(even, odd) / 4:
@@ -66,11 +68,13 @@ def _code_page(words: list[bytes], data: bytes) -> str:
             return best.encoding
 
     def fit(page: str) -> float:
+        """The share of the special characters that one of the page's languages explains."""
         letters = Counter(_read(high, page) or "")
-        return max(
-            sum(n for c, n in letters.items() if c in abc + abc.upper() + PUNCTUATION) / len(high)
-            for abc in ALPHABETS[page].split()
-        )
+        explained = []
+        for alphabet in ALPHABETS[page].split():
+            usual = alphabet + alphabet.upper() + PUNCTUATION
+            explained.append(sum(count for letter, count in letters.items() if letter in usual))
+        return max(explained) / len(high)
 
     best_page = max(ALPHABETS, key=fit)
     return best_page if fit(best_page) >= 0.9 or not _read(high, "cp1252") else "cp1252"

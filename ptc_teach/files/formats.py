@@ -68,26 +68,33 @@ class Format:
         return Shown.of(number, text.strip(), self.divisor, self.unit)
 
     def _digits(self, number: float) -> str:
-        if not self.digits or self.digits[0].lower() == "general":
-            return f"{number:.15g}" if self.digits else ""
+        if not self.digits:
+            return ""
+        if self.digits[0].lower() == "general":
+            return f"{number:.15g}"
         point = self.digits.index(".") if "." in self.digits else len(self.digits)
         decimals = sum(token in _DIGITS for token in self.digits[point:])
         whole, _, fraction = f"{abs(number):.{decimals}f}".partition(".")
         left = list(whole)
         text = ""
         for token in reversed(self.digits[:point]):  # places are filled from the right
-            if token in _DIGITS:
-                text = (left.pop() if left else "0" * (token == "0")) + text
-            elif token != ",":
+            if token in _DIGITS and left:
+                text = left.pop() + text
+            elif token == "0":
+                text = "0" + text
+            elif token not in (*_DIGITS, ","):
                 text = _literal(token) + text
-        return "-" * (number < 0) + "".join(left) + text + f".{fraction}" * bool(fraction)
+        sign = "-" if number < 0 else ""
+        text = sign + "".join(left) + text
+        return f"{text}.{fraction}" if fraction else text
 
 
 @cache
 def parse(code: str) -> Format | None:
     """An Excel format code. None for dates, text, fractions and scientific notation."""
     tokens = _TOKEN.findall(code)
-    tokens = tokens[: tokens.index(";")] if ";" in tokens else tokens
+    if ";" in tokens:  # what follows is for negative numbers, 0 and text
+        tokens = tokens[: tokens.index(";")]
     places = [k for k, token in enumerate(tokens) if token in _DIGITS or token.lower() == "general"]
     if not places:  # ";;;" shows nothing at all
         return Format("", (), "", 1) if code.startswith(";") else None
@@ -95,23 +102,25 @@ def parse(code: str) -> Format | None:
         return None
     first = places[0]
     last = places[-1] + 1
-    first -= tokens[first - 1 : first] == ["."]
-    commas = len(re.match(r"\.?(,*)", "".join(tokens[last:]))[1])  # type: ignore[index]
+    if first > 0 and tokens[first - 1] == ".":
+        first -= 1
+    ending = "".join(tokens[last:]).removeprefix(".")
+    commas = len(ending) - len(ending.lstrip(","))  # each one after the digits divides by 1,000
     before = "".join(map(_literal, tokens[:first]))
     after = "".join(_literal(token) for token in tokens[last:] if token not in (",", "."))
     divisor = 1000.0**commas / 100 ** tokens.count("%")
     return Format(before, tuple(tokens[first:last]), after, divisor)
 
 
-def telling(ids: Iterable[int], codes: Mapping[int, str]) -> dict[int, Format]:
+def formats_that_matter(ids: Iterable[int], codes: Mapping[int, str]) -> dict[int, Format]:
     """Of a workbook's styles, each given by its format's id, those that change what a cell says.
 
     Currencies tell something only where there are several.
     """
     parsed = (parse(codes.get(number, BUILT_IN.get(number, ""))) for number in ids)
-    formats = {style: shape for style, shape in enumerate(parsed) if shape}
-    mixed = len({currency(shape.unit) for shape in formats.values()} - {""}) > 1
-    return {k: shape for k, shape in formats.items() if not shape.plain or (mixed and shape.unit)}
+    formats = {style: own for style, own in enumerate(parsed) if own}
+    mixed = len({currency(own.unit) for own in formats.values()} - {""}) > 1
+    return {k: own for k, own in formats.items() if not own.plain or (mixed and own.unit)}
 
 
 def as_seen(number: float, text: str) -> float:
@@ -122,11 +131,13 @@ def as_seen(number: float, text: str) -> float:
     """
     if text == f"{number:.15g}":
         return number
-    if not (match := _SHOWN.fullmatch(text)):
-        patterned = re.fullmatch(r"\D*\d+([-:/]\d+)+\D*", text) and number % 1 == 0
+    match = _SHOWN.fullmatch(text)
+    if not match:
+        patterned = re.fullmatch(r"\D*\d+([-:/]\d+)+\D*", text) and number % 1 == 0  # as 12-345
         return Shown.of(number, text, 1, "") if patterned else number
-    unit = f"{match[1]} {match[3]}".strip()
-    both = reading(match[2])
+    before, figure, after = match.groups()
+    unit = f"{before} {after}".strip()
+    both = reading(figure)
     digits = [value for value in (both.point, both.comma) if value is not None]
     divisors = (0.01, 1) if "%" in unit else (1, 1000, 10**6, 10**9)
     fitting = (d for d in divisors for x in digits if _rounds(number / d, x))

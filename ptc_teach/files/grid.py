@@ -16,6 +16,7 @@ from ptc_teach.files.formats import Shown
 MOST_ROWS = 1_000_000
 MOST_CELLS = 30_000_000
 MOST_BYTES = 500_000_000
+SHEET_COLUMNS = 16_384  # all that a sheet of Excel has
 HEADER_WITHIN = 100
 MOST_NAMED = 25
 ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
@@ -91,29 +92,36 @@ class Grid:
         check_size(place, len(frame), frame.size)
         levels = frame.columns.nlevels
         labels = _labels(frame)
-        header = [
-            [
-                *(label.name or "" for label in labels),
-                *("" if pd.isna(x) is True else x for x in names),
-            ]
-            for names in map(frame.columns.get_level_values, range(levels))
-        ]
+        corner = [label.name or "" for label in labels]
+        header = []
+        for level in range(levels):
+            names = frame.columns.get_level_values(level)
+            header.append(corner + ["" if pd.isna(name) is True else name for name in names])
         cells = np.column_stack([*(x.to_numpy(object) for x in labels), frame.to_numpy(object)])
         cells[pd.isna(cells)] = ""
-        for j in (j for j, kind in enumerate(frame.dtypes, len(labels)) if kind == np.dtype("O")):
-            for i in (i for i, cell in enumerate(cells[:, j]) if not isinstance(cell, Hashable)):
-                cells[i, j] = str(cells[i, j])  # a list, say
+        for j, kind in enumerate(frame.dtypes, len(labels)):
+            if kind == np.dtype("O"):
+                _write_out_lists(cells[:, j])
         return Grid(place, [*header, *cells.tolist()], first_row=2 - levels)
 
 
 def _labels(frame: pd.DataFrame) -> list["pd.Index[Any]"]:
     """The levels of the index that say something: no mere row numbers, and no copy of a column."""
-    levels = [frame.index.get_level_values(k) for k in range(frame.index.nlevels)]
-    return [
-        level
-        for level in levels
-        if (level.dtype.kind not in "iu" if level.name is None else level.name not in frame.columns)
-    ]
+    labels = []
+    for k in range(frame.index.nlevels):
+        level = frame.index.get_level_values(k)
+        row_numbers = level.name is None and level.dtype.kind in "iu"
+        copied = level.name is not None and level.name in frame.columns
+        if not (row_numbers or copied):
+            labels.append(level)
+    return labels
+
+
+def _write_out_lists(column: Any) -> None:
+    """Cells are put into sets, so one that cannot be, such as a list, becomes its text."""
+    for i, cell in enumerate(column):
+        if not isinstance(cell, Hashable):
+            column[i] = str(cell)
 
 
 def key(name: object) -> str:
@@ -139,19 +147,20 @@ def as_text(cell: object) -> str:
     if isinstance(cell, float):  # a spreadsheet shows 15 digits
         return str(int(cell)) if cell.is_integer() else f"{cell:.15g}"
     if isinstance(cell, datetime.datetime) and not cell.tzinfo:
-        moment = cell + datetime.timedelta(milliseconds=500)  # a sum of times may fall just short
-        clock = as_text(moment.time().replace(microsecond=0))
-        return f"{moment.date()} {clock}".removesuffix(" 00:00")
+        rounded = cell + datetime.timedelta(milliseconds=500)  # a sum of times may fall just short
+        clock = as_text(rounded.time().replace(microsecond=0))
+        return f"{rounded.date()} {clock}".removesuffix(" 00:00")
     if isinstance(cell, datetime.time) and not cell.tzinfo:
         return as_text(datetime.datetime.combine(datetime.date.min, cell) - datetime.datetime.min)
     if isinstance(cell, datetime.timedelta):
         minutes, seconds = divmod(abs(round(cell.total_seconds())), 60)
-        sign = "-" * (cell.days < 0)
-        return f"{sign}{minutes // 60:02}:{minutes % 60:02}" + f":{seconds:02}" * (seconds > 0)
+        sign = "-" if cell.days < 0 else ""
+        clock = f"{sign}{minutes // 60:02}:{minutes % 60:02}"
+        return f"{clock}:{seconds:02}" if seconds else clock
     return str(cell).strip()
 
 
-def moment_of(span: datetime.timedelta) -> datetime.time | datetime.timedelta:
+def time_or_duration(span: datetime.timedelta) -> datetime.time | datetime.timedelta:
     """A time of day, or a duration if it is a day or more."""
     span = datetime.timedelta(seconds=round(span.total_seconds()))
     return span if span.days else (datetime.datetime.min + span).time()
@@ -165,12 +174,13 @@ def filled(row: Iterable[Any]) -> bool:
 
 
 def column_letters(column: int) -> str:
-    """
+    """XlsxWriter has this too, but takes longer to import than most tables take to read.
+
     >>> column_letters(0), column_letters(27)
     ('A', 'AB')
     """
     before, last = divmod(column, 26)
-    return (column_letters(before - 1) if before else "") + chr(65 + last)
+    return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
 
 
 def cell_name(row: int, column: int) -> str:
@@ -179,8 +189,9 @@ def cell_name(row: int, column: int) -> str:
 
 def listing(items: Sequence[str]) -> str:
     """Items for a note, which must not flood the screen."""
+    named = ", ".join(items[:MOST_NAMED])
     more = len(items) - MOST_NAMED
-    return ", ".join(items[:MOST_NAMED]) + f" and {more:,} more" * (more > 0)
+    return f"{named} and {more:,} more" if more > 0 else named
 
 
 def check_size(place: str, rows: int = 0, cells: int = 0, size: int = 0) -> None:

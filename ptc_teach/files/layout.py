@@ -38,15 +38,20 @@ class Layout:
 
     def __post_init__(self) -> None:
         grid = self.grid
-        if not (rows := [i for i, row in enumerate(grid.rows) if filled(row)]):
+        rows = [i for i, row in enumerate(grid.rows) if filled(row)]
+        if not rows:
             fix = f"Start with the header {', '.join(self.schema.columns)}."
             raise InputError(Problem("it is empty.", fix, grid.place))
-        self.header = header = find_header(grid, rows, self.expected)
+        header = find_header(grid, rows, self.expected)
+        self.header = header
         width = max(map(len, grid.rows))
         check_size(grid.place, len(header.body), len(header.body) * width)
         self.split = split_wrongly(grid, header)
-        self.body = [i for i in header.body if i not in self.split] if self.split else header.body
-        width = len(header.texts) if grid.delimiter else width
+        self.body = header.body
+        if self.split:
+            self.body = [i for i in header.body if i not in self.split]
+        if grid.delimiter:
+            width = len(header.texts)
         self.texts = header.texts + [""] * (width - len(header.texts))
         data = [grid.rows[i] for i in self.body]
         data = [row if len(row) >= width else [*row, *[""] * (width - len(row))] for row in data]
@@ -60,7 +65,8 @@ class Layout:
         table.header_row = self.header.top + self.grid.first_row
         table.problems += self.split.values()
         found, others = self._match(constants)
-        read = sorted([m[0].position for m in found.values()] + self._further(others))
+        ours = [own[0].position for own in found.values()]
+        read = sorted(ours + self._further(others))
         table.rows_left_out += self._keep_data_rows(found, read)
         table.row_numbers = [i + self.grid.first_row for i in self.body]
         table.others = [(text, self.columns[j]) for j, text in others.items()]
@@ -68,14 +74,18 @@ class Layout:
             if name in found:
                 self._take(table, name, found[name])
             elif name in constants:
-                table.headers[name], table.cells[name] = name, [_cell(constants[name])] * len(table)
+                table.headers[name] = name
+                table.cells[name] = [_cell(constants[name])] * len(table)
                 self.constant.add(name)
         self._report_missing(table)
         self._report_hidden(table, read)
 
     def _join_merged_columns(self) -> None:
         """Under a header that is merged across two columns, one value may be written so too."""
-        for area in (a for a in self.grid.merged if a.top <= self.header.top <= a.bottom):
+        in_header = [
+            area for area in self.grid.merged if area.top <= self.header.top <= area.bottom
+        ]
+        for area in in_header:
             for j in range(area.left + 1, min(area.right + 1, len(self.texts))):
                 own = self.columns.get(j, ())
                 first = self.columns.get(area.left, [])
@@ -94,13 +104,16 @@ class Layout:
             text = self.texts[j]
             theirs = next((name for name, _ in splits(text) if name in self.renames), "")
             target = self.renames.get(theirs, "")
-            if target is None or (target and key(target) in [*ours, *self.further]):
+            if target is None:  # the user wants it left out
                 self.renamed.add(theirs)
-            if target and key(target) in ours:
+            elif target and key(target) in ours:
+                self.renamed.add(theirs)
                 found.setdefault(ours[key(target)], []).append(Match(j, _unit_of_any(text)))
-            elif target is not None:
-                own = target if key(target) in self.further else text
-                others[j] = own or UNNAMED + column_letters(j)
+            elif target and key(target) in self.further:
+                self.renamed.add(theirs)
+                others[j] = target
+            else:
+                others[j] = text or UNNAMED + column_letters(j)
         free = {j: t for j, t in others.items() if key(t) not in self.further or key(t) in ours}
         wanted = [name for name in self.schema.columns if name not in found]
         found |= matches(self.schema, free, wanted, self.grid.hidden_columns, constants)
@@ -126,25 +139,29 @@ class Layout:
         left_out = dict.fromkeys(self.header.titles, "above the header")
         left_out |= dict.fromkeys(self.header.units, "units")
         first, *rest = self.schema.columns
-        required = [
-            found[n][0].position for n in rest if n in found and n not in self.schema.optional
-        ]
         if first in found:  # otherwise the table is refused, and its rows mean nothing
+            needed = [name for name in rest if name in found and name not in self.schema.optional]
+            required = [found[name][0].position for name in needed]
             header = self.header._replace(body=self.body)
             used = [self.columns[j] for j in read]
             left_out |= self._drop(remarks(self.grid, header, used, 1 + len(required)))
-            labels = {found[first][0].position: 0, min(read): 0, min(self.columns): 0}
-            totals = Totals(
-                [self.columns[j] for j in labels],
-                [self.columns[j] for j in [*required, found[first][0].position]],
-                list(self.columns.values()),
-            )
-            left_out |= self._drop(dict.fromkeys(totals.rows(), "totals"))
+            totals = self._totals(found[first][0].position, required, read)
+            left_out |= self._drop(dict.fromkeys(totals, "totals"))
         if self.schema.settings:
             left_out |= self._drop(dict.fromkeys(range(1, len(self.body)), "only one row counts"))
         return [self._described(i, why) for i, why in sorted(left_out.items())]
 
+    def _totals(self, names: int, required: list[int], read: list[int]) -> list[int]:
+        """The totals rows. Their label is among the names, or in a column at the far left."""
+        labels = dict.fromkeys([names, min(read), min(self.columns)])
+        return Totals(
+            labels=[self.columns[j] for j in labels],
+            required=[self.columns[j] for j in [*required, names]],
+            columns=list(self.columns.values()),
+        ).rows()
+
     def _drop(self, reasons: dict[int, str]) -> dict[int, str]:
+        """Take out rows by their position in the body. Returns the reasons by row of the grid."""
         dropped = {self.body[k]: why for k, why in reasons.items()}
         if reasons:
             keep = [k for k in range(len(self.body)) if k not in reasons]
@@ -165,7 +182,8 @@ class Layout:
             what = f"{both} could each be the {name}."
             fix = "Delete or rename one, or choose with columns= (--column)."
             table.complain(None, self.texts[own[1].position], what, fix)
-        j, table.units[name], guessed = own[0]
+        j, unit, guessed = own[0]
+        table.units[name] = unit
         table.headers[name] = self.texts[j]
         table.cells[name] = self.columns[j]
         if guessed and name in self.schema.optional:
@@ -175,7 +193,8 @@ class Layout:
 
     def _report_missing(self, table: Table) -> None:
         spare = [header for header, _ in table.others if key(header) not in self.further]
-        for name in (name for name in self.schema.columns if name not in table.cells):
+        missing = [name for name in self.schema.columns if name not in table.cells]
+        for name in missing:
             words = [word for word in self.schema.words(name) if word == key(name) or len(word) > 5]
             if close := next((h for h in spare if slip_of(splits(h)[-1][0], words)), None):
                 fix = f"Rename it to '{name}', or leave it out with columns={{{close!r}: None}}."
@@ -202,10 +221,12 @@ class Layout:
 
 def left_out(table: Table) -> list[str]:
     """One note on all that a table holds and the model does not use, if there is any."""
-    headers = [header for header, _ in table.unread()]
-    names = [_label(header) for header in headers]
-    parts = [f"the column{'s' * (len(names) > 1)} {listing(names)}"] if names else []
-    parts += [listing(table.rows_left_out)] if table.rows_left_out else []
+    names = [_label(header) for header, _ in table.unread()]
+    parts = []
+    if names:
+        parts.append(f"the {'columns' if len(names) > 1 else 'column'} {listing(names)}")
+    if table.rows_left_out:
+        parts.append(listing(table.rows_left_out))
     return [f"{table.place}: left out: {'; '.join(parts)}."] if parts else []
 
 

@@ -4,6 +4,7 @@ import datetime
 import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 from ptc_teach.files.grid import key
 
@@ -16,6 +17,15 @@ _DAY_WORD = re.compile(
     r"|(nov|dec)(ember)?|(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?"
 )
 DateParts = dict[str, int]
+
+
+class _Split(NamedTuple):
+    """A way to read pieces as names. Of two, the lesser is the better."""
+
+    unknown: int  # how many of the names
+    names: int
+    last_start: int  # the piece at which the last name starts
+    last_name: str
 
 
 class Lookup:
@@ -32,7 +42,7 @@ class Lookup:
         text = text.strip()
         if text not in self._found:
             spelt = self._spellings.get(key(text))
-            self._found[text] = spelt or self._by_number(text) or self._by_moment(text)
+            self._found[text] = spelt or self._by_number(text) or self._by_date(text)
         return self._found[text]
 
     def parts(self, text: str, separators: str) -> list[tuple[str, str]]:
@@ -43,25 +53,37 @@ class Lookup:
         """
         pieces = re.split(f"([{re.escape(separators)}])", text)
         marks = ["", *pieces[1::2]]
-        count = len(pieces) // 2 + 1
-        longest = 1 + sum(map(self._most, set(marks))) + ("," in marks)  # as in "March 1, 2027"
+        longest = 1 + sum(map(self._most, set(marks)))  # the most pieces in one name
+        if "," in marks:  # as in "March 1, 2027"
+            longest += 1
         if longest == 1:
             return list(zip(marks, map(str.strip, pieces[::2]), strict=True))
-        # best[k] splits the first k pieces: with the fewest unknown names, and then the fewest.
-        best: list[tuple[int, int, int, str]] = [(0, 0, 0, "")]
-        for end in range(1, count + 1):
+        best = self._best_splits(pieces, longest)
+        found = []
+        end = len(marks)
+        while end:
+            split = best[end]
+            found.append((marks[split.last_start], split.last_name))
+            end = split.last_start
+        return found[::-1]
+
+    def _best_splits(self, pieces: list[str], longest: int) -> list[_Split]:
+        """For each k, the best way to read the first k pieces. Separators stand between them.
+
+        best[end] = min over start of best[start] + the name from piece start up to piece end
+        """
+        best = [_Split(0, 0, 0, "")]
+        for end in range(1, len(pieces) // 2 + 2):
             options = []
             for start in range(max(0, end - longest), end):
                 name = "".join(pieces[2 * start : 2 * end - 1]).strip()
-                unknown = not (name and self.matches(name))
-                if not unknown or start == end - 1:
-                    options.append((best[start][0] + unknown, best[start][1] + 1, start, name))
+                before = best[start]
+                if name and self.matches(name):
+                    options.append(_Split(before.unknown, before.names + 1, start, name))
+                elif start == end - 1:
+                    options.append(_Split(before.unknown + 1, before.names + 1, start, name))
             best.append(min(options))
-        found = []
-        while count:
-            *_, count, name = best[count]
-            found.append((marks[count], name))
-        return found[::-1]
+        return best
 
     def _most(self, mark: str) -> int:
         """How often a separator occurs within one name."""
@@ -91,19 +113,22 @@ class Lookup:
             groups.setdefault(by(name), []).append(k)
         return groups
 
-    def _by_moment(self, text: str) -> list[int]:
+    def _by_date(self, text: str) -> list[int]:
         found = set()
         for day_first in (True, False):
-            if meant := moment(text, day_first):
-                found |= {k for k, own in self._moments[day_first] if _within(meant, own)}
+            if meant := date_parts(text, day_first):
+                found |= {k for k, own in self._dates[day_first] if _within(meant, own)}
         return sorted(found)
 
     @cached_property
-    def _moments(self) -> dict[bool, list[tuple[int, DateParts]]]:
-        return {
-            first: [(k, own) for k, name in enumerate(self.known) if (own := moment(name, first))]
-            for first in (True, False)
-        }
+    def _dates(self) -> dict[bool, list[tuple[int, DateParts]]]:
+        """The names that are dates or times, with the day read first and with the month first."""
+        dates: dict[bool, list[tuple[int, DateParts]]] = {True: [], False: []}
+        for k, name in enumerate(self.known):
+            for day_first, found in dates.items():
+                if own := date_parts(name, day_first):
+                    found.append((k, own))
+        return dates
 
 
 def _within(meant: DateParts, own: DateParts) -> bool:
@@ -113,19 +138,17 @@ def _within(meant: DateParts, own: DateParts) -> bool:
     return all(own_in_full.get(part) == value for part, value in meant.items())
 
 
-def moment(text: str, day_first: bool) -> DateParts:
+def date_parts(text: str, day_first: bool) -> DateParts:
     """What a text says of a year, month, day, weekday and time. Nothing, if it says anything else.
 
-    >>> moment("Mon 8:15 PM", True), moment("1.3.", True)
+    >>> date_parts("Mon 8:15 PM", True), date_parts("1.3.", True)
     ({'time': 72900, 'weekday': 0}, {'day': 1, 'month': 3})
     """
-    text = re.sub(r"(?<![\d.])(\d\d?)\.(\d\d)(?![\d.])", r"\1:\2", key(text)[:60])
+    text = key(text)[:60]
+    text = re.sub(r"(?<![\d.])(\d\d?)\.(\d\d)(?![\d.])", r"\1:\2", text)  # 20.15 is a time
     found: DateParts = {}
     if time := _TIME.search(text):
-        hour = int(time[1])
-        half = time[4] or time[5]
-        hour = hour % 12 + 12 * (half == "p") if half else hour
-        found["time"] = 3600 * hour + 60 * int(time[2] or 0) + int(time[3] or 0)
+        found["time"] = _seconds(time)
         text = text.replace(time[0], " ", 1)
     for word in re.findall(r"[^\W\d]+", text):
         if _DAY_WORD.fullmatch(word) and word[:3] in MONTHS:
@@ -136,14 +159,24 @@ def moment(text: str, day_first: bool) -> DateParts:
             return {}
     numbers = re.findall(r"\d+", text)
     parts = ["day", "month", "year"] if day_first else ["month", "day", "year"]
-    parts = ["year", "month", "day"] if numbers and len(numbers[0]) == 4 else parts
+    if numbers and len(numbers[0]) == 4:
+        parts = ["year", "month", "day"]
     parts = [part for part in parts if part not in found]
     if len(numbers) > len(parts) or (len(numbers) == 1 and "month" not in found):
         return {}
     return _checked(found | dict(zip(parts, map(int, numbers), strict=False)))
 
 
+def _seconds(time: re.Match[str]) -> int:
+    """Since midnight."""
+    hours, minutes, seconds = (int(part or 0) for part in time.group(1, 2, 3))
+    if half := time[4] or time[5]:
+        hours = hours % 12 + (12 if half == "p" else 0)
+    return 3600 * hours + 60 * minutes + seconds
+
+
 def _checked(found: DateParts) -> DateParts:
+    """Nothing for a day that does not exist. A whole date also tells its weekday."""
     if found.get("year", 100) < 100:
         found["year"] += 2000
     try:

@@ -15,8 +15,9 @@ _SIGNS = dict.fromkeys(["EUR", "EURO", "EUROS"], "€")
 _SIGNS |= dict.fromkeys(["USD", "US$", "DOLLAR", "DOLLARS"], "$")
 _SIGNS |= dict.fromkeys(["GBP", "POUND", "POUNDS"], "£")
 _NUMBER = re.compile(
-    rf"([-+]?) ?({CURRENCY})? ?([-+]?) ?([0-9.,][0-9.,' ]*?)(?:[.,]-+)?([eE][-+]?[0-9]{{1,3}})?"
-    rf" ?(%|{CURRENCY})?"
+    rf"(?P<sign>[-+]?) ?(?P<before>{CURRENCY})? ?(?P<inner_sign>[-+]?) ?"  # -€5 or €-5
+    r"(?P<digits>[0-9.,][0-9.,' ]*?)(?:[.,]-+)?"  # 5.- is 5
+    rf"(?P<exponent>[eE][-+]?[0-9]{{1,3}})? ?(?P<after>%|{CURRENCY})?"
 )
 
 
@@ -26,6 +27,10 @@ class Reading(NamedTuple):
     point: float | None
     comma: float | None
     unit: str = ""
+
+    @property
+    def is_number(self) -> bool:
+        return self.point is not None or self.comma is not None
 
     @property
     def ambiguous(self) -> bool:
@@ -45,26 +50,27 @@ def reading(text: str) -> Reading:
     """
     text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-")
     text = re.sub(r"\s+", " ", text.replace("’", "'")).strip().lstrip("'")
-    if text.startswith("(") and text.endswith(")"):
+    if text.startswith("(") and text.endswith(")"):  # an accountant's minus
         text = "-" + text[1:-1]
     match = _NUMBER.fullmatch(text) if len(text) < 100 else None
-    if not match or (match[1] and match[3]) or (match[2] and match[6]):
+    if not match or (match["sign"] and match["inner_sign"]) or (match["before"] and match["after"]):
         return Reading(None, None)
-    sign = match[1] or match[3]
-    unit = match[2] or match[6] or ""
+    sign = match["sign"] or match["inner_sign"]
+    unit = match["before"] or match["after"] or ""
 
     def value(decimal: str, thousands: str) -> float | None:
-        whole, _, fraction = match[4].strip().partition(decimal)
+        whole, _, fraction = match["digits"].strip().partition(decimal)
+        # In threes, or as in India: 12,34,567.
         grouped = rf"[1-9]\d{{0,2}}(?:([{thousands}' ])\d{{3}}(?:\1\d{{3}})*|(?:,\d\d)+,\d{{3}})"
         plain = re.fullmatch(r"\d*", whole) or re.fullmatch(grouped, whole)
         if not (plain and re.fullmatch(r"\d*", fraction) and whole + fraction):
             return None
         digits = re.sub(r"\D", "", whole)
-        number = Decimal(f"{sign}0{digits}.{fraction}0{match[5] or ''}")
+        number = Decimal(f"{sign}0{digits}.{fraction}0{match['exponent'] or ''}")
         result = float(number / 100 if unit == "%" else number)
         return result if math.isfinite(result) else None
 
-    return Reading(value(".", ","), value(",", "."), unit)
+    return Reading(point=value(".", ","), comma=value(",", "."), unit=unit)
 
 
 def currency(unit: str) -> str:
@@ -80,9 +86,13 @@ def currency(unit: str) -> str:
 
 def marks_shown(readings: Iterable[Reading]) -> set[str]:
     """The decimal marks that these texts prove: "12,5" and "1.234.567" both prove a comma."""
-    return {
-        "." if r.comma is None else "," for r in readings if (r.point is None) != (r.comma is None)
-    }
+    marks = set()
+    for point, comma, _ in readings:
+        if comma is None and point is not None:
+            marks.add(".")
+        elif point is None and comma is not None:
+            marks.add(",")
+    return marks
 
 
 def unmistakable(number: float) -> str:

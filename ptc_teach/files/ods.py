@@ -11,8 +11,8 @@ from typing import IO, Any, NamedTuple
 from xml.etree.ElementTree import Element, iterparse
 
 from ptc_teach.files.formats import Shown, as_seen
-from ptc_teach.files.grid import Area, Unreadable, cell_name, check_size, moment_of
-from ptc_teach.files.screen import Screen, Tab
+from ptc_teach.files.grid import Area, Unreadable, cell_name, check_size, time_or_duration
+from ptc_teach.files.worksheet import ListedSheet, Worksheet
 
 _ODF = "{urn:oasis:names:tc:opendocument:xmlns:%s:1.0}"
 TABLE = _ODF % "table"
@@ -31,7 +31,7 @@ _TIMES = TABLE + "number-columns-repeated"
 _DURATION = re.compile(r"P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 
 
-class Run(NamedTuple):
+class Repeated(NamedTuple):
     """A cell or a row, which the file repeats so many times."""
 
     content: Any
@@ -39,60 +39,65 @@ class Run(NamedTuple):
     hidden: bool = False
 
 
-def tabs(content: IO[bytes]) -> list[Tab]:
+def list_sheets(content: IO[bytes]) -> list[ListedSheet]:
     found = []
     unseen_styles = set()
-    rows: list[Run] = []
-    columns: list[Run] = []
-    marks = Screen()
+    rows: list[Repeated] = []
+    columns: list[Repeated] = []
+    marks = Worksheet()
     top = 0
     cell_parts = {_PARAGRAPH, TABLE + "table-cell"}
     for _, element in iterparse(content):
-        if (tag := element.tag) in cell_parts:
+        tag = element.tag
+        if tag in cell_parts:  # they are read with their row
             continue
         if tag == _ROW:
-            rows.append(_run(element, "rows", _cells(element, top, marks)))
+            rows.append(_repeated(element, "rows", _cells(element, top, marks)))
             top += rows[-1].times
             element.clear()
         elif tag == TABLE + "table-column":
-            columns.append(_run(element, "columns", ""))
+            columns.append(_repeated(element, "columns", ""))
         elif tag == STYLE + "style":
             if any(part.get(TABLE + "display") == "false" for part in element):
                 unseen_styles.add(element.get(STYLE + "name"))
         elif tag == TABLE + "table":
-            screen = partial(_screen, _trimmed(rows), columns, marks)
+            read = partial(_worksheet, _trimmed(rows), columns, marks)
             hidden = element.get(TABLE + "style-name", "") in unseen_styles
-            found.append(Tab(element.get(TABLE + "name", ""), screen, hidden, len(rows) < 99))
+            name = element.get(TABLE + "name", "")
+            found.append(ListedSheet(name, read, hidden, small=len(rows) < 99))
             rows = []
             columns = []
-            marks = Screen()
+            marks = Worksheet()
             top = 0
             element.clear()
     return found
 
 
-def _cells(row: Element, top: int, marks: Screen) -> list[Run]:
+def _cells(row: Element, top: int, marks: Worksheet) -> list[Repeated]:
     """A row's cells. Those that are merged, or that show nothing, are noted in ``marks``."""
     cells = []
     left = 0
     for cell in row:
         shown = "\n".join([_text(part) for part in cell if part.tag == _PARAGRAPH])
-        cells.append(run := Run(_value(cell, shown), max(1, int(cell.get(_TIMES, 1)))))
+        item = Repeated(_value(cell, shown), max(1, int(cell.get(_TIMES, 1))))
+        cells.append(item)
         tall = int(cell.get(_TALL, 1))
         wide = int(cell.get(_WIDE, 1))
         if tall > 1 or wide > 1:
             marks.merged.append(Area(top, left, top + tall - 1, left + wide - 1))
-        if not shown and len(cell) and type(run.content) is float:
+        if not shown and len(cell) and type(item.content) is float:
             marks.invisible.append(cell_name(top, left))
-        left += run.times
+        left += item.times
     return _trimmed(cells)
 
 
-def _screen(rows: list[Run], columns: list[Run], marks: Screen, place: str) -> Screen:
+def _worksheet(
+    rows: list[Repeated], columns: list[Repeated], marks: Worksheet, place: str
+) -> Worksheet:
     height = sum(row.times for row in rows)
     width = max((sum(cell.times for cell in row.content) for row in rows), default=0)
     check_size(place, height, height * width)
-    return Screen(
+    return Worksheet(
         [[cell.content for cell in _expanded(row.content)] for row in _expanded(rows)],
         marks.merged,
         _hidden(rows, height),
@@ -101,29 +106,29 @@ def _screen(rows: list[Run], columns: list[Run], marks: Screen, place: str) -> S
     )
 
 
-def _run(element: Element, what: str, content: Any) -> Run:
+def _repeated(element: Element, what: str, content: Any) -> Repeated:
     times = max(1, int(element.get(f"{TABLE}number-{what}-repeated", 1)))
-    return Run(content, times, element.get(TABLE + "visibility", "visible") != "visible")
+    return Repeated(content, times, element.get(TABLE + "visibility", "visible") != "visible")
 
 
-def _expanded(runs: list[Run]) -> list[Run]:
-    return [run for run in runs for _ in range(run.times)]
+def _expanded(items: list[Repeated]) -> list[Repeated]:
+    return [item for item in items for _ in range(item.times)]
 
 
-def _hidden(runs: list[Run], count: int) -> set[int]:
+def _hidden(items: list[Repeated], count: int) -> set[int]:
     hidden = set[int]()
     start = 0
-    for run in runs:
-        if run.hidden:
-            hidden.update(range(start, min(start + run.times, count)))
-        start += run.times
+    for item in items:
+        if item.hidden:
+            hidden.update(range(start, min(start + item.times, count)))
+        start += item.times
     return hidden
 
 
-def _trimmed(runs: list[Run]) -> list[Run]:
-    while runs and runs[-1].content in ("", []):
-        runs.pop()
-    return runs
+def _trimmed(items: list[Repeated]) -> list[Repeated]:
+    while items and items[-1].content in ("", []):
+        items.pop()
+    return items
 
 
 def _value(cell: Element, shown: str) -> Any:
@@ -139,7 +144,7 @@ def _value(cell: Element, shown: str) -> Any:
         return datetime.datetime.fromisoformat(cell.attrib[OFFICE + "date-value"][:19])
     if kind == "time" and (span := _DURATION.fullmatch(cell.get(OFFICE + "time-value", ""))):
         days, hours, minutes, seconds = (float(part or 0) for part in span.groups())
-        return moment_of(datetime.timedelta(days, seconds, minutes=minutes, hours=hours))
+        return time_or_duration(datetime.timedelta(days, seconds, minutes=minutes, hours=hours))
     if TABLE + "formula" in cell.attrib and kind != "string" and cell.find(_PARAGRAPH) is None:
         return Unreadable.formula()
     return cell.get(OFFICE + "string-value", shown)

@@ -14,11 +14,10 @@ Row = Sequence[str]
 
 def split_wrongly(grid: Grid, header: Header) -> dict[int, Problem]:
     """A problem for each such row. A delimiter too many at the end is harmless by itself."""
-    rows = grid.rows
-    width = len(header.texts)
-    found = {}
     if not grid.delimiter:
         return {}
+    rows = grid.rows
+    width = len(header.texts)
     heads = [key(text) for text in header.texts]
     sample = [rows[i] for i in header.body[:500]]
     named = width  # the columns before those at the end that hold only remarks or other words
@@ -33,10 +32,10 @@ def split_wrongly(grid: Grid, header: Header) -> dict[int, Problem]:
         return grid.delimiter == "," and (len(row) > usual or in_remarks)
 
     sound = [row for row in sample if not suspect(row)]
-    lengths = [[n for row in sound if (n := _digits(row, j))] for j in range(min(width, 500))]
-    typical = {j: statistics.median(own) for j, own in enumerate(lengths) if own}
+    typical = _typical_digits(sound, min(width, 500))
     if not sound and named < width and heads[named]:  # no remark is a number in every row
         typical[named - 1] = 9
+    found = {}
     for i in header.body:
         row = rows[i]
         if len(row) > width and filled(row[width:]):
@@ -47,9 +46,20 @@ def split_wrongly(grid: Grid, header: Header) -> dict[int, Problem]:
             continue
         text = grid.delimiter.join(row)[:80]
         fix = f"Put quotes around any name or number that contains {grid.delimiter!r}."
-        fix += " If there is none, delete what is too much." * (not filled(row[width:]))
+        if not filled(row[width:]):
+            fix += " If there is none, delete what is too much."
         found[i] = Problem(f"'{text}' {what}", fix, grid.place, i + grid.first_row, text=text)
     return found
+
+
+def _typical_digits(rows: list[Row], width: int) -> dict[int, float]:
+    """For each column that has numbers, the median length of their whole parts."""
+    typical = {}
+    for j in range(width):
+        lengths = [_digits(row, j) for row in rows]
+        if any(lengths):
+            typical[j] = statistics.median(filter(None, lengths))
+    return typical
 
 
 def _cut(row: Row, typical: dict[int, float], longer: bool, named: int) -> int | None:

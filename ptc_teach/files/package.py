@@ -53,7 +53,8 @@ class Package:
         for link in ElementTree.fromstring(self.read(posixpath.join(folder, f"_rels/{name}.rels"))):
             target = posixpath.join(folder, unquote(link.get("Target", "")).replace("\\", "/"))
             kind = link.get("Type", "").rpartition("/")[2]
-            found[link.get("Id", "")] = found[kind] = _standard(target)
+            found[link.get("Id", "")] = _standard(target)
+            found[kind] = _standard(target)
         return found
 
     def _repacked(self) -> io.BytesIO:

@@ -7,30 +7,23 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ptc_teach.common.arrays import Floats, snapped
+from ptc_teach.files.cells import Cells
 from ptc_teach.files.formats import Shown
 from ptc_teach.files.grid import as_text, key
+from ptc_teach.files.marks import FREE, readings_of
 from ptc_teach.files.numbers import Reading, marks_shown, reading
 from ptc_teach.files.units import Unit, unit_of
 
-if TYPE_CHECKING:
-    from ptc_teach.files.table import Table
-
 LARGEST = 1e12
 SAY_WHICH = "Say which with decimal='.' or decimal=',' (--decimal on the command line)."
-FREE = re.compile(
-    r"free( (entry|entrance|admission|of charge))?|(entry|entrance|admission) free|no (charge|fee)"
-    r"|complimentary|foc|gr[aá]tis|gratuite?|gratuit[oa]|(eintritt )?frei|kostenlos|zdarma|nil|zero"
-    r"|[€£$] ?[-–]?|[-–]? ?[€£$]"  # how the accounting format shows 0
-)
 UNKNOWN = {"n/a", "na", "n.a.", "nan", "null", "unknown", "?", "tbd", "tbc"}
 NONE = {"-", "–", "—", "none", "no", "nil", "no discount"}
 UNLIMITED = {"unlimited", "no limit", "∞", "inf", "infinite", "infinity"}
-_PLAIN = re.compile(r"[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,})")
 _WITH_UNIT = re.compile(r"(.*\d)\s*(\D{1,20})")
 
 
@@ -38,7 +31,7 @@ _WITH_UNIT = re.compile(r"(.*\d)\s*(\D{1,20})")
 class Quantities:
     """One column. ``Table.numbers`` explains the arguments."""
 
-    table: "Table"
+    table: Cells
     column: str
     required: bool
     share: bool
@@ -49,87 +42,103 @@ class Quantities:
 
     def __post_init__(self) -> None:
         self.cells = self.table.column(self.column)
-        self.units = ({"m": 1e6} if self.counts or self.price else {}) | dict(self.units)
+        if self.counts or self.price:
+            self.units = {"m": 1e6, **self.units}
         self.header = unit_of(self.table.units.get(self.column, ""), self.units)
         if self.share and unit_of(self.table.headers[self.column]).scale == 0.01:  # "% off"
             self.header = self.header._replace(scale=0.01)
 
     def read(self) -> Floats:
-        texts = _readings(self.cells)
-        cells = self.cells
-        texts |= {t: r for t in texts if texts[t][:2] == (None, None) and (r := self._with_unit(t))}
-        kinds = set(map(type, cells))
-        shown = {i: c for i, c in enumerate(cells if Shown in kinds else ()) if type(c) is Shown}
-        beside = {r.unit for r in texts.values()} | {cell.unit for cell in shown.values()}
+        """The numbers. A cell that is empty, or a mistake, gives NaN."""
+        texts = self._readings()
+        kinds = set(map(type, self.cells))
+        shown = {}
+        if Shown in kinds:
+            shown = {i: cell for i, cell in enumerate(self.cells) if type(cell) is Shown}
+        beside = {own.unit for own in texts.values()} | {cell.unit for cell in shown.values()}
         units = {text: unit_of(text, self.units) for text in beside}
+
         decimal = self._decimal_mark(texts)
-        known, said = self._known(texts, units, decimal)
-        if kinds == {float}:
-            values = np.array(cells, float)
-        elif kinds == {str}:
-            values = np.array(list(map(known.get, cells)), float)  # None becomes NaN
-        else:
-            each = (known.get(c, math.nan) if isinstance(c, str) else _number(c) for c in cells)
-            values = np.fromiter(each, float, len(cells))
+        known, words = self._known(texts, units, decimal)
+        values = _values(self.cells, kinds, known)
         if self._was_a_wrong_guess(values):
-            return np.full(len(cells), np.nan)
+            return np.full(len(values), np.nan)
         self._check_units(list(units.values()))
-        values = self._scaled(values, texts, shown, units, said)
-        for i in np.flatnonzero(~((values >= 0) & (values <= LARGEST))).tolist():
-            if self.required or (as_text(cells[i]) and as_text(cells[i]) not in said):
-                self.table.complain(i, self.column, *_mistake(cells[i], values[i], decimal))
+        values = self._scaled(values, texts, shown, units, words)
+
+        fine = (values >= 0) & (values <= LARGEST)
+        for i in np.flatnonzero(~fine).tolist():
+            text = as_text(self.cells[i])
+            if self.required or (text and text not in words):
+                self.table.complain(i, self.column, *_mistake(self.cells[i], values[i], decimal))
             values[i] = np.nan
-        return (snapped(values) if self.counts else values) + 0.0  # -0 is 0
+        if self.counts:
+            values = snapped(values)
+        return values + 0.0  # -0 is 0
+
+    def _readings(self) -> dict[str, Reading]:
+        readings = readings_of(self.cells)
+        for text, own in readings.items():
+            if not own.is_number:
+                readings[text] = self._with_unit(text) or own
+        return readings
 
     def _with_unit(self, text: str) -> Reading | None:
         """A number with a word behind it, such as "40k" or "120 seats"."""
-        if match := _WITH_UNIT.fullmatch(text.strip()):
-            number = reading(match[1])
-            unit = unit_of(match[2], self.units)
-            fits = not unit.measure or not (self.counts or self.price or self.share)
-            is_word = unit != Unit() or re.search(r"\w\w", match[2])
-            if fits and is_word and not unit.unknown and match[2] != "%":
-                return number._replace(unit=f"{number.unit} {match[2]}")
-        return None
+        match = _WITH_UNIT.fullmatch(text.strip())
+        if not match:
+            return None
+        digits, word = match.groups()
+        unit = unit_of(word, self.units)
+        fits = not unit.measure or not (self.counts or self.price or self.share)
+        is_word = unit != Unit() or re.search(r"\w\w", word)
+        if not (fits and is_word) or unit.unknown or word == "%":
+            return None
+        number = reading(digits)
+        return number._replace(unit=f"{number.unit} {word}")
 
     def _known(
         self, texts: dict[str, Reading], units: dict[str, Unit], decimal: str | None
     ) -> tuple[dict[str, float], set[str]]:
         """The number for each text that has one, and which of these texts are words."""
         known = {}
-        said = set()
-        for text, r in texts.items():
-            if (value := r.value(decimal or ".")) is None:
-                if (value := self._word(text)) is not None:
-                    known[text] = value
-                    said |= {text, text.strip()}
-            elif (decimal or not r.ambiguous) and (self.share or "%" not in r.unit):
-                own = 1 if r.unit == "%" else units[r.unit].scale or 1
-                known[text] = value if own == 1 else _times(value, own)
-        return known, said
+        words = set()
+        for text, own in texts.items():
+            value = own.value(decimal or ".")
+            if value is None:
+                if (meaning := self._word(text)) is not None:
+                    known[text] = meaning
+                    words |= {text, text.strip()}
+            elif (decimal or not own.ambiguous) and (self.share or "%" not in own.unit):
+                scale = units[own.unit].scale
+                if scale and own.unit != "%":  # a reading has divided a percentage already
+                    value = _times(value, scale)
+                known[text] = value
+        return known, words
 
     def _word(self, text: str) -> float | None:
+        """The number that a word stands for. NaN is for a word that leaves the cell empty."""
         word = key(text).strip().rstrip("!*")
         if word in self.words:
             return self.words[word]
         if self.price and FREE.fullmatch(word) and text.strip() not in ("€", "£", "$"):
             return 0.0
-        if not self.required and word in UNKNOWN:
+        if self.required:
+            return None
+        if word in UNKNOWN:
             self._note(f"'{text.strip()}' was read as an empty cell.")
-        return math.nan if not self.required and word in UNKNOWN | self._nothing else None
-
-    @property
-    def _nothing(self) -> set[str]:
-        return NONE if self.share else set()
+            return math.nan
+        return math.nan if self.share and word in NONE else None
 
     def _was_a_wrong_guess(self, values: Floats) -> bool:
         """An optional column that was taken for its header alone, but holds only words."""
         if self.required or self.column not in self.table.guessed or not np.isnan(values).all():
             return False
         cells = (cell for cell in self.cells if as_text(cell))
-        if wrong := all(isinstance(c, str | bool) and as_text(c)[0].isalpha() for c in cells):
+        only_words = all(isinstance(c, str | bool) and as_text(c)[0].isalpha() for c in cells)
+        if only_words:
             self.table.ignore(self.column)
-        return wrong
+        return only_words
 
     def _check_units(self, units: list[Unit]) -> None:
         currencies = sorted({unit.currency for unit in units} - {""})
@@ -152,13 +161,13 @@ class Quantities:
         texts: dict[str, Reading],
         shown: dict[int, Shown],
         units: dict[str, Unit],
-        said: set[str],
+        words: set[str],
     ) -> Floats:
         """A cell's own scale holds for it. The header's holds for the others, as they look."""
         if self.header.scale is None and not shown:
             return values
-        scaled = said | {text for text, r in texts.items() if units[r.unit].scale is not None}
-        bare = np.array([not (isinstance(cell, str) and cell in scaled) for cell in self.cells])
+        scaled = words | {text for text, r in texts.items() if units[r.unit].scale is not None}
+        bare = ~np.array([isinstance(cell, str) and cell in scaled for cell in self.cells], bool)
         shrunk = None
         for i, cell in shown.items():
             if "%" in cell.unit and (self.counts or self.price):
@@ -200,78 +209,69 @@ class Quantities:
         table = self.table
         if table.decimal:
             return table.decimal
-        shown = marks_shown(readings.values())
-        if len(shown) == 2:  # go with the majority, so that the odd cells out are named
+        proven = marks_shown(readings.values())
+        if len(proven) == 2:  # go with the majority, so that the odd cells out are named
             typed = [readings[cell] for cell in self.cells if isinstance(cell, str)]
-            points = sum(r.comma is None for r in typed)
-            commas = sum(r.point is None for r in typed)
+            points = sum(own.comma is None for own in typed)
+            commas = sum(own.point is None for own in typed)
             return "." if points >= commas else ","
-        doubtful = {text: r for text, r in readings.items() if r.ambiguous}
-        if shown or not doubtful:
-            return min(shown, default=".")
-        # Tests of a reading: a count is whole, and a comma-separated file uses decimal points.
-        scaled = self.header.scale or any(
-            unit_of(r.unit, self.units).scale for r in doubtful.values()
-        )
-        counts = self.counts and not scaled
-        elsewhere = table.marks_shown
-        whole = [m for m in ".," if all((r.value(m) or 0) % 1 == 0 for r in doubtful.values())]
-        if len(elsewhere) == 1:
-            mark = min(elsewhere)
-            return None if counts and table.delimiter == "," and mark not in [*whole, "."] else mark
-        if counts:
-            fits = [m for m in whole if m == "." or table.delimiter != ","]
-        else:
-            fits = ["."] if table.delimiter == "," and "," not in "".join(doubtful) else []
-        if len(fits) != 1 or elsewhere:
+        doubtful = {text: own for text, own in readings.items() if own.ambiguous}
+        if proven or not doubtful:
+            return min(proven, default=".")
+        return self._likely_mark(doubtful)
+
+    def _likely_mark(self, doubtful: dict[str, Reading]) -> str | None:
+        """For texts such as "1,200". A count is whole, and a comma-separated file uses points."""
+        readings = doubtful.values()
+        scaled = self.header.scale or any(unit_of(r.unit, self.units).scale for r in readings)
+        must_be_whole = self.counts and not scaled
+        comma_separated = self.table.delimiter == ","
+        gives_wholes = [m for m in ".," if all((r.value(m) or 0) % 1 == 0 for r in readings)]
+
+        if elsewhere := self.table.marks_shown:
+            if len(elsewhere) == 2:
+                return None
+            (mark,) = elsewhere
+            suspect = must_be_whole and comma_separated and mark == "," and "," not in gives_wholes
+            return None if suspect else mark
+
+        fitting = []
+        if must_be_whole:
+            fitting = [mark for mark in gives_wholes if mark == "." or not comma_separated]
+        elif comma_separated and "," not in "".join(doubtful):
+            fitting = ["."]
+        if len(fitting) != 1:
             return None
         text = min(doubtful)
-        value = doubtful[text].value(fits[0])
+        value = doubtful[text].value(fitting[0])
         self._note(f"'{text}' was read as {value:g}, though it has two readings. {SAY_WHICH}")
-        return fits[0]
+        return fitting[0]
 
     def _note(self, text: str) -> None:
         self.table.note(self.column, text)
 
 
-def marks_in(columns: Sequence[Sequence[Any]]) -> set[str]:
-    """The decimal marks that the columns of numbers among these prove."""
-    marks: set[str] = set()
-    for cells in columns:
-        readings = [r for text, r in _readings(cells[:5000]).items() if text.strip()]
-        numeric = [r for r in readings if r.point is not None or r.comma is not None]
-        if len(numeric) + sum(bool(FREE.fullmatch(key(c))) for c in _few(cells)) >= len(readings):
-            marks |= marks_shown(numeric)
-    return marks
-
-
-def _few(cells: Sequence[Any]) -> set[str]:
-    return {cell for cell in cells[:5000] if isinstance(cell, str) and cell[:1].isalpha()}
-
-
 def plain_numbers(cells: Sequence[Any]) -> list[float]:
     """A column's numbers at a glance, and 0 for whatever is none."""
-    texts = _readings(cells)
+    texts = readings_of(cells)
     mark = min(marks_shown(texts.values()), default=".")
     values = ((texts[c].value(mark) or 0.0) if isinstance(c, str) else _number(c) for c in cells)
     return [value if math.isfinite(value) else 0.0 for value in values]
 
 
+def _values(cells: Sequence[Any], kinds: set[type], known: Mapping[str, float]) -> Floats:
+    """Each cell's number, or NaN. A column whose cells are of one kind is converted at one go."""
+    if kinds == {float}:
+        return np.array(cells, float)
+    if kinds == {str}:
+        return np.array(list(map(known.get, cells)), float)  # None becomes NaN
+    each = (known.get(c, math.nan) if isinstance(c, str) else _number(c) for c in cells)
+    return np.fromiter(each, float, len(cells))
+
+
 def _times(values: Any, scale: float) -> Any:
     """Dividing by 100 is exact where multiplying by 0.01 is not."""
     return values * scale if scale >= 1 else values / round(1 / scale)
-
-
-def _readings(cells: Sequence[Any]) -> dict[str, Reading]:
-    readings = {}
-    for text in (cell for cell in set(cells) if isinstance(cell, str)):
-        if text.isascii() and text.isdigit():
-            readings[text] = Reading(float(text), float(text))
-        elif _PLAIN.fullmatch(text):
-            readings[text] = Reading(float(text), None)
-        else:
-            readings[text] = reading(text)
-    return readings
 
 
 def _number(cell: Any) -> float:
@@ -300,7 +300,7 @@ def _mistake(cell: object, value: float, decimal: str | None) -> tuple[str, str]
         return f"'{text}' is a percentage.", "Type a plain number."
     if both.ambiguous:
         return f"'{text}' is ambiguous: it could be {both.point:g} or {both.comma:g}.", SAY_WHICH
-    if both.point is not None or both.comma is not None:
+    if both.is_number:
         mark = "comma" if decimal == "," else "point"
         return f"'{text}' does not use the column's decimal {mark}.", "Retype it like the others."
     return f"'{text}' is not a number.", "Type a number, such as 12 or 12.5."

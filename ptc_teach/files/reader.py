@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TypedDict, Unpack
 
 from ptc_teach.common.errors import InputError, InputWarning, Problem, nearest, one_of
-from ptc_teach.files.grid import filled, key, listing
+from ptc_teach.files.grid import Grid, filled, key, listing
 from ptc_teach.files.header import settings_across
 from ptc_teach.files.layout import Layout, left_out
 from ptc_teach.files.schema import Schema as Schema
@@ -52,6 +52,7 @@ class Reader:
         if self.decimal is not None:
             one_of("decimal", self.decimal, ".,")
         self._renames = {key(theirs): ours for theirs, ours in self.columns.items()}
+        # Each option that has had no effect so far, and how to say so.
         self._unused = {key(name): f"columns= names '{name}'" for name in self.columns}
         self._unused |= {f"={name}": f"constants= names '{name}'" for name in self.constants}
         self._unread = list(self.sheets)
@@ -62,7 +63,8 @@ class Reader:
     def open(path: Path, **options: Unpack[Options]) -> "Reader":
         """The tables of a workbook or a folder. One CSV file stands for its folder."""
         check_options(options)
-        path = path.parent if path.is_file() and path.suffix.lower() in TEXT_SUFFIXES else path
+        if path.is_file() and path.suffix.lower() in TEXT_SUFFIXES:
+            path = path.parent
         sheets = sheets_in(path, options.get("encoding"))
         decimal = options.get("decimal")
         columns = options.get("columns") or {}
@@ -113,13 +115,16 @@ class Reader:
     def _sheet(self, schema: Schema, required: bool) -> Sheet | None:
         usual = [sheet for sheet in self.sheets if not sheet.spare]
         titles = {loose(title) for title in (schema.name, *schema.titles)}
-        for found in (
+        best_first = (
             [sheet for sheet in usual if key(sheet.name) == schema.name],
             [sheet for sheet in usual if key(sheet.name) in schema.titles],
             [sheet for sheet in self.sheets if key(sheet.name) == schema.name],
             [sheet for sheet in self._unread if required and loose(sheet.name) in titles],
-        ):
-            if len(found := [sheet for sheet in found if not sheet.hidden] or found) > 1:
+        )
+        for fitting in best_first:
+            visible = [sheet for sheet in fitting if not sheet.hidden]
+            found = visible or fitting
+            if len(found) > 1:
                 both = " and ".join(sheet.place for sheet in found)
                 raise InputError(f"{both} could each be the {schema.name}. Keep one of them.")
             if found:
@@ -137,19 +142,19 @@ class Reader:
         self, sheet: Sheet, schema: Schema, required: bool, further: Collection[str]
     ) -> Table | None:
         self._unread = [other for other in self._unread if other is not sheet]
-        self.paths += [sheet.path.resolve()] if sheet.path else []
+        if sheet.path:
+            self.paths.append(sheet.path.resolve())
         others = {key(name) for name in further}
         expected = {word for column in schema.columns for word in schema.words(column)}
         expected |= {*self._renames, *others}
         grid = sheet.read(expected)
         if not required and not any(map(filled, grid.rows)):
             return None
-        grid = settings_across(grid, expected) if schema.settings else grid
-        self.notes += [grid.note] if grid.note else []
-        table = Table(grid.place, [], 0, {}, {}, [], grid.delimiter, self.decimal)
-        table.problems = self.problems
-        table.notes = self.notes
-        table.stored = self._stored
+        if schema.settings:
+            grid = settings_across(grid, expected)
+        if grid.note:
+            self.notes.append(grid.note)
+        table = self._empty_table(grid)
         layout = Layout(grid, schema, expected, others, self._renames)
         layout.fill(table, self.constants)
         for name in [*layout.renamed, *(f"={name}" for name in layout.constant)]:
@@ -159,8 +164,25 @@ class Reader:
         self.tables[schema.name] = table
         return table
 
+    def _empty_table(self, grid: Grid) -> Table:
+        """All tables write to the reader's own problems and notes."""
+        return Table(
+            place=grid.place,
+            row_numbers=[],
+            header_row=0,
+            cells={},
+            headers={},
+            others=[],
+            delimiter=grid.delimiter,
+            decimal=self.decimal,
+            problems=self.problems,
+            notes=self.notes,
+            stored=self._stored,
+        )
+
     def _unread_sheets(self) -> list[str]:
-        if not (sheets := [sheet for sheet in self._unread if not sheet.is_empty()]):
+        sheets = [sheet for sheet in self._unread if not sheet.is_empty()]
+        if not sheets:
             return []
         places = [sheet.place.removeprefix(f"{self.source}, ") for sheet in sheets]
         note = f"{self.source or 'The input'}: left out: {listing(places)}."

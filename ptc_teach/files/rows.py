@@ -32,37 +32,42 @@ def remarks(grid: Grid, header: Header, used: Sequence[Column], required: int) -
         return {}
     found = {}
     body = header.body
-    heads = set(header.texts)
-    across = {area.top for area in grid.merged if area.right > area.left}
-    second = used[1] if len(used) > 1 else used[0]
-    pairs = enumerate(zip(used[0], second, strict=True))
-    odd = [
-        k
-        for k, (a, b) in pairs
-        if type(a) is type(b) is str and (not a or not b or a == b or a in heads)
-    ]
-    after_data = True
-    for k, following in zip(odd[::-1], [len(body), *odd[::-1]], strict=False):
+    header_texts = [as_text(cell) for cell in grid.rows[header.top]]
+    merged_across = {area.top for area in grid.merged if area.right > area.left}
+    after_data = True  # whether only single texts follow
+    following = len(body)
+    for k in reversed(_odd_rows(used, set(header.texts))):
         texts = [as_text(cell) for cell in grid.rows[body[k]]]
         said = list(dict.fromkeys(filter(None, texts)))
         after_data = after_data and following == k + 1 and len(said) == 1
-        gap = k > 0 and body[-1] - body[k - 1] > len(body) - k
-        set_apart = after_data and (gap or _BARE_TOTAL.fullmatch(key(used[0][k - 1])))
+        following = k
         if not filled(column[k] for column in used):
             found[k] = "beside the table"
-        elif len(said) > 1 and texts == [as_text(cell) for cell in grid.rows[header.top]]:
+        elif len(said) > 1 and texts == header_texts:
             found[k] = "the header again"
-        elif (
-            len(said) == 1
-            and len(used) > 1
-            and (
-                (body[k] in across and used[0][k] == used[-1][k])
-                or _FOOTNOTE.match(said[0])
-                or (required > 1 and set_apart and len(said[0].split()) > 2)
-            )
-        ):
-            found[k] = "a remark"
+        elif len(said) == 1 and len(used) > 1:
+            spans_the_table = body[k] in merged_across and used[0][k] == used[-1][k]
+            last_words = after_data and required > 1 and len(said[0].split()) > 2
+            set_apart = last_words and _is_set_apart(k, body, used[0])
+            if spans_the_table or set_apart or _FOOTNOTE.match(said[0]):
+                found[k] = "a remark"
     return found
+
+
+def _odd_rows(used: Sequence[Column], heads: set[str]) -> list[int]:
+    """Those whose first two cells do not look like data. Only these get a closer look."""
+    second = used[1] if len(used) > 1 else used[0]
+    return [
+        k
+        for k, (a, b) in enumerate(zip(used[0], second, strict=True))
+        if type(a) is type(b) is str and (not a or not b or a == b or a in heads)
+    ]
+
+
+def _is_set_apart(k: int, body: list[int], names: Column) -> bool:
+    """Whether an empty row or a totals row parts the rows from ``k`` on from those above."""
+    empty_row = k > 0 and body[-1] - body[k - 1] > len(body) - k
+    return empty_row or bool(_BARE_TOTAL.fullmatch(key(names[k - 1])))
 
 
 class Totals:
@@ -80,14 +85,7 @@ class Totals:
     def rows(self) -> list[int]:
         count = len(self.labels[0])
         found = list[int]()
-        called = {
-            k: text
-            for column in self.labels
-            if _MAYBE_TOTAL.search(" ".join(map(str, column)).lower())
-            for k, cell in enumerate(column)
-            if type(cell) is str and _MAYBE_TOTAL.search(cell.lower())
-            if _TOTAL.fullmatch(text := key(cell)) or _BARE_TOTAL.fullmatch(text)
-        }
+        called = self._called_totals()
         if count > 2 and not as_text(self.labels[0][-1]):
             called.setdefault(count - 1, "")
         last = max((k for k in range(max(count - 9, 0), count) if k not in called), default=-1)
@@ -95,6 +93,19 @@ class Totals:
             if self._is_total(k, called[k], found, at_end=k > last):
                 found.append(k)
         return found
+
+    def _called_totals(self) -> dict[int, str]:
+        """The rows whose label sounds like a total's, and that label."""
+        called = {}
+        for column in self.labels:
+            if not _MAYBE_TOTAL.search(" ".join(map(str, column)).lower()):
+                continue  # most columns are ruled out at one go
+            for k, cell in enumerate(column):
+                if type(cell) is str and _MAYBE_TOTAL.search(cell.lower()):
+                    label = key(cell)
+                    if _TOTAL.fullmatch(label) or _BARE_TOTAL.fullmatch(label):
+                        called[k] = label
+        return called
 
     def _is_total(self, k: int, label: str, earlier: list[int], at_end: bool) -> bool:
         bare = bool(_BARE_TOTAL.fullmatch(label))
@@ -124,10 +135,13 @@ class Totals:
             if isinstance(cells[k], Unreadable):
                 found.append(True)
             elif values[k] > 0:
-                every = running[k] - sum(values[i] for i in earlier[-1000:])
-                options = [every, running[k] - running[start]]
-                options = options if k else [running[-1] - values[0]]
-                found.append(any(math.isclose(x, values[k], rel_tol=1e-6) for x in options))
+                if k == 0:
+                    sums = [running[-1] - values[0]]
+                else:
+                    grand_total = running[k] - sum(values[i] for i in earlier[-1000:])
+                    subtotal = running[k] - running[start]
+                    sums = [grand_total, subtotal]
+                found.append(any(math.isclose(x, values[k], rel_tol=1e-6) for x in sums))
         return found
 
     def _is_largest(self, k: int) -> bool:
@@ -136,5 +150,6 @@ class Totals:
 
     @cached_property
     def _numbers(self) -> list[tuple[list[float], list[float]]]:
+        """Each column's numbers, and the sum of those above each row."""
         columns = map(plain_numbers, self.columns)
         return [(values, [0.0, *itertools.accumulate(values)]) for values in columns]

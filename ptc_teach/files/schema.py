@@ -55,16 +55,26 @@ def matches(
     found: dict[str, list[Match]] = {}
     left = dict(free)
     for search, skipped in ((_by_name, ()), (_by_guess, given)):
-        for name in (name for name in wanted if name not in found and name not in skipped):
-            if best := next(filter(None, search(schema, name, left)), None):
-                best = [match for match in best if match.position not in hidden] or best
-                best = [match for match in best if _unqualified(match.unit)] or best
-                if len(best) > 1 and best[0].guessed and name in schema.optional:
-                    continue  # no guess at all, and a note names them
+        for name in wanted:
+            if name in found or name in skipped:
+                continue
+            fitting = next(filter(None, search(schema, name, left)), [])
+            best = _preferred(fitting, hidden)
+            if len(best) > 1 and best[0].guessed and name in schema.optional:
+                continue  # no guess at all, and a note names them
+            if best:
                 found[name] = best
-                for match in best:
-                    del left[match.position]
+            for match in best:
+                del left[match.position]
     return found
+
+
+def _preferred(fitting: list[Match], hidden: Collection[int]) -> list[Match]:
+    """A visible column wins over a hidden one, and then a plain header over a qualified one."""
+    visible = [match for match in fitting if match.position not in hidden]
+    best = visible or fitting
+    plain = [match for match in best if _unqualified(match.unit)]
+    return plain or best
 
 
 def _unqualified(unit: str) -> bool:
@@ -79,6 +89,7 @@ def _readings(schema: Schema, name: str, header: str) -> list[tuple[str, str]]:
 
 
 def _by_name(schema: Schema, name: str, free: Mapping[int, str]) -> Iterator[list[Match]]:
+    """The headers that are the column's name, then those that are a synonym, then "id"."""
     ids = [f"{name} id", "id"] if name == next(iter(schema.columns)) else []
     for words in ([key(name)], schema.columns[name], ids):
         fitting = (_fit(j, _readings(schema, name, header), words) for j, header in free.items())
@@ -86,6 +97,7 @@ def _by_name(schema: Schema, name: str, free: Mapping[int, str]) -> Iterator[lis
 
 
 def _by_guess(schema: Schema, name: str, free: Mapping[int, str]) -> Iterator[list[Match]]:
+    """The same for headers that are spelt loosely, and last those with a natural name."""
     subject = next(iter(schema.columns))
     for names in ([name], schema.columns[name], schema.words(name)):
         words = {loose(word, subject) for word in names}

@@ -18,11 +18,12 @@ from ptc_teach.files import exports, ods, xls, xlsb, xlsx
 from ptc_teach.files.encoding import decode
 from ptc_teach.files.grid import Grid, check_size, filled, key
 from ptc_teach.files.package import Package
-from ptc_teach.files.screen import Tab
 from ptc_teach.files.text import read_csv
+from ptc_teach.files.worksheet import ListedSheet
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".fods")
+_ZIP = b"PK\x03\x04"
 _OLDEST_XLS = re.compile(rb"\x09[\x00\x02\x04\x08][\x04-\x14]\x00")
 _WEB_PAGE = re.compile(rb"\s*<.*<table[\s>]|\s*<(table|html|!doctype html)[\s>]", re.I | re.DOTALL)
 _RESAVE = "Open it in a spreadsheet program and save it again as xlsx, without a password."
@@ -72,57 +73,69 @@ def sheets_in(path: Path, encoding: str | None = None) -> list[Sheet]:
 def only_sheet(sheets: list[Sheet], name: str) -> Sheet | None:
     """The sheet of this name, or else the only one that holds anything."""
     named = [sheet for sheet in sheets if key(sheet.name) == name]
-    found = named or (sheets if len(sheets) == 1 else [s for s in sheets if not s.is_empty()])
-    return found[0] if named or len(found) == 1 else None
+    if named:
+        return named[0]
+    if len(sheets) > 1:
+        sheets = [sheet for sheet in sheets if not sheet.is_empty()]
+    return sheets[0] if len(sheets) == 1 else None
 
 
 def _sheets_of_file(path: Path, encoding: str | None) -> list[Sheet]:
-    if (tabs := _tabs(path, encoding)) is None:
+    listed = _list_sheets(path, encoding)
+    if listed is None:
         return [_file_as_sheet(path, encoding)]
 
-    def read(tab: Tab, place: str, _: Collection[str]) -> Grid:
+    def read(own: ListedSheet, place: str, _: Collection[str]) -> Grid:
         with reading(path):
-            return tab.screen(place).grid(place)
+            return own.read(place).grid(place)
 
-    places = [f"{path.name}, sheet '{tab.name}'" for tab in tabs]
-    return [
-        Sheet(tab.name, place, partial(read, tab, place), path, tab.hidden, tab.small)
-        for tab, place in zip(tabs, places, strict=True)
-    ]
+    sheets = []
+    for own in listed:
+        place = f"{path.name}, sheet '{own.name}'"
+        sheets.append(
+            Sheet(own.name, place, partial(read, own, place), path, own.hidden, own.small)
+        )
+    return sheets
 
 
-def _tabs(path: Path, encoding: str | None) -> list[Tab] | None:
+def _list_sheets(path: Path, encoding: str | None) -> list[ListedSheet] | None:
     """A workbook's sheets, or None for plain text. The content decides, as the name may lie."""
     check_size(path.name, size=path.stat().st_size)
     with path.open("rb") as file:
         start = file.read(8192)
-    if start.startswith(b"PK\x03\x04"):
-        return _zipped_tabs(path)
+    if start.startswith(_ZIP):
+        return _list_zipped_sheets(path)
     if start.startswith(xls.OLE) or _OLDEST_XLS.match(start):
-        if "EncryptedPackage".encode("utf-16-le") in (data := path.read_bytes()):
+        data = path.read_bytes()
+        if "EncryptedPackage".encode("utf-16-le") in data:
             raise InputError(Problem("it has a password.", _RESAVE, path.name))
-        return xls.tabs(data)
+        return xls.list_sheets(data)
     start = start.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")  # in any encoding
     if start.startswith(b"<") and b"<office:document" in start:
-        return ods.tabs(io.BytesIO(path.read_bytes()))
+        return ods.list_sheets(io.BytesIO(path.read_bytes()))
     if start.startswith(b"<") and re.search(rb"<(ss:)?Workbook\s[^>]*office:spreadsheet", start):
-        return exports.xml_tabs(path.read_bytes())
+        return exports.list_xml_sheets(path.read_bytes())
     if _WEB_PAGE.match(start):
         declared = re.search(rb"charset=[\"']?(utf-8|windows-125\d|iso-8859-\d+)", start.lower())
-        encoding = encoding or (declared[1].decode() if declared else None)
+        if declared and not encoding:
+            encoding = declared[1].decode()
         text, note = decode(path.read_bytes(), path.name, encoding)
-        return exports.html_tabs(text, note)
+        return exports.list_html_sheets(text, note)
     return None
 
 
-def _zipped_tabs(path: Path) -> list[Tab]:
+def _list_zipped_sheets(path: Path) -> list[ListedSheet]:
     with zipfile.ZipFile(path) as archive:
         check_size(path.name, size=sum(member.file_size for member in archive.infolist()))
         if "content.xml" in archive.namelist():
             with archive.open("content.xml") as content:
-                return ods.tabs(content)
+                return ods.list_sheets(content)
     package = Package(path)
-    return xlsb.tabs(package) if package.book.lower().endswith(".bin") else xlsx.tabs(package)
+    return (
+        xlsb.list_sheets(package)
+        if package.book.lower().endswith(".bin")
+        else xlsx.list_sheets(package)
+    )
 
 
 def _file_as_sheet(path: Path, encoding: str | None, spare: bool = False) -> Sheet:
@@ -132,7 +145,7 @@ def _file_as_sheet(path: Path, encoding: str | None, spare: bool = False) -> She
 
     def read(headers: Collection[str]) -> Grid:
         with reading(path):
-            if _tabs(path, encoding) is None:
+            if _list_sheets(path, encoding) is None:
                 return read_csv(path, headers, encoding)
         sheets = sheets_in(path, encoding)
         if (sheet := only_sheet(sheets, key(name))) is None:

@@ -9,6 +9,7 @@ _FILLERS = re.compile(
     r"\b(?:(?:number|no|nr|num) of|expected|exp|estimated|est|forecast(?:ed)?|projected|average"
     r"|avg|mean|available|name|id|code|label|the)\b"
 )
+_NUMBERING = re.compile(r"\d+|\b\w\b")  # "hall 2" and "hall B" are no slips for "hall 1"
 # Words in their own right, though one key away from another that a table is likely to hold.
 _REAL = re.compile(
     r"(hostel|hotel|motel|diner|dinner|desert|dessert|lunch|launch|train|trail|trial|place|palace"
@@ -30,7 +31,9 @@ def loose(name: str, also: str = "") -> str:
 
 
 def _singular(word: str) -> str:
-    return re.sub(r"(?<=\w{2}[^s])s$", "", re.sub(r"ies$", "y", re.sub(r"sses$", "ss", word)))
+    word = re.sub(r"sses$", "ss", word)
+    word = re.sub(r"ies$", "y", word)
+    return re.sub(r"(?<=\w{2}[^s])s$", "", word)
 
 
 def slip_of(typed: str, known: Iterable[str]) -> str | None:
@@ -42,7 +45,7 @@ def slip_of(typed: str, known: Iterable[str]) -> str | None:
     text = key(typed)
     for name in known:
         meant = key(name)
-        numbered = re.sub(r"\d+|\b\w\b", "", text) == re.sub(r"\d+|\b\w\b", "", meant)
+        numbered = _NUMBERING.sub("", text) == _NUMBERING.sub("", meant)
         if numbered or abs(len(text) - len(meant)) > 2 or max(len(text), len(meant)) < 4:
             continue
         if text.rstrip("s") == meant.rstrip("s"):
@@ -64,4 +67,6 @@ def _one_key_apart(a: str, b: str) -> bool:
     rest_b = b[same:]
     swapped = rest_a[:2] == rest_b[1::-1] and rest_a[2:] == rest_b[2:]
     wrong = rest_a[1:] == rest_b[1:] and same > 0 and len(a) > 4
-    return swapped or wrong or rest_a[1:] == rest_b or rest_a == rest_b[1:]
+    added = rest_a[1:] == rest_b
+    left_out = rest_a == rest_b[1:]
+    return swapped or wrong or added or left_out

@@ -53,7 +53,7 @@ def read_csv(path: Path, headers: Collection[str], encoding: str | None) -> Grid
         first_row = 2
     else:
         delimiter = max(DELIMITERS, key=lambda mark: _fit(text[:65536], mark, headers))
-    if text.count("\n") > MOST_ROWS:
+    if text.count("\n") > MOST_ROWS:  # empty rows do not count
         check_size(place, sum(1 for _ in re.finditer(r"(?m)^[^\w\n]*\w", text)))
     check_size(place, cells=text.count(delimiter))
     rows, complete = _rows(text, delimiter)
@@ -65,24 +65,30 @@ def read_csv(path: Path, headers: Collection[str], encoding: str | None) -> Grid
         )
         raise InputError(Problem(what, _QUOTE_IT, place, first_row + len(rows)))
     if '"' in text and (lost := _swallowed(rows, delimiter)):
-        what = f"a quotation mark opens a cell here that takes in the next row, '{lost[1][:60]}'."
-        raise InputError(Problem(what, _QUOTE_IT, place, first_row + lost[0]))
+        row, line = lost
+        what = f"a quotation mark opens a cell here that takes in the next row, '{line[:60]}'."
+        raise InputError(Problem(what, _QUOTE_IT, place, first_row + row))
     return Grid(place, rows, delimiter, first_row, note)
 
 
 def _rows(text: str, delimiter: str) -> tuple[Rows, bool]:
     """The rows up to the first that cannot be read, and whether those are all."""
+    rows, complete = _strict_rows(text, delimiter)
+    if complete:
+        return rows, True
+    # Spaces after a closing quote do no harm, but the strict reader stops at them.
+    edge = f"{re.escape(delimiter)}\\r\\n"
+    unpadded = re.sub(f'(?<=[^"{edge}]") +(?=[{edge}]|$)', "", text)
+    return _strict_rows(unpadded, delimiter)
+
+
+def _strict_rows(text: str, delimiter: str) -> tuple[Rows, bool]:
     rows: Rows = []
-    # Spaces after a closing quote are harmless, but the strict reader would stop at them.
-    padding = f'(?<=[^"{re.escape(delimiter)}\\r\\n]") +(?=[{re.escape(delimiter)}\\r\\n]|$)'
-    for attempt in range(2):
-        rows.clear()
-        try:
-            rows.extend(_reader(re.sub(padding, "", text) if attempt else text, delimiter, True))
-            return rows, True
-        except csv.Error:
-            continue
-    return rows, False
+    try:
+        rows.extend(_reader(text, delimiter, strict=True))
+    except csv.Error:
+        return rows, False
+    return rows, True
 
 
 def _with_ditto_marks(text: str, delimiter: str, rows: Rows, complete: bool) -> tuple[Rows, bool]:
@@ -92,10 +98,11 @@ def _with_ditto_marks(text: str, delimiter: str, rows: Rows, complete: bool) -> 
     if not count:
         return rows, complete
     others, others_complete = _rows(marked, delimiter)
-    width = Counter(len(row) for row in others if len(row) > 1).most_common(1)
+    widths = Counter(len(row) for row in others if len(row) > 1)
+    usual = max(widths, key=lambda width: widths[width], default=None)
 
     def regular(candidates: Rows) -> int:
-        return sum(len(row) == usual for row in candidates for usual, _ in width)
+        return sum(len(row) == usual for row in candidates)
 
     # A mark that really opens or closes a cell leaves its partner behind, inside another cell.
     quotes = sum(cell.count('"') for row in rows for cell in row)
@@ -107,15 +114,18 @@ def _with_ditto_marks(text: str, delimiter: str, rows: Rows, complete: bool) -> 
 def _swallowed(rows: Rows, delimiter: str) -> tuple[int, str] | None:
     """A row with a cell of several lines, one of which has numbers just where the rows have."""
 
-    def shape(cells: list[str]) -> set[int]:
+    def numeric_cells(cells: list[str]) -> set[int]:
         return {j for j, cell in enumerate(cells) if re.fullmatch(r"[\d.,]+", cell.strip())}
 
     for i, row in enumerate(rows):
-        if delimiter in (text := "".join(row)) and ("\n" in text or "\r" in text):
-            lines = delimiter.join(row).splitlines()
-            cells = [line.split(delimiter) for line in lines]
-            for line, own in zip(lines[1:], cells[1:], strict=True):
-                if len(own) == len(cells[0]) > 1 and set() < shape(cells[0]) <= shape(own):
+        text = "".join(row)
+        if delimiter in text and ("\n" in text or "\r" in text):
+            first_line, *lines = delimiter.join(row).splitlines()
+            first = first_line.split(delimiter)
+            numeric = numeric_cells(first)
+            for line in lines:
+                own = line.split(delimiter)
+                if numeric and len(own) == len(first) > 1 and numeric <= numeric_cells(own):
                     return i, line
     return None
 
@@ -126,6 +136,7 @@ def _reader(text: str, delimiter: str, strict: bool = False) -> Iterator[list[st
 
 
 def _fit(sample: str, delimiter: str, headers: Collection[str]) -> tuple[int, int]:
+    """With this delimiter: the most known headers in a row, and the most rows of one width."""
     try:
         rows = list(itertools.islice(_reader(sample, delimiter), HEADER_WITHIN))
     except csv.Error:

@@ -57,9 +57,9 @@ def unit_of(text: str, known: Mapping[str, float] | None = None) -> Unit:
         if (zeros or word in scales) and before not in _NO_SCALE_AFTER:
             scale = 10.0 ** len(zeros[1]) if zeros else scales[word]
             # "Hundreds of thousands" multiply, but a scale that is said twice counts once.
-            unit = unit._replace(
-                scale=scale * unit.scale if unit.scale and unit.scale != scale else scale
-            )
+            if unit.scale and unit.scale != scale:
+                scale *= unit.scale
+            unit = unit._replace(scale=scale)
         elif word in MEASURES:
             unit = unit._replace(measure=word)
         elif currency(word):
@@ -88,9 +88,11 @@ def splits(header: str) -> list[tuple[str, str]]:
     whole = key(_powers_written_out(header))
     unit = " ".join(_BRACKETS.findall(whole))
     name = re.sub(r"(?<=[a-z])(?=[%€£$'’/]|0{3})", " ", _BRACKETS.sub(" ", whole))
-    words = [word for word in (word.strip(",:;*") for word in name.split()) if word]
+    stripped = (word.strip(",:;*") for word in name.split())
+    words = [word for word in stripped if word]
     found = [(key(header), ""), (" ".join(words), unit)]
-    while len(words) > 1 and (scales(words[0]) or (words[0] == "of" and found[2:])):
+    # Scales in front, as in "thousands of visitors".
+    while len(words) > 1 and (scales(words[0]) or (words[0] == "of" and len(found) > 2)):
         unit = f"{words.pop(0)} {unit}".strip()
         found.append((" ".join(words), unit))
     while len(words) > 1 and is_unit(words[-1]):
@@ -103,6 +105,7 @@ def splits(header: str) -> list[tuple[str, str]]:
 
 
 def _powers_written_out(text: str) -> str:
+    """10³, 10^3, 10**3 and 1e3 all become 1000."""
     text = re.sub("10([³⁶⁹])", lambda power: f"10^{'³⁶⁹'.index(power[1]) * 3 + 3}", text)
     return re.sub(r"(?:10\^|10\*\*|1[eE]\+?0?)([369])\b", lambda p: "1" + "0" * int(p[1]), text)
 
@@ -114,5 +117,9 @@ def _words(text: str) -> tuple[str, ...]:
     words: list[str] = []
     for word in re.findall(r"[%‰/*]|[^\s%‰/*,.:;()\[\]{}]+", text):
         money = None if currency(word) else _MONEY.fullmatch(word)
-        words += [money[1].replace("t", "k"), money[2], money[3]] if money else [word]
+        if money:  # "k€" and "€m" are a currency and a scale, and "TEUR" is thousands of euros
+            before, sign, after = money.groups()
+            words += [before.replace("t", "k"), sign, after]
+        else:
+            words.append(word)
     return tuple(word for word in words if word)

@@ -47,14 +47,16 @@ class Words:
         return word
 
     def number(self, what: str) -> float:
-        if not re.fullmatch(r"-?[0-9]+(\.[0-9]*)?([eE][-+]?[0-9]{1,3})?", word := self.word(what)):
+        word = self.word(what)
+        if not re.fullmatch(r"-?[0-9]+(\.[0-9]*)?([eE][-+]?[0-9]{1,3})?", word):
             raise self.fail(
                 f"'{word[:40]}' stands where {what} should.", "Type a number such as 12.5."
             )
         return float(word)
 
     def count(self, what: str, least: int = 1) -> int:
-        if (number := self.number(what)) < least or number % 1:
+        number = self.number(what)
+        if number < least or number % 1:
             raise self.fail(f"{what} is {number:g}.", f"Give a whole number of at least {least}.")
         return int(number)
 

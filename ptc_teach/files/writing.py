@@ -16,7 +16,7 @@ from ptc_teach.common.errors import InputError, InputWarning, Problem, at_most
 from ptc_teach.files.numbers import unmistakable
 from ptc_teach.files.text import guarded
 
-SHARES = ("discount", "probability", "share used")
+SHARES = ("discount", "probability")
 # What a sheet holds. Excel counts text in UTF-16, where an emoji is two characters.
 MOST_ROWS = 1_048_576
 MOST_COLUMNS = 16_384
@@ -53,10 +53,11 @@ def csv_bytes(table: pd.DataFrame, *, to_load: bool = False) -> bytes:
 
 
 def workbook_bytes(sheets: Mapping[str, pd.DataFrame], *, to_load: bool = False) -> bytes:
-    """A formatted xlsx workbook. The columns named in ``SHARES`` show as percentages.
+    """A formatted xlsx workbook.
 
-    Text that is too long for one cell goes on in further columns. It would not load back like
-    that, so a workbook that is meant ``to_load`` refuses it.
+    The columns in ``SHARES``, and those whose names start with the word "share", show as
+    percentages. Text that is too long for one cell goes on in further columns. It would not load
+    back like that, so a workbook that is meant ``to_load`` refuses it.
     """
     import xlsxwriter
 
@@ -64,15 +65,15 @@ def workbook_bytes(sheets: Mapping[str, pd.DataFrame], *, to_load: bool = False)
     book = xlsxwriter.Workbook(buffer, {"in_memory": True})
     codes = {"text": "@", "whole": "#,##0", "decimal": "#,##0.00##", "share": "0.0#%"}
     # Cells formatted as text also keep a range such as 1-3 from turning into a date.
-    shapes = {name: book.add_format({"num_format": code}) for name, code in codes.items()}
-    shapes["tiny"] = book.add_format()
-    shapes["heading"] = book.add_format({"bold": True, "bg_color": "#DDEBF7", "bottom": 1})
+    formats = {name: book.add_format({"num_format": code}) for name, code in codes.items()}
+    formats["tiny"] = book.add_format()
+    formats["heading"] = book.add_format({"bold": True, "bg_color": "#DDEBF7", "bottom": 1})
     try:
         for name, table in sheets.items():
             at_most(f"The number of rows of '{name}'", len(table) + 1, MOST_ROWS, USE_CSV)
             rows = _within_cells(name, _rows(table), to_load)
             at_most(f"The number of columns of '{name}'", len(rows[0]), MOST_COLUMNS, USE_CSV)
-            _fill(book.add_worksheet(_sheet_name(name, book.sheetnames)), rows, shapes)
+            _fill(book.add_worksheet(_sheet_name(name, book.sheetnames)), rows, formats)
         book.close()
     except UnicodeEncodeError as error:
         raise _not_text(error) from error
@@ -81,16 +82,17 @@ def workbook_bytes(sheets: Mapping[str, pd.DataFrame], *, to_load: bool = False)
     return buffer.getvalue()
 
 
-def _fill(sheet: Any, rows: Rows, shapes: Mapping[str, object]) -> None:
+def _fill(sheet: Any, rows: Rows, formats: Mapping[str, object]) -> None:
+    shares = [_holds_shares(header) for header in rows[0]]
     for i, row in enumerate(rows):
         for j, cell in enumerate(row):
             if _empty(cell):
                 continue
             if i and _is_number(cell):
-                shape = shapes[_shape(rows[0][j], float(cell))]
-                failed = sheet.write_number(i, j, _EveryDigit(cell), shape)
+                cell_format = formats[_format_name(float(cell), shares[j])]
+                failed = sheet.write_number(i, j, _EveryDigit(cell), cell_format)
             else:
-                failed = _write_text(sheet, i, j, str(cell), shapes["text" if i else "heading"])
+                failed = _write_text(sheet, i, j, str(cell), formats["text" if i else "heading"])
             if failed:  # XlsxWriter raises nothing: it cuts or drops the cell, and returns a code
                 what = "a workbook cannot hold this cell."
                 raise InputError(Problem(what, USE_CSV, sheet.name, i + 1, str(rows[0][j])[:40]))
@@ -100,10 +102,14 @@ def _fill(sheet: Any, rows: Rows, shapes: Mapping[str, object]) -> None:
     sheet.freeze_panes(1, 0)
 
 
-def _shape(header: object, number: float) -> str:
+def _holds_shares(header: object) -> bool:
+    return header in SHARES or str(header).partition(" ")[0] == "share"
+
+
+def _format_name(number: float, is_share: bool) -> str:
     if 0 < abs(number) < 1e-3:  # fixed decimals would show it as 0
         return "tiny"
-    if header in SHARES:
+    if is_share:
         return "share"
     return "decimal" if number % 1 else "whole"
 
@@ -115,7 +121,7 @@ class _EveryDigit(float):
         return repr(float(self))
 
 
-def _write_text(sheet: Any, row: int, column: int, text: str, shape: object) -> Any:
+def _write_text(sheet: Any, row: int, column: int, text: str, cell_format: object) -> Any:
     """Returns whether it failed.
 
     A file writes a control character as _x000B_. XlsxWriter protects text that looks so, but not
@@ -123,11 +129,11 @@ def _write_text(sheet: Any, row: int, column: int, text: str, shape: object) -> 
     """
     looks_like_markup = text.startswith("<r>") and text.endswith("</r>")
     if not (looks_like_markup or _OVERLAP.search(text)):
-        return sheet.write_string(row, column, text, shape)
+        return sheet.write_string(row, column, text, cell_format)
     if re.search(_CONTROL, text):  # in a run, it would be protected twice
         return True
     runs = [text[0], text[1], *filter(None, re.split("(?<=_)", text[2:]))]
-    return sheet.write_rich_string(row, column, *runs, shape)
+    return sheet.write_rich_string(row, column, *runs, cell_format)
 
 
 def _within_cells(name: str, rows: Rows, refuse: bool) -> Rows:
@@ -174,9 +180,13 @@ def _start(text: str, length: int) -> str:
 def _sheet_name(name: object, taken: Collection[str]) -> str:
     """The nearest name that Excel allows."""
     plain = re.sub(r"[\[\]:*?/\\\x00-\x1f\ufffe\uffff]", "_", str(name))
-    endings = ("" if k == 1 else f" ({k})" for k in count(1))
-    names = ((_start(plain, LONGEST_NAME - len(e)).strip("'") or "table") + e for e in endings)
-    allowed = next(n for n in names if n.lower() not in map(str.lower, taken))
+    taken = {other.lower() for other in taken}
+    for number in count(1):
+        ending = "" if number == 1 else f" ({number})"
+        start = _start(plain, LONGEST_NAME - len(ending)).strip("'") or "table"
+        allowed = start + ending
+        if allowed.lower() not in taken:
+            break
     if allowed != str(name):
         note = f"Excel allows no sheet called {name!r}, so it is called {allowed!r}."
         warnings.warn(note, InputWarning, stacklevel=2)

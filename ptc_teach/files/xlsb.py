@@ -8,11 +8,12 @@ import struct
 from collections.abc import Iterator
 from functools import partial
 
-from ptc_teach.files.formats import Format, telling
-from ptc_teach.files.grid import Area, Unreadable, check_size
+from ptc_teach.files.formats import Format, formats_that_matter
+from ptc_teach.files.grid import SHEET_COLUMNS, Area, Unreadable, check_size
 from ptc_teach.files.package import Package
-from ptc_teach.files.screen import SMALL, Screen, Tab
+from ptc_teach.files.worksheet import SMALL, ListedSheet, Worksheet
 
+# The kinds of record.
 ROW = 0
 FORMAT = 44
 STYLE = 47
@@ -20,10 +21,16 @@ COLUMNS = 60
 SHEET = 156
 MERGE = 176
 CELL_STYLES = 617
-FILLED, NUMBERS, ERRORS = range(2, 12), (2, 5, 9), (3, 11)  # the kinds of cell
+FILLED = range(2, 12)  # any cell that holds something
+NUMBERS = (2, 5, 9)
+ERRORS = (3, 11)
+# Their flags.
+HIDDEN_ROW = 0x10
+OWN_HEIGHT = 0x20
+HIDDEN_COLUMN = 0x01
 
 
-def tabs(package: Package) -> list[Tab]:
+def list_sheets(package: Package) -> list[ListedSheet]:
     formats = _formats(package.styles())
     found = []
     for kind, record in _records(package.read(package.book)):
@@ -32,8 +39,9 @@ def tabs(package: Package) -> list[Tab]:
             name = _text(record, end)[0]
             part = package.links.get(link, "")
             if part and "chartsheets/" not in part:
-                screen = partial(_screen, package, name, part, formats)
-                found.append(Tab(name, screen, record[0] != 0, package.size(part) < SMALL))
+                read = partial(_worksheet, package, name, part, formats)
+                hidden = record[0] != 0
+                found.append(ListedSheet(name, read, hidden, package.size(part) < SMALL))
     return found
 
 
@@ -47,13 +55,13 @@ def _formats(styles: bytes) -> dict[int, Format]:
             ids.clear()
         elif kind == STYLE:
             ids.append(int.from_bytes(record[2:4], "little"))
-    return telling(ids, codes)
+    return formats_that_matter(ids, codes)
 
 
-def _screen(
+def _worksheet(
     package: Package, name: str, part: str, formats: dict[int, Format], place: str
-) -> Screen:
-    screen = Screen()
+) -> Worksheet:
+    worksheet = Worksheet()
     errors = []
     styled = []
     row = height = width = 0
@@ -64,26 +72,26 @@ def _screen(
             width = max(width, column + 1)
             if kind in ERRORS:
                 errors.append((row, column, Unreadable.coded(record[8])))
-            elif kind in NUMBERS and (shape := formats.get(style & 0xFFFFFF)):
-                styled.append((row, column, shape))
+            elif kind in NUMBERS and (number_format := formats.get(style & 0xFFFFFF)):
+                styled.append((row, column, number_format))
         elif kind == ROW:
             row, _, tall, _, flags = struct.unpack_from("<IIHBB", record)
-            if flags & 0x10 or (flags & 0x20 and not tall):
-                screen.hidden_rows.add(row)
+            if flags & HIDDEN_ROW or (flags & OWN_HEIGHT and not tall):
+                worksheet.hidden_rows.add(row)
         elif kind == COLUMNS:
             first, last, wide, _, flags = struct.unpack_from("<IIIIB", record)
-            if flags & 1 or not wide:
-                screen.hidden_columns.update(range(first, min(last + 1, 2**14)))
+            if flags & HIDDEN_COLUMN or not wide:
+                worksheet.hidden_columns.update(range(first, min(last + 1, SHEET_COLUMNS)))
         elif kind == MERGE:
             top, bottom, left, right = struct.unpack_from("<IIII", record)
-            screen.merged.append(Area(top, left, bottom, right))
+            worksheet.merged.append(Area(top, left, bottom, right))
     check_size(place, height, height * width)
-    screen.rows = package.values(name)
+    worksheet.rows = package.values(name)
     for error in errors:
-        screen.put(*error)
+        worksheet.put(*error)
     for cell in styled:
-        screen.format(*cell)
-    return screen
+        worksheet.format(*cell)
+    return worksheet
 
 
 def _records(data: bytes) -> Iterator[tuple[int, bytes]]:

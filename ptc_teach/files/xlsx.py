@@ -11,19 +11,27 @@ from collections.abc import Iterator
 from functools import partial
 from xml.etree import ElementTree
 
-from ptc_teach.files.formats import Format, telling
-from ptc_teach.files.grid import MOST_CELLS, Area, Unreadable, check_size, column_letters
+from ptc_teach.files.formats import Format, formats_that_matter
+from ptc_teach.files.grid import (
+    MOST_CELLS,
+    SHEET_COLUMNS,
+    Area,
+    Unreadable,
+    check_size,
+    column_letters,
+)
 from ptc_teach.files.package import Package
-from ptc_teach.files.screen import SMALL, Screen, Tab
+from ptc_teach.files.worksheet import SMALL, ListedSheet, Worksheet
 
 _ATTRIBUTE = re.compile(rb"""([\w:]+)\s*=\s*["']([^"']*)""")
 _REFERENCE = re.compile(rb"\$?([A-Z]+)\$?(\d+)")
 _CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"([^>]*)(?<!/)>(.*?)</c>', re.DOTALL)
 _IRREGULAR = re.compile(rb'<(?:c|row)(?! r=")[\s>/]')
+_HIDDEN_OR_FLAT = re.compile(rb' h(?:idden="[1t]|t="0(?:\.0*)?")')  # hidden="1" or ht="0"
 _TRUE = (b"1", b"true")
 
 
-def tabs(package: Package) -> list[Tab]:
+def list_sheets(package: Package) -> list[ListedSheet]:
     book = ElementTree.fromstring(package.read(package.book))
     # Programs that cannot calculate store 0 for each formula and ask for this instead.
     stale = any(e.get("fullCalcOnLoad") in ("1", "true") for e in book.iterfind("{*}calcPr"))
@@ -34,9 +42,9 @@ def tabs(package: Package) -> list[Tab]:
         name = sheet.attrib["name"]
         part = package.links.get(link, "")
         if part and "chartsheets/" not in part:
-            screen = partial(_screen, package, name, part, formats, stale)
+            read = partial(_worksheet, package, name, part, formats, stale)
             hidden = sheet.get("state", "visible") != "visible"
-            found.append(Tab(name, screen, hidden, package.size(part) < SMALL))
+            found.append(ListedSheet(name, read, hidden, package.size(part) < SMALL))
     return found
 
 
@@ -46,35 +54,64 @@ def _formats(styles: bytes) -> dict[int, Format]:
     root = ElementTree.fromstring(styles)
     custom = root.iterfind("{*}numFmts/{*}numFmt")
     codes = {int(e.get("numFmtId", 0)): e.get("formatCode", "") for e in custom}
-    return telling((int(e.get("numFmtId", 0)) for e in root.iterfind("{*}cellXfs/{*}xf")), codes)
+    return formats_that_matter(
+        (int(e.get("numFmtId", 0)) for e in root.iterfind("{*}cellXfs/{*}xf")), codes
+    )
 
 
-def _screen(
+def _worksheet(
     package: Package, name: str, part: str, formats: dict[int, Format], stale: bool, place: str
-) -> Screen:
+) -> Worksheet:
     xml = _regular(package.read(part))
     _check_extent(xml, place)
-    screen = Screen(package.values(name))
+    worksheet = Worksheet(package.values(name))
     for row, column, cell in _unreadable(xml, stale):
-        screen.put(row, column, cell)
-    if used := [b"%d" % style for style in formats if b' s="%d"' % style in xml]:
-        styled = rb'<c r="([A-Z]+)(\d+)"[^>]*? s="(%b)"' % b"|".join(used)
-        for letters, number, style in re.findall(styled, xml):
-            screen.format(int(number) - 1, _column(letters), formats[int(style)])
-    head = xml[: xml.find(b"<sheetData")]
-    tail = xml[xml.rfind(b"sheetData") :]
-    for merge in _tags(b"mergeCell", tail):
-        corners = [(int(n) - 1, _column(c)) for c, n in _REFERENCE.findall(merge[b"ref"].upper())]
-        screen.merged += [Area(*corners[0], *corners[-1])] if corners else []
-    for span in _tags(b"col", head):
-        if _hidden(span, b"width"):
-            last = min(int(span[b"max"]), 2**14)
-            screen.hidden_columns.update(range(int(span[b"min"]) - 1, last))
-    for match in re.finditer(rb' h(?:idden="[1t]|t="0(?:\.0*)?")', xml):
+        worksheet.put(row, column, cell)
+    _apply_formats(worksheet, xml, formats)
+    worksheet.merged = _merged(xml)
+    worksheet.hidden_columns = _hidden_columns(xml)
+    worksheet.hidden_rows = _hidden_rows(xml)
+    return worksheet
+
+
+def _apply_formats(worksheet: Worksheet, xml: bytes, formats: dict[int, Format]) -> None:
+    used = [b"%d" % style for style in formats if b' s="%d"' % style in xml]
+    if not used:
+        return
+    styled_cell = rb'<c r="([A-Z]+)(\d+)"[^>]*? s="(%b)"' % b"|".join(used)
+    for letters, number, style in re.findall(styled_cell, xml):
+        worksheet.format(int(number) - 1, _column(letters), formats[int(style)])
+
+
+def _merged(xml: bytes) -> list[Area]:
+    after_the_cells = xml[xml.rfind(b"sheetData") :]
+    areas = []
+    for merge in _tags(b"mergeCell", after_the_cells):
+        references = _REFERENCE.findall(merge[b"ref"].upper())
+        corners = [(int(number) - 1, _column(letters)) for letters, number in references]
+        if corners:
+            areas.append(Area(*corners[0], *corners[-1]))
+    return areas
+
+
+def _hidden_columns(xml: bytes) -> set[int]:
+    before_the_cells = xml[: xml.find(b"<sheetData")]
+    hidden = set[int]()
+    for span in _tags(b"col", before_the_cells):
+        if span.get(b"hidden") in _TRUE or float(span.get(b"width", 1)) == 0:
+            last = min(int(span[b"max"]), SHEET_COLUMNS)
+            hidden.update(range(int(span[b"min"]) - 1, last))
+    return hidden
+
+
+def _hidden_rows(xml: bytes) -> set[int]:
+    """The attribute is looked for first, and then its tag: most sheets have no such row."""
+    hidden = set()
+    for match in _HIDDEN_OR_FLAT.finditer(xml):
         tag = xml[xml.rfind(b"<", 0, match.start()) : match.end()]
-        if hidden := re.match(rb'<row r="(\d+)"[^>]*$', tag):
-            screen.hidden_rows.add(int(hidden[1]) - 1)
-    return screen
+        if row := re.match(rb'<row r="(\d+)"[^>]*$', tag):
+            hidden.add(int(row[1]) - 1)
+    return hidden
 
 
 def _regular(xml: bytes) -> bytes:
@@ -96,8 +133,11 @@ def _regular(xml: bytes) -> bytes:
             place = b"%d" % row
         else:
             reference = _REFERENCE.match(given)
-            row = int(reference[2]) if reference else row
-            column = _column(reference[1]) if reference else column + 1
+            if reference:
+                row = int(reference[2])
+                column = _column(reference[1])
+            else:
+                column += 1
             place = b"%b%d" % (column_letters(column).encode(), row)
         rest = b"".join(b' %b="%b"' % pair for pair in attributes.items())
         return b'<%b r="%b"%b%b>' % (tag[1], place, rest, tag[3])
@@ -109,13 +149,10 @@ def _tags(name: bytes, xml: bytes) -> Iterator[dict[bytes, bytes]]:
     return (dict(_ATTRIBUTE.findall(tag)) for tag in re.findall(rb"<%b\s[^>]*" % name, xml))
 
 
-def _hidden(attributes: dict[bytes, bytes], size: bytes) -> bool:
-    return attributes.get(b"hidden") in _TRUE or float(attributes.get(size, 1)) == 0
-
-
 def _check_extent(xml: bytes, place: str) -> None:
     """Calamine lays out the whole rectangle, so one stray cell far away would fill the memory."""
-    width = max(map(_column, set(re.findall(rb'<c r="([A-Z][A-Z]+)', xml))), default=25) + 1
+    beyond_z = set(re.findall(rb'<c r="([A-Z][A-Z]+)', xml))
+    width = max(map(_column, beyond_z), default=25) + 1
     height = max(map(int, re.findall(rb'<row r="(\d+)"', xml)), default=0)
     if width * height > MOST_CELLS or height > 1_000_000:  # perhaps only formatting: look closer
         filled = [(_column(cell[1]) + 1, int(cell[2])) for cell in _CELL.finditer(xml)] or [(0, 0)]
@@ -125,6 +162,7 @@ def _check_extent(xml: bytes, place: str) -> None:
 
 
 def _unreadable(xml: bytes, stale: bool) -> Iterator[tuple[int, int, Unreadable]]:
+    """The row and column of each error, and of each formula that was never calculated."""
     if b"<f" not in xml and b't="e"' not in xml:
         return
     formulas = []

@@ -12,6 +12,8 @@ from hypothesis import given, strategies as st
 
 import ptc_teach as ptc
 from ptc_teach.files import grid
+from ptc_teach.files.reader import Reader, Schema
+from ptc_teach.files.sources import Sheet
 from tests.files.test_forms import EVENTS, PACKAGES, write_workbook
 
 pytestmark = pytest.mark.filterwarnings("ignore::ptc_teach.InputWarning")
@@ -252,3 +254,9 @@ def test_no_damage_gives_a_traceback(tmp_path_factory, table, edits):
         assert all(problem.file for problem in error.problems)
     else:
         assert isinstance(ptc.solve(region).packages, pd.DataFrame)
+
+
+def test_a_table_with_no_rows_may_have_a_scale_in_its_header():
+    sheet = Sheet.of("legs", pd.DataFrame(columns=["leg", "seats (thousands)"]))
+    table = Reader([sheet]).table(Schema("legs", {"leg": [], "seats": []}))
+    assert table.numbers("seats").tolist() == []

@@ -11,7 +11,7 @@ SMALL = 20_000  # bytes: a larger sheet is not opened just to see whether it is 
 
 
 @dataclass
-class Screen:
+class Worksheet:
     """The stored values, and what changes their look. Rows and columns count from 0."""
 
     rows: list[list[Any]] = field(default_factory=list)
@@ -30,11 +30,12 @@ class Screen:
         self.rows[row].extend([""] * (column + 1 - len(self.rows[row])))
         self.rows[row][column] = cell
 
-    def format(self, row: int, column: int, shape: Format) -> None:
-        if type(number := self.get(row, column)) not in (int, float):
+    def format(self, row: int, column: int, number_format: Format) -> None:
+        number = self.get(row, column)
+        if type(number) not in (int, float):
             return
-        if shape.digits:
-            self.rows[row][column] = shape.show(number)
+        if number_format.digits:
+            self.rows[row][column] = number_format.show(number)
         else:
             self.invisible.append(cell_name(row, column))
 
@@ -79,10 +80,10 @@ class Screen:
         return covered
 
 
-class Tab(NamedTuple):
-    """A sheet that is yet to be read. ``screen`` takes the sheet's place in messages."""
+class ListedSheet(NamedTuple):
+    """A sheet that is yet to be read. ``read`` takes the sheet's place in messages."""
 
     name: str
-    screen: Callable[[str], Screen]
+    read: Callable[[str], Worksheet]
     hidden: bool = False
     small: bool = True
