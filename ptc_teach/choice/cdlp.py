@@ -1,4 +1,12 @@
-"""The choice-based deterministic LP: a column is a set of products on offer for one period."""
+"""The choice-based deterministic LP: a column is a set of products on offer for one period.
+
+    max   sum_S R(S) x_S                         x_S: the periods in which the set S is offered
+    s.t.  sum_S Q_i(S) x_S <= c_i   (pi_i)       R(S) = sum_j r_j d_j(S): its revenue in a period
+          sum_S x_S        <= T     (sigma)      Q_i(S) = sum_j a_ij d_j(S): its seats on leg i
+
+Pricing seeks the set with the largest f(S) = sum_j w_j d_j(S), at the net fares
+w_j = r_j - sum_i a_ij pi_i. Its reduced cost is f(S) - sigma.
+"""
 
 import copy
 from collections.abc import Mapping, Sequence
@@ -27,6 +35,8 @@ class CDLP:
 
     Parameters
     ----------
+    market
+        What ``load`` returns.
     pricing
         "enumeration" and "mip" are exact. "greedy" and "dinkelbach" are heuristics: a run that
         has only those ends as "unproven". "hybrid" tries a heuristic first, and prices exactly
@@ -37,6 +47,11 @@ class CDLP:
     route
         For a control: "small" lists its offers, drops the inefficient ones, and prices by looking
         through the rest. "large" prices with side constraints. The default goes by size.
+
+    Raises
+    ------
+    InputError
+        For an unknown option, or a way of pricing that does not suit the demand or the control.
 
     Examples
     --------
@@ -63,90 +78,111 @@ class CDLP:
     ) -> None:
         if not isinstance(market, Market):
             raise InputError(f"A CDLP needs a market from choice.load, and not {market!r:.40}.")
-        one_of("pricing", pricing, PRICERS)
-        one_of("control", control, ["any", *CONTROLS])
-        one_of("route", route, ["auto", "small", "large"])
-        if pricing == "dinkelbach" and not isinstance(market.demand, Logit):
-            raise InputError("'dinkelbach' prices only logit demand. Use 'greedy' or 'hybrid'.")
-        if control != "any" and pricing == "greedy":
-            raise InputError("'greedy' cannot keep to a control. Use 'hybrid' or 'dinkelbach'.")
-        if not market.demand.is_plain:
-            _check_own_rule(market, pricing, control, route)
+        _check_options(market, pricing, control, route)
         self.market = market
         self.pricing = pricing
         self.control = control
         self.route = route
-        self.family = CONTROLS[control](market) if control != "any" else None
-        small = self.family is not None and self.family.small
-        self._listing = self.family is not None and (
-            route == "small"
-            or not market.demand.is_plain
-            or (route == "auto" and small and pricing in ("hybrid", "enumeration"))
-        )
-        self.exact = self._listing or pricing not in ("greedy", "dinkelbach")
-        if not market.demand.is_plain and len(market.fares) > exact.MOST_SHARED:
-            self.exact = self._listing  # there are too many offers to try them all
-        self._proven: tuple[bytes, float] = b"", 0.0
+        self.family = None if control == "any" else CONTROLS[control](market)
+        self._lists_offers = self._should_list_offers()
+        self.exact = self._can_prove()
+        self._last_proven: tuple[bytes, float] = b"", 0.0  # net fares, and the best f(S) at them
+
+    def _should_list_offers(self) -> bool:
+        """Whether to price by looking through all offers that the control can make."""
+        if self.family is None:
+            return False
+        if self.route == "small" or not self.market.demand.is_plain:
+            return True
+        suits_the_pricing = self.pricing in ("hybrid", "enumeration")
+        return self.route == "auto" and self.family.small and suits_the_pricing
+
+    def _can_prove(self) -> bool:
+        if self._lists_offers:
+            return True
+        if not self.market.demand.is_plain and len(self.market.fares) > exact.MOST_SHARED:
+            return False  # there are too many offers to try them all
+        return self.pricing not in ("greedy", "dinkelbach")
+
+    # ----- the formulation
 
     def rows(self) -> list[Row]:
         market = self.market
+        legs = zip(market.legs, market.capacity.tolist(), strict=True)
+        seat_rows = [Row(leg, "<=", seats, "legs") for leg, seats in legs]
         time = "periods"
         while time in market.legs:
             time = f"all {time}"
-        legs = zip(market.legs, market.capacity.tolist(), strict=True)
-        rows = [Row(leg, "<=", seats, "legs") for leg, seats in legs]
-        return [*rows, Row(time, "<=", market.horizon, "time")]
+        return [*seat_rows, Row(time, "<=", market.horizon, "time")]
 
     def initial_columns(self) -> list[Column]:
-        return [self.column_of(np.ones(len(self.market.fares), bool))]
+        everything = np.ones(len(self.market.fares), bool)
+        return [self.column_of(everything)]
+
+    def column_of(self, offer: Flags) -> Column:
+        sales = self.market.demand.sales(offer)  # d(S)
+        revenue = float(sales @ self.market.fares)  # R(S)
+        seats = self.market.consumption @ sales  # Q(S)
+        products = tuple(np.flatnonzero(offer).tolist())
+        return Column.of(revenue, [*seats.tolist(), 1], SOURCE, products)
 
     def price(self, duals: Floats) -> list[Column]:
-        net = self.market.net_fares(duals)
-        if (offer := self._quick(net)) is not None:
+        """A heuristic's offer if that improves the master, and otherwise the best of all."""
+        demand = self.market.demand
+        net = self.market.net_fares(duals)  # w
+        period_price = duals[-1]  # sigma
+        offer = self._heuristic_offer(net)
+        if offer is not None:
             column = self.column_of(offer)
-            reduced_cost = self.market.demand.value(offer, net) - duals[-1]
-            if not self.exact or reduced_cost > 1e-6 * column.cost:
+            reduced_cost = demand.value(offer, net) - period_price  # f(S) - sigma
+            if reduced_cost > 1e-6 * column.cost or not self.exact:
                 return [column]
         offer = self.best_offer(net)
-        self._proven = net.tobytes(), float(self.market.demand.value(offer, net))
+        self._last_proven = net.tobytes(), float(demand.value(offer, net))
         return [self.column_of(offer)]
 
     def bound(self, duals: Floats, candidates: Sequence[Column]) -> float:
-        """The seats at their duals, and the best offer in every period. After a heuristic round
-        the best offer is unknown, so each segment gets the one that is best for it alone.
+        """The seats at their duals, and the best offer in every period.
+
+        After a heuristic round the best offer is unknown, so each segment gets the one that is
+        best for it alone.
         """
         market = self.market
-        prices = duals[:-1].clip(0)
-        net = market.net_fares(prices)
-        known = self._proven[0] == net.tobytes()
-        best = self._proven[1] if known else market.demand.ceiling(net)
-        return float(prices @ market.capacity + market.horizon * max(0.0, best))
+        seat_prices = duals[:-1].clip(0)
+        net = market.net_fares(seat_prices)
+        proven_at, best_value = self._last_proven
+        if proven_at != net.tobytes():
+            best_value = market.demand.ceiling(net)
+        # sum_i pi_i c_i + T max(0, max_S f(S))
+        return float(seat_prices @ market.capacity + market.horizon * max(0.0, best_value))
 
-    def _quick(self, net: Floats) -> Flags | None:
+    # ----- pricing
+
+    def _heuristic_offer(self, net: Floats) -> Flags | None:
+        """None if no heuristic is wanted, or none suits the demand and the control."""
         demand = self.market.demand
-        if self._listing or self.pricing in ("mip", "enumeration"):
+        if self._lists_offers or self.pricing in ("mip", "enumeration"):
             return None
         if self.family is None and self.pricing != "dinkelbach":
             return heuristics.greedy(demand, net)
         if not isinstance(demand, Logit):
             return None
-        linear = (
-            partial(exact.best_linear, constrain=self.family.constrain) if self.family else None
-        )
-        return heuristics.dinkelbach_type(demand, net, linear).best
+        if self.family is None:
+            return heuristics.dinkelbach_type(demand, net).best
+        within_the_control = partial(exact.best_linear, constrain=self.family.constrain)
+        return heuristics.dinkelbach_type(demand, net, within_the_control).best
 
     def best_offer(self, net: Floats) -> Flags:
-        """The offer that earns most at these fares, with a proof."""
-        if self._listing:
-            return np.asarray(self._listed[0][(self._listed[1] @ net).argmax()])
-        if self.pricing == "mip":
-            return exact.best_by_mip(
-                self.market.demand, net, self.family.constrain if self.family else None
-            )
-        free = self.enumeration.best(net)
-        if self.family is None or self.family.holds(free):
-            return free
-        return exact.best_by_mip(self.market.demand, net, self.family.constrain)
+        """The offer that earns most at these fares, with a proof: argmax_S f(S)."""
+        if self._lists_offers:
+            offers, sales = self._listed
+            return np.asarray(offers[(sales @ net).argmax()])
+        if self.pricing != "mip":
+            unconstrained = self.enumeration.best(net)
+            if self.family is None or self.family.holds(unconstrained):
+                return unconstrained
+        side_rows = self.family.constrain if self.family else None
+        return exact.best_by_mip(self.market.demand, net, side_rows)
 
     @cached_property
     def enumeration(self) -> exact.Enumeration:
@@ -154,26 +190,38 @@ class CDLP:
 
     @cached_property
     def _listed(self) -> tuple[Flags, Floats]:
+        """The control's offers, and what each of them sells."""
         assert self.family is not None
         offers = self.family.offers
-        offers = efficient(self.market, offers) if len(offers) <= MOST_FILTERED else offers
+        if len(offers) <= MOST_FILTERED:
+            offers = efficient(self.market, offers)
         return offers, self.market.demand.sales(offers)
 
-    def column_of(self, offer: Flags) -> Column:
-        sales = self.market.demand.sales(offer)
-        uses = [*(self.market.consumption @ sales).tolist(), 1]
-        return Column.of(
-            float(sales @ self.market.fares), uses, SOURCE, tuple(np.flatnonzero(offer).tolist())
-        )
+    # ----- for people
 
     def column(self, products: Sequence[str]) -> Column:
-        """The column in which these products are on offer."""
+        """The column in which these products are on offer.
+
+        Parameters
+        ----------
+        products
+            Their names. An unknown one raises an ``InputError``.
+
+        Returns
+        -------
+        Column
+            Its ``cost`` is the revenue in one period.
+
+        Examples
+        --------
+        >>> from ptc_teach import choice
+        >>> round(CDLP(choice.load("mnl_three_city")).column(["VC-TO high"]).cost, 2)
+        102.86
+        """
         return self.column_of(self.market.offer(products))
 
     def offer_of(self, column: Column) -> Flags:
         return np.isin(np.arange(len(self.market.fares)), column.data)
-
-    # ----- for people
 
     @property
     def inputs(self) -> tuple[Path, ...]:
@@ -199,16 +247,16 @@ class CDLP:
 
     def describe(self, column: Column) -> str:
         names = [self.market.products[j] for j in column.data]
-        return (
-            "everything" if len(names) == len(self.market.fares) else " + ".join(names) or "nothing"
-        )
+        if len(names) == len(self.market.fares):
+            return "everything"
+        return " + ".join(names) or "nothing"
 
     def sources(self) -> dict[str, str]:
         return {SOURCE: self.family.rule if self.family else "any products that you tick"}
 
     def choices(self, source: str, duals: Floats) -> list[Choice]:
         market = self.market
-        net = self.market.net_fares(duals).tolist()
+        net = market.net_fares(duals).tolist()
         order = np.argsort(market.classes, kind="stable").tolist()
         return [Choice(market.products[j], f"class {market.classes[j] + 1}", net[j]) for j in order]
 
@@ -219,13 +267,23 @@ class CDLP:
         return {self.market.products[j]: 1 for j in column.data}
 
     def check(self, column: Column) -> None:
-        if (
-            not isinstance(column.data, tuple)
-            or column[:2] != self.column_of(self.offer_of(column))[:2]
-        ):
+        is_ours = isinstance(column.data, tuple)
+        if not is_ours or column[:2] != self.column_of(self.offer_of(column))[:2]:
             raise InputError("Make the column with model.column(products).")
         if self.family and not self.family.holds(self.offer_of(column)):
             raise InputError(f"There are no {self.family.rule}. Open or close another product.")
+
+
+def _check_options(market: Market, pricing: str, control: str, route: str) -> None:
+    one_of("pricing", pricing, PRICERS)
+    one_of("control", control, ["any", *CONTROLS])
+    one_of("route", route, ["auto", "small", "large"])
+    if pricing == "dinkelbach" and not isinstance(market.demand, Logit):
+        raise InputError("'dinkelbach' prices only logit demand. Use 'greedy' or 'hybrid'.")
+    if control != "any" and pricing == "greedy":
+        raise InputError("'greedy' cannot keep to a control. Use 'hybrid' or 'dinkelbach'.")
+    if not market.demand.is_plain:
+        _check_own_rule(market, pricing, control, route)
 
 
 def _check_own_rule(market: Market, pricing: str, control: str, route: str) -> None:

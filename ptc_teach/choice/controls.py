@@ -16,7 +16,8 @@ from ptc_teach.common.arrays import Flags, Floats
 from ptc_teach.common.errors import at_most
 from ptc_teach.revenue.demand import blocks
 
-MOST_SMALL, MOST_STATES = 10, 20_000  # up to these, listing the offers is the default
+MOST_SMALL = 10  # products, up to which the offers of bid prices are listed by default
+MOST_STATES = 20_000  # the same for classes: the ways in which the legs can open them
 MOST_DECIDED = 500
 MOST_OFFERS = 1_000_000
 MOST_CLASSES = 1000
@@ -36,20 +37,28 @@ class BidPriceSets:
         self.small = len(market.fares) <= MOST_SMALL
         dearest = float(market.fares.max()) or 1.0
         self.margin = min(max(0.01, dearest * 1e-5), dearest * 1e-4)
-        self.top = dearest + 2 * self.margin
+        self.top = dearest + 2 * self.margin  # no price need be higher; also the unit of money
 
-    def _lp(self) -> Any:
+    def _new_lp(self) -> Any:
+        """min sum_i b_i, with a row sum_{i in A_j} b_i for each product, so far without limits."""
         lp = scip.new_lp("min")
         legs = len(self.market.legs)
         lp.addCols([[]] * legs, [1.0] * legs)
-        rows = [[(i, 1.0) for i in np.flatnonzero(a).tolist()] for a in self.market.consumption.T]
+        rows = []
+        for uses in self.market.consumption.T:
+            rows.append([(leg, 1.0) for leg in np.flatnonzero(uses).tolist()])
         lp.addRows(rows, [0.0] * len(rows), [lp.infinity()] * len(rows))
         return lp
 
-    def _set(self, lp: Any, j: int, is_open: bool | None) -> None:
+    def _require(self, lp: Any, j: int, is_open: bool | None) -> None:
+        """Make the prices open product j, or close it. None leaves it undecided."""
         fare = float(self.market.fares[j])
-        least = fare + self.margin if is_open is False else 0.0
-        lp.chgSide(j, least / self.top, fare / self.top if is_open else lp.infinity())
+        if is_open is None:
+            lp.chgSide(j, 0.0, lp.infinity())
+        elif is_open:  # sum_{i in A_j} b_i <= r_j
+            lp.chgSide(j, 0.0, fare / self.top)
+        else:  # sum_{i in A_j} b_i >= r_j + margin
+            lp.chgSide(j, (fare + self.margin) / self.top, lp.infinity())
 
     def _solve(self, lp: Any) -> Floats | None:
         scip.solve_lp(lp, None, dual=True)
@@ -61,9 +70,9 @@ class BidPriceSets:
 
     def prices(self, offer: Flags) -> Floats | None:
         """The least prices that open this offer; None if there are none."""
-        lp = self._lp()
+        lp = self._new_lp()
         for j, is_open in enumerate(offer.tolist()):
-            self._set(lp, j, is_open)
+            self._require(lp, j, is_open)
         return self._solve(lp)
 
     def holds(self, offer: Flags) -> bool:
@@ -72,8 +81,8 @@ class BidPriceSets:
     @cached_property
     def offers(self) -> Flags:
         """All of them. Products are decided in turn, and an LP ends each hopeless branch."""
-        lp = self._lp()
-        found = list[list[bool]]()
+        lp = self._new_lp()
+        found: list[list[bool]] = []
         fares = self.market.fares
         clock = scip.pricing_clock()
         at_most(
@@ -81,29 +90,35 @@ class BidPriceSets:
         )
 
         def extend(decided: list[bool], prices: Floats) -> None:
+            """List the offers that start with these decisions, which the prices bear out."""
             clock.check()
             at_most("The number of offers to list", len(found), MOST_OFFERS, TOO_MANY)
-            if (j := len(decided)) == len(fares):
-                return found.append(decided)
-            above = prices @ self.market.consumption[:, j] - fares[j]
+            j = len(decided)
+            if j == len(fares):
+                found.append(decided)
+                return
+            excess = prices @ self.market.consumption[:, j] - fares[j]
             for is_open in (False, True):
-                self._set(lp, j, is_open)
-                still_good = above <= 0 if is_open else above >= self.margin
-                if (witness := prices if still_good else self._solve(lp)) is not None:
-                    extend([*decided, is_open], witness)
-            self._set(lp, j, None)
+                self._require(lp, j, is_open)
+                still_hold = excess <= 0 if is_open else excess >= self.margin
+                new_prices = prices if still_hold else self._solve(lp)
+                if new_prices is not None:
+                    extend([*decided, is_open], new_prices)
+            self._require(lp, j, None)
 
         extend([], np.zeros(len(self.market.legs)))
         return np.array(found)
 
     def constrain(self, model: Any, is_open: list[Any]) -> None:
-        prices = [model.addVar(ub=1) for _ in self.market.legs]
-        for y, fare, used in zip(
-            is_open, self.market.fares, self.market.consumption.T, strict=True
-        ):
-            paid = quicksum(prices[i] for i in np.flatnonzero(used))
-            model.addCons(paid <= fare / self.top + int(used.sum()) * (1 - y))
-            model.addCons(paid >= (fare + self.margin) / self.top * (1 - y))
+        """Add prices b to a MIP, and rows that make them open just the products with y_j = 1."""
+        market = self.market
+        prices = [model.addVar(ub=1) for _ in market.legs]
+        for y, fare, uses in zip(is_open, market.fares, market.consumption.T, strict=True):
+            route_price = quicksum(prices[leg] for leg in np.flatnonzero(uses))
+            # sum_{i in A_j} b_i <= r_j + M (1 - y_j), where M is the most that its legs can cost
+            model.addCons(route_price <= fare / self.top + int(uses.sum()) * (1 - y))
+            # sum_{i in A_j} b_i >= (r_j + margin) (1 - y_j)
+            model.addCons(route_price >= (fare + self.margin) / self.top * (1 - y))
 
 
 class ClassSets:
@@ -118,6 +133,7 @@ class ClassSets:
         self.count = int(market.classes.max()) + 1
         at_most("The number of classes", self.count, MOST_CLASSES, "Number them without gaps.")
         self.small = (self.count + 1) ** len(market.legs) <= MOST_STATES
+        # By leg and product: how many classes the leg must open for it; 0 if it does not use it.
         self.needs = market.consumption * (market.classes + 1)
 
     def opened_by(self, depths: Any) -> Flags:
@@ -125,25 +141,27 @@ class ClassSets:
         return np.asarray((np.asarray(depths)[..., np.newaxis] >= self.needs).all(axis=-2))
 
     def holds(self, offer: Flags) -> bool:
-        return np.array_equal(self.opened_by((self.needs * offer).max(axis=1)), offer)
+        """Whether the fewest classes that open these products open no others."""
+        depths = (self.needs * offer).max(axis=1)
+        return np.array_equal(self.opened_by(depths), offer)
 
     @cached_property
     def offers(self) -> Flags:
+        """All of them: each leg opens from none to all of its classes."""
         legs = len(self.market.legs)
         depths = self.count + 1
         size = math.prod([float(depths)] * legs)
         at_most("The number of offers to list", size, MOST_OFFERS, TOO_MANY)
         states = np.array(list(itertools.product(range(depths), repeat=legs)))
-        parts = blocks(len(states), self.needs.size, scip.pricing_clock())
-        packed = {row.tobytes() for part in parts for row in self.opened_by(states[part])}
-        return np.frombuffer(b"".join(sorted(packed)), bool).reshape(len(packed), -1).copy()
+        distinct: set[bytes] = set()  # several states may make the same offer
+        for block in blocks(len(states), self.needs.size, scip.pricing_clock()):
+            distinct.update(offer.tobytes() for offer in self.opened_by(states[block]))
+        flags = np.frombuffer(b"".join(sorted(distinct)), bool)
+        return flags.reshape(len(distinct), -1).copy()
 
     def switches(self, model: Any) -> list[list[Any]]:
-        """A binary for each leg and class, of which none is open below a closed one."""
-        legs = [[model.addVar(vtype="B") for _ in range(self.count)] for _ in self.market.legs]
-        for higher, lower in (pair for leg in legs for pair in itertools.pairwise(leg)):
-            model.addCons(lower <= higher)
-        return legs
+        """z_ic: a binary for each leg and class, of which none is open below a closed one."""
+        return ordered_by_class(model, len(self.market.legs), self.count, "B", 1)
 
     def of_product(self, by_leg: list[list[Any]], j: int) -> list[Any]:
         """The entries, of a table by leg and class, that a product depends on."""
@@ -151,12 +169,26 @@ class ClassSets:
         return [by_leg[i][self.market.classes[j]] for i in legs]
 
     def constrain(self, model: Any, is_open: list[Any]) -> None:
+        """Add switches z to a MIP, and rows that make them open just the products with y_j = 1."""
         switches = self.switches(model)
         for j, y in enumerate(is_open):
-            own = self.of_product(switches, j)
-            model.addCons(y >= 1 - quicksum(1 - z for z in own))
-            for z in own:
+            needed = self.of_product(switches, j)
+            # y_j >= 1 - sum_{i in A_j} (1 - z_i,c(j))
+            model.addCons(y >= 1 - quicksum(1 - z for z in needed))
+            # y_j <= z_i,c(j) for each i in A_j
+            for z in needed:
                 model.addCons(y <= z)
+
+
+def ordered_by_class(
+    model: Any, legs: int, classes: int, vtype: str, most: float
+) -> list[list[Any]]:
+    """New variables by leg and class, of which a lower class never has more than a higher one."""
+    table = [[model.addVar(vtype=vtype, ub=most) for _ in range(classes)] for _ in range(legs)]
+    for by_class in table:
+        for higher, lower in itertools.pairwise(by_class):
+            model.addCons(lower <= higher)
+    return table
 
 
 CONTROLS: dict[str, type[BidPriceSets | ClassSets]] = {
@@ -175,11 +207,14 @@ def efficient(market: Market, offers: Flags) -> Flags:
     clock = scip.pricing_clock()
     kept = []
     for revenue, use in clock.timed(zip(revenues, uses, strict=True)):
+        # max sum_S a_S R(S)   s.t.   sum_S a_S Q(S) <= Q(this offer),   sum_S a_S <= 1
         master.limit(use.tolist())
         blend = master.solve(clock).values
+        if not len(blend):
+            kept.append(True)
+            continue
         # To keep an offer is always safe, so the blend must hold up without the LP's tolerance.
-        fits = len(blend) > 0 and np.all(
-            blend.clip(0) @ uses <= use * (1 + 1e-8) + 1e-14 * use.max()
-        )
-        kept.append(not (fits and blend @ revenues > revenue * (1 + 1e-7) + 1e-14 * revenues.max()))
+        fits = np.all(blend.clip(0) @ uses <= use * (1 + 1e-8) + 1e-14 * use.max())
+        earns_more = blend @ revenues > revenue * (1 + 1e-7) + 1e-14 * revenues.max()
+        kept.append(not (fits and earns_more))
     return np.asarray(offers[kept])

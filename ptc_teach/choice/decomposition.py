@@ -21,15 +21,18 @@ def seat_values(model: CDLP, duals: Floats, periods: int) -> Floats:
     market = model.market
     clock = scip.pricing_clock()
     check_size(market, periods)
-    shape = (len(market.legs), int(market.capacity.max()) + 1)
-    curves = [_best_by_seat_value(model, duals, leg) for leg in range(shape[0])]
-    values = np.zeros(shape)
-    worth = np.zeros((periods, *shape), np.float32)
+    legs = len(market.legs)
+    states = int(market.capacity.max()) + 1
+    curves = [_best_by_seat_value(model, duals, leg) for leg in range(legs)]
+    values = np.zeros((legs, states))  # V_t(x) of each leg, with t periods to go; V_0 = 0
+    worth = np.zeros((periods, legs, states), np.float32)
     for to_go in clock.timed(range(periods)):
+        # dV_t(x) = V_t(x) - V_t(x - 1). It is infinite at x = 0, where nothing can be sold.
         last_seat = np.diff(values, axis=1, prepend=-np.inf)
         worth[to_go, :, 1:] = last_seat[:, 1:]
-        for own, seat, (kinks, earned) in zip(values, last_seat, curves, strict=True):
-            own += np.interp(seat, kinks, earned)
+        for leg_values, seat_prices, (kinks, earned) in zip(values, last_seat, curves, strict=True):
+            # V_{t+1}(x) = V_t(x) + max_S sum_j d_j(S) (w_j - a_ij dV_t(x))
+            leg_values += np.interp(seat_prices, kinks, earned)
     return np.asarray(worth)
 
 
@@ -42,10 +45,11 @@ def _best_by_seat_value(model: CDLP, duals: Floats, leg: int) -> tuple[Floats, F
     market = model.market
     uses = market.consumption[leg]
     dearest = float(market.fares.max()) or 1.0
-    top = dearest + min(1.0, dearest)
-    net = market.net_fares(duals) + uses * duals[leg]
+    top = dearest + min(1.0, dearest)  # a price at which no product on this leg pays
+    net = market.net_fares(duals) + uses * duals[leg]  # w_j = r_j - sum_{k != i} a_kj pi_k
 
     def piece(price: float) -> piecewise.Piece:
+        """The line of the offer that is best at this price: its intercept and its slope."""
         scip.pricing_clock().check()
         sales = market.demand.sales(model.best_offer(net - price * uses))
         return float(sales @ net), -float(sales @ uses)

@@ -1,25 +1,40 @@
-"""The best offer with a proof: by a MIP, or by enumeration within each component."""
+"""The best offer with a proof: by a MIP, or by enumeration within each component.
+
+Both maximise f(S) = sum_j w_j d_j(S), where w is ``net``: each fare less the duals of its legs.
+"""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from pyscipopt import quicksum
 
 from ptc_teach.choice.demand import Demand, Logit, PreferenceLists
 from ptc_teach.colgen import scip
-from ptc_teach.common.arrays import Flags, Floats
+from ptc_teach.common.arrays import Flags, Floats, Ints
 
 MOST_LISTED = 10
 MOST_SHARED = 15
 MOST_ODDS = 1e7  # against buying nothing. Beyond, that chance is lost in SCIP's tolerance
 MOST_DOUBTS = 200  # offers that the MIP may overrate, before it is given up
-Constrain = Callable[[Any, list[Any]], None]
+Constrain = Callable[[Any, list[Any]], None]  # adds side rows to a model, on its binaries y
 
 
 def subsets(count: int) -> Flags:
-    """All offers of so many products, the empty one first."""
-    return np.asarray(np.arange(2**count)[:, np.newaxis] >> np.arange(count) & 1, bool)
+    """All offers of so many products, the empty one first: row k holds the binary digits of k.
+
+    >>> subsets(2).astype(int).tolist()
+    [[0, 0], [1, 0], [0, 1], [1, 1]]
+    """
+    numbers = np.arange(2**count)[:, np.newaxis]
+    return np.asarray((numbers >> np.arange(count)) & 1, bool)
+
+
+def _best_among(offers: Flags, demand: Demand, net: Floats) -> Flags:
+    return np.asarray(offers[demand.value(offers, net).argmax()])
+
+
+# ----- the MIPs. The binary y_j, here is_open[j], says whether product j is offered.
 
 
 def best_by_mip(demand: Demand, net: Floats, constrain: Constrain | None = None) -> Flags:
@@ -27,127 +42,206 @@ def best_by_mip(demand: Demand, net: Floats, constrain: Constrain | None = None)
     if not constrain and not (net > 0).any():
         return np.zeros(len(net), bool)
     if isinstance(demand, Logit) and np.any(demand.weights.T / demand.no_purchase > MOST_ODDS):
-        if constrain or len(net) > MOST_SHARED:
-            raise scip.SolverError.about(f"logit demand with odds of over {MOST_ODDS:g} to 1")
-        offers = subsets(len(net))
-        return np.asarray(offers[demand.value(offers, net).argmax()])
-    # No offer earns more than the ceiling. As the unit, it keeps the objective near 1,000.
-    unit = scip.unit_of([demand.ceiling(net) or demand.ceiling(np.abs(net))]) / 1024
+        return _best_at_extreme_odds(demand, net, constrain)
+    gains = net / _money_unit(demand, net)
     model = scip.new_model(light=True)
-    gains = net / unit
-    is_open = [model.addVar(vtype="B", ub=int(bool(constrain) or gain > 0)) for gain in gains]
-    gains = gains if constrain else gains.clip(0)
+    if constrain:  # a side row may force a losing product open
+        is_open = [model.addVar(vtype="B") for _ in gains]
+    else:  # y_j = 0 where w_j <= 0
+        is_open = [model.addVar(vtype="B", ub=int(gain > 0)) for gain in gains]
+        gains = gains.clip(0)
     if isinstance(demand, Logit):
-        _logit_rows(model, demand, gains, is_open)
+        _add_logit_rows(model, demand, gains, is_open)
     elif isinstance(demand, PreferenceLists):
-        _list_rows(model, demand, gains, is_open)
-    best = offer = _solved(model, is_open, constrain)
-    # With extreme weights, SCIP's tolerance lets it overrate an offer. Then ask for another.
-    for _ in range(MOST_DOUBTS):
-        if model.getObjVal() <= demand.value(best, gains) + 1e-4:
-            return best
-        model.freeTransform()
-        changes = (1 - y if flag else y for y, flag in zip(is_open, offer.tolist(), strict=True))
-        model.addCons(quicksum(changes) >= 1)
-        if not scip.solve_pricing(model):
-            return best
-        offer = np.array([model.getVal(y) > 0.5 for y in is_open])
-        best = offer if demand.value(offer, gains) > demand.value(best, gains) else best
-    raise scip.SolverError.about("a pricing problem")
+        _add_list_rows(model, demand, gains, is_open)
+    offer = _maximise(model, is_open, constrain)
+    return _confirmed(offer, model, is_open, demand, gains)
+
+
+def _add_logit_rows(model: Any, demand: Logit, gains: Floats, is_open: list[Any]) -> None:
+    """A segment's variables are its chances: p_0 to buy nothing, and p_j to buy product j.
+
+    With the odds o_j = v_j / v_0, the rows make p_j = o_j p_0 if j is open, and 0 if it is closed.
+    The objective is sum_l lambda_l sum_j w_j p_lj.
+    """
+    segments = zip(demand.rates, demand.weights, demand.no_purchase, strict=True)
+    for rate, weights, no_purchase in scip.pricing_clock().timed(segments):
+        buys_nothing = model.addVar(ub=1)
+        chances = []
+        for j in np.flatnonzero(weights).tolist():
+            odds = weights[j] / no_purchase
+            # p_j = unit * buys. A tiny chance gets a tiny unit, or SCIP would take it for 0.
+            unit = min(1.0, 64 * odds)
+            buys = model.addVar(ub=1, obj=rate * gains[j] * unit)
+            chances.append(unit * buys)
+            # p_j <= o_j p_0
+            model.addCons(buys <= odds / unit * buys_nothing)
+            # p_j <= y_j o_j / (1 + o_j), which is its chance when it is offered alone
+            model.addCons(buys <= odds / (1 + odds) / unit * is_open[j])
+            # p_0 - p_j / o_j <= 1 - y_j
+            model.addCons(buys_nothing - unit / odds * buys <= 1 - is_open[j])
+        # p_0 + sum_j p_j = 1
+        model.addCons(buys_nothing + quicksum(chances) == 1)
+
+
+def _add_list_rows(model: Any, demand: PreferenceLists, gains: Floats, is_open: list[Any]) -> None:
+    """The variable s_k is 1 if rank k is the first open one on a segment's list.
+
+    The objective is sum_l lambda_l sum_k q_lk w_j s_lk, where j is the product at rank k.
+    """
+    for segment, rate in scip.pricing_clock().timed(enumerate(demand.rates)):
+        ranks_so_far = []
+        for rank, j in enumerate(demand.list_of(segment)):
+            is_first_open = model.addVar(ub=1, obj=rate * demand.reach[segment, rank] * gains[j])
+            ranks_so_far.append(is_first_open)
+            # s_k <= y_j: only an open product is bought
+            model.addCons(is_first_open <= is_open[j])
+            # sum_{n <= k} s_n >= y_j: nobody passes an open product
+            model.addCons(quicksum(ranks_so_far) >= is_open[j])
+        # sum_k s_k <= 1
+        model.addCons(quicksum(ranks_so_far) <= 1)
 
 
 def best_linear(gains: Floats, constrain: Constrain) -> Flags:
+    """The offer that maximises sum_j gains_j y_j within the side rows."""
     model = scip.new_model(light=True)
     unit = scip.unit_of(gains.tolist())
-    return _solved(model, [model.addVar(vtype="B", obj=g / unit) for g in gains], constrain)
+    is_open = [model.addVar(vtype="B", obj=gain / unit) for gain in gains]
+    return _maximise(model, is_open, constrain)
 
 
-def _solved(model: Any, is_open: list[Any], constrain: Constrain | None) -> Flags:
+def _maximise(model: Any, is_open: list[Any], constrain: Constrain | None) -> Flags:
     if constrain:
         constrain(model, is_open)
     model.setMaximize()
     scip.solve_pricing(model)
+    return _offer_in(model, is_open)
+
+
+def _offer_in(model: Any, is_open: list[Any]) -> Flags:
     return np.array([model.getVal(y) > 0.5 for y in is_open])
 
 
-def _logit_rows(model: Any, demand: Logit, gains: Floats, is_open: list[Any]) -> None:
-    """The variables are a segment's chances: to buy nothing, and to buy each product."""
-    segments = zip(demand.rates, demand.weights, demand.no_purchase, strict=True)
-    for rate, weights, outside in scip.pricing_clock().timed(segments):
-        nothing = model.addVar(ub=1)
-        buys = []
-        for j in np.flatnonzero(weights).tolist():
-            odds = weights[j] / outside
-            unit = min(1.0, 64 * odds)  # a chance is never more than the odds
-            chance = model.addVar(ub=1, obj=rate * gains[j] * unit)
-            buys.append(unit * chance)
-            model.addCons(chance <= odds / unit * nothing)
-            model.addCons(chance <= odds / (1 + odds) / unit * is_open[j])
-            model.addCons(nothing - unit / odds * chance <= 1 - is_open[j])
-        model.addCons(nothing + quicksum(buys) == 1)
+# ----- guards against SCIP's tolerances
 
 
-def _list_rows(model: Any, demand: PreferenceLists, gains: Floats, is_open: list[Any]) -> None:
-    """A variable is 1 if its rank is the list's first open one."""
-    segments = zip(demand.rates, demand.listed, demand.reach, strict=True)
-    for rate, own, reach in scip.pricing_clock().timed(segments):
-        firsts = []
-        for j, chance in zip(own[own >= 0].tolist(), reach.tolist(), strict=False):
-            firsts.append(model.addVar(ub=1, obj=rate * chance * gains[j]))
-            model.addCons(firsts[-1] <= is_open[j])
-            model.addCons(quicksum(firsts) >= is_open[j])
-        model.addCons(quicksum(firsts) <= 1)
+def _money_unit(demand: Demand, net: Floats) -> float:
+    """No offer earns more than the ceiling, so this unit keeps the objective near 1,000."""
+    ceiling = demand.ceiling(net) or demand.ceiling(np.abs(net))
+    return scip.unit_of([ceiling]) / 1024
+
+
+def _best_at_extreme_odds(demand: Logit, net: Floats, constrain: Constrain | None) -> Flags:
+    if constrain or len(net) > MOST_SHARED:
+        raise scip.SolverError.about(f"logit demand with odds of over {MOST_ODDS:g} to 1")
+    return _best_among(subsets(len(net)), demand, net)
+
+
+def _confirmed(offer: Flags, model: Any, is_open: list[Any], demand: Demand, net: Floats) -> Flags:
+    """With extreme weights the MIP may overrate an offer. Then forbid it, and ask for another."""
+    best = offer
+    for _ in range(MOST_DOUBTS):
+        if model.getObjVal() <= demand.value(best, net) + 1e-4:
+            return best
+        model.freeTransform()
+        # sum_{j in S} (1 - y_j) + sum_{j not in S} y_j >= 1
+        changes = (1 - y if flag else y for y, flag in zip(is_open, offer.tolist(), strict=True))
+        model.addCons(quicksum(changes) >= 1)
+        if not scip.solve_pricing(model):
+            return best
+        offer = _offer_in(model, is_open)
+        if demand.value(offer, net) > demand.value(best, net):
+            best = offer
+    raise scip.SolverError.about("a pricing problem")
+
+
+# ----- enumeration
+
+
+class Component(NamedTuple):
+    """Segments that share no product with others. A small one lists all offers and their sales."""
+
+    products: Ints
+    demand: Demand
+    offers: Flags | None = None
+    sales: Floats | None = None
 
 
 class Enumeration:
-    """Prices each component by itself. One that is too large to enumerate goes to the MIP."""
+    """f(S) is a sum over the components, so each is priced by itself."""
 
     def __init__(self, demand: Demand) -> None:
         self.products = demand.products
-        self.parts = demand.components()
+        self.components: list[Component] = []
         most = MOST_LISTED if demand.is_plain else MOST_SHARED
-        self.tables = [
-            (offers := subsets(len(own)), part.sales(offers)) if len(own) <= most else None
-            for own, part in scip.pricing_clock().timed(self.parts)
-        ]
+        for products, part in scip.pricing_clock().timed(demand.components()):
+            if len(products) <= most:
+                offers = subsets(len(products))
+                self.components.append(Component(products, part, offers, part.sales(offers)))
+            else:
+                self.components.append(Component(products, part))
 
     def best(self, net: Floats) -> Flags:
-        offer = np.zeros(self.products, bool)
-        for (own, part), table in zip(self.parts, self.tables, strict=True):
-            offer[own] = (
-                table[0][(table[1] @ net[own]).argmax()] if table else _large(part, net[own])
-            )
-        return offer
+        best = np.zeros(self.products, bool)
+        for products, demand, offers, sales in self.components:
+            if offers is not None and sales is not None:
+                best[products] = offers[(sales @ net[products]).argmax()]
+            elif isinstance(demand, Logit):
+                best[products] = _best_for_large_logit(demand, net[products])
+            else:
+                best[products] = _best_of_those_that_pay(demand, net[products])
+        return best
 
     def best_of_each(self, net: Floats) -> Flags:
         """For a stack of net fares. In a large component, it just opens whatever pays."""
-        offers = net > 0
-        for (own, _), table in zip(self.parts, self.tables, strict=True):
-            if table:
-                offers[:, own] = table[0][(net[:, own] @ table[1].T).argmax(axis=1)]
-        return offers
+        best = net > 0
+        for products, _, offers, sales in self.components:
+            if offers is not None and sales is not None:
+                best[:, products] = offers[(net[:, products] @ sales.T).argmax(axis=1)]
+        return best
 
 
-def _large(demand: Demand, net: Floats) -> Flags:
-    """Try all subsets of the products that pay. Under logit only the shared ones need that: of
-    the products that it alone considers, a segment is best offered its so many dearest.
-    """
-    private = (demand.considers.sum(axis=0) == 1) & isinstance(demand, Logit)
-    shared = np.flatnonzero((net > 0) & ~private)
-    if len(shared) > (MOST_SHARED if isinstance(demand, Logit) else MOST_LISTED):
+def _subsets_of(products: Ints, count: int) -> Flags:
+    """All offers that open only these, out of so many products."""
+    offers = np.zeros((2 ** len(products), count), bool)
+    offers[:, products] = subsets(len(products))
+    return offers
+
+
+def _best_of_those_that_pay(demand: Demand, net: Floats) -> Flags:
+    """The best offer has no product with w_j <= 0. If too many others are left, use the MIP."""
+    paying = np.flatnonzero(net > 0)
+    if len(paying) > MOST_LISTED:
         return best_by_mip(demand, net)
-    offers = np.zeros((2 ** len(shared), len(net)), bool)
-    offers[:, shared] = subsets(len(shared))
-    if not isinstance(demand, Logit):
-        return np.asarray(offers[demand.value(offers, net).argmax()])
-    above = offers @ (demand.weights * net).T
-    below = demand.no_purchase + offers @ demand.weights.T
-    ratios = above / below
-    order = np.argsort(-net)
-    for s, weights in scip.pricing_clock().timed(enumerate(demand.weights)):
-        if len(own := order[(private & (net > 0) & (weights > 0))[order]]):
-            more = above[:, s : s + 1] + (weights * net)[own].cumsum()
-            best = (more / (below[:, s : s + 1] + weights[own].cumsum())).max(axis=1)
-            ratios[:, s] = np.maximum(ratios[:, s], best)
-    k = (ratios @ demand.rates).argmax()
-    return np.asarray(offers[k] | (private & (net > ratios[k] @ demand.considers)))
+    return _best_among(_subsets_of(paying, len(net)), demand, net)
+
+
+def _best_for_large_logit(demand: Logit, net: Floats) -> Flags:
+    """Try all subsets of only the paying products that several segments share.
+
+    Of the *private* products, which it alone considers, a segment is best offered its k dearest.
+    """
+    pays = net > 0
+    is_private = demand.considers.sum(axis=0) == 1
+    shared = np.flatnonzero(pays & ~is_private)
+    if len(shared) > MOST_SHARED:
+        return best_by_mip(demand, net)
+    offers = _subsets_of(shared, len(net))
+    # By offer and segment: N_l = sum_j w_j v_lj y_j and D_l = v_l0 + sum_j v_lj y_j
+    earnings = demand.weights * net
+    numerators = offers @ earnings.T
+    denominators = demand.no_purchase + offers @ demand.weights.T
+    ratios = numerators / denominators
+    dearest_first = np.argsort(-net)
+    private = dearest_first[(pays & is_private)[dearest_first]]
+    for segment, weights in scip.pricing_clock().timed(enumerate(demand.weights)):
+        own = private[weights[private] > 0]
+        if len(own):  # the ratio with the first k of these added, at the best k
+            above = numerators[:, segment, np.newaxis] + earnings[segment, own].cumsum()
+            below = denominators[:, segment, np.newaxis] + weights[own].cumsum()
+            ratios[:, segment] = np.maximum(ratios[:, segment], (above / below).max(axis=1))
+    # f(S) = sum_l lambda_l N_l / D_l
+    best = (ratios @ demand.rates).argmax()
+    # A private product raises its segment's ratio just if its net fare is above that ratio.
+    ratio_to_beat = ratios[best] @ demand.considers
+    return np.asarray(offers[best] | (is_private & (net > ratio_to_beat)))

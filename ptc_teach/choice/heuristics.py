@@ -1,4 +1,10 @@
-"""Quick ways to a good offer. ``net`` is each fare less the duals of its legs."""
+"""Quick ways to a good offer.
+
+They seek a large f(S) = sum_j w_j d_j(S), where w is ``net``: each fare less the duals of its legs.
+Under logit demand that is a sum of ratios, one for each segment l:
+
+    f(S) = sum_l lambda_l N_l / D_l,   N_l = sum_{j in S} w_j v_lj,   D_l = v_l0 + sum_{j in S} v_lj
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -11,48 +17,58 @@ from ptc_teach.common.arrays import Flags, Floats
 
 MOST_ITERATES = 200
 MOST_CELLS = 2_000_000  # of offers by segments by ranks, between two looks at the clock
+NOISE = 1e-12  # a smaller relative gain is rounding error
 
 
 def greedy(demand: Demand, net: Floats) -> Flags:
-    """Keep opening the product that raises the value most, until none raises it."""
+    """Keep opening the product that raises the value most, until none raises it.
+
+    >>> greedy(Logit([1], [[1, 1, 1]], [1]), np.array([100.0, 80, 20])).tolist()
+    [True, True, False]
+    """
     if isinstance(demand, Logit) and demand.is_plain:
         return _greedy_logit(demand, net)
     offer = np.zeros(len(net), bool)
     value = 0.0
-    single = np.eye(len(net), dtype=bool)[net > 0]
-    clock = scip.pricing_clock()
-    at_once = max(1, MOST_CELLS // demand.listed.size)
-    while len(single):
-        starts = clock.timed(range(0, len(single), at_once))
-        values = np.concatenate(
-            [demand.value(offer | single[k : k + at_once], net) for k in starts]
-        )
-        if values.max() <= value * (1 + 1e-12):
+    singles = np.eye(len(net), dtype=bool)[net > 0]  # {j}, for each product that pays
+    while len(singles):
+        values = _values_with_each(singles, offer, demand, net)  # f(S + {j})
+        best = values.argmax()
+        if values[best] <= value * (1 + NOISE):
             break
-        offer = offer | single[values.argmax()]
-        value = float(values.max())
+        offer = offer | singles[best]
+        value = float(values[best])
     return offer
 
 
+def _values_with_each(singles: Flags, offer: Flags, demand: Demand, net: Floats) -> Floats:
+    """In batches, to spare the memory and to heed the clock."""
+    size = max(1, MOST_CELLS // demand.listed.size)
+    starts = scip.pricing_clock().timed(range(0, len(singles), size))
+    return np.concatenate([demand.value(offer | singles[k : k + size], net) for k in starts])
+
+
 def _greedy_logit(demand: Logit, net: Floats) -> Flags:
-    """The same, keeping each segment's numerator and denominator up to date."""
-    barred = np.where(net > 0, 0.0, np.inf)
-    value = 0.0
-    offer = np.zeros(len(net), bool)
-    earned = demand.weights * net
-    above = earned.copy()
-    below = demand.no_purchase[:, np.newaxis] + demand.weights
+    """The same, but it updates N and D and need not work out f afresh."""
     clock = scip.pricing_clock()
+    offer = np.zeros(len(net), bool)
+    value = 0.0
+    barred = np.where(net > 0, 0.0, np.inf)  # infinite for a product that loses, or is open
+    earnings = demand.weights * net  # w_j v_lj
+    # By segment l and product j: N_l and D_l of the offer S + {j}
+    numerators = earnings.copy()
+    denominators = demand.no_purchase[:, np.newaxis] + demand.weights
     while True:
         clock.check()
-        values = demand.rates @ (above / below) - barred
-        if values[j := int(values.argmax())] <= value * (1 + 1e-12):
+        values = demand.rates @ (numerators / denominators) - barred  # f(S + {j})
+        best = int(values.argmax())
+        if values[best] <= value * (1 + NOISE):
             return offer
-        offer[j] = True
-        barred[j] = np.inf
-        value = values[j]
-        above += earned[:, j : j + 1]
-        below += demand.weights[:, j : j + 1]
+        offer[best] = True
+        barred[best] = np.inf
+        value = values[best]
+        numerators += earnings[:, best, np.newaxis]
+        denominators += demand.weights[:, best, np.newaxis]
 
 
 class Iterates(NamedTuple):
@@ -75,15 +91,21 @@ def dinkelbach_type(
     As printed it can cycle for ever, so it stops at the first offer that comes twice.
     ``best_linear`` maximises a linear gain under side constraints; the start is then empty.
     """
-    offers = [np.zeros(len(net), bool) if best_linear else net > 0]
+    offer = np.zeros(len(net), bool) if best_linear else net > 0
+    visited = [offer]
     cycled = False
-    while not cycled and len(offers) < MOST_ITERATES:
-        below = demand.no_purchase + demand.weights @ offers[-1]
-        ratios = demand.weights @ (net * offers[-1]) / below
-        gains = (demand.rates / below) @ (demand.weights * (net - ratios[:, np.newaxis]))
+    while not cycled and len(visited) < MOST_ITERATES:
+        # Freeze D_l and rho_l = N_l / D_l at the current offer.
+        denominators = demand.no_purchase + demand.weights @ offer
+        ratios = demand.weights @ (net * offer) / denominators
+        # F(y) = sum_l lambda_l (N_l(y) - rho_l D_l(y)) / D_l is linear in y, with the gains
+        # g_j = sum_l lambda_l v_lj (w_j - rho_l) / D_l
+        gains = (demand.rates / denominators) @ (demand.weights * (net - ratios[:, np.newaxis]))
         following = best_linear(gains) if best_linear else gains > 0
-        if gains @ following <= gains @ offers[-1] + 1e-12 * np.abs(gains).sum():
+        # F is 0 at the current offer. Stop if it is no more at its maximum.
+        if gains @ following <= gains @ offer + NOISE * np.abs(gains).sum():
             break
-        cycled = any(np.array_equal(following, offer) for offer in offers)
-        offers.append(following)
-    return Iterates(offers, demand.value(np.array(offers), net), cycled)
+        cycled = any(np.array_equal(following, earlier) for earlier in visited)
+        offer = following
+        visited.append(offer)
+    return Iterates(visited, demand.value(np.array(visited), net), cycled)

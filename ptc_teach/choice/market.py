@@ -37,6 +37,22 @@ class Market:
     classes
         Each product's fare class, from 0 for the highest. By default, the rank of its fare among
         the products on the same legs.
+    legs, products, segments
+        Their names. By default they are the labels, or else numbered.
+
+    Raises
+    ------
+    InputError
+        For a negative number, sizes or labels that do not agree, or a product with no leg.
+
+    Examples
+    --------
+    >>> demand = Logit(rates=[0.5], weights=[[1, 3]], no_purchase=[4])
+    >>> market = Market([20], {"flex": 100, "saver": 60}, [[1, 1]], demand, horizon=100)
+    >>> market
+    Market: 1 legs, 2 products, 1 segments (logit), 100 periods
+    >>> market.sales(["flex"]).to_dict()
+    {'flex': 0.1, 'saver': 0.0}
     """
 
     inputs: tuple[Path, ...] = ()
@@ -58,6 +74,7 @@ class Market:
         if not isinstance(demand, Demand):
             raise InputError(f"demand is {demand!r:.40}. Give a Logit or PreferenceLists.")
         consumption = as_table(consumption)
+        # First put everything that carries labels into one order.
         by_leg, legs = order_and_names("leg", legs, labels_of(capacity), labels_of(consumption))
         labels = labels_of(fares), labels_of(consumption, axis=1), labels_of(classes)
         by_product, products = order_and_names("product", products, *labels, demand.product_labels)
@@ -85,15 +102,32 @@ class Market:
         same_length(fares=self.fares, classes=self.classes)
 
     def _ranks(self) -> Ints:
-        route = np.unique(self.consumption.T, axis=0, return_inverse=True)[1]
-        dearer = (
-            self.fares[(route == r) & (self.fares > f)]
-            for r, f in zip(route, self.fares, strict=True)
-        )
-        return np.array([len(set(fares.tolist())) for fares in dearer])
+        """For each product, how many different fares on the same legs are dearer."""
+        _, routes = np.unique(self.consumption.T, axis=0, return_inverse=True)
+        ranks = []
+        for route, fare in zip(routes, self.fares, strict=True):
+            dearer = self.fares[(routes == route) & (self.fares > fare)]
+            ranks.append(len(set(dearer.tolist())))
+        return np.array(ranks)
 
     def scaled(self, *, capacity: float = 1, horizon: float = 1, demand: float = 1) -> "Market":
-        """The same market with all capacities, the horizon or all arrival rates times a factor."""
+        """The same market with all capacities, the horizon or all arrival rates times a factor.
+
+        Parameters
+        ----------
+        capacity, horizon, demand
+            The three factors.
+
+        Returns
+        -------
+        Market
+
+        Examples
+        --------
+        >>> from ptc_teach import choice
+        >>> choice.load("mnl_three_city").scaled(capacity=2).capacity.tolist()
+        [10.0, 20.0, 10.0]
+        """
         other = copy.copy(self)
         other.capacity = self.capacity * amount("capacity", capacity)
         other.horizon = self.horizon * amount("horizon", horizon)
@@ -111,11 +145,29 @@ class Market:
         return flags
 
     def sales(self, products: Iterable[str]) -> "pd.Series[float]":
-        """The expected sales of each product in one period, when these are open."""
+        """The expected sales of each product in one period, when these are open.
+
+        Parameters
+        ----------
+        products
+            Their names. An unknown one raises an ``InputError``.
+
+        Returns
+        -------
+        Series
+            d(S), by product.
+
+        Examples
+        --------
+        >>> from ptc_teach import choice
+        >>> sales = choice.load("mnl_three_city").sales(["VC-TO high", "VC-TO low"])
+        >>> sales[sales > 0].round(3).to_dict()
+        {'VC-TO high': 0.086, 'VC-TO low': 0.15}
+        """
         return pd.Series(self.demand.sales(self.offer(products)), self.products, name="sales")
 
     def net_fares(self, prices: Floats) -> Floats:
-        """Each fare less the prices of its legs."""
+        """Each fare less the prices of its legs: w_j = r_j - sum_i a_ij pi_i."""
         return np.asarray(self.fares - prices[: len(self.legs)] @ self.consumption)
 
     def for_simulation(self) -> "Market":
@@ -128,8 +180,7 @@ class Market:
 
     def network(self) -> Network:
         """For the simulator. Its forecast is what sells while everything is open."""
-        own = self.demand.overrides
-        if own("by_rank", "sales", "value") and not own("chances", "choose"):
+        if not self.demand.can_be_simulated:
             raise InputError(
                 f"{type(self.demand).__name__} does not override chances, which simulated "
                 "customers follow. Put your rule there, and the sales will follow too."
@@ -152,9 +203,13 @@ class Market:
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
-        """The tables that ``load`` reads."""
+        """The tables that ``load`` reads, by name.
+
+        >>> from ptc_teach import choice
+        >>> list(choice.load("mnl_three_city").tables)
+        ['legs', 'products', 'segments', 'preferences', 'settings']
+        """
         demand = self.demand
-        names = np.array(self.legs)
         segment, rank = np.nonzero(demand.listed >= 0)
         product = demand.listed[segment, rank]
         segments = pd.DataFrame({"segment": self.segments, "arrival_rate": demand.rates})
@@ -169,7 +224,8 @@ class Market:
             preferences["weight"] = demand.weights[segment, product]
         elif isinstance(demand, PreferenceLists):
             preferences["transition"] = demand.transitions[segment, rank]
-        routes = [" + ".join(names[used > 0]) for used in self.consumption.T]
+        legs = np.array(self.legs)
+        routes = [" + ".join(legs[uses > 0]) for uses in self.consumption.T]
         products = {"product": self.products, "fare": self.fares, "legs": routes}
         return {
             "legs": pd.DataFrame({"leg": self.legs, "capacity": self.capacity}),

@@ -3,10 +3,11 @@
 from ptc_teach.choice import stored
 from ptc_teach.choice.cdlp import CDLP
 from ptc_teach.choice.market import Market
+from ptc_teach.choice.plans import ChoicePlan
 from ptc_teach.choice.reading import load
-from ptc_teach.choice.solving import OfferPlan, solve
+from ptc_teach.choice.solving import solve, solve_cdlp
 from ptc_teach.choice.tables import PREFERENCES, PRODUCTS, SEGMENTS, SETTINGS
-from ptc_teach.contract.model import FormulationKind, Model, SavedForm
+from ptc_teach.contract.model import FormulationKind, Model, SavedForm, Setting
 from ptc_teach.revenue.reading import LEGS
 
 MODEL: Model = Model(
@@ -17,12 +18,17 @@ MODEL: Model = Model(
     json_keys=("legs", "products", "segments", "variants"),
     instance=Market,
     load=load,
-    result=OfferPlan,
+    result=ChoicePlan,
     solve=solve,
-    template=lambda: load(MODEL.examples["mnl_parallel_flights"]),
+    template=lambda: load(MODEL.examples["east-coast"]),
+    settings=(Setting("demand_factor", "Demand factor", default=1.0, most=100),),
     formulations=(
         FormulationKind(
-            kind=CDLP, label="CDLP", of=CDLP, saved_form=SavedForm(stored.to_data, stored.from_data)
+            kind=CDLP,
+            label="CDLP",
+            of=CDLP,
+            saved_form=SavedForm(stored.to_data, stored.from_data),
+            solve=solve_cdlp,
         ),
     ),
     views="ptc_teach.views.choice",

@@ -19,33 +19,72 @@ class Fractional(NamedTuple):
 
 
 def charnes_cooper(numerator: Any, denominator: Any, rows: Any, limits: Any) -> Fractional:
-    """Maximise (p.x + p0) / (d.x + d0) with ``rows @ x <= limits`` and x >= 0, by one LP.
+    """Maximise (p.x + p0) / (d.x + d0) with A x <= b and x >= 0, by one LP.
 
-    The numerator and the denominator list their coefficients, the constant last. With t standing
-    for 1 / denominator, and y for t x, everything is linear.
+    Parameters
+    ----------
+    numerator, denominator
+        The coefficients p and d, each with its constant last.
+    rows, limits
+        A and b.
 
+    Returns
+    -------
+    Fractional
+        The best ratio as ``value``, and its point ``x``.
+
+    Raises
+    ------
+    InputError
+        If the rows allow no point or an infinite one, or the denominator is not always positive.
+
+    Examples
+    --------
     >>> round(charnes_cooper([2, 1, 8], [4, 1, 16], [[2, 3], [2, 4]], [12, 16]).value, 6)
     0.6
     """
     p, d, a, b = _checked(numerator, denominator, rows, limits)
-    normal = d / np.abs(d).max()
-    y = _maximise(p, np.column_stack([a, -b]), np.zeros(len(b)), A_eq=[normal], b_eq=[1])
-    return Fractional(float(p @ y / (d @ y)), y[:-1] / y[-1])
+    # With t = 1 / (d.x + d0) and y = t x, everything is linear in (y, t):
+    #   max p.y + p0 t   s.t.   A y - b t <= 0,   d.y + d0 t = 1
+    homogeneous_rows = np.column_stack([a, -b])
+    normalising_row = d / np.abs(d).max()  # its scale cancels out of the ratio
+    point = _maximise(p, homogeneous_rows, np.zeros(len(b)), A_eq=[normalising_row], b_eq=[1])
+    y, t = point[:-1], point[-1]
+    return Fractional(float(p @ point / (d @ point)), y / t)
 
 
 def dinkelbach(numerator: Any, denominator: Any, rows: Any, limits: Any) -> Fractional:
     """The same problem by a few LPs: maximise numerator - rho * denominator until that is 0.
 
-    ``steps`` has each ``rho``, and the ``surplus`` that the LP finds at it.
+    Parameters
+    ----------
+    numerator, denominator, rows, limits
+        As for ``charnes_cooper``, which also raises the same errors.
+
+    Returns
+    -------
+    Fractional
+        Its ``steps`` have each ``rho``, and the ``surplus`` that the LP finds at it.
+
+    Examples
+    --------
+    >>> best = dinkelbach([2, 1, 8], [4, 1, 16], [[2, 3], [2, 4]], [12, 16])
+    >>> best.steps["rho"].round(6).tolist()
+    [0.5, 0.6]
     """
     p, d, a, b = _checked(numerator, denominator, rows, limits)
-    x = np.append(_maximise(-np.ones(a.shape[1]), a, b), 1)
+    any_point = _maximise(-np.ones(a.shape[1]), a, b)
+    x = np.append(any_point, 1)  # the 1 multiplies the constants
     steps = []
     while True:
+        # rho = N(x) / D(x)
         rho = float(p @ x / (d @ x))
-        best = np.append(_maximise((p - rho * d)[:-1], a, b), 1)
-        steps.append({"rho": rho, "surplus": float((p - rho * d) @ best)})
-        if steps[-1]["surplus"] <= 1e-10 * (np.abs(p) @ best):
+        # F(rho) = max_x N(x) - rho D(x), which is 0 just if no point has a larger ratio
+        gains = p - rho * d
+        best = np.append(_maximise(gains[:-1], a, b), 1)
+        surplus = float(gains @ best)
+        steps.append({"rho": rho, "surplus": surplus})
+        if surplus <= 1e-10 * (np.abs(p) @ best):
             return Fractional(rho, x[:-1], pd.DataFrame(steps))
         x = best
 
@@ -53,7 +92,8 @@ def dinkelbach(numerator: Any, denominator: Any, rows: Any, limits: Any) -> Frac
 def _checked(numerator: Any, denominator: Any, rows: Any, limits: Any) -> tuple[Floats, ...]:
     rows, limits = in_one_order(rows=rows, limits=limits)
     numerator, denominator = in_one_order(numerator=numerator, denominator=denominator)
-    if (variables := names_of(numerator) or names_of(denominator)) and names_of(rows, axis=1):
+    variables = names_of(numerator) or names_of(denominator)
+    if variables and names_of(rows, axis=1):
         rows = aligned("rows", rows, variables[:-1], axis=1)
     p = numbers("numerator", numerator, 1, True)
     d = numbers("denominator", denominator, 1, True)
@@ -61,8 +101,9 @@ def _checked(numerator: Any, denominator: Any, rows: Any, limits: Any) -> tuple[
     b = numbers("limits", limits, 1, True)
     same_length(numerator_coefficients=p[:-1], denominator_coefficients=d[:-1], columns=a.T)
     same_length(rows=a, limits=b)
-    _maximise(np.ones(a.shape[1]), a, b)
-    if d[:-1] @ _maximise(-d[:-1], a, b) + d[-1] <= 0:
+    _maximise(np.ones(a.shape[1]), a, b)  # refuses an empty or an unbounded region
+    least_denominator = d[:-1] @ _maximise(-d[:-1], a, b) + d[-1]
+    if least_denominator <= 0:
         raise InputError("The denominator reaches 0. It must be positive wherever the rows allow.")
     return p, d, a, b
 

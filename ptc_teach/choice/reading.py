@@ -27,14 +27,21 @@ def load(
 ) -> Market:
     """A market from a JSON file, a workbook, a folder of CSV files, or a bundled name.
 
-    ``options`` are ``columns``, ``constants``, ``decimal`` and ``encoding``, as in ``ptc.load``.
-
     Parameters
     ----------
+    source
+        The path or the name. A file of your own wins over a bundled name.
     horizon, no_purchase
         The number of periods, and each segment's weight of buying nothing, in place of the file's.
     variant
         Which of a JSON file's ``variants`` of the segments to take. The default is the first.
+    **options
+        ``columns``, ``constants``, ``decimal`` and ``encoding``, as in ``ptc.load``.
+
+    Returns
+    -------
+    Market
+        Its ``notes`` say what was left out or needed a judgement.
 
     Raises
     ------
@@ -52,7 +59,8 @@ def load(
     if is_document(path):
         root = read_document(path, **options)
         market = from_document(root, horizon, no_purchase, variant)
-        market.inputs, market.notes = (path.resolve(),), (*market.notes, *finish(root))
+        market.inputs = (path.resolve(),)
+        market.notes = (*market.notes, *finish(root))
     elif variant is not None:
         raise InputError(f"{path.name} holds tables, which have no variants. Leave variant= out.")
     else:
@@ -70,6 +78,7 @@ def from_document(
     no_purchase: Sequence[float] | None = None,
     variant: str | None = None,
 ) -> Market:
+    """The market in a JSON file. The other arguments are those of ``load``."""
     legs = root["legs"].each()
     products = root["products"].each()
     leg_ids = _ids(legs)
@@ -90,16 +99,13 @@ def from_document(
     if key(model.value) in ("mnl", "logit"):
         demand = _logit(root, segments, rates, lists, len(products), no_purchase)
     elif key(model.value) == "preference lists":
-        steps = [
-            [t.number(1) for t in s.get("transition", [1] * len(own)).each(len(own), "product")]
-            for s, own in zip(segments, lists, strict=True)
-        ]
-        demand = PreferenceLists(rates, lists, steps, len(products))
+        transitions = list(map(_transitions, segments, lists))
+        demand = PreferenceLists(rates, lists, transitions, len(products))
     else:
         raise model.fail(f"there is no model {model.value!r}.", "Use 'mnl' or 'preference_lists'.")
-    stated = "horizon" in root
     if horizon is None:
-        horizon = (root["horizon"] if stated else _first_case(root, "horizon")).number()
+        stated = root["horizon"] if "horizon" in root else _first_case(root, "horizon")
+        horizon = stated.number()
     market = Market(
         [leg["capacity"].count() for leg in legs],
         fares,
@@ -132,10 +138,12 @@ def _positions(listed: Node, ids: dict[str, int], what: str) -> list[int]:
 
 def _labels(items: list[Node], ids: dict[str, int], what: str) -> list[str]:
     """Names, told apart by their ids where they agree."""
-    plain = (f"{what} {name}" if name.isdigit() else name for name in ids)
-    names = [item.get("name", own).name() for item, own in zip(items, plain, strict=True)]
-    seen = Counter(names)
-    return [f"{n} ({own})" if seen[n] > 1 else n for n, own in zip(names, ids, strict=True)]
+    names = {}
+    for item, own_id in zip(items, ids, strict=True):
+        default = f"{what} {own_id}" if own_id.isdigit() else own_id
+        names[own_id] = item.get("name", default).name()
+    uses = Counter(names.values())
+    return [name if uses[name] == 1 else f"{name} ({own_id})" for own_id, name in names.items()]
 
 
 def _segments(root: Node, variant: str | None) -> Node:
@@ -148,8 +156,14 @@ def _segments(root: Node, variant: str | None) -> Node:
         return root["segments"]
     if not isinstance(variants.value, dict) or not variants.value:
         raise variants.fail("it names no variant.", "Give each a name and its segments.")
-    one_of("variant", name := variant or next(iter(variants.value)), variants.value)
+    name = variant or next(iter(variants.value))
+    one_of("variant", name, variants.value)
     return variants[name]["segments"]
+
+
+def _transitions(segment: Node, products: list[int]) -> list[float]:
+    given = segment.get("transition", [1] * len(products))
+    return [chance.number(most=1) for chance in given.each(len(products), "product")]
 
 
 def _logit(
@@ -163,32 +177,35 @@ def _logit(
     weights = np.zeros((len(segments), products))
     for row, segment, own in zip(weights, segments, lists, strict=True):
         row[own] = segment["weights"].array((len(own), "product"))
-    name = "no_purchase_weights"
-    by_segment = [segment for segment in segments if "no_purchase_weight" in segment]
-    in_one_list = not by_segment and name in root
     if no_purchase is not None:
         return Logit(rates, weights, numbers("no_purchase", no_purchase, 1))
-    if by_segment:
-        nodes = [segment["no_purchase_weight"] for segment in segments]
-    else:
-        listed = root[name] if in_one_list else _first_case(root, name, segments[0])
-        nodes = listed.each(len(segments), "segment")
-    for node in (node for node in nodes if not node.number()):
-        raise node.fail("it is 0.", "Give a positive weight, however small.")
+    nodes = _no_purchase_weights(root, segments)
+    for node in nodes:
+        if not node.number():
+            raise node.fail("it is 0.", "Give a positive weight, however small.")
     return Logit(rates, weights, [node.number() for node in nodes])
+
+
+def _no_purchase_weights(root: Node, segments: list[Node]) -> list[Node]:
+    """They stand with each segment, or else in one list."""
+    if any("no_purchase_weight" in segment for segment in segments):
+        return [segment["no_purchase_weight"] for segment in segments]
+    name = "no_purchase_weights"
+    listed = root[name] if name in root else _first_case(root, name, segments[0])
+    return listed.each(len(segments), "segment")
 
 
 def _first_case(root: Node, name: str, owner: Node | None = None) -> Node:
     """A file of experiments may state a setting only in each of its results."""
     for title, cases in list(root.value.items()):
-        first = cases[0] if title.startswith("results") and isinstance(cases, list) and cases else 0
-        if isinstance(first, dict) and name in first:
+        is_results = title.startswith("results") and isinstance(cases, list)
+        if is_results and cases and isinstance(cases[0], dict) and name in cases[0]:
             node = root[title].each()[0][name]
             option = name.removesuffix("_weights")
             note = f"{root.file} has no '{name}' of its own, so {node.path} was taken."
             root.notes.append(f"{note} Pass {option}= for another.")
             return node
-    return owner["no_purchase_weight"] if owner else root[name]
+    return owner["no_purchase_weight"] if owner else root[name]  # raises: it is missing
 
 
 def _classes(root: Node, products: list[Node], fares: Floats) -> Ints | None:

@@ -40,43 +40,48 @@ class Replanner:
         self.model = model
         self.master = Master("max", model.rows())
         self.master.add(model.initial_columns())
-        self._final: set[bytes] = set()
+        self._optimal_duals: set[bytes] = set()
         self._may_hurry = model.control == "any"  # greedy pricing cannot keep to a control
         self._unproven = unproven if self._may_hurry else ()
 
     def plans(self, book: Book) -> Plans:
         """Raises ``TimeoutError`` if the book's clock runs out."""
-        states, state = book.states()
+        states, state_of_stream = book.states()
+        periods_left = book.network.periods - book.period
         values = []
         duals = []
-        for seats in book.clock.timed(states):
-            self.master.limit([*seats.tolist(), book.network.periods - book.period])
+        for seats_left in book.clock.timed(states):
+            self.master.limit([*seats_left.tolist(), periods_left])
             self._solve(book)
             values.append(self.master.solution.values)
             duals.append(self.master.solution.duals[:-1].clip(0))
-        check_cells(len(states), len(self.master.columns), "offers")
-        periods = np.zeros((len(states), len(self.master.columns)))
-        for row, own in zip(periods, values, strict=True):
-            row[: len(own)] = own
-        used = np.flatnonzero(periods.max(axis=0) > scip.ZERO).tolist()
         columns = self.master.columns
+        check_cells(len(states), len(columns), "offers")
+        periods = np.zeros((len(states), len(columns)))
+        for row, own in zip(periods, values, strict=True):
+            row[: len(own)] = own  # an earlier state knew fewer columns
+        used = np.flatnonzero(periods.max(axis=0) > scip.ZERO).tolist()
         used.sort(key=lambda k: turn(columns[k]))
         offers = np.array([self.model.offer_of(columns[k]) for k in used], bool)
         offers = offers.reshape(-1, len(book.network.fares))
-        return Plans(offers, periods[:, used], np.array(duals), state)
+        return Plans(offers, periods[:, used], np.array(duals), state_of_stream)
 
     def _solve(self, book: Book) -> None:
-        if not self._unproven and HASTY not in book.memory.notes:
-            patience = book.clock.part(0.2 if self._may_hurry else 1.0)
-            try:
-                while self._improved(self.model, patience):
-                    patience.check()
-            except TimeoutError:
-                if book.clock.expired or not self._may_hurry:
-                    raise
-            else:
-                return
-        self._solve_hastily(book)
+        is_in_a_hurry = bool(self._unproven) or HASTY in book.memory.notes
+        if is_in_a_hurry or not self._solve_exactly(book):
+            self._solve_hastily(book)
+
+    def _solve_exactly(self, book: Book) -> bool:
+        """Returns False if that took too long, and greedy pricing may take over."""
+        clock = book.clock.part(0.2 if self._may_hurry else 1.0)
+        try:
+            while self._improved(self.model, clock):
+                clock.check()
+        except TimeoutError:
+            if book.clock.expired or not self._may_hurry:
+                raise
+            return False
+        return True
 
     def _solve_hastily(self, book: Book) -> None:
         master = self.master
@@ -91,15 +96,17 @@ class Replanner:
         master.solve(book.clock)
 
     def _improved(self, model: CDLP, clock: Clock) -> bool:
+        """One round of column generation. Returns whether it added a column."""
         master = self.master
         solution = master.solve(clock)
         if solution.status != "optimal":  # selling nothing is a plan, and the horizon is finite
             raise scip.SolverError.about("the CDLP")
-        if (key := (solution.duals / master.unit).round(12).tobytes()) in self._final:
+        duals_key = (solution.duals / master.unit).round(12).tobytes()
+        if duals_key in self._optimal_duals:
             return False
         with scip.pricing_within(clock):
             new = master.improving(pricing.price(model, solution.duals).columns)
         master.add(new)
         if not new:
-            self._final.add(key)
+            self._optimal_duals.add(duals_key)
         return bool(new)

@@ -3,6 +3,7 @@
 import copy
 import itertools
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,14 +11,17 @@ from ptc_teach.choice import closing
 from ptc_teach.choice.cdlp import CDLP
 from ptc_teach.choice.controls import ClassSets
 from ptc_teach.choice.market import Market
+from ptc_teach.choice.phases import allocations, close_when_full, phases, planned_sales
 from ptc_teach.colgen import scip
 from ptc_teach.colgen.loop import ColumnGeneration
+from ptc_teach.colgen.step import Step
 from ptc_teach.common.arrays import Flags, Floats, snapped
 from ptc_teach.common.clock import Clock
 from ptc_teach.revenue.scaling import mip_unit
 
 SIMPLE_SECONDS = 0.5
 LONGEST = 1e5  # in a longer horizon, one period is near SCIP's tolerance
+Pool = dict[object, Flags]  # offers, by the positions of their products
 
 
 class Search:
@@ -42,9 +46,10 @@ class Search:
         with self.clock.within_limit():
             mip_bound = self._by_mips(method)
         for times in simple:
-            self.offer(times)
+            self._keep_if_better(times)
         # A bound below a plan shows that SCIP's numbers went wrong, and proves nothing.
-        if (proves or method == "closing times") and mip_bound >= self.value * (1 - 1e-7):
+        is_sound = mip_bound >= self.value * (1 - 1e-7)
+        if is_sound and (proves or method == "closing times"):
             self.bound = min(self.bound, mip_bound)
 
     def _simple_plans(self, parts: int, clock: Clock) -> list[Floats]:
@@ -56,12 +61,12 @@ class Search:
             plans.append(close_when_full(self.market, caps, parts, clock))
         return plans
 
-    def offer(self, times: Floats | None) -> bool:
+    def _keep_if_better(self, times: Floats | None) -> bool:
         """Keep these times if they earn more, once they are made to fit the seats."""
         if times is None:
             return False
         times = self._fitted(times)
-        earned = float(closing.planned_sales(self.market, times) @ self.market.fares)
+        earned = float(planned_sales(self.market, times) @ self.market.fares)
         if earned <= self.value * (1 + 1e-9):
             return False
         self.best = times
@@ -72,11 +77,12 @@ class Search:
         """SCIP's tolerance may oversell. Shortening all phases alike cuts all sales alike."""
         market = self.market
         times = np.minimum.accumulate(times.clip(0, market.horizon), axis=1)
-        planned = closing.allocations(market, closing.planned_sales(market, times))
-        barred = (planned > 0) & (np.minimum(self.caps, market.capacity[:, np.newaxis]) == 0)
+        planned = allocations(market, planned_sales(market, times))
+        has_no_room = np.minimum(self.caps, market.capacity[:, np.newaxis]) == 0
+        barred = (planned > 0) & has_no_room
         if barred.any():
             return self._fitted(np.where(barred, 0.0, times))
-        used = np.append(planned.sum(axis=1), planned)
+        used = np.append(planned.sum(axis=1), planned)  # by leg, and then by leg and class
         allowed = np.append(market.capacity, self.caps)
         over = used > allowed * (1 + 1e-9)
         times = times * (allowed[over] / used[over]).min(initial=1.0)
@@ -88,36 +94,46 @@ class Search:
 
     def _by_mips(self, method: str) -> float:
         """Returns the MIP's bound."""
-        model = self.model
+        # The CDLP over the offers of classes lets them reopen, so it is a relaxation.
         run = ColumnGeneration(self.model)
         last = run.run(self.clock.part(0.3), progress=False)
         self.bound = min(self.bound, last.bound)
         self.clock.check()
         if method == "heuristic":
-            pool = {column.data: model.offer_of(column) for column in run.columns}
-            # The LP's offers are seldom nested; what two have in common is.
-            used = [model.offer_of(last.columns[k]) for k in last.in_use]
-            for first, second in self.clock.timed(itertools.combinations(used, 2)):
-                pool.setdefault(tuple(np.flatnonzero(first & second).tolist()), first & second)
-            self._improve(run, pool)
+            self._improve(run, self._first_pool(run, last))
             return math.inf
         with scip.pricing_within(self.clock):
             offers = ClassSets(self.market).offers if method == "offer sets" else None
         found = self._solve(offers)
-        self.offer(found.times)
+        self._keep_if_better(found.times)
         return found.bound
 
-    def _improve(self, run: ColumnGeneration, pool: dict[object, Flags]) -> None:
-        """With the classes fixed, price again from the offers in use, until that stalls."""
-        model = self.model
-        while self.offer(self._solve(np.array(list(pool.values()))).times):
+    def _first_pool(self, run: ColumnGeneration, last: Step) -> Pool:
+        """The generated offers. Those in use are seldom nested, but what two have in common is."""
+        pool = self._pool_of(run)
+        in_use = [self.model.offer_of(last.columns[k]) for k in last.in_use]
+        for first, second in self.clock.timed(itertools.combinations(in_use, 2)):
+            common = first & second
+            pool.setdefault(tuple(np.flatnonzero(common).tolist()), common)
+        return pool
+
+    def _pool_of(self, run: ColumnGeneration) -> Pool:
+        return {column.data: self.model.offer_of(column) for column in run.columns}
+
+    def _improve(self, run: ColumnGeneration, pool: Pool) -> None:
+        """HANBL: solve the MIP over the pool, price again from its offers, until that stalls."""
+        while True:
+            found = self._solve(np.array(list(pool.values())))
+            if not self._keep_if_better(found.times):
+                return
             self.clock.check()
-            kept = map(model.column_of, closing.phases(self.market, self.best)[0])
-            again = run.resumed([], list(kept))
+            offers, _ = phases(self.market, self.best)
+            again = run.resumed([], [self.model.column_of(offer) for offer in offers])
             again.run(self.clock.part(0.3), progress=False)
-            if all(column.data in pool for column in again.columns):
-                break
-            pool |= {column.data: model.offer_of(column) for column in again.columns}
+            generated = self._pool_of(again)
+            if generated.keys() <= pool.keys():
+                return
+            pool |= generated
 
     def _solve(self, offers: Flags | None) -> closing.Closing:
         """By the MIP over these offers, or with none by the one over closing times."""
@@ -132,20 +148,21 @@ class Search:
         return closing.Closing(None if times is None else times * period, bound * money)
 
 
-def in_good_units(market: Market, revenue: float) -> tuple[Market, float, float, float]:
-    """The same market with numbers that suit SCIP, and its units of time, seats and revenue.
+class Rescaled(NamedTuple):
+    """A market in other units, and how many of the old ones make each new one."""
+
+    market: Market
+    period: float
+    seat: float
+    money: float
+
+
+def in_good_units(market: Market, revenue: float) -> Rescaled:
+    """The same market with numbers that suit SCIP.
 
     An everyday market stays as it is. ``revenue`` is about what it earns.
     """
-    horizon = market.horizon
-    if market.demand.is_plain:
-        # An offer sells at least as much as one of its products would alone, so seats run out.
-        ranks = np.eye(market.demand.listed.shape[1], dtype=bool)[:, np.newaxis]
-        alone = market.demand.rates[:, np.newaxis] * market.demand.chances(
-            slice(None), ranks & (market.demand.listed >= 0)
-        )
-        sold_out = market.capacity.sum() / alone[alone > 0].min(initial=math.inf)
-        horizon = math.ceil(sold_out) if sold_out < horizon / 100 else horizon
+    horizon = _horizon_that_matters(market)
     period = 1.0 if 1 <= horizon <= LONGEST or not horizon else scip.unit_of([horizon / 1000])
     rate = float(market.demand.rates.sum()) * period
     seat = 1.0 if 0.01 <= rate <= 100 else scip.unit_of([rate])
@@ -154,36 +171,19 @@ def in_good_units(market: Market, revenue: float) -> tuple[Market, float, float,
     other.horizon = horizon / period
     other.capacity = market.capacity / seat
     other.demand = market.demand.scaled(period / seat)
-    sells = ~market.consumption[market.capacity == 0].any(axis=0)
-    other.fares = market.fares * sells * seat / money
-    return other, period, seat, money
+    can_be_sold = ~market.consumption[market.capacity == 0].any(axis=0)
+    other.fares = market.fares * can_be_sold * seat / money
+    return Rescaled(other, period, seat, money)
 
 
-def close_when_full(market: Market, caps: Floats, parts: int, clock: Clock) -> Floats:
-    """Open everything, and close a leg when it is full, or a class when it reaches its cap.
-
-    After so many phases, or when the clock runs out, everything closes.
-    """
-    classes = ClassSets(market)
-    now = 0.0
-    times, sold = np.zeros((2, *caps.shape))
-    is_open = np.logical_and.accumulate(np.minimum(caps, market.capacity[:, np.newaxis]) > 0, 1)
-    for _ in range(parts):
-        if now >= market.horizon or not is_open.any() or clock.expired:
-            break
-        offer = classes.opened_by(is_open.sum(axis=1))
-        rates = closing.allocations(market, market.demand.sales(offer))
-        until_full = _time_to_sell(market.capacity - sold.sum(axis=1), rates.sum(axis=1))
-        until_closed = np.minimum(until_full[:, np.newaxis], _time_to_sell(caps - sold, rates))
-        length = min(float(until_closed.min()), market.horizon - now)
-        now = now + length
-        sold = sold + length * rates
-        times[is_open] = now
-        is_open = np.logical_and.accumulate(is_open & (until_closed > length), axis=1)
-    return np.asarray(times)
-
-
-def _time_to_sell(seats: Floats, rates: Floats) -> Floats:
-    periods = np.full(rates.shape, np.inf)
-    np.divide(seats.clip(0), rates, out=periods, where=rates > 0)
-    return periods
+def _horizon_that_matters(market: Market) -> float:
+    """The horizon, or a far earlier time by which any offer has sold all seats."""
+    demand = market.demand
+    if not demand.is_plain:
+        return market.horizon
+    # An offer sells at least as much as one of its products would alone.
+    one_rank_each = np.eye(demand.listed.shape[1], dtype=bool)[:, np.newaxis]
+    chances = demand.chances(slice(None), one_rank_each & (demand.listed >= 0))
+    alone = demand.rates[:, np.newaxis] * chances
+    sold_out = market.capacity.sum() / alone[alone > 0].min(initial=math.inf)
+    return math.ceil(sold_out) if sold_out < market.horizon / 100 else market.horizon

@@ -1,7 +1,6 @@
 """One call from a market to its offer sets."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -9,40 +8,17 @@ import pandas as pd
 from ptc_teach.choice.cdlp import CDLP
 from ptc_teach.choice.controls import BidPriceSets
 from ptc_teach.choice.market import Market
+from ptc_teach.choice.offer_plan import PRICE_OF, OfferPlan as OfferPlan
+from ptc_teach.choice.plans import PLANNED
 from ptc_teach.colgen.loop import ColumnGeneration
 from ptc_teach.colgen.protocol import Column
 from ptc_teach.colgen.step import FINAL, Step
 from ptc_teach.common.clock import Clock
+from ptc_teach.common.errors import amount
 from ptc_teach.common.gaps import verdict
-from ptc_teach.contract.results import RevenueResult, limit_notes
+from ptc_teach.contract.results import limit_notes
 
-PLANNED = "The revenue is the LP's, for demand at its mean. A policy earns less on average."
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class OfferPlan(RevenueResult):
-    """The CDLP's answer.
-
-    Attributes
-    ----------
-    offers
-        ``start, periods, products, revenue``, the largest set first. With the control "bid
-        prices" it has a column for each leg too, with prices that open just that set.
-    legs
-        ``leg, capacity, sold, dual``.
-    run
-        The column generation run behind it.
-    """
-
-    title = "Offer sets"
-    offers: pd.DataFrame
-    legs: pd.DataFrame
-    run: ColumnGeneration
-
-    @property
-    def tables(self) -> dict[str, pd.DataFrame]:
-        listed = self.offers.assign(products=self.offers["products"].map(" + ".join))
-        return {"offers": listed, "legs": self.legs}
+Used = list[tuple[Column, float]]  # offers, each with its periods
 
 
 def solve(
@@ -51,47 +27,102 @@ def solve(
     control: str = "any",
     route: str = "auto",
     *,
+    demand_factor: float = 1,
     time_limit: float | Clock | None = 60,
     progress: bool = True,
 ) -> OfferPlan:
-    """Solve the CDLP, whose options these are. At the time limit, or on Ctrl-C, the best plan so
-    far comes back with a valid bound.
+    """Which products to offer in which periods, by column generation on the ``CDLP``.
+
+    Parameters
+    ----------
+    market
+        What ``load`` returns.
+    pricing, control, route
+        As for ``CDLP``.
+    demand_factor
+        Plan for so many times the customers that the market expects: 1.1 is 10 % more.
+    time_limit
+        Seconds, or None. After them, or after Ctrl-C, the best plan so far comes back with a
+        valid bound.
+    progress
+        Show a progress line once the work takes over two seconds.
+
+    Returns
+    -------
+    OfferPlan
+        Its ``revenue`` is for demand at its mean. With random demand, no policy earns more than
+        its ``bound`` on average.
+
+    Raises
+    ------
+    InputError
+        For an unknown option, or a way of pricing that does not suit the demand or the control.
+
+    Examples
+    --------
+    >>> from ptc_teach import choice
+    >>> plan = solve(choice.load("mnl_three_city"))
+    >>> plan.status, round(plan.revenue)
+    ('optimal', 13876)
+    >>> plan.legs["sold"].round(1).tolist()
+    [5.0, 10.0, 5.0]
     """
     clock = Clock.of(time_limit)
-    model = CDLP(market, pricing, control, route)
+    factor = amount("demand_factor", demand_factor)
+    if factor != 1 and isinstance(market, Market):  # CDLP refuses anything else
+        market = market.scaled(demand=factor)
+        market.notes = (*market.notes, f"The plan is for {factor:g} times the customers given.")
+    return solve_cdlp(CDLP(market, pricing, control, route), time_limit=clock, progress=progress)
+
+
+def solve_cdlp(
+    model: CDLP, *, time_limit: float | Clock | None = 60, progress: bool = True
+) -> OfferPlan:
+    """As ``solve``. The periods of an offer need not be whole, so the LP's optimum is the plan."""
+    clock = Clock.of(time_limit)
+    market = model.market
     run = ColumnGeneration(model)
     last = run.run(clock, progress=progress)
     duals = last.dual_values if last.solved else np.zeros(len(run.rows))
     # If the first pricing was cut short, the model still has a bound that needs none.
-    known = last.bound if math.isfinite(last.bound) else model.bound(duals, ())
-    bound, status = verdict(last.objective, known)
-    unproven = [last.reason] if status != "optimal" and last.status in FINAL else []
+    known_bound = last.bound if math.isfinite(last.bound) else model.bound(duals, ())
+    bound, status = verdict(last.objective, known_bound)
+    notes = [PLANNED, *market.notes]
+    if status != "optimal" and last.status in FINAL:
+        notes.append(last.reason)
     used = along_the_horizon(last)
     sold = np.zeros(len(market.legs))
-    offers = pd.DataFrame(
-        [(tuple(market.products[j] for j in c.data), x, x * c.cost) for c, x in used],
-        columns=["products", "periods", "revenue"],
-    )
-    offers.insert(0, "start", offers["periods"].cumsum() - offers["periods"])
-    for column, periods in used:
+    for column, periods in used:  # sum_S Q_i(S) x_S
         sold += periods * market.consumption @ market.demand.sales(model.offer_of(column))
-    if isinstance(model.family, BidPriceSets):
-        prices = [model.family.prices(model.offer_of(column)) for column, _ in used]
-        offers = offers.join(pd.DataFrame(prices, columns=[f"price of {n}" for n in market.legs]))
-    legs = market.tables["legs"].assign(sold=sold, dual=duals[:-1])
     return OfferPlan(
         revenue=last.objective,
         bound=bound,
         status=status,
-        notes=(PLANNED, *market.notes, *unproven, *limit_notes(clock, status)),
+        notes=(*notes, *limit_notes(clock, status)),
         inputs=market.inputs,
-        offers=offers,
-        legs=legs,
+        market=market,
+        control=model.control,
+        offers=_offers_table(model, used),
+        legs=market.tables["legs"].assign(sold=sold, dual=duals[:-1]),
         run=run,
     )
 
 
-def along_the_horizon(step: Step) -> list[tuple[Column, float]]:
+def _offers_table(model: CDLP, used: Used) -> pd.DataFrame:
+    market = model.market
+    rows = []
+    for column, periods in used:
+        products = tuple(market.products[j] for j in column.data)
+        rows.append((products, periods, periods * column.cost))
+    offers = pd.DataFrame(rows, columns=["products", "periods", "revenue"])
+    offers.insert(0, "start", offers["periods"].cumsum() - offers["periods"])
+    if isinstance(model.family, BidPriceSets):
+        prices = [model.family.prices(model.offer_of(column)) for column, _ in used]
+        offers = offers.join(pd.DataFrame(prices, columns=[PRICE_OF + leg for leg in market.legs]))
+    return offers
+
+
+def along_the_horizon(step: Step) -> Used:
     """The offers in use with their periods, in their turn."""
     used = [(step.columns[j], float(step.values[j])) for j in step.in_use]
     return sorted(used, key=lambda pair: turn(pair[0]))

@@ -9,7 +9,8 @@ from ptc_teach.contract.model import Data
 def to_data(cdlp: CDLP) -> Data | None:
     """None if the market or its demand is of a subclass, which may have rules of its own."""
     market = cdlp.market
-    if type(market) is not Market or (demand := _demand_data(market)) is None:
+    demand = _demand_data(market)
+    if type(market) is not Market or demand is None:
         return None
     plain = {
         "capacity": market.capacity.tolist(),
@@ -41,12 +42,12 @@ def _demand_data(market: Market) -> Data | None:
             "no_purchase": demand.no_purchase.tolist(),
         }
     if type(demand) is PreferenceLists:
-        listed = demand.listed >= 0
-        segments = range(len(listed))
+        lists = [demand.list_of(segment) for segment in range(len(demand.rates))]
+        padded = zip(demand.transitions.tolist(), lists, strict=True)
         return {
             "rates": demand.rates.tolist(),
-            "lists": [demand.listed[k][listed[k]].tolist() for k in segments],
-            "transitions": [demand.transitions[k][listed[k]].tolist() for k in segments],
+            "lists": lists,
+            "transitions": [chances[: len(products)] for chances, products in padded],
             "products": demand.products,
         }
     return None

@@ -62,44 +62,50 @@ SETTINGS = Schema(
 
 
 def from_tables(reader: Reader, horizon: float | None) -> Market:
+    """The market in a workbook or folder. All mistakes are gathered, and raised together."""
     legs, products, segments, preferences = reader.filled(LEGS, PRODUCTS, SEGMENTS, PREFERENCES)
-    if (settings := reader.table(SETTINGS, required=False)) and horizon is None:
+    settings = reader.table(SETTINGS, required=False)
+    if settings and horizon is None:
         horizon = float(settings.numbers("horizon", counts=True)[0])
     leg_names = legs.names("leg")
     capacity = legs.numbers("capacity", counts=True)
-    names = products.names("product")
+    product_names = products.names("product")
     fares = products.numbers("fare", price=True)
-    groups = segments.names("segment")
+    segment_names = segments.names("segment")
     consumption = _consumption(products, leg_names)
-    labels = products.texts("class") if any(products.optional("class")) else None
+    class_labels = products.texts("class") if any(products.optional("class")) else None
     rates, horizon = _rates(segments, horizon)
-    if logit := "weight" in preferences.cells:
-        figures, no_purchase = _weights(preferences, segments)
+    is_logit = "weight" in preferences.cells
+    if is_logit:
+        weight_in_row, no_purchase = _weights(preferences, segments)
     else:
-        figures = _transitions(preferences, segments)
-    rows = _rows(preferences, segments, groups, names)
+        transition_in_row = _transitions(preferences, segments)
+    rows = _rows(preferences, segments, segment_names, product_names)
     reader.finish()
     demand: Demand
-    if logit:
-        weights = np.zeros((len(groups), len(names)))
-        for row, own in zip(weights, rows, strict=True):
-            row[list(own)] = figures[list(own.values())]
+    if is_logit:
+        weights = np.zeros((len(segment_names), len(product_names)))
+        for segment, row_of in enumerate(rows):
+            weights[segment, list(row_of)] = weight_in_row[list(row_of.values())]
         demand = Logit(rates, weights, no_purchase)
     else:
-        steps = [np.nan_to_num(figures[list(own.values())], nan=1) for own in rows]
-        demand = PreferenceLists(rates, [list(own) for own in rows], steps, len(names))
+        transition_in_row = np.nan_to_num(transition_in_row, nan=1)  # a blank: everybody goes on
+        lists = [list(row_of) for row_of in rows]
+        transitions = [transition_in_row[list(row_of.values())] for row_of in rows]
+        demand = PreferenceLists(rates, lists, transitions, len(product_names))
     market = Market(
         capacity,
         fares,
         consumption,
         demand,
         horizon,
-        classes=class_ranks(labels, fares) if labels else None,
+        classes=class_ranks(class_labels, fares) if class_labels else None,
         legs=leg_names,
-        products=names,
-        segments=groups,
+        products=product_names,
+        segments=segment_names,
     )
-    market.inputs, market.notes = tuple(reader.paths), tuple(reader.notes)
+    market.inputs = tuple(reader.paths)
+    market.notes = tuple(reader.notes)
     return market
 
 
@@ -130,11 +136,8 @@ def _transitions(preferences: Table, segments: Table) -> Floats:
     """For preference lists: the chance that a customer goes on to each row's product."""
     if filled(segments.cells.get("no_purchase", ())) and "transition" not in preferences.cells:
         for header, cells in preferences.unread():
-            if (
-                key(header) != "id"
-                and not key(header).startswith(UNNAMED)
-                and any(plain_numbers(cells))
-            ):
+            is_an_index = key(header) == "id" or key(header).startswith(UNNAMED)
+            if not is_an_index and any(plain_numbers(cells)):
                 what = "the segments have no-purchase weights, but no column here is the weight."
                 fix = f"Rename this to 'weight', or leave it out with columns={{{header!r}: None}}."
                 preferences.complain(None, header, what, fix)
@@ -162,27 +165,33 @@ def _rates(segments: Table, horizon: float | None) -> tuple[Floats, float]:
         elif horizon is None:
             fix = "Add a table 'settings' with a column 'horizon', or pass horizon=."
             segments.complain(None, column, "rates need a number of periods.", fix)
-    if (total := np.nansum(rates)) > 1 + 1e-9:
+    total = np.nansum(rates)
+    if total > 1 + 1e-9:
         what = f"the arrival rates add up to {total:g}, but a period has at most 1 arrival."
         segments.complain(int(np.nanargmax(rates)), column, what, "Use more, shorter periods.")
     return rates, horizon or 0.0
 
 
 def _rows(
-    preferences: Table, segments: Table, groups: list[str], products: list[str]
+    preferences: Table, segments: Table, segment_names: list[str], product_names: list[str]
 ) -> list[dict[int, int]]:
     """For each segment, the row of each of its products: by rank, or in the table's order."""
-    rows: list[dict[int, int]] = [{} for _ in groups]
-    segment_of = preferences.among("segment", groups)
-    product_of = preferences.among("product", products)
+    rows: list[dict[int, int]] = [{} for _ in segment_names]
+    segment_of = preferences.among("segment", segment_names)  # -1 for an unknown name
+    product_of = preferences.among("product", product_names)
     ranks = preferences.numbers("rank", required=False)
-    for k in np.argsort(ranks, kind="stable").tolist():  # rows with no rank come last
-        segment = segment_of[k]
-        product = product_of[k]
-        if segment >= 0 and rows[segment].setdefault(product, k) != k and product >= 0:
-            preferences.complain(k, "product", "this segment lists it twice.", "Delete one row.")
-    for k in (k for k, own in enumerate(rows) if not own):
-        segments.complain(k, "segment", "it has no preferences.", "Add some, or delete the row.")
+    for row in np.argsort(ranks, kind="stable").tolist():  # rows with no rank come last
+        segment = segment_of[row]
+        product = product_of[row]
+        if segment < 0:
+            continue
+        if product >= 0 and product in rows[segment]:
+            preferences.complain(row, "product", "this segment lists it twice.", "Delete one row.")
+        rows[segment].setdefault(product, row)
+    for segment, row_of in enumerate(rows):
+        if not row_of:
+            fix = "Add some, or delete the row."
+            segments.complain(segment, "segment", "it has no preferences.", fix)
     return rows
 
 
@@ -195,7 +204,6 @@ def class_ranks(labels: Sequence[str], fares: Floats) -> Ints:
     if all(label.isdecimal() for label in labels):
         order = sorted(set(labels), key=int)
     else:
-        order = sorted(
-            set(labels), key=lambda name: (-fares[np.array(labels) == name].mean(), name)
-        )
+        mean_fare = {label: fares[np.array(labels) == label].mean() for label in set(labels)}
+        order = sorted(mean_fare, key=lambda label: (-mean_fare[label], label))
     return np.array([order.index(label) for label in labels])

@@ -19,7 +19,22 @@ from ptc_teach.common.arrays import Floats
 from ptc_teach.common.errors import InputError, one_of, whole
 
 MOST_TRIALS = 100_000
+MIP_TRIALS = 10
+# How each printed figure is made. A simulated one has a policy and its re-solves.
 SIMULATED = {"bp_cg_4": ("bp_cg", 4), "simulated anbl": ("nested", 1), "opl": ("offer_sets", 1)}
+NESTED = {  # the method, and whether periods are whole
+    "anbl": (None, False),
+    "dnbl": (None, True),
+    "hanbl": ("heuristic", False),
+    "hdnbl": ("heuristic", True),
+}
+LINEAR = {  # the pricing and the control
+    "cdlp": ("hybrid", "any"),
+    "greedy": ("greedy", "any"),
+    "dinkelbach": ("dinkelbach", "any"),
+    "no_crs": ("hybrid", "classes"),
+    "bid_price_lp": ("hybrid", "bid prices"),
+}
 
 
 def cases(table: str) -> Iterator[tuple[Market, dict[str, Any], dict[str, float]]]:
@@ -29,42 +44,34 @@ def cases(table: str) -> Iterator[tuple[Market, dict[str, Any], dict[str, float]
     for row in tables[table]["rows"]:
         settings = dict(row["case"])
         scales = {name: settings.pop(name, 1) for name in ("capacity", "demand")}
-        yield (
-            load(tables[table]["market"], **settings).scaled(**scales),
-            row["case"],
-            row["printed"],
-        )
+        market = load(tables[table]["market"], **settings).scaled(**scales)
+        yield market, row["case"], row["printed"]
 
 
 def ours(market: Market, figure: str, streams: int = 2000, time_limit: float = 60) -> float:
     """Our value of a printed figure."""
     if figure in SIMULATED:
         policy, resolves = SIMULATED[figure]
-        return float(compare(market, [policy], streams, resolves, progress=False)["mean"][policy])
-    if figure in ("anbl", "dnbl", "hanbl", "hdnbl"):
-        method = "heuristic" if figure[0] == "h" else None
-        integral = "dnbl" in figure
+        table = compare(market, [policy], streams, resolves, progress=False)
+        return float(table["mean"][policy])
+    if figure in NESTED:
+        method, whole_periods = NESTED[figure]
         return nested_limits(
-            market, method, whole_periods=integral, time_limit=time_limit, progress=False
+            market, method, whole_periods=whole_periods, time_limit=time_limit, progress=False
         ).revenue
-    options = {
-        "cdlp": ("hybrid", "any"),
-        "greedy": ("greedy", "any"),
-        "dinkelbach": ("dinkelbach", "any"),
-        "no_crs": ("hybrid", "classes"),
-        "bid_price_lp": ("hybrid", "bid prices"),
-    }
-    return solve(market, *options[figure], time_limit=time_limit, progress=False).revenue
+    pricing, control = LINEAR[figure]
+    return solve(market, pricing, control, time_limit=time_limit, progress=False).revenue
 
 
 def rerun(table: str, figure: str, rows: slice = slice(None), **options: Any) -> pd.DataFrame:
     """A printed column: each case's settings, ``printed``, ``ours`` and ``difference``."""
-    lines = [
-        {k: str(v) if isinstance(v, list) else v for k, v in case.items()}
-        | {"printed": printed[figure], "ours": round(ours(market, figure, **options), 1)}
-        for market, case, printed in list(cases(table))[rows]
-        if figure in printed
-    ]
+    lines = []
+    for market, case, printed in list(cases(table))[rows]:
+        if figure in printed:
+            line = {name: str(it) if isinstance(it, list) else it for name, it in case.items()}
+            line["printed"] = printed[figure]
+            line["ours"] = round(ours(market, figure, **options), 1)
+            lines.append(line)
     both = pd.DataFrame(lines, columns=None if lines else ["printed", "ours"])
     return both.assign(difference=both["ours"] - both["printed"])
 
@@ -95,17 +102,17 @@ def pricing_race(market: Market, trials: int = 200, seed: int = 1) -> pd.DataFra
     for trial in range(seed, seed + whole("trials", trials, most=MOST_TRIALS)):
         net = random_net_fares(market, trial)
         best = 0.0
-        for name, pricer in pricers.items():
-            if name != "mip" or trial < seed + 10:
-                started = perf_counter()
-                offer = pricer(net)
-                taken = perf_counter() - started
-                value = float(demand.value(offer, net))
-                best = max(best, value)
-                cycled = name == "dinkelbach" and heuristics.dinkelbach_type(demand, net).cycled
-                rows.append(
-                    (trial, name, value, 1 - value / best if best else 0, 1000 * taken, cycled)
-                )
+        for name, pricer in pricers.items():  # enumeration comes first, and finds the best
+            if name == "mip" and trial >= seed + MIP_TRIALS:
+                continue
+            started = perf_counter()
+            offer = pricer(net)
+            milliseconds = 1000 * (perf_counter() - started)
+            value = float(demand.value(offer, net))
+            best = max(best, value)
+            loss = 1 - value / best if best else 0
+            cycled = name == "dinkelbach" and heuristics.dinkelbach_type(demand, net).cycled
+            rows.append((trial, name, value, loss, milliseconds, cycled))
     return pd.DataFrame(
         rows, columns=["trial", "pricer", "value", "loss", "milliseconds", "cycled"]
     )

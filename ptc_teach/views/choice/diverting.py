@@ -1,0 +1,130 @@
+"""Where the customers of a closed product go."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import altair as alt
+import numpy as np
+
+from ptc_teach.choice import Market
+from ptc_teach.common.arrays import Flags, Floats
+from ptc_teach.common.errors import InputError
+from ptc_teach.views.kit.axes import colours, tips
+from ptc_teach.views.kit.board import Frame, Widget, show
+from ptc_teach.views.kit.chart_rows import short
+from ptc_teach.views.kit.figure import GREY, ORANGE, SKY, Figure, Rows, on, spec
+from ptc_teach.views.kit.markup import Html, button, number, percent, plot, slider, tag
+
+MOST_PRODUCTS = 30
+
+
+class Diversion:
+    """Close products, and see what their customers do instead."""
+
+    def __init__(self, market: Market) -> None:
+        if len(market.products) > MOST_PRODUCTS:
+            raise InputError(f"This view shows up to {MOST_PRODUCTS} products. Use market.sales.")
+        self.market = market
+        self.open = np.ones(len(market.products), bool)
+        self.inputs = market.inputs
+
+    def act(self, action: str, value: str) -> None:
+        if action == "toggle":
+            self.open[int(value)] ^= True
+        else:
+            self.open[:] = True
+
+    def frame(self) -> Frame:
+        chips = [
+            button(name, "toggle", j, pressed=bool(self.open[j]))
+            for j, name in enumerate(self.market.products)
+        ]
+        bar = tag("div", tag("b", "Open"), *chips, button("Open all", "reset"), cls="ptc-chips")
+        return self._frame(self.open, bar)
+
+    def static_frames(self) -> Iterator[tuple[Mapping[str, object], Frame]]:
+        names = ["nothing", *self.market.products]
+        for at, name in enumerate(names):
+            bar = slider("Product closed", "at", at, 0, len(names) - 1, f"closed: {name}")
+            yield {"at": at}, self._frame(np.arange(1, len(names)) != at, bar)
+
+    def _frame(self, offer: Flags, controls: Html) -> Frame:
+        market = self.market
+        everything = np.ones_like(offer)
+        before, after = market.horizon * market.demand.sales(np.stack([everything, offer]))
+        rows: Rows = []
+        for name, old, new in zip(market.products, before.tolist(), after.tolist(), strict=True):
+            parts = {"own": min(old, new), "diverted to it": new - old, "turned away": old - new}
+            for order, (part, sales) in enumerate(parts.items()):
+                if sales > 1e-9:
+                    row = {"product": name, "part": part, "sales": short(sales), "order": order}
+                    rows.append(row)
+        height = "ptc-tall" if len(offer) > 12 else "ptc-medium"
+        shown = [
+            controls,
+            tag("p", self._story(offer, before, after), cls="ptc-story ptc-short", role="status"),
+            plot("sales", "Expected sales by product", height),
+        ]
+        return Frame(shown, {"sales": Figure(_sales(tuple(market.products)), {"rows": rows})})
+
+    def _story(self, offer: Flags, before: Floats, after: Floats) -> str:
+        """From the sales with everything open, and those with this offer."""
+        fares = self.market.fares
+        if offer.all():
+            revenue = number(round(before @ fares))
+            return f"With everything open and no limit on seats, the revenue is {revenue}."
+        refused = before[~offer].sum()
+        if not refused:
+            return "Nothing changes: while everything is open, nobody buys what you have closed."
+        diverted = (after - before)[offer].sum()
+        change = number(round((after - before) @ fares), signed=True)
+        return (
+            f"Of the {refused:.1f} customers who are turned away, {percent(diverted / refused)} "
+            f"buy something else, and the rest go home. The revenue changes by {change}."
+        )
+
+
+@spec
+def _sales(products: tuple[str, ...]) -> Any:
+    return (
+        on()
+        .mark_bar()
+        .encode(
+            alt.X("sales:Q", title="expected customers over the horizon"),
+            alt.Y("product:N", title=None, scale=alt.Scale(domain=list(products))),
+            colours("part", {"own": SKY, "diverted to it": ORANGE, "turned away": GREY}),
+            order="order:Q",
+            tooltip=tips(product="product", part="customers", sales="how many#"),
+        )
+        .properties(title="Where the customers of a closed product go")
+    )
+
+
+def diversion(market: Market) -> Widget:
+    """Close a product, and see where its customers go.
+
+    Parameters
+    ----------
+    market
+        What ``choice.load`` returns.
+
+    Returns
+    -------
+    Widget
+        A button for each product, and the expected sales over the horizon with no limit on seats.
+
+    Raises
+    ------
+    InputError
+        For a market of over 30 products.
+
+    Examples
+    --------
+    >>> from ptc_teach import choice
+    >>> widget = diversion(choice.load("east-coast"))
+    >>> widget.send_action("toggle", 5)  # a click on the sixth product
+    >>> sales = widget.figure("sales").table
+    >>> sales[sales["part"] == "diverted to it"]["product"].tolist()
+    ['York-London Flex']
+    """
+    return show(Diversion(market))
