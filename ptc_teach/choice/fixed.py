@@ -1,4 +1,4 @@
-"""Policies that are set before the season and never planned again: what a report prints."""
+"""The policies that need no CDLP during the season: what a report prints and compares."""
 
 import numpy as np
 
@@ -6,6 +6,7 @@ from ptc_teach.choice.market import Market
 from ptc_teach.common.arrays import Flags, Floats, Ints
 from ptc_teach.revenue.book import Book, Policy
 from ptc_teach.revenue.demand import check_cells
+from ptc_teach.revenue.linear import DLP
 
 
 class Timetable(Policy):
@@ -34,7 +35,7 @@ class Timetable(Policy):
     @property
     def starts(self) -> Ints:
         """The first period of each offer."""
-        return np.append(0, self.ends[:-1]) + 1
+        return np.append(1, self.ends[:-1] + 1)
 
     def spells(self, product: int) -> list[tuple[int, int]]:
         """The first and last period of each unbroken stretch in which the product is open."""
@@ -83,3 +84,20 @@ class BookingLimits(Policy):
         counts_against = self.theft | (self._classes <= self.market.classes[products, np.newaxis])
         seats = book.network.usage[products]
         self._room[streams] -= seats[:, :, np.newaxis] * counts_against[:, np.newaxis]
+
+
+class IgnoringChoice(Policy):
+    """Plans as if a closed product's customers all went home: each product stays open for the
+    share of its forecast that the DLP accepts.
+    """
+
+    def resolve(self, book: Book) -> None:
+        forecast = book.network.demand(book.period)
+        states, state_of_stream = book.states()
+        accepted = DLP(book.network, book.clock).expect(forecast).sales(states)
+        shares = accepted / forecast.clip(1e-12)
+        closes = book.period + shares * (book.network.periods - book.period)
+        self._closes = closes[state_of_stream]
+
+    def offer(self, book: Book) -> Flags:
+        return np.asarray(self._closes > book.period + 0.5)

@@ -30,9 +30,10 @@ class NestedPlan(ChoicePlan):
     Examples
     --------
     >>> from ptc_teach import choice
-    >>> plan = choice.nested_limits(choice.load("east-coast"))
-    >>> plan.limits["limit"].tolist()
-    [100, 70, 110, 40]
+    >>> demand = choice.PreferenceLists([0.5], [[1, 0]], [[1, 0.5]], products=2)
+    >>> market = choice.Market([30], [100, 70], [[1, 1]], demand, horizon=100, legs=["Leeds"])
+    >>> choice.nested_limits(market).decision()
+    'On Leeds, sell at most 10 seats in class 2. With demand as forecast, the plan earns 2,700.'
     """
 
     title = "Nested booking limits"
@@ -89,7 +90,7 @@ class NestedPlan(ChoicePlan):
                 "class": planned["class"],
                 "booking limit": planned["limit"],
                 "planned sales": round(planned["allocation"], 1),
-                "expected to close after period": round(planned["closes"]),
+                "planned last period": round(planned["closes"]),
                 "products": some_of(names, MOST_IN_A_CELL),
             }
             if names:
@@ -98,7 +99,7 @@ class NestedPlan(ChoicePlan):
 
     def sections(self) -> list[Section]:
         text = (
-            "Class 1 is the dearest. A limit is the most seats that its class and all cheaper "
+            "Class 1 is the highest. A limit is the most seats that its class and all cheaper "
             "ones may sell together. A product is on sale while its class has room on all of its "
             f"legs. The season has {figure(self.market.horizon)} periods."
         )

@@ -16,6 +16,7 @@ from ptc_teach.contract.reports import Section, counted, figure
 
 MOST_IN_A_SENTENCE = 4
 MOST_IN_A_CELL = 8
+MOST_IN_A_TABLE = 15  # beyond, the products are sorted by what matters
 PRICE_OF = "price of "  # and a leg's name: a column of the offers
 RIVALS = {
     "any": "plan",
@@ -92,7 +93,7 @@ class OfferPlan(ChoicePlan):
             return "This plan offers nothing, and earns nothing. Check seats, fares and customers."
         offers = self.policy.offers
         always = np.asarray(offers.all(axis=0))
-        never = ~offers.any(axis=0)
+        never = np.asarray(~offers.any(axis=0))
         sentences = [*self._what_to_close(never), *self._what_to_ration(~always & ~never)]
         if always.any():
             which = "every product" if always.all() else "everything else"
@@ -175,9 +176,18 @@ class OfferPlan(ChoicePlan):
         table = pd.DataFrame({"product": market.products, "fare": market.fares})
         table["on sale"] = [self._when_open(j) for j in range(len(table))]
         table["planned tickets"] = sales.round(1)
-        table["planned revenue"] = (sales * market.fares).round(2)
-        text = "Closing a cheap product loses some of its customers, and moves others up."
+        table["planned revenue"] = self._rounded(sales * market.fares)
+        text = "Some customers of a closed product buy another, and the rest are lost."
+        if len(table) > MOST_IN_A_TABLE:
+            offers = self.policy.offers
+            is_steady = (offers == offers[0]).all(axis=0)
+            table = table.iloc[np.lexsort((-sales * market.fares, is_steady))]
+            text += " Products that open or close come first, and then those that earn most."
         return Section("by product", "Offers by product", table, text)
+
+    def _rounded(self, revenues: Floats) -> Floats:
+        """Cents are noise beside thousands."""
+        return revenues.round() if self.revenue >= 1000 else revenues
 
     def _seats(self) -> Section:
         legs = self.legs
@@ -194,6 +204,16 @@ class OfferPlan(ChoicePlan):
         ceiling = "That is a ceiling and not a forecast: with random demand, no such plan earns"
         return f"{self._proof_among(RIVALS[self.control])} {ceiling} more on average."
 
+    def assumptions(self) -> list[str]:
+        offers = self.policy.offers
+        if not (offers[1:] & ~offers[:-1]).any():
+            return super().assumptions()
+        reopening = (
+            "Your reservation system must be able to open a product that was closed. If it cannot, "
+            "ask for booking limits instead, with choice.nested_limits."
+        )
+        return [*super().assumptions(), reopening]
+
     def details(self, clock: Clock) -> list[Section]:
         market = self.market
         demand = market.demand
@@ -207,7 +227,7 @@ class OfferPlan(ChoicePlan):
         table = pd.DataFrame({"segment": market.segments, "customers": customers.round(1)})
         table["planned tickets"] = buyers.round(1)
         table["share who buy"] = buyers / np.where(customers > 0, customers, np.nan)
-        table["planned revenue"] = (bought * market.fares[demand.listed]).sum(axis=1).round(2)
+        table["planned revenue"] = self._rounded((bought * market.fares[demand.listed]).sum(axis=1))
         return [Section("by segment", "Who buys", table, "With demand as forecast.")]
 
     def summary(self, most: int = 20) -> str:

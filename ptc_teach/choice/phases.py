@@ -68,7 +68,7 @@ def sales_with_everything_open(market: Market) -> Floats:
     for _ in range(len(market.legs) + 1):  # each phase fills a leg, or ends the season
         if periods_left <= 0:
             break
-        is_open = ~market.consumption[seats_left <= 0].any(axis=0)
+        is_open = np.asarray(~market.consumption[seats_left <= 0].any(axis=0))
         per_period = market.demand.sales(is_open)
         seats_per_period = market.consumption @ per_period
         until_full = _time_to_sell(seats_left, seats_per_period)

@@ -11,10 +11,9 @@ import pandas as pd
 from ptc_teach.choice import decomposition, nesting
 from ptc_teach.choice.cdlp import CDLP
 from ptc_teach.choice.controls import MOST_DECIDED, ClassSets
-from ptc_teach.choice.fixed import BookingLimits
+from ptc_teach.choice.fixed import BookingLimits, IgnoringChoice as IgnoringChoice
 from ptc_teach.choice.market import Market
 from ptc_teach.choice.replanning import Replanner
-from ptc_teach.choice.simulating import IgnoringChoice as IgnoringChoice, Simulation
 from ptc_teach.choice.solving import solve
 from ptc_teach.colgen import scip
 from ptc_teach.colgen.protocol import Column
@@ -23,9 +22,13 @@ from ptc_teach.common.clock import Clock
 from ptc_teach.common.errors import InputError, amount, one_of
 from ptc_teach.revenue.bid_prices import Resolved
 from ptc_teach.revenue.book import Book, Policy, covers
+from ptc_teach.revenue.comparing import summary
+from ptc_teach.revenue.demand import check_cells, check_draw, draw
 from ptc_teach.revenue.network import Network
 from ptc_teach.revenue.policies import Policies, named
-from ptc_teach.revenue.simulator import Resolves
+from ptc_teach.revenue.rounds import Rounds
+from ptc_teach.revenue.simulator import Resolves, resolve_periods
+from ptc_teach.revenue.trial import Score, Trial
 
 MOST_LISTED = 300_000
 MOST_PROGRAMS = 8
@@ -241,13 +244,26 @@ def compare(
     if not isinstance(market, Market):
         raise InputError(f"compare needs a market from choice.load, and not {market!r:.40}.")
     ready = market.for_simulation()
+    network = ready.network()
     known = known_policies(ready)
     chosen = {"fcfs": Policy()} | named(policies, known)
     one_of("baseline", baseline, chosen)
     if isinstance(resolves, Iterable):  # in the market's periods, which may have been split
         split = ready.horizon / (market.horizon or 1)
         resolves = (round(amount("A period in resolves", period) * split) for period in resolves)
-    simulation = Simulation(ready, chosen, streams, resolves, seed, clock, executor)
+    times = resolve_periods(resolves, network.periods)
+    count, seed = check_draw(network, streams, seed, 0)
+    check_cells(count, len(market.fares), "products")
+
+    def deal(size: int, limit: Clock) -> Trial:
+        return Trial(network, draw(network, size, seed, time_limit=limit), times, seed)
+
+    def ceiling(trial: Trial, limit: Clock) -> Score:
+        size = len(trial.streams)
+        return Score(np.full(size, plan.bound), np.full(size, plan.legs["sold"].sum()))
+
+    rounds = Rounds(chosen, deal, ("bound", ceiling), executor, clock)
+    rounds.check(network)  # refuse what cannot work, before any time goes into the bound
     bounding = clock.part(1 / 3)
     plan = solve(ready, time_limit=bounding, progress=progress)
     if plan.status != "optimal" and bounding.expired:
@@ -255,4 +271,7 @@ def compare(
         for policy in known.values():
             if isinstance(policy, _Planned):
                 policy.unproven = plan.run.columns
-    return simulation.table(baseline, plan.bound, plan.legs["sold"].sum(), progress)
+    scores = rounds.run(count, network.periods, progress)
+    table = summary(scores, baseline, network.total_seats, [*chosen, "bound"])
+    table.attrs["notes"] = (*market.notes, *rounds.notes)
+    return table

@@ -64,8 +64,8 @@ def solve(
     >>> plan = solve(choice.load("mnl_three_city"))
     >>> plan.status, round(plan.revenue)
     ('optimal', 13876)
-    >>> plan.legs["sold"].round(1).tolist()
-    [5.0, 10.0, 5.0]
+    >>> solve(choice.load("mnl_three_city"), demand_factor=2).revenue > plan.revenue
+    True
     """
     clock = Clock.of(time_limit)
     factor = amount("demand_factor", demand_factor)

@@ -71,13 +71,13 @@ class Diversion:
         """From the sales with everything open, and those with this offer."""
         fares = self.market.fares
         if offer.all():
-            revenue = number(round(before @ fares))
+            revenue = number(round(float(before @ fares)))
             return f"With everything open and no limit on seats, the revenue is {revenue}."
         refused = before[~offer].sum()
         if not refused:
             return "Nothing changes: while everything is open, nobody buys what you have closed."
         diverted = (after - before)[offer].sum()
-        change = number(round((after - before) @ fares), signed=True)
+        change = number(round(float((after - before) @ fares)), signed=True)
         return (
             f"Of the {refused:.1f} customers who are turned away, {percent(diverted / refused)} "
             f"buy something else, and the rest go home. The revenue changes by {change}."
@@ -123,7 +123,7 @@ def diversion(market: Market) -> Widget:
     >>> from ptc_teach import choice
     >>> widget = diversion(choice.load("east-coast"))
     >>> widget.send_action("toggle", 5)  # a click on the sixth product
-    >>> sales = widget.figure("sales").table
+    >>> sales = widget.app.frame().figures["sales"].table
     >>> sales[sales["part"] == "diverted to it"]["product"].tolist()
     ['York-London Flex']
     """
