@@ -14,10 +14,15 @@ def described(formulation: Formulation) -> Data | None:
     declared = formulation_kinds().get(name)
     if declared is None or declared.saved_form is None or declared.kind is not type(formulation):
         return None
-    if _has_an_assigned_method(formulation) or not is_exact(formulation):
+    if _has_an_assigned_method(formulation):
         return None
     data = declared.saved_form.to_data(formulation)
-    return None if data is None else {"kind": name} | data
+    if data is None:
+        return None
+    # Heuristic pricing may be one of the saved options, or the user's own change.
+    if not is_exact(formulation) and is_exact(declared.saved_form.from_data(data)):
+        return None
+    return {"kind": name} | data
 
 
 def rebuilt(saved: Data) -> Formulation:
