@@ -1,14 +1,19 @@
-"""The knapsack problem by dynamic programming over the weight used."""
+"""The knapsack problem by dynamic programming over the weight used.
+
+    max { sum_k g_k x_k  :  sum_k w_k x_k <= W,  x_k in {0, 1} }
+
+An item that may be taken several times is split into ``lots``, each taken whole or not at all.
+"""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 
 import numpy as np
 
 from ptc_teach.colgen import scip
 from ptc_teach.colgen.integer import common_step
-from ptc_teach.common.arrays import Floats
+from ptc_teach.common.arrays import Flags, Floats
 from ptc_teach.common.errors import InputError, at_most
 
 MOST_STEPS = 2_000_000
@@ -19,6 +24,8 @@ QUICK_CELLS = 1_000_000  # a smaller table is filled without a look at the clock
 # Copies of an item, taken together or not at all: the item, the copies, their weight and their
 # gain, which may be an array that varies with where they start.
 Lot = tuple[int, int, int, float | Floats]
+# A lot's item, copies and weight, and for each weight before it whether it is worth taking.
+Stage = tuple[int, int, int, Flags]
 
 
 def lots(item: int, most: int, weight: int, gain: float) -> Iterator[Lot]:
@@ -31,8 +38,8 @@ def lots(item: int, most: int, weight: int, gain: float) -> Iterator[Lot]:
     while most > 0:
         size = min(size, most)
         yield item, size, size * weight, size * gain
-        most = most - size
-        size = 2 * size
+        most -= size
+        size *= 2
 
 
 def best_fillings(
@@ -45,29 +52,43 @@ def best_fillings(
     >>> best_fillings([(0, 1, 6, 7.0), (1, 1, 5, 4.0), (2, 1, 5, 4.0)], 10)
     [{1: 1, 2: 1}]
     """
-    best = np.full(capacity + 1, -np.inf)
-    best[0] = 0.0
     cells = len(options) * capacity
     at_most("The knapsack's table of pieces by steps", cells, MOST_CELLS, "Round to fewer digits.")
     timed = scip.pricing_clock().timed if cells > QUICK_CELLS else iter
+
+    best, stages = _best_by_weight(timed(options), capacity)
+    best[:least] = -np.inf
+    if count == 1:
+        totals = [int(best.argmax())]
+    else:
+        totals = np.argsort(-best, kind="stable")[:count].tolist()
+    return [_traced_back(stages, total) for total in timed(totals) if best[total] > -np.inf]
+
+
+def _best_by_weight(options: Iterable[Lot], capacity: int) -> tuple[Floats, list[Stage]]:
+    """f(w), the most that lots of exactly the weight w can gain, and the choices that led there."""
+    # f_0(0) = 0, and no other weight can be reached without a lot.
+    best = np.full(capacity + 1, -np.inf)
+    best[0] = 0.0
     stages = []
-    for item, copies, weight, gain in timed(options):
+    for item, copies, weight, gain in options:
         if weight <= capacity:
-            with_it = best[: capacity + 1 - weight] + gain
+            # f_k(w) = max { f_{k-1}(w),  f_{k-1}(w - w_k) + g_k },  for all w >= w_k at once
             without = best[weight:]
+            with_it = best[: capacity + 1 - weight] + gain
             stages.append((item, copies, weight, with_it > without))
             np.maximum(without, with_it, out=without)
-    best[:least] = -np.inf
-    ends = [int(best.argmax())] if count == 1 else np.argsort(-best, kind="stable")[:count].tolist()
-    fillings = []
-    for used in timed(end for end in ends if best[end] > -np.inf):
-        filling: dict[int, int] = {}
-        for item, copies, weight, taken in reversed(stages):
-            if used >= weight and taken[used - weight]:
-                filling[item] = filling.get(item, 0) + copies
-                used -= weight
-        fillings.append(dict(sorted(filling.items())))
-    return fillings
+    return best, stages
+
+
+def _traced_back(stages: Sequence[Stage], total: int) -> dict[int, int]:
+    """The copies of each item in the best filling of this total weight, from the last lot back."""
+    filling: dict[int, int] = {}
+    for item, copies, weight, is_taken in reversed(stages):
+        if total >= weight and is_taken[total - weight]:
+            filling[item] = filling.get(item, 0) + copies
+            total -= weight
+    return dict(sorted(filling.items()))
 
 
 def in_whole_steps(weights: Floats, capacity: float, what: str) -> tuple[list[int], int]:

@@ -1,28 +1,31 @@
-"""The column generation loop: solve the master, price its duals, add what improves."""
+"""The column generation loop: solve the master, read its duals, price, and add what improves.
+
+Start with ``ColumnGeneration.step``. The formulas here are for a master that maximises over rows
+with "<=". For one that minimises, read "min" for "max", and turn each inequality round.
+"""
 
 import copy
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from time import perf_counter
 
 import pandas as pd
 
 from ptc_teach.colgen import lpfile, pricing
 from ptc_teach.colgen.checks import checked_columns, checked_rows, users_columns
 from ptc_teach.colgen.extensions import words_of
-from ptc_teach.colgen.master import NOTHING, Master, Solution
-from ptc_teach.colgen.protocol import Column, Formulation, sign_of
-from ptc_teach.colgen.rounds import Round
+from ptc_teach.colgen.master import Master
+from ptc_teach.colgen.protocol import Column, Formulation
+from ptc_teach.colgen.rounds import Round, unsolved_step
 from ptc_teach.colgen.smoothing import checked_option
 from ptc_teach.colgen.step import FINAL, PAUSED, Step, history
+from ptc_teach.colgen.subproblem import Subproblem
 from ptc_teach.common.atomic import inputs_of, write_files
 from ptc_teach.common.clock import Clock
 from ptc_teach.common.errors import InputError, whole
 
 Hook = Callable[[Step], object]
-FIRST_STEP_SECONDS = 0.5
 
 
 class ColumnGeneration:
@@ -44,14 +47,19 @@ class ColumnGeneration:
     smoothing
         "auto", or a fixed weight below 1: price between the master's duals and the best so far.
 
+    Raises
+    ------
+    InputError
+        If the formulation lacks a member, or a row, a column or an option is not valid.
+
     Examples
     --------
     >>> import ptc_teach as ptc
-    >>> run = ptc.ColumnGeneration(ptc.IMP(ptc.load("tiny")))
-    >>> run.step().objective
-    0.0
-    >>> run.run().status
-    'optimal'
+    >>> run = ptc.ColumnGeneration(ptc.CuttingStock([3, 4], [6, 3], roll=10))
+    >>> for step in run:
+    ...     print(round(step.objective, 2), step.duals.round(2).tolist(), step.status)
+    3.5 [0.33, 0.5] running
+    3.0 [0.33, 0.33] optimal
     """
 
     def __init__(
@@ -81,87 +89,42 @@ class ColumnGeneration:
         )
 
     def step(self) -> Step:
-        """Make one round and return its record. A finished run returns its last step again."""
-        if self._steps and self._steps[-1].status in FINAL:
-            return self._steps[-1]
-        started = perf_counter()
-        master = self._master or Master(self.formulation.sense, self.rows)
-        self._master = None  # if this round breaks off, the next one starts from a clean LP
-        master.add(self._columns[len(master.columns) :])
+        """Make one round of column generation.
 
-        last = self._steps[-1] if self._steps else None
-        bound = last.bound if last else sign_of(self.formulation) * math.inf
-        before = last.smoothed if last else None
-        work = Round(self.formulation, master, bound, self._pricer, self._smoothing, before)
-        status = self._play_first(work) if last is None else work.play(self._clock)
-
-        step = self._record(work, status, perf_counter() - started)
-        self._steps.append(step)
-        self._columns = master.columns + step.new_columns
-        self._master = None if status in PAUSED else master
-        answers = [hook(step) for hook in self._hooks]
-        return self.pause("stopped") if any(answer is True for answer in answers) else step
-
-    def _play_first(self, work: Round) -> str:
-        """``run`` always has a step to return, so the first gets a moment even if no time is left.
-        If that is not enough, it holds what was known by then.
+        Returns
+        -------
+        Step
+            The round's record. A run that has ended returns its last step again.
         """
-        if self._clock is None:
-            return work.play(None)
-        clock = self._clock.overtime(FIRST_STEP_SECONDS)
-        with clock.within_limit():
-            return work.play(clock)
-        if clock.interrupted:
-            self._clock.interrupt()
-            return "interrupted"
-        self._clock.use_up()
-        return "time limit"
+        if self._has_ended:
+            return self._steps[-1]
 
-    def _record(self, work: Round, status: str, seconds: float) -> Step:
-        solution = work.master.solution
-        conflict = tuple[int, ...]()
-        if status == "infeasible":  # the first phase's duals are the proof (Farkas's lemma)
-            conflict = tuple(solution.duals.nonzero()[0].tolist())
-            solution = Solution(status)
-        return Step(
-            number=len(self._steps) + 1,
-            objective=solution.objective,
-            bound=solution.objective if status == "optimal" else work.bound,
-            status=status,
-            rows=self.rows,
-            dual_values=solution.duals,
-            columns=work.master.columns,
-            values=solution.values,
-            candidates=work.candidates,
-            new_columns=tuple(work.new_columns[: self._most]),
-            master_seconds=seconds - work.pricing_seconds,
-            pricing_seconds=work.pricing_seconds,
-            artificial=solution.artificial,
-            chosen_by="your pricing" if self._pricer else "pricing",
-            smoothed=work.smoothed,
-            first_phase=solution.first_phase,
-            conflict=conflict,
-        )
+        this_round = self._next_round()
+        with this_round as (master, subproblem):
+            # 1. Solve the restricted master, which has only the columns J found so far:
+            #        z = max { sum_J c_j x_j  :  sum_J a_j x_j <= b,  x >= 0 }
+            master.solve(this_round.clock)
 
-    def _unsolved_step(self) -> Step:
-        return Step(
-            number=1,
-            objective=math.nan,
-            bound=sign_of(self.formulation) * math.inf,
-            status="interrupted",
-            rows=self.rows,
-            dual_values=NOTHING,
-            columns=self._columns,
-            values=NOTHING,
-            candidates=(),
-            new_columns=(),
-            master_seconds=0.0,
-            pricing_seconds=0.0,
-        )
+            # 2. Read the duals, each the worth of one more unit of a row:
+            #        y_i = dz / db_i
+            duals = master.duals()
+
+            # 3. Price: among all columns, look for those with a positive reduced cost:
+            #        c_j - y a_j > 0
+            improving = subproblem.price(duals)
+            if not improving:
+                # Then z is optimal, unless rounding error or an artificial column hides one.
+                improving = this_round.make_sure()
+
+            # 4. Add them to the master:
+            #        J = J + { j : c_j - y a_j > 0 }
+            master.add(improving)
+
+        return self._record(this_round)
 
     def __iter__(self) -> Iterator[Step]:
         """The steps still to make, up to and including the one that ends the run."""
-        while not (self._steps and self._steps[-1].status in FINAL):
+        while not self._has_ended:
             step = self.step()
             yield step
             if step.done:
@@ -173,10 +136,20 @@ class ColumnGeneration:
         max_steps: int | None = None,
         progress: bool = True,
     ) -> Step:
-        """Step to the end and return the last step.
+        """Step to the end.
 
-        A limit (in seconds, or in further steps) or Ctrl-C pauses the run. The last step then
-        says so, its bound is still valid, and another call goes on from there.
+        Parameters
+        ----------
+        time_limit, max_steps
+            Seconds, and further steps. Either limit pauses the run, and so does Ctrl-C.
+        progress
+            Show a progress line once the work takes over two seconds.
+
+        Returns
+        -------
+        Step
+            The last one. After a pause it says so, its bound is still valid, and another call
+            goes on from there.
         """
         clock = Clock.of(time_limit)
         most = math.inf if max_steps is None else whole("max_steps", max_steps)
@@ -194,37 +167,50 @@ class ColumnGeneration:
         finally:
             self._clock = None
         if not self._steps:  # Ctrl-C came before the first master was even built
-            self._steps.append(self._unsolved_step())
+            self._steps.append(unsolved_step(self.formulation, self.rows, self._columns))
         return self.pause("interrupted" if clock.interrupted else "time limit")
 
     def pause(self, status: str) -> Step:
         """Record in the last step why the run pauses, unless it has ended."""
-        if self._steps[-1].status not in FINAL:
+        if not self._has_ended:
             self._steps[-1] = replace(self._steps[-1], status=status)
         return self._steps[-1]
 
     def fork(
         self, number: int | None = None, columns: Iterable[Column] | None = None
     ) -> "ColumnGeneration":
-        """A new run, without hooks, that shares this one's first ``number`` steps (default: all).
+        """Go another way from some step. This run does not change.
 
-        ``columns`` replace what pricing chose at that step, whether or not they improve.
-        This run does not change.
+        Parameters
+        ----------
+        number
+            How many steps to share with this run. The default is all.
+        columns
+            These replace what pricing chose at that step, whether or not they improve.
+
+        Returns
+        -------
+        ColumnGeneration
+            A new run, without hooks.
+
+        Raises
+        ------
+        InputError
+            If there is no such step, or a column breaks the model's rules.
         """
         number = len(self._steps) if number is None else whole("number", number, least=0)
         if number > len(self._steps) or (columns is not None and number == 0):
             raise InputError(f"There is no step {number} among the {len(self._steps)} made.")
-        steps = self._steps[:number]
+        if number == 0:
+            return self.resumed([], self._steps[0].columns if self._steps else self._columns)
+        *earlier, last = self._steps[:number]
         if columns is not None:
-            if not steps[-1].solved:
-                raise InputError(f"Step {number} has no duals to price. {steps[-1].reason}")
-            duals = steps[-1].dual_values.tolist()
+            if not last.solved:
+                raise InputError(f"Step {number} has no duals to price. {last.reason}")
             own = users_columns(self.formulation, columns, len(self.rows))
-            new = tuple(column.priced(duals) for column in own)
-            steps[-1] = replace(steps[-1], new_columns=new, status="running", chosen_by="hand")
-        if steps:
-            return self.resumed(steps, steps[-1].columns + steps[-1].new_columns)
-        return self.resumed([], self._steps[0].columns if self._steps else self._columns)
+            new_columns = tuple(pricing.priced_at(own, last.dual_values))
+            last = replace(last, new_columns=new_columns, status="running", chosen_by="hand")
+        return self.resumed([*earlier, last], last.columns + last.new_columns)
 
     def resumed(
         self, steps: Sequence[Step], columns: Sequence[Column], hooks: bool = False
@@ -232,7 +218,7 @@ class ColumnGeneration:
         """A run like this one that has made these steps and has these columns."""
         twin = copy.copy(self)
         twin._steps = list(steps)
-        twin._hooks = self._hooks * hooks
+        twin._hooks = list(self._hooks) if hooks else []
         twin._columns = tuple(columns)
         return twin
 
@@ -256,9 +242,41 @@ class ColumnGeneration:
         return history(self._steps)
 
     def write_lp(self, path: str | Path) -> None:
-        """Write the master, with all of its columns, as an LP file that other solvers read."""
+        """Write the master, with all of its columns, as an LP file that other solvers read.
+
+        Parameters
+        ----------
+        path
+            The file. If it is one of the model's inputs, this raises ``InputError``.
+        """
         text = lpfile.lp_text(self.formulation, self.rows, self._columns)
         write_files({Path(path): text.encode("ascii")}, inputs_of(self.formulation))
+
+    @property
+    def _has_ended(self) -> bool:
+        return bool(self._steps) and self._steps[-1].status in FINAL
+
+    def _next_round(self) -> Round:
+        """The round takes the master away: if it breaks off, the next starts from a clean LP."""
+        master = self._master or Master(self.formulation.sense, self.rows)
+        self._master = None
+        last = self._steps[-1] if self._steps else None
+        subproblem = Subproblem(
+            self.formulation, master, last, self._pricer, self._smoothing, self._most
+        )
+        return Round(len(self._steps) + 1, master, self._columns, subproblem, self._clock)
+
+    def _record(self, this_round: Round) -> Step:
+        """Keep the round's step and its master, and tell the hooks."""
+        step = this_round.as_step()
+        self._steps.append(step)
+        self._columns = this_round.master.columns
+        if step.status not in PAUSED:
+            self._master = this_round.master
+        answers = [hook(step) for hook in self._hooks]
+        if any(answer is True for answer in answers):
+            return self.pause("stopped")
+        return step
 
     def __getstate__(self) -> dict[str, object]:
         """The LP cannot be copied or sent to another process. The next step builds it again."""

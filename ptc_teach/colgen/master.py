@@ -1,4 +1,12 @@
-"""The restricted master: the LP over the columns so far, with a first phase if it needs one."""
+"""The restricted master: the LP over the columns J so far, with a first phase if it needs one.
+
+    the master      max  c x          subject to  A x     <= b,  x    >= 0
+    with a penalty  max  c x - M 1 s  subject to  A x - s <= b,  x, s >= 0
+    first phase     max        - 1 s  subject to  A x - s <= b,  x, s >= 0
+
+The artificial columns s cover what the columns in J cannot. Scaling and the checks on the solver's
+answer are in ``program``.
+"""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -13,7 +21,9 @@ from ptc_teach.colgen.simplex import Answer
 from ptc_teach.common.arrays import Floats
 from ptc_teach.common.clock import Clock
 
-FIRST_PENALTY, LAST_PENALTY = 10.0, 100.0  # times the largest cost
+FIRST_PENALTY = 10.0  # M, as a multiple of the largest cost
+LAST_PENALTY = 100.0
+PENALTY_GROWTH = 30
 
 
 def frozen(values: Sequence[float] | Floats) -> Floats:
@@ -43,6 +53,17 @@ class Solution(NamedTuple):
     error: float | None = None
 
 
+UNSOLVED = Solution("unsolved")
+
+
+class DeadEndError(Exception):
+    """A round cannot go on. The loop catches this, and ends the run with the ``status``."""
+
+    def __init__(self, status: str) -> None:
+        super().__init__(status)
+        self.status = status
+
+
 class Master:
     """The LP over the columns so far.
 
@@ -50,13 +71,23 @@ class Master:
     first these have a modest penalty, so that the duals ask for columns that are cheap as well as
     missing. If that does not drive them out, a first phase minimises them and nothing else. It
     either removes them for good, or proves that the rows cannot be met.
+
+    Attributes
+    ----------
+    solution
+        That of the master as it stands: "unsolved" once a column is added.
+    last_solution
+        What ``solve`` last returned.
+    unit
+        A power of two near the largest cost, by which tolerances and penalties are measured.
     """
 
     def __init__(self, sense: str, rows: Sequence[Row]) -> None:
         self.rows = rows
         self.columns: tuple[Column, ...] = ()
-        self.solution = Solution("unsolved")
-        self.unit = 1.0  # near the largest cost
+        self.solution = UNSOLVED
+        self.last_solution = UNSOLVED
+        self.unit = 1.0
         self._sign = 1 if sense == "max" else -1
         self._largest = 0.0
         self._known: set[object] = set()
@@ -77,39 +108,52 @@ class Master:
     def __contains__(self, column: Column) -> bool:
         return (column.cost, column.entries) in self._known
 
+    def solve(self, clock: Clock | None = None, check: bool = False) -> Solution:
+        """Solve the LP from its last basis. Raises ``TimeoutError`` if the clock runs out first.
+
+        With everyday numbers the answer is checked only on request, as a proof needs it.
+        """
+        while True:
+            is_feasible = self._feasible or bool(self._artificial)
+            answer = self._lp.solve(clock, check or self._first_phase, is_feasible)
+            if answer.status == "infeasible":
+                # No x meets the rows yet: let s cover the rest, at the penalty M.
+                self._add_artificials(FIRST_PENALTY * self.unit)
+                continue
+            if answer.status == "unbounded" and not self._feasible:
+                # A ray proves nothing without a point to start from, so look for one.
+                self._start_first_phase()
+                continue
+            self.solution = self._solution(answer)
+            self.last_solution = self.solution
+            if self.solution.first_phase and not self.solution.artificial:
+                # s = 0, so the real columns meet the rows: back to the real costs.
+                self._start_second_phase()
+                continue
+            return self.solution
+
+    def duals(self) -> Floats:
+        """y, one for each row. Raises ``DeadEndError`` if there is no optimum to read them from."""
+        if self.solution.status != "optimal":
+            raise DeadEndError(self.solution.status)
+        return self.solution.duals
+
     def add(self, columns: Sequence[Column]) -> None:
+        """Give the LP further columns. It keeps its basis, so the next solve is quick."""
         if not columns:
             return
         self.columns += tuple(columns)
         self._known.update([(column.cost, column.entries) for column in columns])
         self._hand_over(columns)
-        self.solution = Solution("unsolved")
+        self.solution = UNSOLVED
         largest = max([abs(column.cost) for column in columns])
         if largest > 1000 * self._largest:
-            self._largest, self.unit = largest, scip.unit_of([largest])
+            self._largest = largest
+            self.unit = scip.unit_of([largest])
 
     def limit(self, sides: Sequence[float]) -> None:
         """Give the rows, which must all read "<=", other right-hand sides. The basis is kept."""
         self._lp.set_rhs(sides)
-
-    def solve(self, clock: Clock | None = None, check: bool = False) -> Solution:
-        """Raises ``TimeoutError`` if the clock runs out first.
-
-        With everyday numbers the answer is checked only on request, as a proof needs it.
-        """
-        feasible = self._feasible or bool(self._artificial)
-        answer = self._lp.solve(clock, check or self._first_phase, feasible)
-        if answer.status == "infeasible":
-            self._add_artificials(FIRST_PENALTY * self.unit)
-            return self.solve(clock, check)
-        if answer.status == "unbounded" and not self._feasible:  # a ray needs a point to start from
-            self._start_phase(first=True)
-            return self.solve(clock, check)
-        self.solution = self._solution(answer)
-        if self.solution.first_phase and not self.solution.artificial:
-            self._start_phase(first=False)
-            return self.solve(clock, check)
-        return self.solution
 
     def insist(self, costs: Iterable[float] = ()) -> bool:
         """Press harder on the artificial columns, knowing that real ones have costs like these.
@@ -118,11 +162,12 @@ class Master:
         """
         if self._first_phase:
             return False
-        if self._penalty < LAST_PENALTY * max(self.unit, scip.unit_of([self._largest, *costs])):
-            self._penalty *= 30
+        largest_cost = max(self.unit, scip.unit_of([self._largest, *costs]))
+        if self._penalty < LAST_PENALTY * largest_cost:
+            self._penalty *= PENALTY_GROWTH
             self._lp.set_cost(self._artificial, -self._sign * self._penalty)
         else:
-            self._start_phase(first=True)
+            self._start_first_phase()
         return True
 
     def improving(self, columns: Iterable[Column]) -> list[Column]:
@@ -148,15 +193,26 @@ class Master:
         self._penalty = penalty
         self._lp.add([-self._sign * penalty] * len(self._unmet), self._unmet)
 
-    def _start_phase(self, first: bool) -> None:
-        """The first phase has only the artificial columns' costs, and the second only the real."""
-        self._first_phase, self._feasible, self._artificial = first, not first, range(0)
+    def _start_first_phase(self) -> None:
+        """A new LP in which only the artificial columns cost anything."""
+        self._first_phase = True
+        self._feasible = False
+        self._rebuild()
+        self._add_artificials(1.0)
+
+    def _start_second_phase(self) -> None:
+        """A new LP with the real costs, and without the artificial columns."""
+        self._first_phase = False
+        self._feasible = True
+        self._rebuild()
+
+    def _rebuild(self) -> None:
+        self._artificial = range(0)
         self._lp = LinearProgram(self._sign, self.rows)
         self._hand_over(self.columns)
-        if first:
-            self._add_artificials(1.0)
 
     def _solution(self, answer: Answer) -> Solution:
+        """The LP's answer, with the artificial columns taken out of its values."""
         if answer.status != "optimal":
             return Solution(answer.status)
         values = answer.values
@@ -164,19 +220,28 @@ class Master:
         if span := self._artificial:
             noise = scip.ZERO if answer.error is None else 0.0
             covers = zip(values[span.start : span.stop].tolist(), self._unmet, strict=True)
-            artificial = float(sum(x * abs(entries[0][1]) for x, entries in covers if x > noise))
+            artificial = float(sum(s * abs(entry) for s, ((_, entry),) in covers if s > noise))
             values = np.concatenate([values[: span.start], values[span.stop :]])
-        objective = answer.objective + 0.0
-        duals = frozen(answer.duals)
         return Solution(
-            "optimal", objective, duals, frozen(values), artificial, self._first_phase, answer.error
+            status="optimal",
+            objective=answer.objective + 0.0,
+            duals=frozen(answer.duals),
+            values=frozen(values),
+            artificial=artificial,
+            first_phase=self._first_phase,
+            error=answer.error,
         )
 
 
 def _unmet_by_zero(rows: Sequence[Row]) -> list[Entries]:
-    """An artificial column for each row that needs one. Its entry is 1, or the right-hand side."""
-    return [
-        ((i, float(np.sign(row.rhs)) if are_ordinary([row.rhs]) else float(row.rhs)),)
-        for i, row in enumerate(rows)
-        if (row.rhs > 0 and row.sense != "<=") or (row.rhs < 0 and row.sense != ">=")
-    ]
+    """An artificial column for each row that x = 0 violates.
+
+    Its entry is 1 or -1. For a right-hand side of unusual size it is that number itself.
+    """
+    artificials: list[Entries] = []
+    for i, row in enumerate(rows):
+        is_violated = (row.rhs > 0 and row.sense != "<=") or (row.rhs < 0 and row.sense != ">=")
+        if is_violated:
+            entry = np.sign(row.rhs) if are_ordinary([row.rhs]) else row.rhs
+            artificials.append(((i, float(entry)),))
+    return artificials

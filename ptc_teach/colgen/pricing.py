@@ -1,4 +1,8 @@
-"""One round of pricing: ask for columns, work out their reduced costs, keep the improving ones."""
+"""Pricing: ask the model for columns, work out their reduced costs, and keep those that improve.
+
+At the duals y, a column with the cost c and the entries a has the reduced cost  c - y a.
+It improves a master that maximises if that is positive, and one that minimises if it is negative.
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
@@ -31,40 +35,52 @@ class Priced(NamedTuple):
 
 def price(formulation: Formulation, duals: Floats) -> Priced:
     """Run the model's pricing. Reduced costs are worked out here, never taken on trust."""
-    prices = duals.tolist()
-    offered = checked_columns(formulation.price(duals), len(prices))
-    columns = [column.priced(prices) for column in offered]
+    # The model solves  max { c - y a }  over the columns of each pricing problem k.
+    offered = checked_columns(formulation.price(duals), len(duals))
+    columns = priced_at(offered, duals)
     candidates = best_of_each_source(columns, sign_of(formulation))
+
+    # If a solution takes at most K_k columns from problem k, whose best reduced cost is r_k, then
+    # z* <= y b + sum_k K_k max(0, r_k). Only the model knows K_k, so it gives the bound.
+    bound = valid_bound(formulation, duals, candidates)
+
     claims = [column for column in offered if column.reduced_cost]
-    return Priced(columns, candidates, valid_bound(formulation, duals, candidates), claims)
+    return Priced(columns, candidates, bound, claims)
+
+
+def priced_at(columns: Iterable[Column], duals: Floats) -> list[Column]:
+    """The columns, each with its reduced cost  c - y a."""
+    prices = duals.tolist()  # a list is quicker to index than an array
+    return [column.priced(prices) for column in columns]
 
 
 def price_with(pricer: Pricer, formulation: Formulation, duals: Floats) -> list[Column]:
     """Run a user's pricing function, and hold its columns to the model's rules."""
-    prices = duals.tolist()
-    return [c.priced(prices) for c in users_columns(formulation, pricer(duals), len(prices))]
+    return priced_at(users_columns(formulation, pricer(duals), len(duals)), duals)
 
 
 def price_without_costs(pricer: Pricer, duals: Floats, cost: float) -> Iterator[list[Column]]:
     """Farkas pricing: ever closer answers to the question which column helps a first phase most.
 
-    There the reduced cost is ``0 - duals @ entries``, but a model knows only how to price with its
-    costs. At t times the duals, the costs count for 1 / t as much, and in the end for less than the
-    last digit. ``cost`` is the largest that is known.
+    There the reduced cost is  0 - y a,  but a model knows only how to price with its costs. So it
+    gets t times the duals. ``cost`` is the largest that is known, and t is measured in it.
     """
-    prices = duals.tolist()
-    for k, stretch in enumerate(STRETCHES):
+    for attempt, stretch in enumerate(STRETCHES):
+        # argmax { c - t y a } = argmax { c / t - y a },  which tends to  argmax { 0 - y a }.
+        t = stretch * cost
         try:
-            offered = checked_columns(pricer(duals * (stretch * cost)), len(prices))
+            offered = checked_columns(pricer(t * duals), len(duals))
         except Exception as error:
-            if k < SOLVER_STRETCHES or isinstance(error, TimeoutError):
+            if attempt < SOLVER_STRETCHES or isinstance(error, TimeoutError):
                 raise
             return
-        costless = [column._replace(cost=0.0).priced(prices) for column in offered]
-        yield [ours._replace(cost=c.cost) for ours, c in zip(costless, offered, strict=True)]
+        costless = priced_at([column._replace(cost=0.0) for column in offered], duals)
+        pairs = zip(offered, costless, strict=True)
+        yield [column._replace(reduced_cost=free.reduced_cost) for column, free in pairs]
 
 
 def best_of_each_source(columns: Iterable[Column], sign: int) -> tuple[Column, ...]:
+    """The column with the best reduced cost in each pricing problem."""
     best: dict[str, Column] = {}
     for column in columns:
         rival = best.setdefault(column.source, column)
@@ -108,6 +124,7 @@ def improving(columns: Iterable[Column], sign: int, duals: Floats, unit: float) 
     """The distinct columns that plainly improve, even beside the largest dual; the best first."""
     size = max(unit, float(np.abs(duals).max(initial=0.0)))
     tolerance = scip.PRICING_TOLERANCE
+    # c - y a > tolerance max(|c|, |y|)
     better = [c for c in columns if gain(c, sign) > tolerance * max(size, abs(c.cost))]
     return _ranked(better, sign)
 
@@ -122,14 +139,17 @@ def improving_at_all(
     prices = duals.tolist()
 
     def improves(column: Column) -> bool:
+        # c - y a > tolerance (|c| + sum_i |y_i a_i|)
         terms = sum(abs(prices[row] * a) for row, a in column.entries)
-        terms += 0.0 if costless else abs(column.cost)
+        if not costless:
+            terms += abs(column.cost)
         return gain(column, sign) > tolerance * terms
 
     return _ranked((c for c in columns if gain(c, sign) > 0 and improves(c)), sign)
 
 
 def _ranked(columns: Iterable[Column], sign: int) -> list[Column]:
+    """Each column once, the best first."""
     distinct: dict[object, Column] = {}
     for column in columns:
         distinct.setdefault((column.cost, column.entries), column)

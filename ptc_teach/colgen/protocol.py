@@ -153,3 +153,8 @@ class Choice:
 def sign_of(formulation: Formulation) -> int:
     """+1 when maximising and -1 when minimising: times this, more is always better."""
     return 1 if formulation.sense == "max" else -1
+
+
+def tighter(bound: float, other: float, sign: int) -> float:
+    """The better of two valid bounds: the lower when maximising, and the higher when minimising."""
+    return sign * min(sign * bound, sign * other)

@@ -1,146 +1,154 @@
-"""One round: solve the master, price its duals, and say what that shows."""
+"""What the textbook leaves out of a round: its clock, the checks before a claim, and its record."""
 
-from collections.abc import Callable
+import math
 from time import perf_counter
 
-from ptc_teach.colgen import pricing, scip
-from ptc_teach.colgen.checks import users_columns
 from ptc_teach.colgen.extensions import is_exact
-from ptc_teach.colgen.master import Master
-from ptc_teach.colgen.protocol import Column, Formulation, sign_of
+from ptc_teach.colgen.master import NOTHING, DeadEndError, Master, Solution
+from ptc_teach.colgen.protocol import Column, Formulation, Row, sign_of
 from ptc_teach.colgen.simplex import TROUBLE
-from ptc_teach.colgen.smoothing import Smoothed, price_smoothly
+from ptc_teach.colgen.step import Step
+from ptc_teach.colgen.subproblem import Subproblem
 from ptc_teach.common.clock import Clock
 
+FIRST_STEP_SECONDS = 0.5
 MOST_ERROR = 1e-7  # in a master whose answer is to prove something
 
 
 class Round:
-    """The work behind one ``Step``. ``play`` fills in the attributes as it goes.
+    """The bookkeeping around ``ColumnGeneration.step``, whose ``with`` block it ends early if the
+    master has no optimum, or if pricing fails. ``status`` then says why.
 
-    ``bound`` starts as the best so far, and ``before`` is what smoothing did in the last round.
+    The time limit and Ctrl-C pass through as exceptions, and leave no record. The first round is
+    different, because ``run`` always has a step to return. It gets a moment even if no time is
+    left and, if that is not enough, its record holds what was known by then.
     """
 
     def __init__(
         self,
-        formulation: Formulation,
+        number: int,
         master: Master,
-        bound: float,
-        pricer: pricing.Pricer | None,
-        smoothing: float | str | None,
-        before: Smoothed | None,
+        columns: tuple[Column, ...],
+        subproblem: Subproblem,
+        run_clock: Clock | None,
     ) -> None:
-        self.model = formulation
+        self._started = perf_counter()
+        self.number = number
+        self.status = "running"
         self.master = master
-        self.bound = bound
-        self._pricer = pricer
-        self._smoothing = smoothing
-        self._before = before
-        self._sign = sign_of(formulation)
-        self.candidates: tuple[Column, ...] = ()
-        self.new_columns: list[Column] = []
-        self.smoothed: Smoothed | None = None
-        self.pricing_seconds = 0.0
+        self.master.add(columns[len(master.columns) :])  # a new LP has none of them yet
+        self.subproblem = subproblem
+        self.clock = run_clock
+        if run_clock and number == 1:
+            self.clock = run_clock.overtime(FIRST_STEP_SECONDS)
+        self.subproblem.clock = self.clock
+        self._run_clock = run_clock
+        self._old_columns = master.columns
 
-    def play(self, clock: Clock | None) -> str:
-        """Returns the run's status. Raises ``TimeoutError`` if the clock runs out."""
-        master = self.master
-        while True:
-            self.candidates = tuple[Column, ...]()
-            self.smoothed = None
-            solution = master.solve(clock)
-            if solution.status != "optimal":
-                return solution.status
-            ask = self._price_first_phase if solution.first_phase else self._price
-            if status := self._timed(ask, clock):
-                return status
-            # Nothing improves. That is the end, unless artificial columns are still in use.
-            if not master.solution.artificial:
-                return self._proven("optimal")
-            if not master.insist(column.cost for column in self.candidates):
-                return self._proven("infeasible")
+    def __enter__(self) -> tuple[Master, Subproblem]:
+        return self.master, self.subproblem
 
-    def _timed(self, ask: Callable[[Clock | None], str], clock: Clock | None) -> str:
-        started = perf_counter()
-        try:
-            with scip.pricing_within(clock):
-                return ask(clock)
-        except scip.SolverError:
-            return TROUBLE
-        finally:
-            self.pricing_seconds += perf_counter() - started
-
-    def _price(self, clock: Clock | None) -> str:
-        """The status, or "" if no column improves."""
-        master = self.master
-        duals = self.master.solution.duals
-        if self._smoothing is None:
-            priced = pricing.price(self.model, duals)
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> bool:
+        """True if the error has become the round's status."""
+        if isinstance(error, DeadEndError):
+            self.status = error.status
+            return True
+        if self.number > 1 or self.clock is None or self._run_clock is None:
+            return False
+        if isinstance(error, KeyboardInterrupt):
+            self.clock.interrupt()
+        elif isinstance(error, TimeoutError) and self.clock.expired:
+            self._run_clock.use_up()
         else:
-            priced, self.smoothed = price_smoothly(
-                self.model, duals, self._smoothing, self._before, master.improving
-            )
-        self.candidates = priced.candidates
-        if priced.bound is not None:
-            self.bound = self._sign * min(self._sign * self.bound, self._sign * float(priced.bound))
-        if better := master.improving(priced.columns):
-            return self._accept(better)
-        if priced.claims and pricing.improving(priced.claims, self._sign, duals, 100 * master.unit):
-            return "stalled"  # pricing that says otherwise has its sums wrong, and proves nothing
-        return self._look_closer(priced.columns, clock) if master.solution.error is None else ""
+            return False
+        self.status = "interrupted" if self.clock.interrupted else "time limit"
+        return True
 
-    def _look_closer(self, columns: list[Column], clock: Clock | None) -> str:
-        """Before a run ends, check the master's answer and judge each column by its own terms."""
-        before = self.master.solution.duals
-        solution = self.master.solve(clock, check=True)
-        if solution.status != "optimal":
-            return solution.status
-        if solution.first_phase:
-            return self._price_first_phase(clock)
-        moved = abs(solution.duals - before).max(initial=0.0)
-        if moved > 1e-13 * abs(before).max(initial=0.0):
-            return self._price(clock)
-        if self.smoothed:
-            self.smoothed = self.smoothed._replace(duals=solution.duals)
-        prices = solution.duals.tolist()
-        better = self.master.improving(column.priced(prices) for column in columns)
-        return self._accept(better) if better else ""
+    def make_sure(self) -> list[Column]:
+        """Pricing found nothing. Rule out what could hide a column, and then end the run.
 
-    def _accept(self, better: list[Column]) -> str:
-        """The model's columns join the master, or else those of the user's own pricing."""
-        if self._pricer:
-            offered = pricing.price_with(self._pricer, self.model, self.master.solution.duals)
-            better = self.master.improving(offered)
-        self.new_columns = better
-        return "running" if better else "missed"
-
-    def _price_first_phase(self, clock: Clock | None) -> str:
-        """As ``_price``, for columns that help to meet the rows, whatever they cost."""
-        self.candidates, better = self._helpful(self.model.price)
-        if not better:
-            return ""
-        if own := self._pricer:
-            rows = len(self.master.rows)
-            _, better = self._helpful(lambda duals: users_columns(self.model, own(duals), rows))
-        self.new_columns = better
-        return "running" if better else "missed"
-
-    def _helpful(self, pricer: pricing.Pricer) -> tuple[tuple[Column, ...], list[Column]]:
-        """The best column of each pricing problem, and all that improve the first phase."""
+        Returns the improving columns that turn up after all. If there are none, ``status`` says
+        what is proven.
+        """
         master = self.master
-        columns = list[Column]()
-        better = list[Column]()
-        for columns in pricing.price_without_costs(pricer, master.solution.duals, master.unit):
-            if better := master.improving(columns):
+        subproblem = self.subproblem
+        improving: list[Column] = []
+        while not improving:
+            if master.solution.error is None:
+                # The duals are the solver's word. Check them, and judge the columns more finely.
+                master.solve(self.clock, check=True)
+                improving = subproblem.price_again(master.duals())
+            elif not master.solution.artificial:
+                # x is feasible and c_j - y a_j <= 0 for all j: by LP duality, x is optimal.
+                self.status = self._if_proven("optimal")
                 break
-        return pricing.best_of_each_source(columns, self._sign), better
+            elif master.insist(column.cost for column in subproblem.candidates):
+                # The artificial columns may only have been too cheap. Now they are dearer.
+                subproblem.forget()
+                master.solve(self.clock)
+                improving = subproblem.price(master.duals())
+            else:
+                # In the first phase, y b < 0 and y a_j >= 0 for all j: by Farkas's lemma, no x fits.
+                self.status = self._if_proven("infeasible")
+                break
+        return improving
 
-    def _proven(self, claim: str) -> str:
+    def _if_proven(self, claim: str) -> str:
         """The claim, if the master's answer passed its check and pricing missed nothing."""
         solution = self.master.solution
         if (solution.error or 0.0) > MOST_ERROR:
             return TROUBLE
-        if is_exact(self.model):
+        if is_exact(self.subproblem.formulation):
             return claim
-        meets_bound = abs(self.bound - solution.objective) <= 1e-9 * abs(solution.objective)
-        return claim if claim == "optimal" and meets_bound else "unproven"
+        distance = abs(self.subproblem.bound - solution.objective)
+        if claim == "optimal" and distance <= 1e-9 * abs(solution.objective):
+            return claim
+        return "unproven"
+
+    def as_step(self) -> Step:
+        """The record of the round."""
+        solution = self.master.last_solution
+        subproblem = self.subproblem
+        conflict: tuple[int, ...] = ()
+        if self.status == "infeasible":  # the proof needs only the rows that have a dual
+            conflict = tuple(solution.duals.nonzero()[0].tolist())
+            solution = Solution("infeasible")
+        return Step(
+            number=self.number,
+            objective=solution.objective,
+            bound=solution.objective if self.status == "optimal" else subproblem.bound,
+            status=self.status,
+            rows=tuple(self.master.rows),
+            dual_values=solution.duals,
+            columns=self._old_columns,
+            values=solution.values,
+            candidates=subproblem.candidates,
+            new_columns=self.master.columns[len(self._old_columns) :],
+            master_seconds=perf_counter() - self._started - subproblem.seconds,
+            pricing_seconds=subproblem.seconds,
+            artificial=solution.artificial,
+            chosen_by="your pricing" if subproblem.own_pricing else "pricing",
+            smoothed=subproblem.smoothed,
+            first_phase=solution.first_phase,
+            conflict=conflict,
+        )
+
+
+def unsolved_step(
+    formulation: Formulation, rows: tuple[Row, ...], columns: tuple[Column, ...]
+) -> Step:
+    """The record of a run that was interrupted before its first round began."""
+    return Step(
+        number=1,
+        objective=math.nan,
+        bound=sign_of(formulation) * math.inf,
+        status="interrupted",
+        rows=rows,
+        dual_values=NOTHING,
+        columns=columns,
+        values=NOTHING,
+        candidates=(),
+        new_columns=(),
+        master_seconds=0.0,
+        pricing_seconds=0.0,
+    )
