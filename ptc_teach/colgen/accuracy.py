@@ -58,7 +58,8 @@ class Matrix(NamedTuple):
         rows = self.rows[starts[0] :].tolist()
         values = self.values[starts[0] :].tolist()
         pairs = tuple(zip(rows, values, strict=True))
-        return [pairs[a:b] for a, b in itertools.pairwise((starts - starts[0]).tolist())]
+        offsets = (starts - starts[0]).tolist()
+        return [pairs[start:end] for start, end in itertools.pairwise(offsets)]
 
     def activity(self, x: Floats) -> tuple[Floats, Floats]:
         """A x for each row, and the sum of the sizes of its terms."""
@@ -100,18 +101,21 @@ class Numbers:
     def checked(self, values: Floats, duals: Floats) -> Checked:
         """The first way to drop the noise that passes, or else the way that comes nearest."""
         values = values.clip(0)
+        # A dual of the wrong sign for its row is noise, or else the check will show the error.
         duals = np.where(self.sign * self.sides * duals < 0, 0.0, duals)
         tried = []
         for value_noise, dual_noise in itertools.product(NOISE_LEVELS, repeat=2):
             x = _without(values, value_noise)
             y = _without(duals, dual_noise)
-            tried.append(Checked(x, y, self._row_error(x, y, self.rhs), self._column_error(x, y)))
-            if tried[-1].excess <= 1:
+            attempt = Checked(x, y, self._row_error(x, y, self.rhs), self._column_error(x, y))
+            tried.append(attempt)
+            if attempt.excess <= 1:
                 break
         return min(tried, key=lambda c: (c.excess, c.primal_error + c.dual_error))
 
     def is_ray(self, direction: Floats) -> bool:
         """Whether the objective improves for ever in this direction, and no row objects."""
+        # d >= 0,  c d > 0,  and  A d <= 0
         zeros = np.zeros(len(self.rhs))
         for noise in NOISE_LEVELS:
             ray = _without(direction.clip(0), noise)
@@ -128,6 +132,7 @@ class Numbers:
 
     def _row_error(self, x: Floats, duals: Floats, rhs: Floats) -> float:
         """Each row must hold, and must be tight if it has a dual."""
+        # A x <= b,  and  y_i (A x - b)_i = 0
         activity, terms = self.matrix.activity(x)
         overshoot = _shares(activity - rhs, np.abs(rhs) + terms)
         tight = (self.sides == 0) | (duals != 0)
@@ -135,6 +140,7 @@ class Numbers:
 
     def _column_error(self, x: Floats, duals: Floats) -> float:
         """No column may improve, and one in use must have the reduced cost 0."""
+        # c - y A <= 0,  and  x_j (c - y A)_j = 0
         gains = self.gains(duals)
         return float(np.where(x > 0, np.abs(gains), gains).max(initial=0.0))
 

@@ -1,237 +1,218 @@
-"""Branch-and-price: a tree search that generates columns at every node."""
+"""Branch-and-price: a tree search that generates columns at every node.
 
-import copy
-import heapq
-import math
+Start with ``BranchAndPrice._search_one_node``. The comments are for a model that maximises.
+"""
+
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
-
-import pandas as pd
 
 from ptc_teach.colgen.diving import dive, has_final_solution, inherited
 from ptc_teach.colgen.extensions import (
     Branchable as Branchable,
     HasQuickSolution,
     HasResidual,
-    HasTable,
-    notes_of,
     offers,
-    root_of,
-    stated_grain,
-    words_of,
 )
-from ptc_teach.colgen.integer import (
-    Quantities,
-    grain_of,
-    integer_phase,
-    rounded_bound,
-    status_of_unbounded,
-)
+from ptc_teach.colgen.integer import grain_of, integer_phase, status_of_unbounded
 from ptc_teach.colgen.loop import ColumnGeneration
-from ptc_teach.colgen.nodes import Node as Node, OpenNode, reason_for
-from ptc_teach.colgen.protocol import Column, Formulation, sign_of
+from ptc_teach.colgen.nodes import Node as Node, OpenNode, Verdict
+from ptc_teach.colgen.protocol import Column, Formulation
 from ptc_teach.colgen.step import Step
-from ptc_teach.common.clock import Clock
+from ptc_teach.colgen.tree import SearchTree
+from ptc_teach.common.clock import Clock, limit_notes
 from ptc_teach.common.errors import InputError
-from ptc_teach.common.gaps import relative_gap
 from ptc_teach.common.protocols import lacking
 
 DIVE_EVERY = 25
-BOUND_ERROR = 1e-10  # relative: ten times what pricing may overlook
 SECONDS_WITHOUT_BRANCHING = 10
 
 
-class _Verdict(NamedTuple):
-    """What became of a node, and where a solution that it gave came from."""
-
-    outcome: str
-    found_by: str = ""
-    children: Sequence[tuple[str, Any]] = ()
-
-
-class BranchAndPrice:
+class BranchAndPrice(SearchTree):
     """A search, which is also its own result.
+
+    Parameters
+    ----------
+    formulation
+        One that has ``branch``, ``whole`` and ``adopt``: see ``extensions.Branchable``.
+    diving
+        Look for whole solutions at the root and at every 25th node, if the model has ``residual``.
+    smoothing
+        As in ``ColumnGeneration``, for each node.
 
     Attributes
     ----------
     objective
         The best whole solution's value; NaN while there is none.
-    bound
-        No solution is better.
+    bound, gap
+        No solution is better than the bound. The gap is the share between it and the objective.
     status
         "optimal", "infeasible" or "unbounded" with a proof; otherwise "feasible", "not found" or
-        "infeasible or unbounded". ``notes`` says why a finished search has no proof.
-    solution
-        The model's table of the best solution. ``quantities`` has it as columns.
+        "infeasible or unbounded".
+    notes
+        Sentences on why there is no proof, such as a time limit that cut ``run`` short.
+    solution, quantities, tables
+        The best solution as the model's table, as pairs of a column and its count, and as tables
+        with plain cells for a file.
     nodes, history
         The nodes dealt with so far, as records and as a DataFrame.
+
+    Raises
+    ------
+    InputError
+        If the formulation cannot branch.
+
+    Examples
+    --------
+    >>> import ptc_teach as ptc
+    >>> search = ptc.BranchAndPrice(ptc.CuttingStock([3, 4], [5, 7], roll=10), diving=False)
+    >>> root = search.step()
+    >>> round(root.lp_value, 2), root.bound, root.outcome
+    (4.75, 5.0, 'branched')
+    >>> search.run().objective, search.status
+    (5.0, 'optimal')
     """
 
     def __init__(
         self, formulation: Branchable, *, diving: bool = True, smoothing: float | str | None = None
     ) -> None:
-        if missing := [
-            m for m in ("branch", "whole", "adopt") if m in lacking(formulation, Branchable)
-        ]:
+        absent = lacking(formulation, Branchable)
+        if missing := [name for name in ("branch", "whole", "adopt") if name in absent]:
             raise InputError(
                 f"A {type(formulation).__name__} cannot branch: it lacks {', '.join(missing)}. "
-                "Use ptc.integer_phase on its run or, for package tours, ptc.solve."
+                "Use ptc.solve, or ptc.integer_phase on its run."
             )
-        self.formulation = formulation
+        super().__init__(formulation)
         self.diving = diving
         self.smoothing = smoothing
-        self.root: Any = root_of(formulation)
-        self.nodes: tuple[Node, ...] = ()
-        self.objective = math.nan
-        self.quantities = tuple[tuple[Column, int], ...]()
-        self._sign = sign_of(formulation)
-        self._grain = stated_grain(self.root)
-        self._open = [OpenNode((0, 0, 0), self._sign * math.inf, self.root, "the root", None)]
-        self._unproven: tuple[Node, ...] = ()
-        self._unbounded = ""  # the status, once a relaxation is unbounded
         self._clock = Clock()
 
-    @property
-    def done(self) -> bool:
-        return not self._open
+    def _search_one_node(self) -> Node:
+        """The method. If the clock runs out it raises ``TimeoutError``, and the node stays open."""
+        # 1. Select the open node with the best bound. Prune it if  bound <= best.
+        node = self._open[0]
+        best_before = self.objective
+        if not self._promising(node.bound):
+            return self._record(Verdict("pruned"), None, best_before)
 
-    @property
-    def bound(self) -> float:
-        return self._overall([waiting.bound for waiting in self._open])
+        # 2. Bound: solve its relaxation by column generation, from its parent's columns.
+        #        bound = min(its parent's bound, z_LP)
+        parent_run = node.parent.run if node.parent else None
+        columns = inherited(node.model, parent_run.columns if parent_run else ())
+        run = self._generate_columns(node.model, columns)
+        node.bound = self._tighter(node.bound, run.steps[-1].bound)
 
-    @property
-    def gap(self) -> float:
-        return relative_gap(self.objective, self.bound)
+        # 3. Close the node, or branch.
+        if has_final_solution(run.steps[-1]):
+            verdict = self._branch(node, run)
+        else:
+            verdict = self._without_a_solution(node, run)
+        return self._record(verdict, run, best_before)
 
-    @property
-    def status(self) -> str:
-        if self._unbounded:
-            return self._unbounded
-        if math.isnan(self.objective):
-            return "infeasible" if self.done and not self._unproven else "not found"
-        return "optimal" if self.bound == self.objective else "feasible"
+    def _branch(self, node: OpenNode, run: ColumnGeneration) -> Verdict:
+        """What follows from the solution x of a node's relaxation."""
+        last = run.steps[-1]
+        children = node.model.branch(last)
 
-    @property
-    def notes(self) -> tuple[str, ...]:
-        reasons = (node.reason for node in self._unproven if self._promising(node.bound))
-        return (*notes_of(self.formulation), *dict.fromkeys(reasons))
+        if children is None:  # the model knows no split that its pricing would respect
+            self._choose_among_columns(run)
+            return self._left(node, "the master")
 
-    @property
-    def solution(self) -> pd.DataFrame:
-        if offers(self.root, HasTable):
-            return pd.DataFrame(self.root.table(self.quantities))
-        return pd.DataFrame(list(self.quantities), columns=["column", "quantity"])
+        # x is whole:  best = max(best, c x),  and nothing below this node is better.
+        if not children:
+            self._offer(node.model.whole(last))
+            if last.status == "optimal":
+                return Verdict("whole", "the master")
+            return self._left(node, "the master")
 
-    @property
-    def tables(self) -> dict[str, pd.DataFrame]:
-        return {"solution": self.solution}
+        # x is fractional. A dive may raise the best so far; split the node if still  z_LP > best.
+        # After heuristic pricing the master's value is no bound, but it still guides the search.
+        if self._is_time_to_dive and self._promising(node.bound):
+            self._offer(dive(self.root, last, self._generate_columns, self._clock))
+        if self._promising(self._tighter(node.bound, last.objective)):
+            return Verdict("branched", "diving", children)
+        return self._left(node, "diving")
 
-    @property
-    def history(self) -> pd.DataFrame:
-        fields = [name for name in Node.__dataclass_fields__ if name not in ("run", "children")]
-        return pd.DataFrame([[getattr(n, f) for f in fields] for n in self.nodes], columns=fields)
-
-    def copy(self) -> "BranchAndPrice":
-        """A search that goes on from here by itself."""
-        twin = copy.copy(self)
-        twin._open = [copy.copy(waiting) for waiting in self._open]
-        return twin
-
-    def step(self, time_limit: float | Clock | None = None) -> Node:
-        """Deal with the most promising node. A finished search returns its last node again.
-
-        If the time runs out first, it raises ``TimeoutError`` and the node stays open.
-        """
-        clock = Clock.of(time_limit)
-        try:
-            return self._step(clock)
-        except TimeoutError:
-            if clock.interrupted:
-                raise KeyboardInterrupt from None
-            raise
-
-    def _step(self, clock: Clock) -> Node:
-        self._clock = clock
-        if self.done:
-            return self.nodes[-1]
-        waiting, best_before = self._open[0], self.objective  # it stays open until it is settled
-        parent = waiting.parent
-        run = None
-        verdict = _Verdict("pruned")
-        if self._promising(waiting.bound):
-            columns = inherited(waiting.model, parent.run.columns if parent and parent.run else ())
-            run = self._solve(waiting.model, columns)
-            waiting.bound = self._tighter(waiting.bound, run.steps[-1].bound)
-            verdict = self._judge(waiting, run)
-
-        bound = waiting.bound
-        rest = self._open.copy()
-        heapq.heappop(rest)
-        still_open = [bound] if verdict.outcome in ("branched", "unproven", "unbounded") else []
-        improved = not math.isnan(self.objective) and self.objective != best_before
-        node = Node(
-            number=len(self.nodes) + 1,
-            parent=parent.number if parent else None,
-            depth=parent.depth + 1 if parent else 0,
-            decision=waiting.decision,
-            outcome=verdict.outcome,
-            reason=reason_for(verdict.outcome, bound, self.objective, run),
-            bound=bound,
-            lp_value=run.steps[-1].objective
-            if run and run.steps[-1].status == "optimal"
-            else math.nan,
-            children=tuple(decision for decision, _ in verdict.children),
-            best=self.objective,
-            overall_bound=self._overall([w.bound for w in rest[:1]] + still_open),
-            found_by=verdict.found_by if improved else "",
-            run=run.fork() if run else None,  # a fork holds the steps but no LP
-        )
-        for k, (decision, model) in enumerate(verdict.children):
-            priority = (-self._sign * bound, -node.depth, k)
-            heapq.heappush(rest, OpenNode(priority, bound, model, decision, node))
-        if node.outcome in ("unproven", "unbounded"):
-            self._unproven += (node,)
-        self._open, self.nodes = [] if self._unbounded else rest, (*self.nodes, node)
-        return node
-
-    def _judge(self, waiting: OpenNode, run: ColumnGeneration) -> _Verdict:
-        """What a node's run shows. Raises ``TimeoutError`` if the run was cut short."""
+    def _without_a_solution(self, node: OpenNode, run: ColumnGeneration) -> Verdict:
+        """What follows from a relaxation that has no optimum, or was not solved to the end."""
         last = run.steps[-1]
         if last.status in ("time limit", "interrupted"):
-            if waiting.parent is None:  # with no time left, this only rounds the master's solution
+            if node.parent is None:  # with no time left, this only rounds the master's solution
                 self._choose_among_columns(run)
             raise TimeoutError(last.reason)
         if last.status == "infeasible":
-            return _Verdict("infeasible")
+            return Verdict("infeasible")
         if last.status == "unbounded":
             self._unbounded = status_of_unbounded(run, self._clock)
-            return _Verdict("unbounded")
-        if not has_final_solution(last):
-            return self._left(waiting)
-        children = waiting.model.branch(last)
-        if children is None:
-            self._choose_among_columns(run)
-            return self._left(waiting, "the master")
-        proven = last.status == "optimal"
-        if not children:
-            self._offer(waiting.model.whole(last))
-            return _Verdict("whole", "the master") if proven else self._left(waiting, "the master")
-        if self._dives and self._promising(waiting.bound):
-            self._offer(dive(self.root, last, self._solve, self._clock))
-        # After heuristic pricing the master's value is no bound, but it still guides the search.
-        if self._promising(self._tighter(waiting.bound, last.objective)):
-            return _Verdict("branched", "diving", children)
-        return self._left(waiting, "diving")
+            return Verdict("unbounded")
+        return self._left(node)
 
-    def _left(self, waiting: OpenNode, found_by: str = "") -> _Verdict:
+    def _left(self, node: OpenNode, found_by: str = "") -> Verdict:
         """A node that is searched no further. Only its bound can close it."""
-        return _Verdict("unproven" if self._promising(waiting.bound) else "pruned", found_by)
+        return Verdict("unproven" if self._promising(node.bound) else "pruned", found_by)
+
+    def _generate_columns(
+        self, model: Formulation, columns: Sequence[Column], spent: float = 0.0
+    ) -> ColumnGeneration:
+        """Column generation, which stops as soon as  spent + bound <= best.
+
+        ``spent`` is the cost of the columns that a dive has fixed.
+        """
+
+        def is_hopeless(step: Step) -> bool:
+            self._check_grain(step.new_columns)
+            return not self._promising(self._rounded(spent + step.bound))
+
+        run = ColumnGeneration(model, smoothing=self.smoothing, on_step=is_hopeless)
+        distinct = list(dict.fromkeys([*run.columns, *columns]))
+        run = run.resumed([], distinct, hooks=True)
+        self._check_grain(run.columns)
+        last = run.run(self._clock, progress=False)
+        if last.status == "stopped":
+            run.pause("cut off")
+        return run
+
+    def _check_grain(self, columns: Sequence[Column]) -> None:
+        """Stop rounding bounds once a column's cost is no multiple of the grain."""
+        if self._grain and not grain_of(self.root, columns):
+            self._grain = 0.0
 
     def _choose_among_columns(self, run: ColumnGeneration) -> None:
         clock = self._clock.part(most=SECONDS_WITHOUT_BRANCHING)
         chosen = integer_phase(run, clock, progress=False)
-        if not math.isnan(chosen.objective):
+        if chosen.status in ("optimal", "feasible"):
             self._offer(chosen.quantities)
+
+    @property
+    def _is_time_to_dive(self) -> bool:
+        return self.diving and len(self.nodes) % DIVE_EVERY == 0 and offers(self.root, HasResidual)
+
+    def step(self, time_limit: float | Clock | None = None) -> Node:
+        """Deal with the most promising node.
+
+        Parameters
+        ----------
+        time_limit
+            Seconds for this node, or None for no limit.
+
+        Returns
+        -------
+        Node
+            Its record. A finished search returns its last node again.
+
+        Raises
+        ------
+        TimeoutError
+            If the time runs out first. The node then stays open.
+        """
+        self._clock = Clock.of(time_limit)
+        if self.done:
+            return self.nodes[-1]
+        self._limit_notes = ()
+        try:
+            return self._search_one_node()
+        except TimeoutError:
+            if self._clock.interrupted:
+                raise KeyboardInterrupt from None
+            raise
 
     def __iter__(self) -> Iterator[Node]:
         while not self.done:
@@ -240,67 +221,40 @@ class BranchAndPrice:
     def run(
         self, time_limit: float | Clock | None = None, progress: bool = True
     ) -> "BranchAndPrice":
-        """Search to the end. A time limit or Ctrl-C pauses it, with the best solution so far."""
+        """Search to the end.
+
+        Parameters
+        ----------
+        time_limit
+            Seconds, or None. The limit or Ctrl-C pauses the search, with the best solution so far.
+        progress
+            Show a progress line once the work takes over two seconds.
+
+        Returns
+        -------
+        BranchAndPrice
+            This search. After a pause, another call goes on.
+        """
         clock = Clock.of(time_limit)
+        self._clock = clock
         with clock.progress("Branch-and-price", progress), clock.within_limit():
             while not self.done:
-                node = self._step(clock)
+                node = self._search_one_node()
                 clock.report(
                     f"node {node.number}, best {node.best:,.10g}, bound {self.bound:,.10g}"
                 )
                 clock.check()
-        if self.status in ("feasible", "not found") and offers(self.root, HasQuickSolution):
-            self._offer(self.root.quick_solution())
+        if self.status in ("feasible", "not found"):
+            self._fall_back()
+        self._limit_notes = limit_notes(clock, self.status)
         return self
 
-    @property
-    def _dives(self) -> bool:
-        return self.diving and offers(self.root, HasResidual) and len(self.nodes) % DIVE_EVERY == 0
-
-    def _solve(
-        self, model: Formulation, columns: Sequence[Column], spent: float = 0.0
-    ) -> ColumnGeneration:
-        """Column generation, which stops as soon as its bound rules out a better solution."""
-
-        def hopeless(step: Step) -> bool:
-            if self._grain and not grain_of(self.root, step.new_columns):
-                self._grain = 0.0
-            return not self._promising(self._rounded(spent + step.bound))
-
-        run = ColumnGeneration(model, smoothing=self.smoothing, on_step=hopeless)
-        run = run.resumed([], list(dict.fromkeys([*run.columns, *columns])), hooks=True)
-        self._grain = self._grain and grain_of(self.root, run.columns)
-        if run.run(self._clock, progress=False).status == "stopped":
-            run.pause("cut off")
-        return run
-
-    def _offer(self, quantities: Quantities | None) -> None:
-        if quantities is not None:
-            value = math.fsum(column.cost * count for column, count in quantities)
-            if not self._sign * value <= self._sign * self.objective:  # also if there is none yet
-                self.objective = value
-                self.quantities = quantities
-
-    def _promising(self, bound: float) -> bool:
-        noise = min(BOUND_ERROR * abs(self.objective), self._grain / 2 or math.inf)
-        return not self._sign * (bound - self.objective) <= noise
-
-    def _tighter(self, known: float, bound: float) -> float:
-        return self._sign * min(self._sign * known, self._sign * self._rounded(bound))
-
-    def _rounded(self, bound: float) -> float:
-        return rounded_bound(bound, self._sign, self._grain, BOUND_ERROR)
-
-    def _overall(self, bounds: list[float]) -> float:
-        bounds = bounds + [node.bound for node in self._unproven]
-        alive = [self._sign * bound for bound in bounds if self._promising(bound)]
-        return self._sign * max(alive) if alive else self.objective
-
-    def __repr__(self) -> str:
-        return (
-            f"{words_of(self.formulation).title}: {self.status}, objective {self.objective:,.10g}, "
-            f"bound {self.bound:,.10g}, nodes {len(self.nodes)}"
-        )
+    def _fall_back(self) -> None:
+        """Without a proof, try the model's rule of thumb, or else round the root's solution."""
+        if offers(self.root, HasQuickSolution):
+            self._offer(self.root.quick_solution())
+        elif self._clock.expired and self.nodes and self.nodes[0].run:
+            self._choose_among_columns(self.nodes[0].run)
 
 
 def branch_and_price(
@@ -313,10 +267,30 @@ def branch_and_price(
 ) -> BranchAndPrice:
     """Solve a formulation in whole numbers. To step node by node, use ``BranchAndPrice``.
 
-    Returns the search, with its ``objective``, ``bound``, ``status`` and ``solution``.
+    Parameters
+    ----------
+    formulation, diving, smoothing
+        As in ``BranchAndPrice``.
+    time_limit
+        Seconds, or None for no limit. At the limit, or on Ctrl-C, the best so far comes back.
+    progress
+        Show a progress line once the work takes over two seconds.
 
-    >>> from ptc_teach.classics import CuttingStock
-    >>> result = branch_and_price(CuttingStock([3, 4], [5, 7], roll=10))
+    Returns
+    -------
+    BranchAndPrice
+        The search, with its ``objective``, ``bound``, ``gap``, ``status``, ``notes``, ``tables``
+        and ``solution``. ``ptc.save`` writes it, and its ``run()`` goes on after a limit.
+
+    Raises
+    ------
+    InputError
+        If the formulation cannot branch.
+
+    Examples
+    --------
+    >>> import ptc_teach as ptc
+    >>> result = ptc.branch_and_price(ptc.CuttingStock([3, 4], [5, 7], roll=10))
     >>> result.objective, result.status
     (5.0, 'optimal')
     """

@@ -26,7 +26,7 @@ def checked_rows(formulation: Formulation) -> tuple[Row, ...]:
                 "Use '<=', '>=' or '=', and a finite right-hand side."
             )
     if len({row.name for row in rows}) < len(rows):
-        name = Counter(row.name for row in rows).most_common(1)[0][0]
+        ((name, _),) = Counter(row.name for row in rows).most_common(1)
         raise InputError(f"Two rows are named '{name}'. Give each row a name of its own.")
     return rows
 
@@ -37,9 +37,9 @@ def checked_columns(columns: Iterable[Column], row_count: int) -> list[Column]:
         result = list(columns)
         for column in result:
             last = -1
-            total = column.cost
+            total = column.cost  # finite only if every number is
             for row, coefficient in column.entries:
-                last = row if row > last else row_count
+                last = row if row > last else row_count  # out of order counts as out of range
                 total += coefficient
             if last >= row_count or not math.isfinite(total):
                 raise InputError(
@@ -47,7 +47,7 @@ def checked_columns(columns: Iterable[Column], row_count: int) -> list[Column]:
                     f"the master. Give finite numbers, and rows 0 to {row_count - 1} once each in "
                     "rising order, as Column.of does."
                 )
-            hash(column.entries)
+            hash(column.entries)  # a list would fail later, when the master looks the column up
     except InputError:
         raise
     except (AttributeError, TypeError, ValueError) as error:

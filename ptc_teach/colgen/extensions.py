@@ -75,7 +75,7 @@ class Branchable(AdoptsColumns, Formulation, Protocol):
         """
 
     def whole(self, step: Step) -> Quantities:
-        """The solution of a step that needs no branching."""
+        """The solution of a step that needs no branching. Rows that decisions add come last."""
 
 
 class HasRoot(Protocol):
@@ -192,11 +192,27 @@ class MayBeRecording(Protocol):
 
 
 EXTENSIONS: tuple[type, ...] = (
-    *(MayBeHeuristic, HasFirstDuals, ChecksColumns),
-    *(HasMultiple, HasGrain, AdoptsColumns, Branchable, HasRoot, HasResidual, HasQuickSolution),
-    *(HasTable, HasNotes, HasInputs),
-    *(HasParameters, Changeable),
-    *(HasWords, DescribesColumns, HasDetails, Buildable, Drawn, MayBeRecording),
+    MayBeHeuristic,
+    HasFirstDuals,
+    ChecksColumns,
+    HasMultiple,
+    HasGrain,
+    AdoptsColumns,
+    Branchable,
+    HasRoot,
+    HasResidual,
+    HasQuickSolution,
+    HasTable,
+    HasNotes,
+    HasInputs,
+    HasParameters,
+    Changeable,
+    HasWords,
+    DescribesColumns,
+    HasDetails,
+    Buildable,
+    Drawn,
+    MayBeRecording,
 )
 
 # The defaults: each function gives the model's own answer, or else what holds without one.
@@ -226,8 +242,10 @@ def root_of(model: Branchable) -> Branchable:
 
 
 def notes_of(model: object) -> tuple[str, ...]:
-    notes = model.notes if offers(model, HasNotes) else ()
-    return (notes,) if isinstance(notes, str) else tuple(notes or ())
+    """Only sentences count: a model may mean something else by the word, such as banknotes."""
+    notes: object = model.notes if offers(model, HasNotes) else ()
+    listed = notes if isinstance(notes, tuple | list) else [notes]
+    return tuple(note for note in listed if isinstance(note, str) and note)
 
 
 def words_of(model: object) -> Words:

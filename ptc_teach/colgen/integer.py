@@ -4,31 +4,62 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from pyscipopt import quicksum
 
-from ptc_teach.colgen import scip
-from ptc_teach.colgen.extensions import describe, multiple_of, stated_grain
+from ptc_teach.colgen.extensions import multiple_of, notes_of, stated_grain, words_of
+from ptc_teach.colgen.integer_master import (
+    best_counts as best_counts,
+    reaches as reaches,
+    value_of as value_of,
+)
 from ptc_teach.colgen.loop import ColumnGeneration
-from ptc_teach.colgen.protocol import Column, Formulation, Quantities as Quantities, Row, sign_of
-from ptc_teach.colgen.scaling import are_ordinary
-from ptc_teach.colgen.whole_rows import repaired, rounded as rounded, smallest_entries
-from ptc_teach.common.clock import Clock
+from ptc_teach.colgen.protocol import Column, Formulation, Quantities as Quantities, Words, sign_of
+from ptc_teach.colgen.step import Step
+from ptc_teach.colgen.tables import solution_tables
+from ptc_teach.colgen.whole_rows import rounded as rounded
+from ptc_teach.common.atomic import inputs_of
+from ptc_teach.common.clock import Clock, limit_notes
 from ptc_teach.common.errors import whole
 from ptc_teach.common.gaps import relative_gap
+
+ONLY_THESE_COLUMNS = (
+    "Only the columns that the relaxation needed were searched. Others may do better, and "
+    "branch-and-price would look for them."
+)
+UNFINISHED = "Column generation did not prove its optimum, so better columns may exist."
+
+
+class _Traits(NamedTuple):
+    """What a report needs of a formulation, beside the tables."""
+
+    sense: str
+    words: Words
+    inputs: tuple[Path, ...]
 
 
 @dataclass(frozen=True)
 class IntegerSolution:
     """Whole quantities of columns, and the relaxation's bound on any such solution.
 
-    ``status`` is "optimal" only if the bound proves it: the best choice among the generated
-    columns need not be the best of all. Otherwise it is "feasible" or, with NaN as the
-    ``objective``, "infeasible" (the relaxation is), "unbounded", "infeasible or unbounded" or
-    "not found".
+    Attributes
+    ----------
+    objective, bound, gap
+        The solution's value, or NaN; what no solution can beat; and the share between them.
+    status
+        "optimal" only if the bound proves it: the best choice among the generated columns need
+        not be the best of all. Otherwise it is "feasible" or, without a solution, "infeasible"
+        (the relaxation is), "unbounded", "infeasible or unbounded" or "not found".
+    quantities
+        Pairs of a column and how often it is taken.
+    formulation, notes
+        The model, and sentences on what was not proven and why. Equality looks at neither.
+    tables
+        ``solution``, with plain cells: the model's own ``table``, or else the columns in words.
     """
 
     objective: float
@@ -36,51 +67,115 @@ class IntegerSolution:
     status: str
     quantities: Quantities
     formulation: Any = field(default=None, compare=False, repr=False)
-    notes: tuple[str, ...] = ()
-
-    @property
-    def tables(self) -> dict[str, pd.DataFrame]:
-        rows = self.formulation.rows()
-        listed = [(describe(self.formulation, rows, c), n) for c, n in self.quantities]
-        return {"solution": pd.DataFrame(listed, columns=["column", "quantity"])}
+    notes: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
     @property
     def gap(self) -> float:
         return relative_gap(self.objective, self.bound)
 
+    @cached_property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return solution_tables(self.formulation, self.quantities)
+
+    def __getstate__(self) -> dict[str, object]:
+        """A copy leaves the formulation behind, which may hold a solver that cannot be copied."""
+        model = self.formulation
+        if model is None:
+            return vars(self)
+        traits = _Traits(model.sense, words_of(model), inputs_of(model))
+        return vars(self) | {"tables": self.tables, "formulation": traits}
+
 
 def integer_phase(
     run: ColumnGeneration, time_limit: float | Clock | None = 10, progress: bool = True
 ) -> IntegerSolution:
-    """Choose whole quantities of the run's columns, starting from a rounding of its last step.
+    """Choose whole quantities of the columns that a run has generated.
 
-    A formulation may set ``multiple``, of which each quantity must be a multiple, and ``grain``,
-    of which every whole solution's objective is then a multiple.
+    Parameters
+    ----------
+    run
+        Usually a finished one. Its formulation may set ``multiple``, of which each quantity must
+        be a multiple, and ``grain``, of which every whole solution's objective is then a multiple.
+    time_limit
+        Seconds, or None for no limit. At the limit, or on Ctrl-C, the best so far comes back.
+    progress
+        Show a progress line once the work takes over two seconds.
+
+    Returns
+    -------
+    IntegerSolution
+        With ``objective``, ``bound``, ``gap``, ``status``, ``notes``, ``tables`` and
+        ``quantities``. ``ptc.save`` writes it.
+
+    Examples
+    --------
+    The relaxation needs 4.75 rolls, so a plan with 5 is optimal.
+
+    >>> import ptc_teach as ptc
+    >>> run = ptc.ColumnGeneration(ptc.CuttingStock([3, 4], [5, 7], roll=10))
+    >>> round(run.run().objective, 2)
+    4.75
+    >>> result = ptc.integer_phase(run)
+    >>> result.objective, result.status
+    (5.0, 'optimal')
     """
     clock = Clock.of(time_limit)
+    model = run.formulation
     last = run.steps[-1] if run.steps else run.run(clock, max_steps=1, progress=False)
-    if last.status == "unbounded":
-        return IntegerSolution(
-            math.nan, last.bound, status_of_unbounded(run, clock), (), run.formulation
-        )
     if not last.solved:
-        status = "infeasible" if last.status == "infeasible" else "not found"
-        return IntegerSolution(math.nan, last.bound, status, (), run.formulation)
-    sign = sign_of(run.formulation)
+        return _without_a_start(run, last, clock)
+    sign = sign_of(model)
     columns = run.columns
-    multiple = whole("multiple", multiple_of(run.formulation))
-    target = rounded_bound(last.bound, sign, grain_of(run.formulation, columns))
+    multiple = whole("multiple", multiple_of(model))
+
+    # 1. No whole solution beats the relaxation's bound, rounded to the objective's grain.
+    target = rounded_bound(last.bound, sign, grain_of(model, columns))
+
+    # 2. Round the relaxation's x, for a first solution. The newest columns have x_j = 0.
     values = [*last.values, *[0.0] * len(last.new_columns)]
     start = rounded(sign, run.rows, columns, values, multiple)
+
+    # 3. Solve  max { c x : A x <= b, x whole }  over the generated columns alone.
     with clock.progress("Integer phase", progress):
-        counts, _ = best_counts(sign, run.rows, columns, start, target, clock, multiple=multiple)
+        counts, finished = best_counts(
+            sign, run.rows, columns, start, target, clock, multiple=multiple
+        )
     if counts is None:
-        return IntegerSolution(math.nan, last.bound, "not found", (), run.formulation)
+        notes = _notes(model, last, "not found", finished, clock)
+        return IntegerSolution(math.nan, last.bound, "not found", (), model, notes)
+
+    # 4. Other columns might do better, so only the bound can prove the solution optimal.
     objective = value_of(columns, counts)
     quantities = tuple((c, n) for c, n in zip(columns, counts, strict=True) if n)
     if reaches(objective, target, sign):
-        return IntegerSolution(objective, objective, "optimal", quantities, run.formulation)
-    return IntegerSolution(objective, last.bound, "feasible", quantities, run.formulation)
+        return IntegerSolution(objective, objective, "optimal", quantities, model, notes_of(model))
+    notes = _notes(model, last, "feasible", finished, clock)
+    return IntegerSolution(objective, last.bound, "feasible", quantities, model, notes)
+
+
+def _without_a_start(run: ColumnGeneration, last: Step, clock: Clock) -> IntegerSolution:
+    """The answer if the master has no solution to round."""
+    status = "not found"
+    if last.status == "infeasible":
+        status = "infeasible"
+    elif last.status == "unbounded":
+        status = status_of_unbounded(run, clock)
+    notes = (*notes_of(run.formulation), last.reason)
+    return IntegerSolution(math.nan, last.bound, status, (), run.formulation, notes)
+
+
+def _notes(
+    model: Formulation, last: Step, status: str, finished: bool, clock: Clock
+) -> tuple[str, ...]:
+    """The model's own notes, and why there is no proof."""
+    notes = list(notes_of(model))
+    if not finished:
+        notes += limit_notes(clock, status)
+    if last.status == "optimal":
+        notes.append(ONLY_THESE_COLUMNS)
+    else:
+        notes.append(f"{UNFINISHED} {last.reason}".strip())
+    return tuple(notes)
 
 
 def status_of_unbounded(run: ColumnGeneration, clock: Clock) -> str:
@@ -115,6 +210,7 @@ def rounded_bound(bound: float, sign: int, grain: float, error: float = 1e-7) ->
     """
     if not grain or not math.isfinite(bound):
         return bound
+    # grain * floor(bound / grain) when maximising, and the ceiling when minimising
     slack = min(0.5, 1e-6 + error * abs(bound) / grain)
     return float(sign * math.floor(sign * bound / grain + slack) * grain)
 
@@ -126,97 +222,7 @@ def common_step(numbers: Iterable[float]) -> float:
     (2.5, 0.0)
     """
     millionths = np.unique(np.fromiter(numbers, float)) * 1e6
-    rounded = millionths.round()
-    if np.any(np.abs(millionths - rounded) > 1e-14 * millionths):
+    nearest = millionths.round()
+    if np.any(np.abs(millionths - nearest) > 1e-14 * millionths):
         return 0.0
-    return float(Fraction(math.gcd(*map(int, rounded)), 10**6))
-
-
-def reaches(objective: float, bound: float, sign: int) -> bool:
-    """Whether a solution meets its bound, but for the last digits of a float."""
-    return sign * (bound - objective) <= 1e-11 * abs(objective)
-
-
-def value_of(columns: Sequence[Column], counts: Sequence[int]) -> float:
-    return math.fsum(column.cost * n for column, n in zip(columns, counts, strict=True))
-
-
-def best_counts(
-    sign: int,
-    rows: Sequence[Row],
-    columns: Sequence[Column],
-    start: list[int] | None,
-    target: float,
-    clock: Clock,
-    *,
-    multiple: int = 1,
-) -> tuple[list[int] | None, bool]:
-    """The best whole quantities found, and whether no choice among these columns does better.
-
-    The search ends early if it reaches ``target``, a bound that nothing can pass.
-    """
-    if not columns or (start is not None and reaches(value_of(columns, start), target, sign)):
-        return start, True
-    if clock.expired:
-        return start, False
-    best = start
-    finished = False
-    with clock.within_limit():
-        unit = _cost_unit(columns)
-        model, lots = _mip(sign, rows, columns, multiple, unit, clock)
-        if math.isfinite(target):
-            model.setParam("limits/primal", (target - sign * 1e-11 * abs(target)) / unit)
-        if start is not None:
-            solution = model.createSol()
-            for lot, n in zip(lots, start, strict=True):
-                model.setSolVal(solution, lot, n // multiple)
-            model.addSol(solution)
-        finished = scip.optimize(model, clock) in ("optimal", "primallimit", "infeasible")
-        if model.getNSols():
-            theirs = [round(model.getVal(lot)) * multiple for lot in lots]
-            found = repaired(rows, columns, theirs, multiple)
-            finished = finished and found == theirs
-            if found is not None and (
-                best is None or sign * value_of(columns, found) > sign * value_of(columns, best)
-            ):
-                best = found
-    return best, finished
-
-
-def _cost_unit(columns: Sequence[Column]) -> float:
-    """Whole costs are left as they are, for SCIP then rounds its own bounds. Small ones grow, and
-    one column of a huge cost does not hide them.
-    """
-    sizes = [abs(column.cost) for column in columns if column.cost] or [1.0]
-    telling = min(max(sizes), 1e4 * min(sizes))
-    return max(min(1.0, scip.unit_of([telling]) / 128), scip.unit_of(sizes) / 2**50)
-
-
-def _mip(
-    sign: int,
-    rows: Sequence[Row],
-    columns: Sequence[Column],
-    multiple: int,
-    unit: float,
-    clock: Clock,
-) -> tuple[Any, list[Any]]:
-    """The master in SCIP, and its variables: the lots of ``multiple`` that each column gets."""
-    model = scip.new_model()
-    lots = []
-    smallest = smallest_entries(rows, columns)
-    row_units = [1.0 if are_ordinary([size]) else scip.unit_of([size]) for size in smallest]
-    terms: list[list[object]] = [[] for _ in rows]
-    for column in clock.timed(columns):
-        lots.append(model.addVar(vtype="I", obj=column.cost * multiple / unit))
-        for i, a in column.entries:
-            terms[i].append(a * multiple / row_units[i] * lots[-1])
-    for row, parts, row_unit in clock.timed(zip(rows, terms, row_units, strict=True)):
-        total = quicksum(parts)
-        rhs = row.rhs / row_unit
-        if row.sense == "=":
-            model.addCons(total == rhs)
-        else:
-            model.addCons(total <= rhs if row.sense == "<=" else total >= rhs)
-    if sign > 0:
-        model.setMaximize()
-    return model, lots
+    return float(Fraction(math.gcd(*map(int, nearest)), 10**6))

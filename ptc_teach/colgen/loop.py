@@ -55,11 +55,11 @@ class ColumnGeneration:
     Examples
     --------
     >>> import ptc_teach as ptc
-    >>> run = ptc.ColumnGeneration(ptc.CuttingStock([3, 4], [6, 3], roll=10))
+    >>> run = ptc.ColumnGeneration(ptc.CuttingStock([3, 4], [5, 7], roll=10))
     >>> for step in run:
     ...     print(round(step.objective, 2), step.duals.round(2).tolist(), step.status)
-    3.5 [0.33, 0.5] running
-    3.0 [0.33, 0.33] optimal
+    5.17 [0.33, 0.5] running
+    4.75 [0.25, 0.5] optimal
     """
 
     def __init__(

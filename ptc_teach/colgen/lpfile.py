@@ -20,12 +20,16 @@ def lp_text(formulation: Formulation, rows: Sequence[Row], columns: Sequence[Col
     lines.append(f" objective: {_sum((j, column.cost) for j, column in enumerate(columns))}")
     lines.append("Subject To")
     for i, row in enumerate(rows):
-        plain = unicodedata.normalize("NFKD", str(row.name)).encode("ascii", "ignore").decode()
-        name = f"r{i + 1}_{re.sub('[^A-Za-z0-9]+', '_', plain)[:60]}"
+        name = f"r{i + 1}_{_letters_and_digits(str(row.name))[:60]}"
         lines.append(f" {name}: {_sum(terms[i])} {row.sense} {float(row.rhs)!r}")
     if not columns:
         lines += ["Bounds", " x1 = 0"]
     return "\n".join([*lines, "End", ""])
+
+
+def _letters_and_digits(name: str) -> str:
+    without_accents = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+    return re.sub("[^A-Za-z0-9]+", "_", without_accents)
 
 
 def _sum(terms: Iterable[tuple[int, float]]) -> str:

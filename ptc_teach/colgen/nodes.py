@@ -1,7 +1,8 @@
 """What branch-and-price records of each node."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import NamedTuple
 
 from ptc_teach.colgen.extensions import Branchable as Branchable
 from ptc_teach.colgen.loop import ColumnGeneration
@@ -43,9 +44,17 @@ class OpenNode:
 
     priority: tuple[float, int, int]
     bound: float = field(compare=False)
-    model: Any = field(compare=False)
+    model: Branchable = field(compare=False)
     decision: str = field(compare=False)
     parent: Node | None = field(compare=False)
+
+
+class Verdict(NamedTuple):
+    """What became of a node, where a solution that it gave came from, and its children."""
+
+    outcome: str
+    found_by: str = ""
+    children: Sequence[tuple[str, Branchable]] = ()
 
 
 def reason_for(outcome: str, bound: float, best: float, run: ColumnGeneration | None) -> str:

@@ -43,14 +43,14 @@ class LinearProgram:
         self._unchecked = None
         self._costs += costs
         self._entries += entries
-        self._note(costs)
+        self._note_sizes(costs)
         if self._ordinary:
             self._ordinary = are_ordinary({a for column in entries for _, a in column})
 
     def set_cost(self, positions: range, cost: float) -> None:
         self._unchecked = None
         self._costs[positions.start : positions.stop] = [cost] * len(positions)
-        self._note([cost])
+        self._note_sizes([cost])
         self._write_costs()
 
     def set_rhs(self, rhs: Sequence[float]) -> None:
@@ -66,22 +66,29 @@ class LinearProgram:
         "infeasible" is the solver's word and no proof, and so is the point that "unbounded" needs.
         """
         if not self._costs:
-            if np.any(self._sides * self._rhs != np.abs(self._rhs)):
+            is_met_by_zero = self._sides * self._rhs == np.abs(self._rhs)
+            if not is_met_by_zero.all():
                 return Answer("infeasible")
             return Answer("optimal", 0.0, duals=np.zeros(len(self._rhs)), error=0.0)
-        if self._ordinary and (answer := self._solve_plainly(clock, check, feasible)):
-            return answer
+        if self._ordinary:
+            answer = self._solve_plainly(clock, check, feasible)
+            if answer is not None:
+                return answer
         self._ordinary = False
         self._plain = None
         return self._scaled.solve(self._numbers(), clock, feasible)
 
     def _solve_plainly(self, clock: Clock | None, check: bool, feasible: bool) -> Answer | None:
         """None if the answer is in doubt."""
-        simplex = self._plain = self._plain or Simplex(self._sign, self._sides, self._rhs)
+        if self._plain is None:
+            self._plain = Simplex(self._sign, self._sides, self._rhs)
+        simplex = self._plain
         known = len(simplex.costs)
         unit = self._unit
         simplex.add([cost / unit for cost in self._costs[known:]], self._entries[known:])
-        answer = self._unchecked = self._unchecked or simplex.solve(clock)
+        if self._unchecked is None:
+            self._unchecked = simplex.solve(clock)
+        answer = self._unchecked
         if answer.status != "optimal":
             return answer if answer.status == "infeasible" and not feasible else None
         if not check:
@@ -93,7 +100,7 @@ class LinearProgram:
         duals = found.duals * unit
         return Answer("optimal", objective, found.values, duals, found.error)
 
-    def _note(self, costs: Sequence[float]) -> None:
+    def _note_sizes(self, costs: Sequence[float]) -> None:
         """The solver counts costs in a unit near the largest, and must still see the smallest."""
         if sizes := [abs(cost) for cost in costs if cost]:
             outgrown = max(sizes) > 1000 * self._unit or not self._most_cost

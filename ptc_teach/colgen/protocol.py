@@ -18,8 +18,22 @@ Entries = tuple[tuple[int, float], ...]
 class Row(NamedTuple):
     """A constraint of the master.
 
-    ``group`` gathers like rows in the views. ``reference`` is a figure to show beside the row's
-    dual, such as an event's value.
+    Attributes
+    ----------
+    name
+        Its own among the rows. It may also be a number or a tuple.
+    sense, rhs
+        "<=", ">=" or "=", and the right-hand side b.
+    group
+        Gathers like rows in the views.
+    reference
+        A figure to show beside the row's dual, such as an event's value.
+
+    Examples
+    --------
+    >>> seats = Row("AMS-OSL", "<=", 120, group="legs")
+    >>> seats.rhs, seats._replace(rhs=150).rhs
+    (120, 150)
     """
 
     name: str
@@ -44,6 +58,14 @@ class Column(NamedTuple):
         Whatever else the model needs to know the column again: numbers, text and tuples of them.
     reduced_cost
         ``cost`` less the duals times ``entries``. The engine fills it in.
+
+    Examples
+    --------
+    A trip that earns 100 takes one place in row 0 and two in row 2.
+
+    >>> trip = Column.of(100, {0: 1, 2: 2})
+    >>> trip.priced([30, 99, 25]).reduced_cost
+    20.0
     """
 
     cost: float
@@ -59,9 +81,28 @@ class Column(NamedTuple):
         source: str = "",
         data: Any = None,
     ) -> "Column":
-        """A column from one coefficient per row, from a mapping or a Series of row position to
-        coefficient, or from the set of the positions that have a 1.
+        """A column from its coefficients, in whichever form they are at hand.
 
+        Parameters
+        ----------
+        cost, source, data
+            As in ``Column``.
+        coefficients
+            One for each row; a mapping or a Series from a row's position to its coefficient; or
+            the set of the positions that have a 1.
+
+        Returns
+        -------
+        Column
+            Its entries leave out the zeros.
+
+        Raises
+        ------
+        InputError
+            If a label is not a position.
+
+        Examples
+        --------
         >>> Column.of(5, [1, 0, 2]).entries
         ((0, 1.0), (2, 2.0))
         """
@@ -69,13 +110,25 @@ class Column(NamedTuple):
         return Column(float(cost), entries, source, data)
 
     def priced(self, duals: Sequence[float]) -> "Column":
-        """This column with its reduced cost at ``duals``."""
+        """Work out the reduced cost  c - y a.
+
+        Parameters
+        ----------
+        duals
+            y, one for each row, by position.
+
+        Returns
+        -------
+        Column
+            This column with its ``reduced_cost``.
+        """
         reduced_cost = self.cost
         for row, coefficient in self.entries:
             reduced_cost -= duals[row] * coefficient
         return Column(self.cost, self.entries, self.source, self.data, reduced_cost)
 
 
+# A whole solution: each column that is used, and how often.
 Quantities = tuple[tuple[Column, int], ...]
 
 
@@ -105,7 +158,32 @@ def _position(label: Any) -> int:
 
 @runtime_checkable
 class Formulation(Protocol):
-    """A model that column generation can solve. Any object with these members will do."""
+    """A model that column generation can solve. Any object with these members will do.
+
+    ``colgen.extensions`` declares all that it may offer beyond them.
+
+    Examples
+    --------
+    Cover three shifts with as few people as can be, if each works two of them.
+
+    >>> import ptc_teach as ptc
+    >>> class Shifts:
+    ...     sense = "min"
+    ...
+    ...     def rows(self):
+    ...         return [Row(name, ">=", 1) for name in ("early", "late", "night")]
+    ...
+    ...     def initial_columns(self):
+    ...         return []
+    ...
+    ...     def price(self, duals):
+    ...         return [Column.of(1, set(duals.argsort()[-2:]))]  # the two dearest shifts
+    ...
+    ...     def bound(self, duals, candidates):
+    ...         return None
+    >>> round(ptc.ColumnGeneration(Shifts()).run().objective, 6)
+    1.5
+    """
 
     @property
     def sense(self) -> str:
@@ -126,7 +204,29 @@ class Formulation(Protocol):
 
 @dataclass(frozen=True)
 class Words:
-    """What a model calls things. A formulation may offer it as ``words``, for the views."""
+    """What a model calls things. A formulation may offer it as ``words``, for the views.
+
+    Attributes
+    ----------
+    title
+        The name of the model.
+    objective, column, columns, row
+        As in "rolls", "pattern", "patterns" and "width".
+    source
+        One of its pricing problems.
+    reference, rhs
+        A row's ``reference`` and its right-hand side.
+    unit
+        What a dual is measured in.
+    pick
+        The figure beside each choice in "Be the pricer".
+
+    Examples
+    --------
+    >>> words = Words(title="Rosters", objective="wages", column="roster", columns="rosters")
+    >>> words.columns, words.row
+    ('rosters', 'row')
+    """
 
     title: str = "Column generation"
     objective: str = "objective"

@@ -88,7 +88,7 @@ class Round:
                 master.solve(self.clock)
                 improving = subproblem.price(master.duals())
             else:
-                # In the first phase, y b < 0 and y a_j >= 0 for all j: by Farkas's lemma, no x fits.
+                # The first phase has y b < 0 and all y a_j >= 0: by Farkas's lemma, no x fits.
                 self.status = self._if_proven("infeasible")
                 break
         return improving

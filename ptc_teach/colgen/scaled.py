@@ -62,12 +62,14 @@ class ScaledLP:
                 return Answer("unbounded")
             if answer.status != "optimal":  # try from a fresh basis, and then from further away
                 self._simplex = None
-                failures = failures + 1
+                failures += 1
                 if failures > 1 and answer.status != "unbounded":
                     rhs_unit *= ZOOM
                 if failures > 1 and answer.status != "infeasible":
                     cost_unit *= ZOOM
                 continue
+
+            # Keep the most accurate answer, in the LP's own units, and zoom in on what is wrong.
             found = seen.checked(answer.values, answer.duals)
             if found.excess < least_excess:
                 values = found.values * self._by_column * rhs_unit

@@ -117,10 +117,11 @@ def unit_of(costs: Iterable[float]) -> float:
     return 2.0 ** round(math.log2(largest)) if largest else 1.0
 
 
-def objective_unit(costs: Iterable[float]) -> float:
+def objective_unit(costs: Iterable[float], most: float = 2.0**24) -> float:
     """What to divide a MIP's costs by: SCIP takes tiny ones for 0, and fails on huge ones.
 
     Costs of ordinary size stay as they are, for SCIP rounds its bounds if they are whole.
+    Small ones grow, and none ends up far above ``most``.
 
     >>> objective_unit([10, 50]), objective_unit([2**-20, 2**-10]), objective_unit([2**40])
     (1.0, 3.0517578125e-05, 65536.0)
@@ -128,7 +129,7 @@ def objective_unit(costs: Iterable[float]) -> float:
     sizes = [abs(cost) for cost in costs if cost] or [32.0]
     smallest = unit_of([min(sizes)])
     largest = unit_of(sizes)
-    return max(min(1.0, largest / 32, smallest * 64), largest / 2**24)
+    return max(min(1.0, largest / 32, smallest * 64), largest / most)
 
 
 def optimize(model: Any, clock: Clock) -> str:

@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from ptc_teach.colgen.extensions import Changeable, HasParameters, adopted, is_exact, offers
 from ptc_teach.colgen.loop import ColumnGeneration
@@ -46,51 +45,93 @@ def parameters(run: ColumnGeneration, row: int) -> dict[str, float]:
 def what_if(
     run: ColumnGeneration, row: Hashable, time_limit: float | Clock | None = 10, **change: float
 ) -> WhatIf:
-    """Finish a copy of the run, set one parameter of a row, and solve again.
+    """Finish a copy of the run, change one figure of a row, and solve again.
 
+    Parameters
+    ----------
+    run
+        It need not have finished, and does not change.
+    row
+        The row's name.
+    time_limit
+        Seconds for both solves together, or None for no limit.
+    **change
+        One new value: ``rhs=``, or one of the model's own ``parameters`` of that row.
+
+    Returns
+    -------
+    WhatIf
+        The change in the objective that the duals ``predicted``, the ``actual`` one, and the last
+        steps ``before`` and ``after``.
+
+    Raises
+    ------
+    InputError
+        If there is no such row or parameter, or the run has no duals to predict with.
+
+    Examples
+    --------
     >>> import ptc_teach as ptc
     >>> outcome = what_if(ptc.ColumnGeneration(ptc.IMP(ptc.load("two-events"))), "Inn", places=8)
-    >>> outcome.predicted, outcome.actual
+    >>> round(outcome.predicted, 6), round(outcome.actual, 6)
     (50.0, 50.0)
     """
-    names: list[Hashable] = [r.name for r in run.rows]
     clock = Clock.of(time_limit)
-    if row not in names:
-        close = nearest(str(row), map(str, names), 0)
-        raise InputError(f"There is no row '{row}'. Did you mean '{close}'?")
-    position = names.index(row)
-    known = parameters(run, names.index(row))
+    position = _position_of(row, run.rows)
+    known = parameters(run, position)
     if not known:
         raise InputError(f"The model's parameters() lists nothing to change in the row '{row}'.")
+    parameter, value = _checked_change(run.formulation, change, known)
+
+    before = run.fork().run(clock.part(0.5), progress=False)
+    if not before.solved or before.first_phase:
+        raise InputError(f"There are no duals to predict with. {before.reason}")
+
+    model = _changed(run, position, parameter, value)
+    kept = adopted(model, before.columns)
+    again = ColumnGeneration(model, columns=[column for column in kept if column])
+    after = again.run(clock, progress=False)
+
+    # While the basis stays optimal:  dz = sum_i y_i db_i + sum_j x_j dc_j
+    by_rows = zip(before.dual_values, run.rows, again.rows, strict=True)
+    by_columns = zip(before.values, before.columns, kept, strict=True)
+    predicted = sum(y * (new.rhs - old.rhs) for y, old, new in by_rows)
+    predicted += sum(x * (new.cost - old.cost) for x, old, new in by_columns if new)
+    return WhatIf(position, parameter, known[parameter], value, float(predicted), before, after)
+
+
+def _position_of(name: Hashable, rows: Sequence[Row]) -> int:
+    names: list[Hashable] = [row.name for row in rows]
+    if name not in names:
+        close = nearest(str(name), map(str, names), 0)
+        raise InputError(f"There is no row '{name}'. Did you mean '{close}'?")
+    return names.index(name)
+
+
+def _checked_change(
+    model: Formulation, change: dict[str, float], known: dict[str, float]
+) -> tuple[str, float]:
+    """The parameter's full name, and its new value."""
     if len(change) != 1:
         raise InputError(f"Give one change, such as {next(iter(known))}=10.")
     ((parameter, value),) = change.items()
     parameter = RHS if parameter == "rhs" else parameter
     one_of("The parameter", parameter, known)
     value = amount(parameter, value, least=-1e20 if parameter == RHS else 0)
-    model: Any = run.formulation
     if parameter != RHS and not offers(model, Changeable):
         raise InputError(
             f"A {type(model).__name__} lists '{parameter}' in parameters(), but cannot change it. "
             "Add the method changed(row, parameter, value), which returns the changed model."
         )
-    before = run.fork().run(clock.part(0.5), progress=False)
-    if not before.solved or before.first_phase:
-        raise InputError(f"There are no duals to predict with. {before.reason}")
-    if offers(model, Changeable):
-        model = model.changed(position, parameter, value)
-    else:
-        rows = list(run.rows)
-        rows[position] = rows[position]._replace(rhs=value)
-        model = _OtherRows(model, rows)
-    kept = adopted(model, before.columns)
-    again = ColumnGeneration(model, columns=[column for column in kept if column])
-    by_rows = zip(before.dual_values, run.rows, again.rows, strict=True)
-    by_columns = zip(before.values, before.columns, kept, strict=True)
-    predicted = sum(dual * (new.rhs - old.rhs) for dual, old, new in by_rows)
-    predicted += sum(x * (new.cost - old.cost) for x, old, new in by_columns if new)
-    after = again.run(clock, progress=False)
-    return WhatIf(position, parameter, known[parameter], value, float(predicted), before, after)
+    return parameter, value
+
+
+def _changed(run: ColumnGeneration, position: int, parameter: str, value: float) -> Formulation:
+    if offers(run.formulation, Changeable):
+        return run.formulation.changed(position, parameter, value)
+    rows = list(run.rows)
+    rows[position] = rows[position]._replace(rhs=value)
+    return _OtherRows(run.formulation, rows)
 
 
 class _OtherRows:
@@ -99,7 +140,7 @@ class _OtherRows:
     def __init__(self, model: Formulation, rows: Sequence[Row]) -> None:
         self._rows = rows
         self.sense = model.sense
-        self.price = model.price
+        self._model = model
         self.exact = is_exact(model)
 
     def rows(self) -> Sequence[Row]:
@@ -107,6 +148,9 @@ class _OtherRows:
 
     def initial_columns(self) -> Iterable[Column]:
         return []
+
+    def price(self, duals: Floats) -> Iterable[Column]:
+        return self._model.price(duals)
 
     def bound(self, duals: Floats, candidates: Sequence[Column]) -> None:
         return None

@@ -1,8 +1,8 @@
 """Wentges smoothing: price between the master's duals and the best ones so far.
 
-The master's duals y jump about from round to round. The centre is the duals that gave the best bound
-so far, and pricing sees  alpha centre + (1 - alpha) y.  If that gives no column which improves the
-master, it is a mispricing, and pricing tries again with a smaller alpha.
+The master's duals y jump about from round to round. The centre is the duals that gave the best
+bound so far, and pricing sees  alpha centre + (1 - alpha) y.  If that gives no column which
+improves the master, it is a mispricing, and pricing tries again with a smaller alpha.
 
 The weight adjusts itself, and mispricing is handled, as in Pessoa, Sadykov, Uchoa and Vanderbeck
 (2018), "Automation and combination of linear-programming based stabilization techniques in column

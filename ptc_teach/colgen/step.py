@@ -88,6 +88,20 @@ class Step:
         leave out the columns' costs.
     conflict
         If the master is infeasible, the positions of rows that cannot all be met.
+    master_seconds, pricing_seconds
+        The time that each half of the round took.
+
+    Examples
+    --------
+    A roll is 10 wide. At these duals, two pieces of 3 and one of 4 are worth more than a roll:
+
+    >>> import ptc_teach as ptc
+    >>> step = ptc.ColumnGeneration(ptc.CuttingStock([3, 4], [5, 7], roll=10)).step()
+    >>> step.duals.round(3).tolist()
+    [0.333, 0.5]
+    >>> best = step.new_columns[0]
+    >>> [int(pieces) for _, pieces in best.entries], round(best.reduced_cost, 3)
+    ([2, 1], -0.167)
     """
 
     number: int
@@ -166,11 +180,19 @@ class Step:
 
 def history(steps: Sequence[Step]) -> pd.DataFrame:
     """One row per step."""
-    fields = ["objective", "bound", "gap", "master_seconds", "pricing_seconds", "status"]
-    table = pd.DataFrame({"step": [step.number for step in steps]})
-    for field in fields:
-        table[field] = [getattr(step, field) for step in steps]
-    for position, field in enumerate(["columns", "in_use", "new_columns"], start=4):
-        table.insert(position, field, [len(getattr(step, field)) for step in steps])
-    table.insert(9, "elapsed", (table["master_seconds"] + table["pricing_seconds"]).cumsum())
+    table = pd.DataFrame(
+        {
+            "step": [step.number for step in steps],
+            "objective": [step.objective for step in steps],
+            "bound": [step.bound for step in steps],
+            "gap": [step.gap for step in steps],
+            "columns": [len(step.columns) for step in steps],
+            "in_use": [len(step.in_use) for step in steps],
+            "new_columns": [len(step.new_columns) for step in steps],
+            "master_seconds": [step.master_seconds for step in steps],
+            "pricing_seconds": [step.pricing_seconds for step in steps],
+        }
+    )
+    table["elapsed"] = (table["master_seconds"] + table["pricing_seconds"]).cumsum()
+    table["status"] = [step.status for step in steps]
     return table

@@ -15,5 +15,10 @@ def changed_members(model: object, base: type, names: Iterable[str]) -> list[str
     return [
         name
         for name in names
-        if name in vars(model) or getattr(type(model), name, None) is not getattr(base, name, None)
+        if name in vars(model) or _definition(type(model), name) is not _definition(base, name)
     ]
+
+
+def _definition(kind: type, name: str) -> object:
+    """What the first class in the line of inheritance defines under this name, or None."""
+    return next((vars(parent)[name] for parent in kind.__mro__ if name in vars(parent)), None)

@@ -94,7 +94,8 @@ class WatchedModel(pyscipopt.Model):
 
     def leave(self, status: str) -> None:
         """Stop waiting for SCIP, which ends on its own, and keep what it had found."""
-        self.best, self.bound = self.recorder.best, self.recorder.bound
+        self.best = self.recorder.best
+        self.bound = self.recorder.bound
         self.left_as = status
 
     def getStatus(self) -> Any:

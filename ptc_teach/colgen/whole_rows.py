@@ -34,7 +34,9 @@ class Room:
             self.below.append(math.inf if row.sense == "<=" else noise - row.rhs)
 
     def take(self, column: Column, count: int) -> None:
-        for i, a in column.entries if count else ():
+        if not count:
+            return
+        for i, a in column.entries:
             self.above[i] -= a * count
             self.below[i] += a * count
 
@@ -65,22 +67,30 @@ def rounded(
     """Round down and fill the room left, as suits packing; failing that round up, for covering."""
     lots = np.array(values, dtype=float) / multiple
     smallest = smallest_entries(rows, columns)
-    for guess in (np.floor(lots + ZERO), np.floor(lots.clip(0)), np.ceil(lots - ZERO)):
+    down = np.floor(lots + ZERO)  # 2.99999999 counts as 3
+    strictly_down = np.floor(lots.clip(0))
+    up = np.ceil(lots - ZERO)
+    for guess in (down, strictly_down, up):
         counts = [int(n) * multiple for n in guess]
         room = Room(rows, smallest).taking(columns, counts)
-        if not room.holds:
-            continue
-        order = sorted(range(len(columns)), key=lambda j: (guess[j] - lots[j], -columns[j].cost))
-        for j in order:
-            if (
-                sign * columns[j].cost > 0
-                and multiple <= (most := room.most(columns[j])) < math.inf
-            ):
-                extra = int(most // multiple) * multiple
-                counts[j] += extra
-                room.take(columns[j], extra)
-        return counts
+        if room.holds:
+            # First the columns that rounding took most from.
+            order = sorted(range(len(lots)), key=lambda j: (guess[j] - lots[j], -columns[j].cost))
+            for j in order:
+                if sign * columns[j].cost > 0:
+                    counts[j] += _fill(room, columns[j], multiple)
+            return counts
     return None
+
+
+def _fill(room: Room, column: Column, multiple: int) -> int:
+    """Take as many more of the column as fit, and say how many: 0 if no row limits it."""
+    most = room.most(column)
+    if not multiple <= most < math.inf:
+        return 0
+    extra = int(most // multiple) * multiple
+    room.take(column, extra)
+    return extra
 
 
 def repaired(
@@ -101,8 +111,9 @@ def repaired(
             if missing >= 0 or not a:
                 continue
             lots = math.ceil(-missing / abs(a * multiple))
-            fewer = (room.above[i] < 0) == (a > 0)
-            change = -min(counts[j], lots * multiple) if fewer else lots * multiple
+            is_too_full = room.above[i] < 0
+            needs_fewer = is_too_full == (a > 0)
+            change = -min(counts[j], lots * multiple) if needs_fewer else lots * multiple
             counts[j] += change
             room.take(columns[j], change)
     return counts if room.holds else None

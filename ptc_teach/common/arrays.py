@@ -22,7 +22,11 @@ def numbers(name: str, given: Any, dimensions: int, negative: bool = False) -> F
     if array.ndim != dimensions or not array.size:
         shape = ["one number", "a list of numbers", "a table of numbers"]
         raise InputError(f"{name} must be {shape[dimensions]}.")
-    for place in np.argwhere(~np.isfinite(array) | ((array < 0) & (not negative))).tolist():
+    is_bad = ~np.isfinite(array)
+    if not negative:
+        is_bad |= array < 0
+    if is_bad.any():
+        place = np.argwhere(is_bad)[0].tolist()
         where = "".join(f"[{k}]" for k in place)
         fix = "a finite number" if negative else "a finite number of at least 0"
         raise InputError(f"{name}{where} is {array[tuple(place)]:g}. Give {fix}.")
@@ -41,8 +45,8 @@ def counts(name: str, given: Any, dimensions: int) -> Ints:
 def snapped(array: Any) -> Floats:
     """The numbers, with those that are whole but for rounding error made whole.
 
-    >>> np.floor(snapped([100 * 1.15, 2.5]))
-    array([115.,   2.])
+    >>> np.floor(snapped([100 * 1.15, 2.5])).tolist()
+    [115.0, 2.0]
     """
     given = np.asarray(array, dtype=float)
     nearest = given.round()

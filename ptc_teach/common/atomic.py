@@ -55,15 +55,19 @@ def remember_input(path: Path) -> Path:
 
 def inputs_of(*subjects: object) -> tuple[Path, ...]:
     """The files that these say they were read from. A model of your own need not say."""
-    named = (subject.inputs for subject in subjects if offers(subject, HasInputs))
-    listed = (paths for paths in named if isinstance(paths, tuple | list))
-    return tuple(Path(p) for paths in listed for p in paths if isinstance(p, str | os.PathLike))
+    named: list[object] = []
+    for subject in subjects:
+        # Such a model may also mean something else by "inputs", as in a factory's raw materials.
+        if offers(subject, HasInputs) and isinstance(subject.inputs, tuple | list):
+            named += subject.inputs
+    return tuple(Path(path) for path in named if isinstance(path, str | os.PathLike))
 
 
 def inputs_in(folder: Path, inputs: Collection[Path] = ()) -> set[Path]:
     """The files of a folder that no save may replace, by their names in that folder."""
     with suppress(OSError):
-        own, loaded = _identities(inputs), _identities(_LOADED)
+        own = _identities(inputs)
+        loaded = _identities(_LOADED)
         files = (path for path in expanded(folder).iterdir() if path.is_file())
         return {path for path in files if _is_input(real(path), own, loaded)}
     return set()
@@ -82,7 +86,11 @@ def check_target(path: Path, inputs: Collection[Path], *, renew: bool = False) -
         if not stat.S_ISREG(mode):
             raise InputError(f"{path} is not an ordinary file. Choose another name.")
         own = _identities(inputs)
-        if _identity(target) in own if renew else _is_input(target, own, _identities(_LOADED)):
+        if renew:
+            is_protected = _identity(target) in own
+        else:
+            is_protected = _is_input(target, own, _identities(_LOADED))
+        if is_protected:
             raise InputError(f"{path} is an input, and is never replaced. Choose another name.")
         # The administrator may write to any file, so the mode is asked as well.
         if not (mode & 0o222 and os.access(target, os.W_OK)):
@@ -99,7 +107,8 @@ def write_files(
     names: dict[object, Path] = {}
     for path in files:
         check_target(path, inputs, renew=path in renewed)
-        if (other := names.setdefault(_identity(real(path)), path)) != path:
+        other = names.setdefault(_identity(real(path)), path)
+        if other != path:
             raise InputError(f"{other} and {path} are one file. Remove the link between them.")
     changes = {path: Replacement(real(path), data) for path, data in files.items()}
     with ExitStack() as undo:  # after a failure it runs its callbacks, the latest first
@@ -127,8 +136,9 @@ def in_words(path: Path) -> Iterator[None]:
     except InputError:
         raise
     except (OSError, ValueError) as error:  # a ValueError is a name that no file can have
+        cause = error.strerror if isinstance(error, OSError) else None
         raise InputError(
-            f"Cannot write {path}: {getattr(error, 'strerror', None) or error}. "
+            f"Cannot write {path}: {cause or error}. "
             "Close it in other programs, or choose another place."
         ) from error
 

@@ -5,6 +5,7 @@ import os
 from pathlib import Path
 from typing import Any
 
+from ptc_teach.common.atomic import expanded as expanded
 from ptc_teach.common.errors import InputError, nearest
 
 Source = str | os.PathLike[str]
@@ -20,11 +21,6 @@ def folder(name: str) -> Path:
 def examples(model: str) -> dict[str, Path]:
     """A model's bundled instances, by name."""
     return {path.stem: path for path in sorted((folder("datasets") / model).glob("[!.]*"))}
-
-
-def expanded(source: Source) -> Path:
-    """With the home folder for ``~``. Path.expanduser would fail on a name like "~old.xlsx"."""
-    return Path(os.path.expanduser(source))  # noqa: PTH111
 
 
 def checked_source(source: object) -> Source:

@@ -13,6 +13,10 @@ from typing import TypeVar
 from ptc_teach.common.errors import amount
 
 QUIET_SECONDS = 2.0
+SOLVER_FAILED = (
+    "SCIP broke off with an error, usually a sign of numbers of very different sizes; "
+    "this is the best that had been found."
+)
 T = TypeVar("T")
 
 
@@ -41,7 +45,8 @@ class Clock:
         """A clock for one phase: a share of the time left. An interrupt stops both clocks."""
         part = Clock(min(share * self.remaining, most))
         part._shared = self._shared
-        part._assured = min(share * (self._assured - self.elapsed), most) if self._assured else 0.0
+        if self._assured:
+            part._assured = min(share * (self._assured - self.elapsed), most)
         return part
 
     @property
@@ -80,7 +85,8 @@ class Clock:
 
     @property
     def remaining(self) -> float:
-        return max(0.0, (self._assured if self.interrupted else self.limit) - self.elapsed)
+        allowed = self._assured if self.interrupted else self.limit
+        return max(0.0, allowed - self.elapsed)
 
     @property
     def expired(self) -> bool:
@@ -108,7 +114,8 @@ class Clock:
 
     def use_up(self) -> None:
         """A solver stopped for time. Its own clock may be a hair ahead of this one."""
-        self.started -= self.remaining if self.limit < math.inf else 0.0
+        if self.limit < math.inf:
+            self.started -= self.remaining
 
     @contextmanager
     def interruptible(self) -> Iterator[None]:
@@ -144,8 +151,9 @@ class Clock:
                 raise KeyboardInterrupt
             self.interrupt()
 
-        ours = threading.current_thread() is threading.main_thread()
-        ours = ours and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+        # Only the main thread may handle a signal, and a program's own handler is left alone.
+        in_main_thread = threading.current_thread() is threading.main_thread()
+        ours = in_main_thread and signal.getsignal(signal.SIGINT) is signal.default_int_handler
         before = self._shared.sheltered
         self._shared.sheltered = True
         try:
@@ -190,3 +198,19 @@ class Clock:
             finished.set()
             if show and time.perf_counter() - started > QUIET_SECONDS / 2:  # else it drew nothing
                 ticker.join()
+
+
+def limit_notes(clock: Clock, status: str) -> tuple[str, ...]:
+    """A note for an answer that the clock, or an error in SCIP, cut short.
+
+    >>> limit_notes(Clock(0), "feasible")
+    ('The search reached its limit of 0 s; this is the best that it had found.',)
+    """
+    if status in ("optimal", "infeasible", "unbounded"):
+        return ()
+    if not clock.expired:
+        return (SOLVER_FAILED,) if clock.solver_failed else ()
+    cause = "was interrupted" if clock.interrupted else f"reached its limit of {clock.limit:g} s"
+    if status in ("not found", "infeasible or unbounded"):
+        return (f"The search {cause} before it had found an answer.",)
+    return (f"The search {cause}; this is the best that it had found.",)

@@ -32,7 +32,22 @@ class Problem:
 
 
 class InputError(ValueError):
-    """Bad input. ``problems`` holds every mistake, each with its file, row, column and fix."""
+    """Bad input, with every mistake that was found and how to mend each.
+
+    Parameters
+    ----------
+    *problems
+        Each a ``Problem``, or a sentence. The attribute ``problems`` holds them all as records,
+        with ``what``, ``fix``, ``file``, ``row`` and ``column``.
+
+    Examples
+    --------
+    >>> error = InputError(Problem("-3 is negative.", "Give 0 or more.", "legs.csv", 4, "seats"))
+    >>> print(error)
+    legs.csv, row 4, column 'seats': -3 is negative. Give 0 or more.
+    >>> error.problems[0].row
+    4
+    """
 
     def __init__(self, *problems: Problem | str) -> None:
         super().__init__(*problems)
@@ -49,7 +64,21 @@ class InputError(ValueError):
 
 
 class InputWarning(UserWarning):
-    """The input was usable, but something in it was left out or needed a judgement."""
+    """The input was usable, but something in it was left out or needed a judgement.
+
+    Examples
+    --------
+    A script that must not go on after such a judgement turns the warning into an error:
+
+    >>> import warnings
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", InputWarning)
+    ...     try:
+    ...         warnings.warn("The column 'colour' is not used.", InputWarning)
+    ...     except InputWarning as warning:
+    ...         print(warning)
+    The column 'colour' is not used.
+    """
 
 
 def nearest(text: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:

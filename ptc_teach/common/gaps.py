@@ -26,7 +26,8 @@ def verdict(revenue: float, bound: float, tolerance: float = 1e-9) -> tuple[floa
     """
     if math.isnan(revenue):
         return bound, "infeasible" if bound == -math.inf else "not found"
-    proven = bound - revenue <= (tolerance * abs(revenue) or 1e-12)
+    noise = tolerance * abs(revenue) or 1e-12
+    proven = bound - revenue <= noise
     return (revenue, "optimal") if proven else (bound, "feasible")
 
 
@@ -34,8 +35,8 @@ def without_noise(differences: Floats, size: float) -> Floats:
     """Differences between figures of about this size, less the digits that are rounding error.
 
     >>> import numpy as np
-    >>> without_noise(np.array([0.3 - 0.1 - 0.2, 1e-9]), 0.3)
-    array([0.e+00, 1.e-09])
+    >>> without_noise(np.array([0.3 - 0.1 - 0.2, 1e-9]), 0.3).tolist()
+    [0.0, 1e-09]
     """
     if not 1e-200 < size < math.inf:
         return differences

@@ -46,9 +46,11 @@ def aligned(name: str, given: Any, order: Iterable[Hashable] | None, axis: int =
     if own is None or wanted is None or own == wanted:
         return given
     position = {str(label): k for k, label in enumerate(own)}
-    if len(position) == len(own) == len(wanted) and set(position) == set(map(str, wanted)):
+    each_is_there_once = len(position) == len(own) == len(wanted)
+    if each_is_there_once and set(position) == set(map(str, wanted)):
         return given.take([position[str(label)] for label in wanted], axis=axis)
-    if _are_row_numbers(own) != _are_row_numbers(wanted) or _is_default(own) or _is_default(wanted):
+    only_one_has_names = _are_row_numbers(own) != _are_row_numbers(wanted)
+    if only_one_has_names or _is_default(own) or _is_default(wanted):
         return given
     raise InputError(
         f"{name} is labelled {_listed(own)}, but the other arguments have {_listed(wanted)}. "
@@ -88,4 +90,5 @@ def _is_default(labels: Labels) -> bool:
 
 
 def _listed(labels: Labels) -> str:
-    return ", ".join(map(str, labels[:8])) + ", ..." * (len(labels) > 8)
+    shown = ", ".join(map(str, labels[:8]))
+    return f"{shown}, ..." if len(labels) > 8 else shown

@@ -4,12 +4,13 @@ import time
 import uuid
 from collections.abc import Callable, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future, wait
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 from tqdm import tqdm
 
 from ptc_teach.common.clock import Clock
 from ptc_teach.common.errors import InputError
+from ptc_teach.common.protocols import lacking, offers
 
 T = TypeVar("T")
 
@@ -45,10 +46,29 @@ class _Call(Generic[T]):
         return self.function(*self.arguments)
 
 
+class Submits(Protocol):
+    """All that is needed of an executor."""
+
+    def submit(self, function: Callable[..., T], /, *arguments: Any) -> "Future[T]":
+        """Start the call."""
+
+
+class HasExecutor(Protocol):
+    """A Dask client, whose own futures are not those of the standard library."""
+
+    def get_executor(self) -> Executor:
+        """An executor that sends its tasks to the client's cluster."""
+
+
 def executor_of(given: Any) -> Executor | None:
     """The executor itself, or a Dask client's."""
-    executor = given.get_executor() if hasattr(given, "get_executor") else given
-    if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
+    if given is None:
+        return None
+    is_a_class = isinstance(given, type)
+    executor: Executor = given
+    if offers(given, HasExecutor) and not is_a_class:
+        executor = given.get_executor()
+    if is_a_class or lacking(executor, Submits):
         raise InputError(
             f"executor is {given!r:.60}. Give a concurrent.futures executor or a Dask client."
         )
@@ -124,5 +144,7 @@ def _in_own_pool(collect: Callable[[Executor, Sequence[int]], None], results: li
     batches: list[Sequence[int]] = [range(len(results))]
     while batches:
         batch = batches.pop()
-        if (lost := attempt(batch)) and len(batch) > 1:
-            batches += [half for half in (lost[len(lost) // 2 :], lost[: len(lost) // 2]) if half]
+        lost = attempt(batch)
+        if len(batch) > 1:
+            middle = len(lost) // 2
+            batches += [half for half in (lost[middle:], lost[:middle]) if half]

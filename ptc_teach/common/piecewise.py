@@ -23,11 +23,19 @@ def corners(
     pairs = [(first, last)]
     while pairs:
         left, right = pairs.pop()
-        if right[1] - left[1] > flat:
-            x = min(max((left[0] - right[0]) / (right[1] - left[1]), 0.0), top)
-            middle = piece_at(x)
-            if (value := middle[0] + middle[1] * x) > left[0] + left[1] * x + noise:
-                pairs += [(left, middle), (middle, right)]
-            else:
-                kinks[x] = value
-    return [(0.0, first[0]), *sorted(kinks.items()), (top, last[0] + last[1] * top)]
+        if right[1] - left[1] <= flat:
+            continue
+        # The lines a + b x and a' + b' x cross at  x = (a - a') / (b' - b).
+        crossing = (left[0] - right[0]) / (right[1] - left[1])
+        x = min(max(crossing, 0.0), top)
+        middle = piece_at(x)
+        if _value(middle, x) > _value(left, x) + noise:
+            pairs += [(left, middle), (middle, right)]
+        else:
+            kinks[x] = _value(middle, x)
+    return [(0.0, first[0]), *sorted(kinks.items()), (top, _value(last, top))]
+
+
+def _value(piece: Piece, x: float) -> float:
+    at_zero, slope = piece
+    return at_zero + slope * x

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sys
 import uuid
 from contextlib import ExitStack, suppress
 from pathlib import Path
@@ -19,7 +20,8 @@ class Replacement:
         self.draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
         self.backup = self.draft.with_suffix(".old")
         self.old: os.stat_result | None = None
-        self.in_place = self.begun = False
+        self.in_place = False
+        self.begun = False
 
     def prepare(self, alone: bool) -> None:
         """Write a draft beside the target. A file that is ``alone`` needs no backup."""
@@ -75,7 +77,7 @@ class Replacement:
         path.touch(0o666 if self.old is None else 0o600, exist_ok=False)
         with path.open("r+b") as file:
             if self.old is not None:
-                if hasattr(os, "chown"):
+                if sys.platform != "win32":
                     with suppress(OSError):
                         os.chown(path, *_owner(self.old))
                 with suppress(OSError):  # a memory stick has no modes

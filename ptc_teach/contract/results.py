@@ -9,16 +9,12 @@ import pandas as pd
 
 from ptc_teach.colgen.branching import BranchAndPrice
 from ptc_teach.colgen.loop import ColumnGeneration
-from ptc_teach.common.clock import Clock
+from ptc_teach.common.clock import SOLVER_FAILED as SOLVER_FAILED, Clock, limit_notes as limit_notes
 from ptc_teach.common.gaps import relative_gap
 from ptc_teach.contract.plain import plain, records, summary_html
 from ptc_teach.contract.reports import Comparison, Report, Section, figure
 
 ANALYSIS_SECONDS = 10.0  # for a report's comparison and details
-SOLVER_FAILED = (
-    "SCIP broke off with an error, usually a sign of numbers of very different sizes; "
-    "this is the best that had been found."
-)
 STATUS_WORDS = {"optimal": "optimal (proven)", "feasible": "feasible (not proven optimal)"}
 WITHOUT_AN_ANSWER = {
     "infeasible": "There is no answer: the data ask for more than can be done.",
@@ -233,13 +229,3 @@ class RevenueResult(Result):
     @property
     def measure(self) -> str:
         return "revenue"
-
-
-def limit_notes(clock: Clock, status: str) -> tuple[str, ...]:
-    """A note for an answer that the clock, or an error in SCIP, cut short."""
-    if status in ("optimal", "infeasible"):
-        return ()
-    if not clock.expired:
-        return (SOLVER_FAILED,) if clock.solver_failed else ()
-    cause = "was interrupted" if clock.interrupted else f"reached its limit of {clock.limit:g} s"
-    return (f"The search {cause}; this is the best that it had found.",)

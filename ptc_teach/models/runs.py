@@ -5,7 +5,7 @@ import hashlib
 import json
 import math
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,8 +15,7 @@ from ptc_teach.colgen.extensions import describe, multiple_of, stated_grain, wor
 from ptc_teach.colgen.loop import ColumnGeneration
 from ptc_teach.colgen.master import frozen
 from ptc_teach.colgen.protocol import Column, Row, Words
-from ptc_teach.colgen.smoothing import Smoothed
-from ptc_teach.colgen.step import FINAL, PAUSED, Step
+from ptc_teach.colgen.step import FINAL, PAUSED, Smoothed, Step
 from ptc_teach.common.arrays import Floats
 from ptc_teach.common.atomic import expanded, remember_input
 from ptc_teach.common.errors import InputError
@@ -25,7 +24,6 @@ from ptc_teach.models.rebuilding import described, rebuilt
 
 FORMAT = "ptc-teach run"
 VERSION = 1
-_NUMBERS = ("objective", "bound", "master_seconds", "pricing_seconds", "artificial")
 
 
 class Recording:
@@ -66,7 +64,12 @@ def run_bytes(run: ColumnGeneration) -> bytes:
         return [c.cost, c.entries, c.source, data, c.reduced_cost, describe(model, run.rows, c)]
 
     def step(s: Step) -> dict[str, Any]:
-        return {name: _number(getattr(s, name)) for name in _NUMBERS} | {
+        return {
+            "objective": _number(s.objective),
+            "bound": _number(s.bound),
+            "master_seconds": _number(s.master_seconds),
+            "pricing_seconds": _number(s.pricing_seconds),
+            "artificial": _number(s.artificial),
             "status": s.status,
             "chosen_by": s.chosen_by,
             "first_phase": s.first_phase,
@@ -75,8 +78,7 @@ def run_bytes(run: ColumnGeneration) -> bytes:
             "values": [[j, x] for j, x in enumerate(s.values.tolist()) if x],
             "candidates": list(map(column, s.candidates)),
             "new_columns": list(map(column, s.new_columns)),
-            "smoothed": s.smoothed
-            and [x.tolist() if isinstance(x, np.ndarray) else _number(x) for x in s.smoothed],
+            "smoothed": _smoothed_data(s.smoothed) if s.smoothed else None,
         }
 
     content = {
@@ -90,6 +92,7 @@ def run_bytes(run: ColumnGeneration) -> bytes:
         "first_columns": list(map(column, run.steps[0].columns if run.steps else run.columns)),
         "steps": list(map(step, run.steps)),
     }
+    # The checksum must be that of what a reader sees: lists for tuples, and no NumPy numbers.
     content = json.loads(json.dumps(content, allow_nan=False, default=lambda number: number.item()))
     saved = {"format": FORMAT, "version": VERSION, "checksum": _checksum(content), "run": content}
     return json.dumps(saved, separators=(",", ":")).encode()
@@ -98,10 +101,32 @@ def run_bytes(run: ColumnGeneration) -> bytes:
 def load_run(path: str | os.PathLike[str]) -> ColumnGeneration:
     """A run that ``save`` wrote. Runs of the bundled models can also be continued and forked.
 
+    Parameters
+    ----------
+    path
+        The ``.json`` file. It holds numbers and text, and no code in it is ever run.
+
+    Returns
+    -------
+    ColumnGeneration
+        With all of its steps. A run of a model of your own replays, but cannot go on.
+
     Raises
     ------
     InputError
         If the file is missing, damaged, no saved run, or from a newer version.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import ptc_teach as ptc
+    >>> run = ptc.ColumnGeneration(ptc.IMP(ptc.load("tiny")))
+    >>> first = run.step()
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     ptc.save(run, pathlib.Path(folder, "run.json"))
+    ...     loaded = ptc.load_run(pathlib.Path(folder, "run.json"))
+    >>> len(loaded.steps), round(loaded.run().objective)
+    (1, 880)
     """
     path = expanded(path)
     remember_input(path)
@@ -132,41 +157,76 @@ def load_run(path: str | os.PathLike[str]) -> ColumnGeneration:
 
 
 def _run(saved: dict[str, Any]) -> ColumnGeneration:
-    labels: dict[object, str] = {}
+    labels: dict[object, str] = {}  # each column in words, for a model that cannot be rebuilt
+    rows = _rows(saved)
 
     def columns(listed: list[Any]) -> tuple[Column, ...]:
-        made = [Column(c[0], _tuples(c[1]), c[2], _tuples(c[3]), c[4]) for c in listed]
-        labels.update((column[:3], c[5]) for column, c in zip(made, listed, strict=True))
-        return tuple(checked_columns(made, len(saved["rows"])))
+        made = []
+        for cost, entries, source, data, reduced_cost, label in listed:
+            column = Column(cost, _tuples(entries), source, _tuples(data), reduced_cost)
+            labels[column[:3]] = label
+            made.append(column)
+        return tuple(checked_columns(made, len(rows)))
 
     known = columns(saved["first_columns"])
     model = rebuilt(saved["model"]) if saved["model"] else Recording(saved, labels)
-    rows = _rows(saved)
-    steps = list[Step]()
-    for number, s in enumerate(saved["steps"], start=1):
-        solved = not math.isnan(float(s["objective"]))
-        values = [0.0] * len(known) * solved
-        for j, x in s["values"]:
-            values[j] = x
-        if len(s["duals"]) != len(rows) * solved or s["status"] not in ["running", *FINAL, *PAUSED]:
-            raise ValueError(f"step {number} does not fit the master")
-        fields: dict[str, Any] = {name: float(s[name]) for name in _NUMBERS}
-        fields |= {name: columns(s[name]) for name in ("candidates", "new_columns")}
-        fields |= {"first_phase": bool(s.get("first_phase")), "conflict": _conflict(s, len(rows))}
-        fields |= {"dual_values": frozen(s["duals"]), "values": frozen(values), "columns": known}
-        if s.get("smoothed"):
-            duals, alpha, misses, centre, best, following = s["smoothed"]
-            fields["smoothed"] = Smoothed(
-                frozen(duals), alpha, misses, frozen(centre), float(best), following
-            )
-        steps.append(
-            Step(number, status=s["status"], rows=rows, chosen_by=s["chosen_by"], **fields)
-        )
-        known += steps[-1].new_columns
+    steps = []
+    for number, saved_step in enumerate(saved["steps"], start=1):
+        step = _step(number, saved_step, rows, known, columns)
+        steps.append(step)
+        known += step.new_columns
     run = ColumnGeneration(model, **saved["settings"])
     if run.rows != rows:
         raise ValueError("its rows are not those of its model")
     return run.resumed(steps, known)
+
+
+def _step(
+    number: int,
+    saved: dict[str, Any],
+    rows: tuple[Row, ...],
+    known: tuple[Column, ...],
+    read_columns: Callable[[list[Any]], tuple[Column, ...]],
+) -> Step:
+    """``known`` are the master's columns. An unsolved master has no values and no duals."""
+    is_solved = not math.isnan(float(saved["objective"]))
+    values = [0.0] * len(known) if is_solved else []
+    for j, x in saved["values"]:
+        values[j] = x
+    dual_count = len(rows) if is_solved else 0
+    if len(saved["duals"]) != dual_count or saved["status"] not in ["running", *FINAL, *PAUSED]:
+        raise ValueError(f"step {number} does not fit the master")
+    return Step(
+        number=number,
+        objective=float(saved["objective"]),
+        bound=float(saved["bound"]),
+        status=saved["status"],
+        rows=rows,
+        dual_values=frozen(saved["duals"]),
+        columns=known,
+        values=frozen(values),
+        candidates=read_columns(saved["candidates"]),
+        new_columns=read_columns(saved["new_columns"]),
+        master_seconds=float(saved["master_seconds"]),
+        pricing_seconds=float(saved["pricing_seconds"]),
+        artificial=float(saved["artificial"]),
+        chosen_by=saved["chosen_by"],
+        smoothed=_smoothed(saved["smoothed"]) if saved.get("smoothed") else None,
+        first_phase=bool(saved.get("first_phase")),
+        conflict=_conflict(saved, len(rows)),
+    )
+
+
+def _smoothed_data(smoothed: Smoothed) -> list[Any]:
+    duals, alpha, mispricings, centre, centre_bound, next_alpha = smoothed
+    return [duals.tolist(), alpha, mispricings, centre.tolist(), _number(centre_bound), next_alpha]
+
+
+def _smoothed(data: list[Any]) -> Smoothed:
+    duals, alpha, mispricings, centre, centre_bound, next_alpha = data
+    return Smoothed(
+        frozen(duals), alpha, mispricings, frozen(centre), float(centre_bound), next_alpha
+    )
 
 
 def _rows(saved: dict[str, Any]) -> tuple[Row, ...]:
@@ -189,11 +249,12 @@ def _number(value: float) -> float | str:
 
 
 def _plain(data: object) -> bool:
+    """Whether JSON can hold it, and give it back the same."""
     if isinstance(data, tuple):
         return all(map(_plain, data))
-    return isinstance(data, int | np.integer | str) or (
-        isinstance(data, float) and math.isfinite(data)
-    )
+    if isinstance(data, float):
+        return math.isfinite(data)
+    return isinstance(data, int | np.integer | str)
 
 
 def _tuples(data: Any) -> Any:

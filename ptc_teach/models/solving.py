@@ -8,6 +8,7 @@ from ptc_teach.colgen.loop import ColumnGeneration, Hook
 from ptc_teach.colgen.protocol import Formulation
 from ptc_teach.common.clock import Clock
 from ptc_teach.common.errors import InputError
+from ptc_teach.common.protocols import offers
 from ptc_teach.contract.model import check_options, options_of
 from ptc_teach.contract.results import Result
 from ptc_teach.contract.solutions import solve_formulation
@@ -91,7 +92,7 @@ def _solver_for(subject: object) -> tuple[str, Callable[..., Result]]:
     for declared in model.formulations if model else ():
         if isinstance(subject, declared.kind) and declared.solve:
             return name, declared.solve
-    if isinstance(subject, Formulation):
+    if offers(subject, Formulation):
         return name, solve_formulation
     raise InputError(
         f"Cannot solve a {type(subject).__name__}. Give what ptc.load returns, a path, or a "
