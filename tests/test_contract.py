@@ -98,7 +98,8 @@ def test_one_file_of_a_folder_stands_for_the_folder(model, here):
 @pytest.mark.filterwarnings("ignore::ptc_teach.InputWarning")
 def test_every_example_is_known_by_its_name_and_by_its_file(model):
     for name, path in list(model.examples.items())[:8]:
-        assert type(ptc.load(name)) is type(ptc.load(path)) is model.instance
+        by_name, by_file = ptc.load(name), ptc.load(path)
+        assert type(by_name) is type(by_file) and isinstance(by_name, model.instance)
 
 
 def test_the_result_has_the_common_fields(model):

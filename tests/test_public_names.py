@@ -24,6 +24,9 @@ PUBLIC = {
     "ptc_teach.classics": (
         "Assignment CrewPairing CuttingStock read_assignment read_bin_packing read_bpplib "
     ),
+    "ptc_teach.classics.cutting": "CuttingStock load solve ",
+    "ptc_teach.classics.assignment": "Assignment load solve ",
+    "ptc_teach.classics.crew": "CrewPairing load solve ",
     "ptc_teach.revenue": (
         "BetaGamma BidPrices Nested Network Overbooking Partitioned Policy Streams booking_limits "
         "compare deterministic draw dynamic_pricing dynamic_program load overbooking_limit "

@@ -15,9 +15,12 @@ class Remakeable(Protocol):
 
 def as_formulation(kind: type[Any], label: str, solve: Callable[..., Result]) -> FormulationKind:
     """The declaration of a class whose instances are stepped through as they are."""
-    saved_form = SavedForm(_to_data, lambda data: kind(**data["options"]))
     return FormulationKind(
-        kind=kind, label=label, of=lambda model: model, saved_form=saved_form, solve=solve
+        kind=kind,
+        label=label,
+        of=lambda model: model if isinstance(model, kind) else None,
+        saved_form=SavedForm(_to_data, lambda data: kind(**data["options"])),
+        solve=solve,
     )
 
 

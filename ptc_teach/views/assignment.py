@@ -1,4 +1,4 @@
-"""Generalized assignment: shares of jobs, and the block structure."""
+"""Generalized assignment: shares of jobs, the block structure, and the agents' loads."""
 
 from dataclasses import replace
 from typing import Any
@@ -8,39 +8,49 @@ import numpy as np
 import pandas as pd
 
 from ptc_teach.classics import Assignment
+from ptc_teach.classics.assignment.allocation import Allocation
+from ptc_teach.classics.naming import measured, with_unit
 from ptc_teach.colgen.step import Step
 from ptc_teach.common.atomic import inputs_of
 from ptc_teach.views.kit.axes import colours, tips
-from ptc_teach.views.kit.figure import BLUE, GREY, ORANGE, Figure, Rows, on, spec
+from ptc_teach.views.kit.figure import BLUE, GREY, ORANGE, SKY, Figure, Rows, on, spec
+from ptc_teach.views.kit.lanes import MOST_LANES, Block, lanes
 from ptc_teach.views.kit.model_views import ModelViews, Tab
+
+MOST_JOBS = 60  # of one agent. More are too fine to draw one by one
+LINKING = "linking: stays in the master"
+BLOCK = "block: goes to pricing"
 
 
 def shares(model: Assignment, step: Step) -> Figure:
     """How much of each job each agent has in the master's solution."""
-    x = model.shares(step)
     rows: Rows = [
         {
-            "agent": a + 1,
-            "job": j + 1,
+            "agent": model.agents[a] if model.named_rows else a + 1,
+            "job": model.jobs[j] if model.named_rows else j + 1,
             "share": round(float(share), 2),
-            "state": "whole"
-            if share > 1 - 1e-6
-            else "fractional"
-            if share > 1e-6
-            else "none"
-            if model.allowed[a, j]
-            else "ruled out",
+            "state": _state(share, bool(model.allowed[a, j])),
         }
-        for (a, j), share in np.ndenumerate(x)
+        for (a, j), share in np.ndenumerate(model.shares(step))
     ]
-    return Figure(_shares(), {"rows": rows})
+    return Figure(_shares(model.named_rows), {"rows": rows})
+
+
+def _state(share: float, allowed: bool) -> str:
+    if share > 1 - 1e-6:
+        return "whole"
+    if share > 1e-6:
+        return "fractional"
+    return "none" if allowed else "ruled out"
 
 
 @spec
-def _shares() -> Any:
-    x = alt.X("job:O", title="job", axis=alt.Axis(labelAngle=0, labelOverlap=True))
+def _shares(named: bool) -> Any:
+    labels = alt.Axis(labelAngle=-40 if named else 0, labelOverlap=not named, labelLimit=90)
     base = on().encode(
-        x, alt.Y("agent:O", title="agent"), tooltip=tips(agent="agent#", job="job#", share="share#")
+        alt.X("job:O", title="job", sort=None, axis=labels),
+        alt.Y("agent:O", title="agent", sort=None),
+        tooltip=tips(agent="agent", job="job", share="share#"),
     )
     meanings = {"whole": BLUE, "fractional": ORANGE, "none": "#88888822", "ruled out": GREY}
     text = base.transform_filter("datum.state == 'fractional'").mark_text(color="black")
@@ -57,29 +67,42 @@ def block_structure(model: Assignment) -> Figure:
     cells = []
     for (a, j), weight in np.ndenumerate(model.weight):
         name = f"{model.agents[a]}, {model.jobs[j]}"
-        cells.append((a * jobs + j + 1, name, model.jobs[j], 1.0, "linking: stays in the master"))
-        cells.append((a * jobs + j + 1, name, model.agents[a], weight, "block: goes to pricing"))
+        cells.append((a * jobs + j + 1, name, model.jobs[j], 1.0, LINKING))
+        cells.append((a * jobs + j + 1, name, model.agents[a], weight, BLOCK))
     table = pd.DataFrame(cells, columns=["position", "variable", "row", "coefficient", "part"])
-    chart = (
-        on()
-        .mark_rect()
-        .encode(
-            alt.X(
-                "position:O",
-                title="variable, agent by agent",
-                axis=alt.Axis(labels=False, ticks=False),
-            ),
-            alt.Y(
-                "row:N", title="constraint", scale=alt.Scale(domain=[*model.jobs, *model.agents])
-            ),
-            colours(
-                "part", dict(zip(table["part"][:2], (BLUE, ORANGE), strict=True)), labelLimit=220
-            ),
-            tooltip=tips(variable="variable", row="constraint", coefficient="coefficient#"),
-        )
-    )
+    no_labels = alt.Axis(labels=False, ticks=False)
+    x = alt.X("position:O", title="variable, agent by agent", axis=no_labels)
+    y = alt.Y("row:N", title="constraint", scale=alt.Scale(domain=[*model.jobs, *model.agents]))
+    colour = colours("part", {LINKING: BLUE, BLOCK: ORANGE}, labelLimit=220)
+    hover = tips(variable="variable", row="constraint", coefficient="coefficient#")
+    chart = on().mark_rect().encode(x, y, colour, tooltip=hover)
     figure = Figure.of(chart.properties(title="The compact model's matrix"), table)
     return replace(figure, inputs=inputs_of(model))
 
 
-VIEWS = ModelViews(tab=Tab("Shares", shares))
+def loads(result: Allocation) -> Figure:
+    """Each agent's capacity, filled with its jobs."""
+    model = result.model
+    names = model.shown_jobs
+    agent_of = np.array(result.agent_of)
+    drawn = {}
+    for a, agent in enumerate(model.shown_agents[:MOST_LANES]):
+        jobs = [(names[j], model.weight[a, j]) for j in np.flatnonzero(agent_of == a)]
+        if len(jobs) > MOST_JOBS:
+            jobs = [(f"{len(jobs):,} jobs", sum(weight for _, weight in jobs))]
+        blocks = []
+        start = 0.0
+        for name, weight in jobs:
+            blocks.append(Block(start, start + weight, name, measured(weight, model.unit), "job"))
+            start += weight
+        free = model.capacity[a] - start
+        if free > 1e-9 * start or not blocks:
+            detail = measured(round(free, 9), model.unit)
+            blocks.append(Block(start, model.capacity[a], "free", detail, "free capacity"))
+        drawn[agent] = blocks
+    meanings = {"job": SKY, "free capacity": "#dddddd"}
+    axis = with_unit("load", model.unit)
+    return lanes(drawn, len(model.agents), "How each agent's capacity is used", axis, meanings)
+
+
+VIEWS = ModelViews(tab=Tab("Shares", shares), pictures=lambda result, _: {"loads": loads(result)})

@@ -1,27 +1,70 @@
-"""Cutting stock: patterns as cut rolls."""
+"""Cutting stock: patterns as cut rolls, and a plan as a cutting diagram."""
 
 from collections.abc import Sequence
 
-from ptc_teach.classics import CuttingStock
+from ptc_teach.classics.cutting.cut_list import CutList
+from ptc_teach.classics.cutting.formulation import CuttingStock
+from ptc_teach.classics.cutting.layouts import Layout, offcut
+from ptc_teach.classics.cutting.mixed_stock import MixedStock
+from ptc_teach.classics.cutting.plan import CuttingPlan
+from ptc_teach.classics.naming import measured, with_unit
 from ptc_teach.views.kit.column_lines import STATES, Line, lines_of
-from ptc_teach.views.kit.figure import Figure
+from ptc_teach.views.kit.figure import SKY, Figure
+from ptc_teach.views.kit.lanes import MOST_LANES, Block, lanes
 from ptc_teach.views.kit.model_views import ModelViews, Tab
 from ptc_teach.views.kit.strips import Strip, strips
 
+MOST_PIECES = 60  # on one roll. More are too fine to draw one by one
+WASTE = "#bbbbbb"
 
-def rolls(model: CuttingStock, lines: Sequence[Line], note: str = "") -> Figure:
+
+def rolls(model: CuttingStock | MixedStock, lines: Sequence[Line], note: str = "") -> Figure:
     """Each pattern as a roll with its cuts."""
     shown = []
     for column, label, state in lines:
-        cuts = model.cuts(column)
-        pieces = [(width, f"{width:g}", state) for width in cuts]
-        if len(cuts) > 60:  # too fine to draw one by one
-            pieces = [
-                (n * model.widths[i], f"{n} × {model.widths[i]:g}", state) for i, n in column.data
-            ]
-        shown.append(Strip.end_to_end(label, [*pieces, (model.roll - sum(cuts), "", "waste")]))
-    meanings = STATES | {"waste": "#bbbbbb"}
+        layout = model.layout(column)
+        pieces = []
+        for i, count in _batches(model, layout):
+            width = model.widths[i]
+            text = f"{count} × {width:g}" if count > 1 else f"{width:g}"
+            pieces.append((count * width, text, state))
+        waste = model.stocks[layout.stock].length - sum(size for size, _, _ in pieces)
+        shown.append(Strip.end_to_end(label, [*pieces, (waste, "", "waste")]))
+    meanings = STATES | {"waste": WASTE}
     return strips(shown, "Patterns as cut rolls", "width", (0, model.roll), meanings, note)
 
 
-VIEWS = ModelViews(tab=Tab("Rolls", lambda model, step: rolls(model, *lines_of(step))))
+def _batches(model: CutList, layout: Layout) -> list[tuple[int, int]]:
+    """The pieces to draw, widest first: one by one, or all of a width as one block."""
+    pieces = sorted(layout.pieces.items(), key=lambda piece: -model.widths[piece[0]])
+    if sum(layout.pieces.values()) > MOST_PIECES:
+        return pieces
+    return [(i, 1) for i, count in pieces for _ in range(count)]
+
+
+def diagram(plan: CuttingPlan) -> Figure:
+    """Each layout as a length of stock, with its pieces' names and its offcut."""
+    model = plan.model
+    drawn = {}
+    for number, layout in enumerate(plan.layouts[:MOST_LANES], start=1):
+        blocks = []
+        start = 0.0
+        for i, count in _batches(model, layout):
+            name = plan.piece_names[i] if count == 1 else f"{count:,} × {plan.piece_names[i]}"
+            length = measured(model.widths[i]) if model.labels else ""
+            end = start + count * (model.widths[i] + model.kerf)
+            blocks.append(Block(start, end - model.kerf, name, length, "piece"))
+            start = end
+        stock = model.stocks[layout.stock]
+        if left := offcut(layout, model):
+            blocks.append(Block(start, stock.length, "offcut", measured(left), "offcut"))
+        drawn[f"layout {number}: cut {layout.rolls:,} ×"] = blocks
+    axis = with_unit("length", model.unit)
+    meanings = {"piece": SKY, "offcut": WASTE}
+    return lanes(drawn, len(plan.layouts), "Cutting diagram", axis, meanings)
+
+
+VIEWS = ModelViews(
+    tab=Tab("Rolls", lambda model, step: rolls(model, *lines_of(step))),
+    pictures=lambda plan, _: {"layouts": diagram(plan)} if plan.layouts else {},
+)

@@ -1,23 +1,18 @@
-"""Assignment, as the shared code knows it."""
+"""Generalized assignment, as the shared code knows it."""
 
+from ptc_teach.classics.assignment.allocation import Allocation
+from ptc_teach.classics.assignment.benchmarks import recognises
 from ptc_teach.classics.assignment.formulation import Assignment
 from ptc_teach.classics.assignment.reading import AGENTS, JOBS, load
+from ptc_teach.classics.assignment.solving import solve
 from ptc_teach.classics.stored import as_formulation
 from ptc_teach.contract.model import Model
-from ptc_teach.contract.solutions import Solution, solve_formulation as solve
-
-
-class Allocation(Solution):
-    """Assignment in whole numbers."""
-
 
 MODEL: Model = Model(
     name="assignment",
-    title="Assignment",
-    tables=(
-        AGENTS,
-        JOBS,
-    ),
+    title="Jobs for agents",
+    tables=(AGENTS, JOBS),
+    recognises=recognises,
     instance=Assignment,
     load=load,
     result=Allocation,

@@ -1,31 +1,29 @@
-"""Crew pairing: a column is one crew's day, from the base and back to it."""
+"""Crew pairing: a column is one crew's day, from the base and back to it.
+
+Pairing p costs c_p, and is flown if x_p = 1:
+
+    min sum_p c_p x_p   subject to   sum_{p has f} x_p >= 1   for each flight, with the dual pi_f.
+"""
 
 import copy
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
-from typing import NamedTuple, Self, Unpack
+from typing import Self, Unpack
 
 import pandas as pd
 
 from ptc_teach.classics.crew import timetable
-from ptc_teach.classics.crew.timetable import Flight as Flight
-from ptc_teach.colgen import scip
+from ptc_teach.classics.crew.labelling import Rules, labels_by_flight
+from ptc_teach.classics.crew.timetable import Flight, Timetable, clock_time
 from ptc_teach.colgen.protocol import Choice, Column, Row, Words
+from ptc_teach.colgen.subclasses import changed_members
 from ptc_teach.common.arrays import Floats
-from ptc_teach.common.errors import InputError, amount, at_most, one_of
+from ptc_teach.common.errors import InputError, amount, at_most, one_of, whole
 from ptc_teach.files.reader import Options
 
 MOST_PATHS = 1_000_000  # when every pairing is listed
-
-
-class Label(NamedTuple):
-    """A path from the base, with the duals that it has collected and the resources it has used."""
-
-    flights: tuple[int, ...]
-    collected: float
-    started: int
-    flown: int
+RULES = ("rows", "price", "pairing", "check")  # what says which pairings there are, at what cost
 
 
 class CrewPairing:
@@ -44,8 +42,23 @@ class CrewPairing:
         and the most in the air.
     fixed_cost
         A pairing costs this, and 1 for each minute of its duty.
+    pairings_per_step
+        How many of the best pairings to offer a round.
     options
         ``columns``, ``constants``, ``decimal`` and ``encoding``, as in ``ptc.load``.
+
+    Raises
+    ------
+    InputError
+        With the row and the fix of every mistake in the timetable.
+
+    Examples
+    --------
+    >>> import ptc_teach as ptc
+    >>> model = CrewPairing()
+    >>> run = ptc.ColumnGeneration(model)
+    >>> round(run.run().objective), len(run.columns) < len(model.pairings())
+    (3650, True)
     """
 
     sense = "min"
@@ -55,24 +68,30 @@ class CrewPairing:
 
     def __init__(
         self,
-        flights: pd.DataFrame | str | os.PathLike[str] | None = None,
+        flights: pd.DataFrame | Timetable | str | os.PathLike[str] | None = None,
         base: str | None = None,
         *,
         connection: float = 30,
         duty: float = 600,
         flying: float = 400,
         fixed_cost: float = 300,
+        pairings_per_step: int = 1,
         **options: Unpack[Options],
     ) -> None:
-        self.flights, self.notes, self.inputs = timetable.read(flights, **options)
+        if not isinstance(flights, Timetable):
+            flights = timetable.read(flights, **options)
+        self.flights, self.notes, self.inputs = flights
         self.base = base or self.flights[0].origin
         one_of("base", self.base, dict.fromkeys(flight.origin for flight in self.flights))
         self.connection = amount("connection", connection)
         self.duty = amount("duty", duty)
         self.flying = amount("flying", flying)
         self.fixed_cost = amount("fixed_cost", fixed_cost, 1)
-        self.grain = float(self.fixed_cost.is_integer())
+        self.pairings_per_step = whole("pairings_per_step", pairings_per_step)
+        self.grain = 1.0 if self.fixed_cost.is_integer() else 0.0
         self.pool: list[Column] | None = None
+
+    # ----- column generation
 
     def rows(self) -> list[Row]:
         return [Row(flight.name, ">=", 1) for flight in self.flights]
@@ -84,70 +103,53 @@ class CrewPairing:
         """A shortest path from the base back to it, within the limits on duty and flying."""
         if self.pool is not None:  # the master has the whole pool from the start
             return []
+        # min_p c_p - sum_{f in p} pi_f
         prices = duals.tolist()
-        found = (self.pairing(label.flights) for label in self._paths(prices, prune=True))
-        return sorted(found, key=lambda column: column.priced(prices).reduced_cost or 0.0)[:1]
+        by_flight = labels_by_flight(self.flights, self.limits, prices)
+        pairings = []
+        for flight, paths in zip(self.flights, by_flight, strict=True):
+            if flight.destination == self.base:
+                pairings += [self.pairing(path.flights) for path in paths]
+        pairings.sort(key=lambda pairing: pairing.priced(prices).reduced_cost or 0.0)
+        return pairings[: self.pairings_per_step]
 
     def bound(self, duals: Floats, candidates: Sequence[Column]) -> float:
         """As Farley's: no pairing costs less than the fixed cost, so scaled duals are feasible."""
+        # z >= sum_f pi_f / (1 + |the least reduced cost| / the fixed cost)
         shortfall = max([0.0, *(-(column.reduced_cost or 0.0) for column in candidates)])
         return float(duals.sum()) / (1 + shortfall / self.fixed_cost)
-
-    def _paths(self, duals: Sequence[float], prune: bool) -> Iterator[Label]:
-        """Extend paths flight by flight, and yield those that are back at the base.
-
-        A path is pruned if another to the same flight has a reduced cost no higher, started no
-        earlier and has flown no more: whatever follows, that one does as well.
-        """
-        at: list[list[Label]] = []
-        for k, flight in scip.pricing_clock().timed(enumerate(self.flights)):
-            before = [Label((), 0.0, flight.departs, 0)] if flight.origin == self.base else []
-            before += [
-                x for i in range(k) if self._connects(self.flights[i], flight) for x in at[i]
-            ]
-            minutes = flight.arrives - flight.departs
-            kept = list[Label]()
-            for path in sorted(
-                before, key=lambda x: (-x.collected - x.started, -x.started, x.flown)
-            ):
-                new = Label(
-                    (*path.flights, k),
-                    path.collected + duals[k],
-                    path.started,
-                    path.flown + minutes,
-                )
-                legal = flight.arrives - new.started <= self.duty and new.flown <= self.flying
-                if legal and not (
-                    prune and any(x.started >= new.started and x.flown <= new.flown for x in kept)
-                ):
-                    kept.append(new)
-            at.append(kept)
-            if not prune:
-                paths = sum(map(len, at))
-                at_most("The number of paths", paths, MOST_PATHS, "Generate columns instead.")
-            if flight.destination == self.base:
-                yield from kept
-
-    def _connects(self, first: Flight, second: Flight) -> bool:
-        return (
-            first.destination == second.origin and first.arrives + self.connection <= second.departs
-        )
 
     def pairing(self, flights: Iterable[int]) -> Column:
         """The column for these flights, by position."""
         chosen = tuple(sorted(flights))
-        duty = (
-            max(self.flights[k].arrives for k in chosen) - self.flights[chosen[0]].departs
-            if chosen
-            else 0
-        )
+        duty = 0
+        if chosen:
+            duty = max(self.flights[k].arrives for k in chosen) - self.flights[chosen[0]].departs
         return Column(self.fixed_cost + duty, tuple((k, 1) for k in chosen), self.base, chosen)
 
-    def pairings(self) -> list[Column]:
-        """Every legal pairing. Their number grows exponentially with the timetable."""
-        return [
-            self.pairing(x.flights) for x in self._paths([0.0] * len(self.flights), prune=False)
-        ]
+    @property
+    def limits(self) -> Rules:
+        return Rules(self.base, self.connection, self.duty, self.flying)
+
+    # ----- without pricing
+
+    def pairings(self, most_paths: int | None = None) -> list[Column]:
+        """Every legal pairing. Their number grows exponentially with the timetable.
+
+        It raises ``InputError`` after ``most_paths`` paths from the base, by default a million.
+        """
+        no_duals = [0.0] * len(self.flights)
+        by_flight = labels_by_flight(self.flights, self.limits, no_duals, prune=False)
+        round_trips = []
+        count = 0
+        for flight, paths in zip(self.flights, by_flight, strict=True):
+            count += len(paths)
+            at_most(
+                "The number of paths", count, most_paths or MOST_PATHS, "Generate columns instead."
+            )
+            if flight.destination == self.base:
+                round_trips += paths
+        return [self.pairing(path.flights) for path in round_trips]
 
     def with_pool(self, pool: Iterable[Column]) -> Self:
         """The problem over these pairings alone. Its optimum and its bound hold only for them."""
@@ -155,20 +157,39 @@ class CrewPairing:
         other.pool = list(pool)
         return other
 
-    # ----- for people
+    @property
+    def has_own_rules(self) -> bool:
+        """Whether a pool or a subclass allows other pairings than the limits alone do."""
+        return self.pool is not None or bool(changed_members(self, CrewPairing, RULES))
 
-    def describe(self, column: Column) -> str:
-        return " → ".join(self.flights[k].name for k in column.data) or "no flight"
+    # ----- its data
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """``flights`` and ``settings``, from which ``load`` makes this model again."""
+        flights = pd.DataFrame(timetable.columns_of(self.flights))
+        return {"flights": flights, "settings": pd.DataFrame([self._settings()])}
 
     @property
     def arguments(self) -> dict[str, object] | None:
         """What makes this model again; None for a pool."""
-        lines = [(*f[:3], *(f"{t // 60}:{t % 60:02}" for t in f[3:])) for f in self.flights]
-        rules = {
-            n: getattr(self, n) for n in ("base", "connection", "duty", "flying", "fixed_cost")
-        }
-        flights = dict(zip(timetable.FLIGHTS.columns, zip(*lines, strict=True), strict=False))
-        return None if self.pool is not None else rules | {"flights": flights}
+        if self.pool is not None:
+            return None
+        given = self._settings() | {"flights": timetable.columns_of(self.flights)}
+        if self.pairings_per_step > 1:
+            given["pairings_per_step"] = self.pairings_per_step
+        return given
+
+    def _settings(self) -> dict[str, object]:
+        return self.limits._asdict() | {"fixed_cost": self.fixed_cost}
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}: {len(self.flights):,} flights, crews based at {self.base}"
+
+    # ----- the explorer: a student builds a pairing
+
+    def describe(self, column: Column) -> str:
+        return " → ".join(self.flights[k].name for k in column.data) or "no flight"
 
     def sources(self) -> dict[str, str]:
         limits = (
@@ -191,13 +212,13 @@ class CrewPairing:
         if not legs or (legs[0].origin, legs[-1].destination) != (self.base, self.base):
             raise InputError(f"A pairing starts and ends at {self.base}.")
         for first, second in pairwise(legs):
-            if not self._connects(first, second):
+            if not self.limits.connect(first, second):
                 raise InputError(
                     f"{second.name} must leave from {first.destination}, at least "
                     f"{self.connection:g} minutes after {first.name} lands."
                 )
         duty = legs[-1].arrives - legs[0].departs
-        flown = sum(f.arrives - f.departs for f in legs)
+        flown = sum(leg.arrives - leg.departs for leg in legs)
         for what, used, most in (("duty", duty, self.duty), ("flying", flown, self.flying)):
             if used > most:
                 raise InputError(f"That is {used} minutes of {what}, and the limit is {most:g}.")
@@ -206,5 +227,5 @@ class CrewPairing:
 
 
 def _pick(flight: Flight) -> str:
-    time = f"{flight.departs // 60}:{flight.departs % 60:02}"
+    time = clock_time(flight.departs).removeprefix("0")
     return f"{flight.name} {time} {flight.origin}–{flight.destination}"

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Unpack
 import pandas as pd
 
 from ptc_teach.common import bundled
-from ptc_teach.common.errors import InputError
+from ptc_teach.common.errors import InputError, Problem
 from ptc_teach.files.reader import Options, Reader, Schema, check_options
 from ptc_teach.files.sources import Sheet, only_sheet, sheets_in
 from ptc_teach.files.table import Table
@@ -29,9 +29,13 @@ FLIGHTS = Schema(
     optional=["duration", "from_offset", "to_offset"],
     titles=["timetable", "schedule"],
 )
+
 DAY = 24 * 60
 _OFFSET = r"(?P<zone>z|utc|gmt)? ?(?:(?P<sign>[-+−])?(?P<h>\d\d?(?:\.\d+)?)(?::?(?P<m>[0-5]\d))?)?"
-_TIME = r"(\d\d?):([0-5]\d)(?::00)? ?([ap]m)? ?((?:z|utc|gmt|[-+−]).*)?"
+_TIME = (
+    r"(?P<hour>\d\d?):(?P<minute>[0-5]\d)(?::00)? ?(?P<half>[ap]m)? ?"
+    r"(?P<offset>(?:z|utc|gmt|[-+−]).*)?"
+)
 _DURATION = r"(?:(\d+(?:\.\d+)?) ?(?::|h(?:ours?|rs?)?) ?)?(?:(\d+)(?::00| ?m(?:in(?:ute)?s?)?)?)?"
 ZONES = (
     "After midnight, count on: 25:10. If the airports are in different time zones, add a column "
@@ -57,25 +61,43 @@ class Timetable(NamedTuple):
     inputs: tuple[Path, ...]
 
 
+def clock_time(minutes: int) -> str:
+    """Minutes after midnight as on a timetable.
+
+    >>> clock_time(390), clock_time(1510)
+    ('06:30', '25:10')
+    """
+    return f"{minutes // 60:02}:{minutes % 60:02}"
+
+
+def columns_of(flights: list[Flight]) -> dict[str, list[str]]:
+    """The table that ``read`` makes these flights from."""
+    return {
+        "flight": [flight.name for flight in flights],
+        "from": [flight.origin for flight in flights],
+        "to": [flight.destination for flight in flights],
+        "departs": [clock_time(flight.departs) for flight in flights],
+        "arrives": [clock_time(flight.arrives) for flight in flights],
+    }
+
+
 def read(source: Any, **options: Unpack[Options]) -> Timetable:
     """From a DataFrame, a file or a folder. None stands for the bundled, invented timetable."""
+    reader = reader_of(sheets_of(source, options.get("encoding")), "flights", options)
+    return finished(reader, flights_in(reader))
+
+
+def reader_of(sheets: list[Sheet], source: str, options: Options) -> Reader:
     check_options(options)
     columns = options.get("columns") or {}
     constants = options.get("constants") or {}
-    sheets = _sheets(source, options.get("encoding"))
-    reader = Reader(sheets, "flights", columns, constants, options.get("decimal"))
-    table = reader.table(FLIGHTS)
-    flights = [] if table is None else _flights(table)
-    reader.finish()
-    if not flights:
-        raise InputError("The timetable has no flights. Add a row for each.")
-    flights.sort(key=lambda flight: flight.departs)
-    return Timetable(flights, tuple(reader.notes), tuple(reader.paths))
+    return Reader(sheets, source, columns, constants, options.get("decimal"))
 
 
-def _sheets(source: Any, encoding: str | None) -> list[Sheet]:
+def sheets_of(source: Any, encoding: str | None) -> list[Sheet]:
+    """A source's tables. If it has only one, that is the flights, whatever its name."""
     if source is None:
-        return sheets_in(bundled.folder("datasets") / "crew")
+        return sheets_in(bundled.folder("datasets") / "crew" / "flights.csv")
     if isinstance(source, str | os.PathLike):
         sheets = sheets_in(Path(source), encoding)
         only = only_sheet(sheets, "flights")
@@ -86,12 +108,30 @@ def _sheets(source: Any, encoding: str | None) -> list[Sheet]:
         raise InputError(f"flights is {source!r:.40}. Give a DataFrame or a path.") from error
 
 
+def flights_in(reader: Reader) -> list[Flight]:
+    """The flights by their departures. The reader keeps the mistakes until it is ``finished``."""
+    table = reader.table(FLIGHTS)
+    if table is None:
+        return []
+    if not len(table):
+        fix = "Add a row for each."
+        reader.problems.append(Problem("the timetable has no flights.", fix, table.place))
+    return sorted(_flights(table), key=lambda flight: flight.departs)
+
+
+def finished(reader: Reader, flights: list[Flight]) -> Timetable:
+    reader.finish()
+    return Timetable(flights, tuple(reader.notes), tuple(reader.paths))
+
+
 def _flights(table: Table) -> list[Flight]:
     mistakes = len(table.problems)
-    places = table.names("flight"), table.texts("from"), table.texts("to")
+    names = table.names("flight")
+    origins = table.texts("from")
+    destinations = table.texts("to")
     departs, origin_offsets = _times(table, "departs", "from_offset")
     arrives, destination_offsets = _times(table, "arrives", "to_offset")
-    flights = [Flight(*cells) for cells in zip(*places, departs, arrives, strict=True)]
+    flights = list(map(Flight, names, origins, destinations, departs, arrives))
     if len(table.problems) > mistakes or -1 in departs + arrives or not flights:
         return flights
     if any(offset is not None for offset in origin_offsets + destination_offsets):
@@ -107,33 +147,39 @@ def _flights(table: Table) -> list[Flight]:
 
 def _times(table: Table, column: str, offsets: str) -> tuple[list[int], list[int | None]]:
     """Minutes on the local clock, -1 where there are none, and each one's offset if it is given."""
-    minutes = list[int]()
-    zones = list[int | None]()
-    for i, (text, zone) in enumerate(
-        zip(table.texts(column), table.optional(offsets), strict=True)
-    ):
+    minutes: list[int] = []
+    zones: list[int | None] = []
+    cells = zip(table.texts(column), table.optional(offsets), strict=True)
+    for i, (text, zone) in enumerate(cells):
         match = re.fullmatch(_TIME, text.casefold())
         if text and not match:
             table.complain(i, column, f"'{text}' is not a time.", "Type it as 06:30.")
-        hour = int(match[1]) if match else 0
-        if match and match[3]:
-            hour = hour % 12 + 12 * (match[3] == "pm")
-        minutes.append(60 * hour + int(match[2]) if match else -1)
-        if match and match[4]:
-            zones.append(_offset(table, i, column, match[4]))
+        minutes.append(_after_midnight(match) if match else -1)
+        if match and match["offset"]:
+            zones.append(_offset(table, i, column, match["offset"]))
+        elif zone:
+            zones.append(_offset(table, i, offsets, zone))
         else:
-            zones.append(_offset(table, i, offsets, zone) if zone else None)
+            zones.append(None)
     return minutes, zones
+
+
+def _after_midnight(time: re.Match[str]) -> int:
+    hour = int(time["hour"])
+    if time["half"]:
+        hour = hour % 12 + (12 if time["half"] == "pm" else 0)
+    return 60 * hour + int(time["minute"])
 
 
 def _offset(table: Table, i: int, column: str, text: str) -> int:
     """Minutes ahead of UTC, from "+01:00", "UTC-5" or a number of hours."""
     match = re.fullmatch(_OFFSET, text.casefold())
-    minutes = round(60 * float(match["h"] or 0)) + int(match["m"] or 0) if match else DAY
-    if not match or minutes > 14 * 60:
-        table.complain(i, column, f"'{text}' is not an offset from UTC.", "Type it as +01:00.")
-        return 0
-    return -minutes if match["sign"] in ("-", "−") else minutes
+    if match:
+        minutes = round(60 * float(match["h"] or 0)) + int(match["m"] or 0)
+        if minutes <= 14 * 60:
+            return -minutes if match["sign"] in ("-", "−") else minutes
+    table.complain(i, column, f"'{text}' is not an offset from UTC.", "Type it as +01:00.")
+    return 0
 
 
 def _by_offsets(
@@ -188,8 +234,11 @@ def _offsets(flights: list[Flight], durations: list[int | None]) -> dict[str, in
         shift = flight.arrives - flight.departs - (duration or 0)
         if duration is None or (duration and shift % 15):  # zones differ by quarters of an hour
             return None
-        ahead.setdefault(flight.origin, []).extend([(flight.destination, shift)] * bool(duration))
-        ahead.setdefault(flight.destination, []).extend([(flight.origin, -shift)] * bool(duration))
+        from_origin = ahead.setdefault(flight.origin, [])
+        from_destination = ahead.setdefault(flight.destination, [])
+        if duration:
+            from_origin.append((flight.destination, shift))
+            from_destination.append((flight.origin, -shift))
     offsets: dict[str, int] = {}
     for start in ahead:
         waiting = [] if start in offsets else [(start, 0)]
