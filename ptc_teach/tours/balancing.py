@@ -4,13 +4,13 @@ from collections import Counter
 
 import numpy as np
 
-from ptc_teach.common.arrays import Ints
+from ptc_teach.common.arrays import Floats, Ints
 from ptc_teach.common.clock import Clock
 from ptc_teach.tours.rules import Offer, Rules, Sale
-from ptc_teach.tours.wrapping import sales_of
+from ptc_teach.tours.wrapping import EMPTY, sales_of
 
 MOST_TOURISTS = 20_000
-PATIENCE = 150
+PATIENCE = 150  # tries in a row that gain nothing
 
 
 def balanced(rules: Rules, offer: Offer, visits: Ints, tourists: int, clock: Clock) -> list[Sale]:
@@ -20,47 +20,59 @@ def balanced(rules: Rules, offer: Offer, visits: Ints, tourists: int, clock: Clo
     """
     sales = sales_of(rules, offer, visits, tourists)
     if 0 < tourists <= MOST_TOURISTS:
-        width = max(len(sale.events) for sale in sales)
-        padded = [[*sale.events, *[-1] * (width - len(sale.events))] for sale in sales]
-        chosen = np.repeat(padded, [sale.quantity for sale in sales], axis=0)
+        chosen = _one_row_each(sales)
         _swap(rules, offer, chosen, clock)
-        packages = Counter(tuple(sorted(e for e in row if e >= 0)) for row in chosen.tolist())
+        packages = Counter(tuple(sorted(e for e in row if e != EMPTY)) for row in chosen.tolist())
         sales = [Sale(offer, events, quantity) for events, quantity in packages.items()]
     return [sale for sale in sales if offer.in_band(rules.price(offer, sale.events))]
 
 
-def _swap(rules: Rules, offer: Offer, chosen: Ints, clock: Clock) -> None:
-    """``chosen`` has a row of events for each tourist, padded with -1."""
-    values = np.append(rules.region.values * offer.factor, 0.0)
-    types = np.append(rules.region.type_of, -1)[chosen]
-    (low, high) = offer.band
-    random = np.random.default_rng(0)
-    prices = values[chosen].sum(axis=1)
-    noise = 1e-9 * high
-    idle = 0
+def _one_row_each(sales: list[Sale]) -> Ints:
+    """A row of events for each tourist, padded with ``EMPTY``."""
+    rows = np.full((len(sales), max(len(sale.events) for sale in sales)), EMPTY)
+    for row, sale in zip(rows, sales, strict=True):
+        row[: len(sale.events)] = sale.events
+    return np.repeat(rows, [sale.quantity for sale in sales], axis=0)
 
-    def miss(price: np.ndarray) -> np.ndarray:
+
+def _swap(rules: Rules, offer: Offer, chosen: Ints, clock: Clock) -> None:
+    """Change the rows of ``chosen``, one swap at a time, to bring their prices into the band."""
+    values = np.append(rules.region.values * offer.factor, 0.0)  # EMPTY finds the last entry
+    types = np.append(rules.region.type_of, EMPTY)[chosen]
+    prices = values[chosen].sum(axis=1)
+    low, high = offer.band
+    noise = 1e-9 * high
+    random = np.random.default_rng(0)
+
+    def miss(price: Floats) -> Floats:
         return np.asarray(np.abs(price - np.clip(price, low, high)))
 
+    idle = 0  # the tries since the last gain
     while idle < PATIENCE and not clock.expired:
         misses = miss(prices)
-        if not len(wrong := np.flatnonzero(misses > noise)):
+        outside = np.flatnonzero(misses > noise)
+        if not len(outside):
             return
-        i = random.choice(wrong)
-        a = random.choice(np.flatnonzero(chosen[i] >= 0))
-        mine = chosen[i, a]
-        open_to_it = ~(chosen == mine).any(axis=1, keepdims=True)
-        others, slots = np.nonzero(
-            (types == types[i, a]) & open_to_it & ~np.isin(chosen, chosen[i])
-        )
-        shift = values[chosen[others, slots]] - values[mine]
-        worse = miss(prices[i] + shift) + miss(prices[others] - shift) - misses[i] - misses[others]
+        # A tourist whose price misses the band gives up one event.
+        tourist = random.choice(outside)
+        slot = random.choice(np.flatnonzero(chosen[tourist] != EMPTY))
+        given = chosen[tourist, slot]
+        # It can go for any event of its type, as long as neither tourist then has one twice.
+        same_type = types == types[tourist, slot]
+        lacks_the_given = ~(chosen == given).any(axis=1, keepdims=True)
+        new_to_tourist = ~np.isin(chosen, chosen[tourist])
+        partners, slots = np.nonzero(same_type & lacks_the_given & new_to_tourist)
+        shift = values[chosen[partners, slots]] - values[given]
+        missed_after = miss(prices[tourist] + shift) + miss(prices[partners] - shift)
+        change = missed_after - misses[tourist] - misses[partners]
         idle += 1
-        if len(others) and worse.min() <= noise:  # a swap that only passes the miss on is allowed
-            k = random.choice(np.flatnonzero(worse <= worse.min() + noise))
-            j = others[k]
-            b = slots[k]
-            chosen[i, a] = chosen[j, b]
-            chosen[j, b] = mine
-            prices[[i, j]] += shift[k], -shift[k]
-            idle = 0 if worse[k] < -noise else idle
+        if not len(partners) or change.min() > noise:  # only passing the miss on is allowed
+            continue
+        k = random.choice(np.flatnonzero(change <= change.min() + noise))
+        partner = partners[k]
+        chosen[tourist, slot] = chosen[partner, slots[k]]
+        chosen[partner, slots[k]] = given
+        prices[tourist] += shift[k]
+        prices[partner] -= shift[k]
+        if change[k] < -noise:
+            idle = 0

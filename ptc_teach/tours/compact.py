@@ -1,5 +1,11 @@
 """The compact model: count the tourists n of each offer and their visits y, then wrap.
 
+    max   sum_p (sum_e v_e y_pe - f n_p)
+    s.t.  sum_{e of type t} y_pe = u_pt n_p    for each offer p and event type t
+          0 <= y_pe <= n_p                     nobody visits an event twice
+          sum_p y_pe <= b_e                    for each event e
+          n whole
+
 For whole n the rest is a network flow, so only n need be declared whole. With segments the price
 band holds only for each offer's mean price, so the model is a relaxation, and y must be whole too.
 """
@@ -29,6 +35,7 @@ class Result(NamedTuple):
 
 
 def too_large(rules: Rules) -> bool:
+    """Whether the model would have more variables y_pe than SCIP can search."""
     visits = sum(len(rules.usable[o.tier][t]) for o in rules.offers for t, _, _ in o.pattern)
     return visits > scip.MOST_VARIABLES
 
@@ -62,13 +69,14 @@ class CompactModel:
         self.model.setMaximize()
 
     def _add_offer(self, offer: Offer, clock: Clock) -> None:
+        """n_p and y_pe, with their rows and their part of the objective."""
         rules = self.rules
-        share = offer.weight / self.unit
-        n = self.model.addVar(
-            vtype="I" if self.lot == 1 else "C", obj=-share * rules.inconvenience_cost
-        )
+        weight = offer.weight / self.unit
+        # Each tourist costs f, and each visit earns v_e.
+        cost = weight * rules.inconvenience_cost
+        gains = weight * offer.factor * rules.region.values
+        n = self.model.addVar(vtype="I" if self.lot == 1 else "C", obj=-cost)
         caps = rules.limits[offer.tier] / self.lot
-        gains = share * offer.factor * rules.region.values
         vtype = "I" if rules.segments else "C"
         visits = mip.add_bunch(self.model, rules, offer, caps, n, vtype, gains=gains, clock=clock)
         self.tourists.append(n)
@@ -79,12 +87,14 @@ class CompactModel:
 
     def _add_stock(self, sale: Sale) -> None:
         gain = self.rules.revenue([sale._replace(quantity=1)]) / self.unit
-        self.drawn.append(x := self.model.addVar(vtype="I", ub=sale.quantity, obj=gain))
+        x = self.model.addVar(vtype="I", ub=sale.quantity, obj=gain)
+        self.drawn.append(x)
         self._served.setdefault(sale.offer.segment, []).append(x)
         for e in sale.events:
             self._visitors.setdefault(e, []).append((0, x))
 
     def _add_limits(self, clock: Clock) -> None:
+        """sum_p y_pe <= b_es over the tiers up to s; and each segment's n_p within its demand."""
         for s, limits in enumerate(self.rules.limits.tolist()):
             for e, limit in clock.timed(enumerate(limits)):
                 if terms := [y for tier, y in self._visitors.get(e, ()) if tier <= s]:
@@ -126,7 +136,9 @@ class CompactModel:
                 if scip.optimize(model, clock) == "optimal":
                     bunches, _ = self._rounded()
         sound = [seller.sell_repaired(bunch) for bunch in bunches]
-        return seller if all(sound) or self.rules.segments else seller.fill(clock)
+        if not all(sound) and not self.rules.segments:
+            seller.fill(clock)  # a repair may have freed places
+        return seller
 
     def _rounded(self) -> tuple[list[Bunch], bool]:
         """The solution's bunches, and whether its visits were whole."""
@@ -134,7 +146,8 @@ class CompactModel:
         whole = True
         for offer, n, visits in zip(self.offers, self.tourists, self.visits, strict=True):
             flows = np.zeros(len(self.rules.values))
-            if tourists := round(self.model.getVal(n) * self.lot):
+            tourists = round(self.model.getVal(n) * self.lot)
+            if tourists:
                 flows[list(visits)] = [self.model.getVal(y) * self.lot for y in visits.values()]
             whole = whole and np.abs(flows - flows.round()).max() <= 1e-5
             bunches.append(Bunch(offer, flows.round().astype(np.int64), tourists))
@@ -147,12 +160,15 @@ def solve(rules: Rules, clock: Clock) -> Result:
     bound = rules.ceiling
     sales = greedy.sales()
     clock.report(f"best {greedy.revenue:,.0f}; searching the compact model")
-    # In a crowd, branching gets nowhere, and rounding the LP loses next to nothing.
+    if too_large(rules):
+        return Result(sales, bound)
     most = max((bunch.tourists for bunch in greedy.sold), default=0)
     crowd = most >= CROWD
-    lots = [min(scip.unit_of([most]) / 2**10, 2**20), 1] if crowd else [1]
+    lots: list[float] = [1]
+    if crowd:  # branching gets nowhere, and rounding the LP loses next to nothing: try that first
+        lots.insert(0, min(scip.unit_of([most]) / 2**10, 2**20))
     with clock.within_limit():
-        for lot in [] if too_large(rules) else lots:
+        for lot in lots:
             compact = CompactModel(rules, clock, lot=lot)
             bound = min(bound, compact.solve(clock))
             finished = compact.model.getStatus() == "optimal"
@@ -160,7 +176,8 @@ def solve(rules: Rules, clock: Clock) -> Result:
             if crowd:
                 sales = max(sales, _replanned(rules, sales, clock.part(0.5)), key=rules.revenue)
             # The search is the proof. Its own sums carry rounding error, the plan's do not.
-            if finished and (revenue := rules.revenue(sales)) >= bound * (1 - 1e-9):
+            revenue = rules.revenue(sales)
+            if finished and revenue >= bound * (1 - 1e-9):
                 return Result(sales, revenue)
     return Result(sales, bound)
 
@@ -171,9 +188,9 @@ def _replanned(rules: Rules, sales: list[Sale], clock: Clock) -> list[Sale]:
     left = rules.limits.copy()
     for offer, events, quantity in kept:
         left[offer.tier :, list(events)] -= quantity
-    left = np.minimum.accumulate(left[::-1])[::-1]  # a tier also uses all later rows
+    remainder = rules.with_places_left(left.clip(max=CROWD // 10), rules.buyers)
     with clock.within_limit():
-        rest = CompactModel(rules.within(left.clip(max=CROWD // 10), rules.buyers), clock)
+        rest = CompactModel(remainder, clock)
         rest.solve(clock)
         return kept + rest.best(clock).sales()
     return sales

@@ -2,8 +2,17 @@
 
 Given n, each event type's revenue has a closed form that is concave in n (see ``polymatroid``).
 The master has one whole variable for each package type and one free one for each event type,
-whatever the number of events.
+whatever the number of events:
+
+    max   sum_t theta_t - f sum_p n_p
+    s.t.  theta_t <= slope . n + constant    for each cut of type t that is known so far
+          slope . n <= limit                 so that each type can serve all tourists
+          n whole
+
+Solve it, add the cuts that touch the true revenue at its n, and repeat until there is no new one.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 from pyscipopt import quicksum
@@ -29,6 +38,15 @@ def applies(rules: Rules) -> bool:
     )
 
 
+class Limit(NamedTuple):
+    """``slope @ n <= limit``: the k-th condition for event type t to serve all tourists."""
+
+    t: int
+    k: int
+    slope: Ints
+    limit: int
+
+
 class CountsModel:
     """The cuts found so far, and the LP and the MIP over them. Values are in ``unit``s."""
 
@@ -45,7 +63,7 @@ class CountsModel:
             if wants[:, t].any()
         ]
         self.limits = [
-            (t, k, *limit)
+            Limit(t, k, *limit)
             for t, kind in enumerate(self.types)
             for k, limit in enumerate(kind.limits())
         ]
@@ -60,8 +78,9 @@ class CountsModel:
         before = len(self.cuts)
         for t, kind in enumerate(self.types):
             cut = kind.cut(counts)
-            revenue += cut.slope @ counts + cut.constant
-            if (name := (t, cut.choice.tobytes())) not in self._known:
+            revenue += cut.at(counts)
+            name = (t, cut.choice.tobytes())
+            if name not in self._known:
                 self._known.add(name)
                 self.cuts.append((t, cut))
         return float(revenue), len(self.cuts) > before
@@ -73,14 +92,16 @@ class CountsModel:
         """
         size = len(self.rules.offers)
         lp = scip.new_lp("max")
-        lp.addCols(
-            [[]] * (size + len(self.types)), [-self.overhead] * size + [1.0] * len(self.types)
-        )
+        # The columns are each n_p, which costs f, and then each theta_t.
+        objective = [-self.overhead] * size + [1.0] * len(self.types)
+        lp.addCols([[] for _ in objective], objective)
         for _, _, slope, limit in self.limits:
             lp.addRow(_entries(slope), -lp.infinity(), limit)
         self.evaluate(np.zeros(size))
         while True:
-            for t, cut in self.cuts[lp.nrows() - len(self.limits) :]:
+            cuts_in_lp = lp.nrows() - len(self.limits)
+            for t, cut in self.cuts[cuts_in_lp:]:
+                # theta_t - slope . n <= constant
                 lp.addRow([*_entries(-cut.slope), (size + t, 1.0)], -lp.infinity(), cut.constant)
             bound = scip.solve_lp(lp, clock, dual=True)
             if not lp.isOptimal():
@@ -93,12 +114,16 @@ class CountsModel:
                 return counts, bound
 
     def duals(self) -> Floats:
-        """After ``relax``: optimal duals of the events' rows in the full master."""
+        """After ``relax``: optimal duals of the events' rows in the full master.
+
+        By the chain rule, lambda_e = sum over this LP's rows of (its dual) d(its constant) / d b_e.
+        """
         duals = np.zeros(len(self.rules.values))
-        weights = iter(self._row_duals)
-        for (t, k, _, _), weight in zip(self.limits, weights, strict=False):
+        of_limits = self._row_duals[: len(self.limits)]
+        of_cuts = self._row_duals[len(self.limits) :]  # the newest cuts are not in the LP
+        for (t, k, _, _), weight in zip(self.limits, of_limits, strict=False):
             duals[self.types[t].events] += weight * self.types[t].in_limit(k)
-        for (t, cut), weight in zip(self.cuts, weights, strict=False):
+        for (t, cut), weight in zip(self.cuts, of_cuts, strict=False):
             if weight:
                 duals[self.types[t].events] += weight * self.types[t].in_cut(cut)
         return np.maximum(duals * self.unit, 0.0)
@@ -117,10 +142,9 @@ class CountsModel:
         relative tolerances cannot hide a unit of revenue in hundreds of millions.
         """
         base, _ = self.evaluate(centre.astype(float))
-        earned = [
-            (c := kind.cut(centre.astype(float))).slope @ centre + c.constant for kind in self.types
-        ]
+        earned = [kind.cut(centre.astype(float)).at(centre) for kind in self.types]
         model = scip.new_model()
+        # n = centre + moves, and theta = earned + gains
         moves = [model.addVar(vtype="I", lb=-int(n), obj=-self.overhead) for n in centre]
         gains = [model.addVar(lb=None, obj=1.0) for _ in self.types]
         for _, _, slope, limit in self.limits:
@@ -129,13 +153,16 @@ class CountsModel:
             model.addCons(total <= int(limit - slope @ centre))
         for t, cut in clock.timed(self.cuts):
             total = gains[t] - quicksum(a * moves[p] for p, a in _entries(cut.slope))
-            model.addCons(total <= max(0.0, cut.slope @ centre + cut.constant - earned[t]))
+            model.addCons(total <= max(0.0, cut.at(centre) - earned[t]))
         model.setMaximize()
         finished = scip.optimize(model, clock) == "optimal"
-        step = [round(model.getVal(move)) if model.getNSols() else 0 for move in moves]
-        return centre + np.array(step), base + scip.dual_bound(model), finished
+        counts = centre.copy()
+        if model.getNSols():
+            counts += [round(model.getVal(move)) for move in moves]
+        return counts, base + scip.dual_bound(model), finished
 
     def sales(self, counts: Ints) -> list[Sale]:
+        """Send each type's tourists to its events, and wrap the bunches into packages."""
         shares = [kind.visits(counts) for kind in self.types]
         sales = []
         for p in np.flatnonzero(counts).tolist():
@@ -164,7 +191,8 @@ def solve(rules: Rules, clock: Clock) -> Result:
             if not model.feasible(counts):  # by SCIP's tolerance: one tourist fewer of each type
                 counts = np.maximum(counts - 1, 0)
                 finished = False
-                found = model.evaluate(counts.astype(float))[0] if model.feasible(counts) else 0.0
+                if model.feasible(counts):
+                    found, _ = model.evaluate(counts.astype(float))
             if found > revenue and model.feasible(counts):
                 best = counts
                 revenue = found
@@ -176,10 +204,11 @@ def solve(rules: Rules, clock: Clock) -> Result:
         sales = model.sales(best)
         return Result(sales, rules.revenue(sales))
     greedy = Seller(rules).fill(clock)
-    revenue = model.evaluate(best.astype(float))[0]
+    revenue, _ = model.evaluate(best.astype(float))
     sales = greedy.sales() if greedy.revenue > revenue * model.unit else model.sales(best)
     return Result(sales, float(bound * model.unit))
 
 
 def _entries(row: Floats | Ints) -> list[tuple[int, float]]:
+    """The positions and values of those that are not 0."""
     return [(p, float(a)) for p, a in enumerate(row.tolist()) if a]

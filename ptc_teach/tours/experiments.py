@@ -38,7 +38,7 @@ def thesis_table(
     clock = Clock()
 
     def plan(region: Instance, method: str) -> Plan:
-        limit: Any = clock.part(most=Clock(time_limit).limit)
+        limit = clock.part(most=Clock(time_limit).limit)
         return solve(region, method, time_limit=limit, progress=False, **options)
 
     with clock.within_limit():
@@ -46,7 +46,8 @@ def thesis_table(
             best, *plans = (plan(region, method) for method in clock.timed(["exact", *methods]))
             clock.check()
             rows += [_row(heuristic, best) for heuristic in plans]
-    if (finished := len(rows) // max(1, len(methods))) < len(listed) and clock.interrupted:
+    finished = len(rows) // max(1, len(methods))
+    if finished < len(listed) and clock.interrupted:
         warnings.warn(f"Only {finished} of {len(listed)} regions finished.", stacklevel=2)
     return pd.DataFrame(rows)
 
@@ -60,7 +61,9 @@ def _row(plan: Plan, best: Plan) -> dict[str, object]:
     tourists = plan.packages.groupby("package")["quantity"].sum()
 
     def share(amount: float, of: float) -> float:
-        return round(amount / of, 12) + 0.0 if of else 0.0
+        if not of:
+            return 0.0
+        return round(amount / of, 12) + 0.0  # adding 0 turns -0.0 into 0.0
 
     return {
         "region": plan.region.name,

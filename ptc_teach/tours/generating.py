@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from ptc_teach.common.arrays import Ints, snapped
+from ptc_teach.common.arrays import Floats, Ints, snapped
 from ptc_teach.common.errors import InputError, at_most, whole
 from ptc_teach.common.labels import aligned, in_one_order, labels_of
 from ptc_teach.tours.instance import Instance
@@ -25,6 +25,24 @@ def generate(
     as many events as there are types, at most 2 of a type. The same ``events`` and ``seed`` give
     the same values, demands and capacities, whatever the other arguments.
 
+    Parameters
+    ----------
+    events, event_types, package_types
+        How many of each. Every event type has an event, and every package type can be filled.
+    seed
+        The same arguments give the same region.
+
+    Returns
+    -------
+    Instance
+
+    Raises
+    ------
+    InputError
+        For a count that is not whole or is too large, or for fewer events than event types.
+
+    Examples
+    --------
     >>> generate(events=30, event_types=3, seed=7)
     30t3 (random, seed 7): 30 events of 3 types, 5 package types
     """
@@ -62,8 +80,13 @@ def packages_table(patterns: list[list[int]]) -> pd.DataFrame:
 
 def _patterns(random: np.random.Generator, sizes: Ints, count: int) -> list[list[int]]:
     """Patterns that can be filled, and that differ as long as new ones turn up."""
-    most = np.minimum(sizes, 3 if len(sizes) <= 3 else 2)
-    totals = {min(n, int(most.sum())) for n in ((3, 4) if len(sizes) <= 3 else (len(sizes),))}
+    if len(sizes) <= 3:
+        most = np.minimum(sizes, 3)
+        lengths = [3, 4]
+    else:
+        most = np.minimum(sizes, 2)
+        lengths = [len(sizes)]
+    totals = {min(length, int(most.sum())) for length in lengths}
     patterns: list[list[int]] = []
     known = set[tuple[int, ...]]()
     repeats = 0
@@ -86,17 +109,23 @@ def with_segments(region: Instance) -> Instance:
     They pay up to 40, 60 and 85 % of the dearest package's price, but at least the cheapest one's.
     """
     values = [np.sort(region.values[region.type_of == t]) for t in range(len(region.type_names))]
-    dearest = max(
-        sum(v[::-1][:n].sum() for v, n in zip(values, p, strict=True)) for p in region.most
-    )
-    cheapest = min(sum(v[:n].sum() for v, n in zip(values, p, strict=True)) for p in region.least)
+    falling = [of_type[::-1] for of_type in values]
+    dearest = max(_price_of_the_first(falling, pattern) for pattern in region.most)
+    cheapest = min(_price_of_the_first(values, pattern) for pattern in region.least)
+    tops = [math.floor(snapped(percent * dearest / 100)) for percent in (40, 60, 85)]
+    # All demand for events, spread over packages of the mean size.
     tourists = region.events["demand"].sum() / region.most.sum(axis=1).mean()
     segments = {
         "segment": ["low", "medium", "high"],
-        "max_price": [max(cheapest, math.floor(snapped(s * dearest / 100))) for s in (40, 60, 85)],
+        "max_price": [max(cheapest, top) for top in tops],
         "demand": [round(share * tourists) for share in (0.5, 0.3, 0.2)],
     }
     return region.replace(f"{region.name}-segments", segments=pd.DataFrame(segments))
+
+
+def _price_of_the_first(values: list[Floats], pattern: Ints) -> float:
+    """The sum of the first u_pt values of each type."""
+    return float(sum(of_type[:count].sum() for of_type, count in zip(values, pattern, strict=True)))
 
 
 def with_scenarios(
@@ -104,7 +133,34 @@ def with_scenarios(
     probabilities: tuple[float, float, float] = (0.1, 0.3, 0.6),
     factors: tuple[float, float, float] = (0.75, 1.0, 1.6),
 ) -> Instance:
-    """The region with low, medium and high demand. The defaults are the thesis's version A."""
+    """The region with low, medium and high demand. The defaults are the thesis's version A.
+
+    Parameters
+    ----------
+    region
+        Any scenarios that it has are replaced.
+    probabilities
+        Of low, medium and high demand: in that order, or by those names. They add up to 1.
+    factors
+        What each scenario multiplies every event's demand by.
+
+    Returns
+    -------
+    Instance
+        A copy with a table ``scenarios``.
+
+    Raises
+    ------
+    InputError
+        Unless there are three of each, and the probabilities add up to 1.
+
+    Examples
+    --------
+    >>> from ptc_teach import tours
+    >>> region = with_scenarios(tours.load("lakeland"), factors=(0.5, 1, 1.5))
+    >>> sorted(set(tours.solve(region).packages["scenario"]))
+    ['high', 'low', 'medium']
+    """
     names = ["low", "medium", "high"]
     scenarios: dict[str, object] = {"scenario": names}
     given = in_one_order(probabilities=probabilities, factors=factors)

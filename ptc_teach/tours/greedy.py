@@ -40,6 +40,7 @@ class Seller:
         return [sale for bunch in self.sold for sale in sales_of(self.rules, *bunch)]
 
     def earnings(self, bunch: Bunch) -> float:
+        """P_s ((1 - d_p) v . y - f n)"""
         offer = bunch.offer
         rules = self.rules
         takings = offer.factor * float(rules.region.values @ bunch.visits)
@@ -55,7 +56,10 @@ class Seller:
         margins = self.rules.margins(offer, self._no_duals)
         overhead = self.rules.overhead(offer, self._no_duals)
         found = sorting.best_bunch(self.rules, offer, margins, overhead, caps)
-        return Bunch(offer, *found) if found and self.earnings(Bunch(offer, *found)) > 0 else None
+        if found is None:
+            return None
+        bunch = Bunch(offer, *found)
+        return bunch if self.earnings(bunch) > 0 else None
 
     def sell(self, bunch: Bunch | None) -> None:
         if bunch and bunch.tourists:
@@ -74,8 +78,10 @@ class Seller:
 
     def _keeps_the_pattern(self, bunch: Bunch) -> bool:
         offer, visits, tourists = bunch
+        if not visits.max(initial=0) <= tourists <= visits.sum():
+            return False
         usable = self.rules.usable[offer.tier]
-        return visits.max(initial=0) <= tourists <= visits.sum() and all(
+        return all(
             least * tourists <= int(visits[usable[t]].sum()) <= most * tourists
             for t, least, most in offer.pattern
         )
@@ -85,21 +91,25 @@ class Seller:
 
         An offer earns ever less as places go, so only the one that led last needs a new look.
         """
-        offers = [offer for offer in self.rules.offers if not offer.segment]
+        offers = [offer for offer in self.rules.offers if not offer.segment]  # one stands for all
+        # A heap of (minus what an offer last promised, its position). At first nothing is known.
         queue = [(-math.inf, k) for k in range(len(offers))]
         comparing = clock.overtime(SECONDS)
         with comparing.within_limit():
             while queue:
                 comparing.check()
-                k = queue[0][1]
+                _, k = queue[0]
                 bunch = self.best_bunch(offers[k], self.room(offers[k]))
                 heapq.heappop(queue)
-                if bunch and queue and (place := (-self.earnings(bunch), k)) > queue[0]:
-                    heapq.heappush(queue, place)
+                if bunch is None:
+                    continue
+                entry = (-self.earnings(bunch), k)
+                if queue and entry > queue[0]:
+                    heapq.heappush(queue, entry)
                 else:
                     self.sell(bunch)
         # With no time to compare, sell the offers in turn: those known to be good come first.
-        queue.sort(key=lambda place: (math.isinf(place[0]), place))
+        queue.sort(key=lambda entry: (math.isinf(entry[0]), entry))
         selling = clock.overtime(SECONDS)
         with selling.within_limit():
             for _, k in selling.timed(queue):
@@ -124,10 +134,13 @@ def _to_segments(rules: Rules, sales: list[Sale]) -> list[Sale]:
     buyers = rules.buyers.tolist()
     kept = []
     for (sold, events, quantity), price in zip(sales, rules.prices(sales).tolist(), strict=True):
+        if price <= rules.inconvenience_cost:
+            continue
         unsold = quantity
         for k, offer in enumerate(offers[sold.package, sold.tier]):
-            if unsold and buyers[k] and price > rules.inconvenience_cost and offer.in_band(price):
-                kept.append(Sale(offer, events, min(unsold, buyers[k])))
-                buyers[k] -= kept[-1].quantity
-                unsold -= kept[-1].quantity
+            bought = min(unsold, buyers[k])
+            if bought and offer.in_band(price):
+                kept.append(Sale(offer, events, bought))
+                buyers[k] -= bought
+                unsold -= bought
     return kept

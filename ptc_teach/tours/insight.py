@@ -1,6 +1,5 @@
 """For an analyst: what one more place is worth, and what goes unused and why."""
 
-from collections import Counter
 from typing import Protocol
 
 import numpy as np
@@ -46,6 +45,13 @@ class PlanLike(Protocol):
 def place_values(plan: PlanLike, time_limit: float | Clock | None = 10) -> pd.DataFrame:
     """What one more visitor at each event would add to the best possible revenue.
 
+    Parameters
+    ----------
+    plan
+        From ``solve``.
+    time_limit
+        Seconds, or None for no limit. Each exact figure takes a solve of its own.
+
     Returns
     -------
     DataFrame
@@ -54,30 +60,48 @@ def place_values(plan: PlanLike, time_limit: float | Clock | None = 10) -> pd.Da
         "re-solved" where two proven optima were subtracted, and "dual" past the time limit or
         above 300 events. At a kink the dual may promise more than the place brings. With
         scenarios, the place is added in all of them.
+
+    Examples
+    --------
+    A bed earns more than its own value, for its guest also visits other events.
+
+    >>> from ptc_teach import tours
+    >>> places = place_values(tours.solve(tours.load("lakeland"))).set_index("event")
+    >>> float(places.loc["Grand Hotel", "worth"]), places.loc["Grand Hotel", "limited_by"]
+    (225.0, 'capacity')
     """
     rules = plan.rules
     clock = Clock.of(time_limit)
     exact = np.full(len(rules.values), np.nan)
     with clock.sheltered(), clock.progress("Valuing extra places"):
         duals = final_duals(rules, clock.part(0.5))
+        # A place in every scenario is worth sum_s lambda_es.
         estimates = duals[: rules.limits.size].reshape(rules.limits.shape).sum(axis=0)
         estimates = without_noise(estimates, 100 * max(rules.worths, default=0.0))
         with clock.interruptible():
             if len(exact) <= MOST_RESOLVED:
                 _resolve(plan, np.argsort(-estimates, kind="stable").tolist(), exact, clock)
-    events = plan.region.events
-    scenarios = plan.region.scenarios
-    demand = events["demand"] * (1 if scenarios is None else scenarios["demand_factor"].max())
-    room = np.floor(snapped(events["capacity"])) - np.floor(snapped(demand))
+    resolved = ~np.isnan(exact)
     return plan.events[["event", "type", "available"]].assign(
-        limited_by=np.select([room < 0, room > 0], ["capacity", "demand"], "both"),
+        limited_by=_limited_by(plan.region),
         dual=estimates,
-        worth=np.where(np.isnan(exact), estimates, exact),
-        basis=np.select([~np.isnan(exact), ~np.isnan(estimates)], ["re-solved", "dual"], "no time"),
+        worth=np.where(resolved, exact, estimates),
+        basis=np.select([resolved, ~np.isnan(estimates)], ["re-solved", "dual"], "no time"),
     )
 
 
+def _limited_by(region: Instance) -> np.ndarray:
+    """For each event, which is the lesser: its capacity, or its demand in the best scenario."""
+    events = region.events
+    demand = events["demand"]
+    if (scenarios := region.scenarios) is not None:
+        demand = demand * scenarios["demand_factor"].max()
+    room = np.floor(snapped(events["capacity"])) - np.floor(snapped(demand))
+    return np.select([room < 0, room > 0], ["capacity", "demand"], "both")
+
+
 def _resolve(plan: PlanLike, events: list[int], worth: Floats, clock: Clock) -> None:
+    """Fill in worth_e = z(b + 1_e) - z(b) for these events in turn, until time runs out."""
     rules = plan.rules
     best = plan.revenue if plan.status == "optimal" else proven_optimum(rules, clock.part(0.2))
     if best is None:
@@ -116,11 +140,27 @@ def final_duals(rules: Rules, clock: Clock) -> Floats:
 def unused(plan: PlanLike, time_limit: float | Clock | None = 10) -> pd.DataFrame:
     """The package types that do not sell and the events with places left, each with the reason.
 
+    Parameters
+    ----------
+    plan
+        From ``solve``.
+    time_limit
+        Seconds, or None for no limit. The reason for a package type needs the final duals.
+
     Returns
     -------
     DataFrame
         ``kind`` ("package type" or "event"), ``name``, ``places`` left, their ``value``, and
         ``reason``.
+
+    Examples
+    --------
+    The places left are all that lies between the plan and the OACV.
+
+    >>> from ptc_teach import tours
+    >>> plan = tours.solve(tours.load("lakeland"))
+    >>> float(unused(plan)["value"].sum()), plan.region.oacv - plan.revenue
+    (5985.0, 5985.0)
     """
     clock = Clock.of(time_limit)
     with clock.sheltered(), clock.progress("Finding the reasons"):
@@ -130,19 +170,20 @@ def unused(plan: PlanLike, time_limit: float | Clock | None = 10) -> pd.DataFram
 
 
 def _spare(plan: PlanLike) -> list[tuple[str, str, int, float, str]]:
-    rows = []
+    """A row for each event with places left."""
     region = plan.region
     events = plan.events
-    sold = Counter[int]()
+    tourists = np.zeros(len(region.package_names), np.int64)
     for offer, _, quantity in plan.sales:
-        sold[offer.package] += quantity
-    tourists = np.array([sold[p] for p in range(len(region.package_names))], np.int64)
+        tourists[offer.package] += quantity
+    # By event type: the tourists whose package may hold it, and its events with room for a group.
     visitors = (tourists @ (region.most > 0)).tolist()
     spare = events["unused"].to_numpy()
     free = np.bincount(region.type_of, spare >= plan.rules.group_size)
     by_type = [_why_spare(plan, t, free) for t in range(len(region.type_names))]
     used = events["used"].tolist()
     types = region.type_of.tolist()
+    rows = []
     for e in np.flatnonzero(spare).tolist():
         if spare[e] < plan.rules.group_size:
             why = f"The places left are too few for a group of {plan.rules.group_size}."
@@ -150,9 +191,8 @@ def _spare(plan: PlanLike) -> list[tuple[str, str, int, float, str]]:
             why = "Every tourist who could visit it already does."
         else:
             why = by_type[types[e]]
-        rows.append(
-            ("event", region.event_names[e], int(spare[e]), spare[e] * region.values[e], why)
-        )
+        value = spare[e] * region.values[e]
+        rows.append(("event", region.event_names[e], int(spare[e]), value, why))
     return rows
 
 
@@ -196,9 +236,11 @@ def _best_reduced_costs(rules: Rules, clock: Clock) -> dict[int, float] | None:
 
 
 def _unsold(plan: PlanLike, clock: Clock) -> list[tuple[str, str]]:
+    """Each package type that the plan does not sell, with the reason."""
     rules = plan.rules
     region = plan.region
-    idle = sorted(set(range(len(region.package_names))) - {s.offer.package for s in plan.sales})
+    sold = {sale.offer.package for sale in plan.sales}
+    idle = [p for p in range(len(region.package_names)) if p not in sold]
     best = _best_reduced_costs(rules, clock) if idle else {}
     possible = {offer.package for offer in rules.in_groups().offers}
     reasons = []
@@ -219,8 +261,6 @@ def _unsold(plan: PlanLike, clock: Clock) -> list[tuple[str, str]]:
                 f"elsewhere{costs}."
             )
         else:
-            why = (
-                "It ties with the types that sell: the relaxation gains nothing by switching to it."
-            )
+            why = "It ties with the types that sell: its places earn as much in those."
         reasons.append((name, why))
     return reasons

@@ -29,6 +29,17 @@ class Instance:
         ``segment, max_price, demand``.
     scenarios
         ``scenario, probability, demand_factor``.
+    name
+        What to call the region in titles and reports.
+
+    Attributes
+    ----------
+    values, available, type_of
+        For each event: its value v_e, its places b_e, and the position of its type.
+    least, most
+        u_pt: the events of type t that a package of type p needs, and may have.
+    notes, inputs
+        What was left out or needed a judgement, and the files that were read.
 
     Raises
     ------
@@ -70,7 +81,9 @@ class Instance:
 
     def _read(self, reader: Reader, name: str) -> None:
         self.name = name
-        self._tables = events, packages, _, _ = read_tables(reader)
+        self._tables = read_tables(reader)
+        events = self._tables.events
+        packages = self._tables.packages
         self.inputs: tuple[Path, ...] = tuple(path.resolve() for path in reader.paths)
         codes, types = pd.factorize(events["type"])
         self.event_names: list[str] = events["event"].tolist()
@@ -80,26 +93,22 @@ class Instance:
         self.values = events["value"].to_numpy(float)
         self.discounts: list[float] = packages["discount"].tolist()
         self.available = self.places(1.0)
-        counts = np.zeros((2, len(packages), len(types)), np.int64)
+        self.least: Ints = np.zeros((len(packages), len(types)), np.int64)
+        self.most: Ints = np.zeros_like(self.least)
         for t, kind in enumerate(self.type_names):
             for p, cell in enumerate(packages.get(kind, ())):
-                counts[:, p, t] = count_range(cell) or (0, 0)
-        self.least: Ints = counts[0]
-        self.most: Ints = counts[1]
+                self.least[p, t], self.most[p, t] = count_range(cell) or (0, 0)
         self.left_out = self._unfillable()
         notes = [f"Package type '{p}' is left out: {why}." for p, why in self.left_out.items()]
         self.notes: tuple[str, ...] = (*reader.notes, *notes)
         # What was said of the files still holds for a copy, but for the tables that it replaces.
-        place = {name: table.place for name, table in reader.tables.items()}
-        self._reading_notes = {
-            note: next((name for name in place if note.startswith(place[name])), "")
-            for note in reader.notes
-            if not note.endswith(UNSOLD)
-        }
+        lasting = [note for note in reader.notes if not note.endswith(UNSOLD)]
+        self._reading_notes = {note: _table_behind(note, reader) for note in lasting}
         for note in notes:
             warnings.warn(note, InputWarning, stacklevel=4)
 
     def _unfillable(self) -> dict[str, str]:
+        """The package types that not even the best scenario can fill, each with the reason."""
         scenarios = self._tables.scenarios
         places = self.places(1.0 if scenarios is None else scenarios["demand_factor"].max())
         on_offer = np.bincount(self.type_of[places > 0], minlength=len(self.type_names))
@@ -119,11 +128,10 @@ class Instance:
         """b: how many tourists each event can get, when its demand is scaled by a factor."""
         events = self._tables.events
         demand = demand_factor * events["demand"].to_numpy(float)
-        places = np.minimum(events["capacity"].to_numpy(float), demand)
-        result: Ints = np.floor(snapped(places.round(8))).astype(
-            np.int64
-        )  # 0.29 * 100 must give 29
-        return result
+        # b_e = floor(min(capacity_e, demand_e)), where 0.29 * 100 must give 29
+        lesser = np.minimum(events["capacity"].to_numpy(float), demand)
+        places: Ints = np.floor(snapped(lesser.round(8))).astype(np.int64)
+        return places
 
     @property
     def events(self) -> pd.DataFrame:
@@ -146,37 +154,94 @@ class Instance:
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
-        """The tables that this region has, by name."""
-        return {name: t for name in Tables._fields if (t := getattr(self, name)) is not None}
+        """Copies of the tables that this region has, by name.
+
+        Examples
+        --------
+        >>> import ptc_teach as ptc
+        >>> list(ptc.load("25t6-segments").tables)
+        ['events', 'packages', 'segments']
+        """
+        tables = {
+            "events": self.events,
+            "packages": self.packages,
+            "segments": self.segments,
+            "scenarios": self.scenarios,
+        }
+        return {name: table for name, table in tables.items() if table is not None}
 
     def replace(self, name: str | None = None, **tables: pd.DataFrame | None) -> "Instance":
-        """A copy with other tables, as in ``region.replace(segments=None)``."""
+        """A copy with other tables, as in ``region.replace(segments=None)``.
+
+        Parameters
+        ----------
+        name
+            The copy's name; by default, the same.
+        **tables
+            ``events``, ``packages``, ``segments`` or ``scenarios``. None removes an optional one.
+
+        Returns
+        -------
+        Instance
+
+        Raises
+        ------
+        InputError
+            For any other table, and for mistakes in the new ones.
+
+        Examples
+        --------
+        >>> import ptc_teach as ptc
+        >>> region = ptc.load("lakeland")
+        >>> dearer = region.replace(events=region.events.assign(value=2 * region.values))
+        >>> dearer.oacv / region.oacv
+        2.0
+        """
         if unknown := set(tables) - set(Tables._fields):
             raise InputError(f"A region has no table {min(unknown)}. Use {Tables._fields}.")
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", InputWarning)  # they stay in ``notes``
             changed = Instance(**(self.tables | tables), name=name or self.name)  # type: ignore[arg-type]
         kept = {note: table for note, table in self._reading_notes.items() if table not in tables}
-        changed.inputs, changed.notes = self.inputs, (*kept, *changed.notes)
+        changed.inputs = self.inputs
+        changed.notes = (*kept, *changed.notes)
         changed._reading_notes |= kept
         return changed
 
     @property
     def oacv(self) -> float:
-        """The overall actual capacity value, earned if every available place were sold."""
+        """The overall actual capacity value, earned if every available place were sold.
+
+        It is sum_e v_e b_e. Without scenarios, no plan earns more.
+
+        Examples
+        --------
+        >>> import ptc_teach as ptc
+        >>> ptc.load("lakeland").oacv
+        41775.0
+        """
         return float(self.values @ self.available)
 
     def package_counts(self) -> "pd.Series[int]":
-        """How many different packages each package type allows."""
+        """How many different packages each package type allows.
+
+        Returns
+        -------
+        Series
+            Whole numbers of any size, by package type.
+
+        Examples
+        --------
+        >>> import ptc_teach as ptc
+        >>> ptc.load("lakeland").package_counts().tolist()
+        [72, 48, 144, 36]
+        """
         sizes = np.bincount(self.type_of, minlength=len(self.type_names)).tolist()
-        counts = [
-            math.prod(
-                sum(math.comb(size, k) for k in range(lo, min(hi, size) + 1))
-                for size, lo, hi in zip(sizes, least, most, strict=True)
-            )
-            - (not any(least))
-            for least, most in zip(self.least.tolist(), self.most.tolist(), strict=True)
-        ]
+        counts = []
+        for least, most in zip(self.least.tolist(), self.most.tolist(), strict=True):
+            # prod_t C(|E_t|, u_pt)
+            count = math.prod(map(_choices, sizes, least, most))
+            counts.append(count if any(least) else count - 1)  # the empty package is none
         index = pd.Index(self.package_names, name="package")
         return pd.Series(counts, index=index, name="packages", dtype=object)
 
@@ -205,3 +270,16 @@ class Instance:
         )
         tables = [types.reset_index(), *list(self.tables.values())[1:]]
         return summary_html(repr(self), list(self.notes), tables)
+
+
+def _choices(events: int, least: int, most: int) -> int:
+    """The ways to choose between ``least`` and ``most`` of so many events."""
+    return sum(math.comb(events, k) for k in range(least, min(most, events) + 1))
+
+
+def _table_behind(note: str, reader: Reader) -> str:
+    """The name of the table that a note is about, or an empty text."""
+    for name, table in reader.tables.items():
+        if note.startswith(table.place):
+            return name
+    return ""

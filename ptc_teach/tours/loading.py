@@ -43,6 +43,11 @@ def load(
     encoding
         For CSV files that are neither UTF-8 nor UTF-16, such as ``"cp1250"``.
 
+    Returns
+    -------
+    Instance
+        The region. Its ``notes`` say what was left out or needed a judgement.
+
     Raises
     ------
     InputError
@@ -56,22 +61,31 @@ def load(
     path = bundled.locate(source, "tours")
     whole = path
     sheets = sheets_in(path, encoding)
-    names = [EVENTS.name, *EVENTS.titles]
-    if path.suffix.lower() in TEXT_SUFFIXES and key(path.stem) in [*names, *Tables._fields]:
+    table_names = [*Tables._fields, *EVENTS.titles]
+    if path.suffix.lower() in TEXT_SUFFIXES and key(path.stem) in table_names:
         whole = path.parent  # one table of a folder stands for the folder
         sheets = sheets_in(whole, encoding)
-    elif only := only_sheet([sheet for sheet in sheets if not sheet.spare], "events"):
-        name = only.name if key(only.name) in Tables._fields else "events"
-        sheets = [dataclasses.replace(s, name=name) if s is only else s for s in sheets]
+    else:
+        sheets = _with_events_named(sheets)
     notes: list[str] = []
     if packages is not None:
         own, notes = _packages_sheet(packages, encoding)
-        notes = [] if own.path == path else notes  # the source's other sheets have their own note
+        if own.path == path:
+            notes = []  # the source's other sheets have their own note
         others = [s for s in sheets if s.path != own.path or (s.place != own.place and not s.spare)]
         sheets = [_set_aside(sheet) for sheet in others] + [own]
     reader = Reader(sheets, whole.resolve().name, columns or {}, constants or {}, decimal)
     reader.notes += notes
     return Instance.from_reader(reader, path.resolve().name if path.is_dir() else path.stem)
+
+
+def _with_events_named(sheets: list[Sheet]) -> list[Sheet]:
+    """A lone sheet is the events, unless it has the name of another table."""
+    only = only_sheet([sheet for sheet in sheets if not sheet.spare], "events")
+    if only is None or key(only.name) in Tables._fields:
+        return sheets
+    named = dataclasses.replace(only, name="events")
+    return [named if sheet is only else sheet for sheet in sheets]
 
 
 def _set_aside(sheet: Sheet) -> Sheet:

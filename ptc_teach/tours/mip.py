@@ -31,40 +31,53 @@ def add_bunch(
     """
     visits: dict[int, Any] = {}
     for t, least, most in offer.pattern:
+        # 0 <= y_e <= its cap
         events = clock.timed(rules.usable[offer.tier][t].tolist())
-        mine = {e: model.addVar(vtype=vtype, ub=float(caps[e]), obj=gains[e]) for e in events}
-        total = quicksum(mine.values())
+        of_type = {e: model.addVar(vtype=vtype, ub=float(caps[e]), obj=gains[e]) for e in events}
+        # sum_{e of type t} y_e = u_pt n, or lies within a range
+        total = quicksum(of_type.values())
         if least == most:
             model.addCons(total - least * tourists == 0)
         else:
             model.addCons(total - least * tourists >= 0)
             model.addCons(total - most * tourists <= 0)
+        # y_e <= n. For u_pt = 1 the row above implies it, and for one package the caps do.
         if most > 1 and not isinstance(tourists, int):
-            for visit in clock.timed(mine.values()):
-                model.addCons(visit - tourists <= 0)
-        visits |= mine
+            for y in clock.timed(of_type.values()):
+                model.addCons(y - tourists <= 0)
+        visits |= of_type
+    # sum_e y_e >= n, for a package is never empty
     if not any(least for _, least, _ in offer.pattern):
         model.addCons(quicksum(visits.values()) - tourists >= 0)
     if offer.band[1] < math.inf:
-        low, high = offer.band
-        unit = scip.unit_of([high]) / 4
-        # An event that alone costs more than the band's top must not swamp the row.
-        dear = {e for e in visits if offer.factor * rules.values[e] > high * (1 + 1e-12)}
-        for e in dear:
-            model.chgVarUb(visits[e], 0)
-        cheap = clock.timed(e for e in visits if e not in dear)
-        takings = quicksum(offer.factor * rules.values[e] / unit * visits[e] for e in cheap)
-        model.addCons(takings - low / unit * tourists >= 0)
-        model.addCons(takings - high / unit * tourists <= 0)
+        _add_band(model, rules, offer, visits, tourists, clock)
     return visits
 
 
+def _add_band(
+    model: Any, rules: Rules, offer: Offer, visits: dict[int, Any], tourists: Any, clock: Clock
+) -> None:
+    """low n <= (1 - d_p) sum_e v_e y_e <= high n, in units that suit SCIP."""
+    low, high = offer.band
+    unit = scip.unit_of([high]) / 4
+    terms = []
+    for e, y in clock.timed(visits.items()):
+        price = offer.factor * rules.values[e]
+        if price > high * (1 + 1e-12):  # it is in no package, and must not swamp the row
+            model.chgVarUb(y, 0)
+        else:
+            terms.append(price / unit * y)
+    takings = quicksum(terms)
+    model.addCons(takings - low / unit * tourists >= 0)
+    model.addCons(takings - high / unit * tourists <= 0)
+
+
 def best_package(rules: Rules, offer: Offer, margins: Floats) -> list[int] | None:
-    """IMP's pricing problem as a MIP."""
+    """IMP's pricing problem as a MIP: max m . x over the packages x of this offer."""
     model = scip.new_model(light=True)
     clock = scip.pricing_clock()
     once = np.ones(len(margins), np.int64)
-    gains = margins / _unit(rules)
+    gains = margins / _margin_unit(rules)
     visits = add_bunch(model, rules, offer, once, 1, "B", gains=gains, clock=clock)
     model.setMaximize()
     while scip.solve_pricing(model):
@@ -80,10 +93,10 @@ def best_package(rules: Rules, offer: Offer, margins: Floats) -> list[int] | Non
 def best_bunch(
     rules: Rules, offer: Offer, margins: Floats, overhead: float, caps: Ints
 ) -> tuple[Ints, int] | None:
-    """BMP's pricing problem as a MIP."""
+    """BMP's pricing problem as a MIP: max m . y - f n over the bunches of this offer."""
     model = scip.new_model(light=True)
     clock = scip.pricing_clock()
-    unit = _unit(rules)
+    unit = _margin_unit(rules)
     tourists = model.addVar(vtype="I", lb=1, obj=-overhead / unit)
     visits = add_bunch(model, rules, offer, caps, tourists, "I", gains=margins / unit, clock=clock)
     model.setMaximize()
@@ -93,11 +106,12 @@ def best_bunch(
 
 
 def visits_in(model: Any, visits: dict[int, Any], events: int) -> Ints:
+    """The solution's y, with an entry for each of so many events."""
     counts = np.zeros(events, np.int64)
     counts[list(visits)] = [round(model.getVal(y)) for y in visits.values()]
     return counts
 
 
-def _unit(rules: Rules) -> float:
+def _margin_unit(rules: Rules) -> float:
     """Finer than the values need, since a margin is a small difference between two of them."""
     return scip.objective_unit(rules.worths) / 16

@@ -1,4 +1,12 @@
-"""The first model of Novaes (2014): binary contents times a whole quantity. It is here to fail."""
+"""The first model of Novaes (2014): binary contents times a whole quantity. It is here to fail.
+
+Each slot q holds one package, with x_eq = 1 if it visits event e, and sells it g_q times:
+
+    max   sum_q sum_e v_e x_eq g_q
+    s.t.  sum_{e of type t} x_eq = u_pt    for each slot q of package type p, and each type t
+          sum_q x_eq g_q <= b_e            for each event e
+          x binary, g whole
+"""
 
 from typing import Any, NamedTuple
 
@@ -42,7 +50,7 @@ def solve_nonlinear(region: Instance, slots: int | None = None, time_limit: floa
     variables = 0
     with clock.progress("Non-linear model"), clock.within_limit():
         _build(model, rules, slots, unit, clock)
-        variables = model.getNVars() - 1
+        variables = model.getNVars() - 1  # all but the one that stands for the objective
         finished = scip.optimize(model, clock) == "optimal"
         best = round(model.getObjVal(), 4) * unit if model.getNSols() else 0.0
         bound = scip.dual_bound(model) * unit
@@ -64,5 +72,6 @@ def _build(model: Any, rules: Rules, slots: int, unit: float, clock: Clock) -> N
             takings.append(offer.factor * rules.values[e] / unit * chosen * quantity)
     for terms, limit in clock.timed(zip(visits, places.tolist(), strict=True)):
         model.addCons(quicksum(terms) <= limit)
-    model.addCons(model.addVar(obj=1.0) <= quicksum(takings))
+    revenue = model.addVar(obj=1.0)  # SCIP's objective must be linear
+    model.addCons(revenue <= quicksum(takings))
     model.setMaximize()

@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -12,17 +11,17 @@ import pandas as pd
 from ptc_teach.colgen.loop import ColumnGeneration
 from ptc_teach.common.arrays import Floats
 from ptc_teach.common.clock import Clock
-from ptc_teach.contract.reports import Report, Section, figure
+from ptc_teach.contract.reports import Comparison, Report, Section, figure
 from ptc_teach.contract.results import STATUS_WORDS, RevenueResult
-from ptc_teach.tours import reporting
+from ptc_teach.tours import alternatives, reporting
 from ptc_teach.tours.exact import proves
 from ptc_teach.tours.instance import Instance
-from ptc_teach.tours.rules import Rules, Sale
+from ptc_teach.tours.rules import Rules, Sale, visits_of
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Plan(RevenueResult):
-    """What to sell.
+    """What to sell. ``solve`` makes it, and ``ptc.save`` writes it as a workbook or a report.
 
     Attributes
     ----------
@@ -44,6 +43,22 @@ class Plan(RevenueResult):
         The column generation run behind "imp" and "bmp", and how many of its columns are sold.
     notes
         Anything that the reader should know, such as a time limit that was hit.
+    method, rules
+        How it was found; and the ``region``, group size and inconvenience cost that it is for.
+    sales
+        The rows of ``packages``, with positions in place of names.
+    inputs
+        The files that the region was read from, which saving never replaces.
+
+    Examples
+    --------
+    >>> import ptc_teach as ptc
+    >>> plan = ptc.solve(ptc.load("lakeland"))
+    >>> plan.revenue, plan.status, plan.tourists
+    (35790.0, 'optimal', 185)
+    >>> hotels = plan.events[plan.events["type"] == "hotel"]
+    >>> hotels["unused"].tolist()
+    [0, 0, 0, 0]
     """
 
     rules: Rules
@@ -56,26 +71,17 @@ class Plan(RevenueResult):
 
     @staticmethod
     def of(rules: Rules, method: str, sales: Iterable[Sale], bound: float) -> "Plan":
-        offers = {offer.name: offer for offer in rules.offers}
-        merged = dict[object, Sale]()
-        for sale in sales:
-            offer = offers[sale.offer.name]
-            name = (sale.offer.name, sale.events)
-            before = merged[name].quantity if name in merged else 0
-            as_it_is = not before and sale.offer == offer
-            merged[name] = sale if as_it_is else Sale(offer, sale.events, before + sale.quantity)
-        listed = [sale for sale in merged.values() if sale.quantity]
+        """The plan of these sales. It is "optimal" if they meet the bound."""
+        listed = _merged(rules, sales)
         listed.sort(key=lambda sale: (sale.offer.tier, sale.offer.package, -sale.quantity))
         revenue = rules.revenue(listed)
-        bound = min(bound, rules.ceiling)
         proven = proves(rules, revenue, bound)
-        status, bound = ("optimal", revenue) if proven else ("feasible", bound)
         return Plan(
             rules=rules,
             method=method,
             revenue=revenue,
-            bound=bound,
-            status=status,
+            bound=revenue if proven else min(bound, rules.ceiling),
+            status="optimal" if proven else "feasible",
             packages=_table(rules, listed),
             sales=tuple(listed),
             notes=tuple(rules.region.notes),
@@ -100,10 +106,10 @@ class Plan(RevenueResult):
 
     @cached_property
     def events(self) -> pd.DataFrame:
-        used = np.zeros(len(self.rules.values), np.int64)
-        visited = np.fromiter(chain.from_iterable(sale.events for sale in self.sales), np.int64)
+        visited, sale_of = visits_of(self.sales)
         quantities = np.array([sale.quantity for sale in self.sales], np.int64)
-        np.add.at(used, visited, np.repeat(quantities, [len(sale.events) for sale in self.sales]))
+        used = np.zeros(len(self.rules.values), np.int64)
+        np.add.at(used, visited, quantities[sale_of])
         available = self.rules.limits[-1]
         table = self.region.events[["event", "type", "value"]]
         return table.assign(available=available, used=used, unused=available - used)
@@ -123,6 +129,9 @@ class Plan(RevenueResult):
 
     def sections(self) -> list[Section]:
         return reporting.sections(self, self.main_table())
+
+    def comparison(self, clock: Clock) -> Comparison:
+        return alternatives.comparison(self.rules, self.revenue, self.measure, clock)
 
     def proof(self) -> str:
         if self.status == "optimal":
@@ -199,11 +208,28 @@ class Plan(RevenueResult):
 
     def __repr__(self) -> str:
         proof = f"at most {self.gap:.3%} below the best (bound {self.bound:,.2f})"
+        if self.status == "optimal":
+            proof = "proven optimal"
         return (
-            f"Plan for {self.region.name}: {self.measure} {self.revenue:,.2f}, "
-            f"{'proven optimal' if self.status == 'optimal' else proof}. "
+            f"Plan for {self.region.name}: {self.measure} {self.revenue:,.2f}, {proof}. "
             f"{self.tourists:,} tourists in {len(self.sales):,} different packages."
         )
+
+
+def _merged(rules: Rules, sales: Iterable[Sale]) -> list[Sale]:
+    """One sale for each package that sells, with the offer as these rules have it."""
+    offers = {offer.name: offer for offer in rules.offers}
+    merged: dict[tuple[str, tuple[int, ...]], Sale] = {}
+    for sale in sales:
+        offer = offers[sale.offer.name]
+        package = (offer.name, sale.events)
+        if package in merged:
+            merged[package] = Sale(offer, sale.events, merged[package].quantity + sale.quantity)
+        elif sale.offer != offer:  # it was made for other limits, as when counting in groups
+            merged[package] = sale._replace(offer=offer)
+        else:
+            merged[package] = sale
+    return [sale for sale in merged.values() if sale.quantity]
 
 
 def _without_rounding_error(amounts: Floats) -> Floats:
@@ -215,15 +241,15 @@ def _without_rounding_error(amounts: Floats) -> Floats:
 
 def _table(rules: Rules, sales: list[Sale]) -> pd.DataFrame:
     region = rules.region
-    names = rules.region.event_names
+    packages = [region.package_names[sale.offer.package] for sale in sales]
+    name_of = region.event_names.__getitem__
+    events = [tuple(map(name_of, sale.events)) for sale in sales]
     table = pd.DataFrame(
         {
-            "package": pd.Series([region.package_names[s.offer.package] for s in sales], dtype=str),
-            "events": pd.Series(
-                [tuple(map(names.__getitem__, s.events)) for s in sales], dtype=object
-            ),
+            "package": pd.Series(packages, dtype=str),
+            "events": pd.Series(events, dtype=object),
             "price": _without_rounding_error(rules.prices(sales)),
-            "quantity": np.array([s.quantity for s in sales], np.int64),
+            "quantity": np.array([sale.quantity for sale in sales], np.int64),
         }
     )
     if rules.segments:

@@ -25,45 +25,48 @@ class Cut(NamedTuple):
     constant: float
     choice: Ints
 
+    def at(self, counts: Floats | Ints) -> float:
+        return float(self.slope @ counts + self.constant)
+
 
 class EventType:
-    """``wants[p]`` is u_p. ``events`` are positions in the region, in any order."""
+    """``wants[p]`` is u_p. ``events`` are positions in the region, in any order.
+
+    ``reach[k, p]`` is min(u_p, k), and ``rest[k, j]`` is rest_k(S_j).
+    """
 
     def __init__(self, events: Ints, values: Floats, places: Ints, wants: Ints) -> None:
         self.events = events[np.argsort(-values[events], kind="stable")]
         self.places = places[self.events]
         self.wants = wants
-        count = len(events)
-        most = int(wants.max())
+        most = int(wants.max())  # K
         self.reach: Ints = np.minimum(wants, np.arange(most + 1)[:, np.newaxis])
-        # largest[k, j] is the position of the k-th largest in S_j, or ``count`` if there is none.
-        by_size = np.append(np.argsort(self.places, kind="stable"), count)
-        standing = np.argsort(by_size[:-1])
-        self.largest = np.zeros((most, count), np.int64)
-        for k in range(most):
-            leader = np.maximum.accumulate(standing)
-            self.largest[k] = by_size[leader]
-            standing = np.minimum(standing, np.append(-1, leader[:-1]))
-        removed = np.cumsum(np.append(self.places, 0)[self.largest], axis=0)
+        self.largest = _largest_so_far(self.places, most)
+        # rest_k(S_j) = (all places in S_j) - (those of its k largest), and rest_K = 0
         total = np.cumsum(self.places)
+        removed = np.cumsum(np.append(self.places, 0)[self.largest], axis=0)
         self.rest: Ints = np.vstack([total, total - removed[:-1], np.zeros_like(total)])
+        # v_j - v_(j+1). Only an S_j at which the value drops counts for the revenue.
         drops = -np.diff(values[self.events], append=0.0)
-        self._where = np.flatnonzero(drops)  # only these S_j count for the revenue
+        self._where = np.flatnonzero(drops)
         self._drops = drops[self._where]
         self._rest = self.rest[:, self._where]
 
     def cut(self, counts: Floats) -> Cut:
         """The plane that touches the revenue at these counts, and lies above it everywhere."""
+        # k_j: the k at which rank(S_j) has its minimum. Any other k gives an upper bound.
         choice = np.argmin((self.reach @ counts)[:, np.newaxis] + self._rest, axis=0)
+        # slope_p = sum_j (v_j - v_(j+1)) min(u_p, k_j)
         slope = np.bincount(choice, self._drops, len(self.reach)).astype(float) @ self.reach
-        return Cut(slope, float(self._drops @ self._rest[choice, np.arange(len(choice))]), choice)
+        # constant = sum_j (v_j - v_(j+1)) rest_(k_j)(S_j)
+        constant = float(self._drops @ self._rest[choice, np.arange(len(choice))])
+        return Cut(slope, constant, choice)
 
     def limits(self) -> list[tuple[Ints, int]]:
         """All tourists can be served when ``slope @ n <= limit`` for each of these."""
-        return [
-            (self.wants - row, int(rest[-1]))
-            for row, rest in zip(self.reach[:-1], self.rest, strict=False)
-        ]
+        # rank(all) >= sum_p u_p n_p, that is sum_p (u_p - min(u_p, k)) n_p <= rest_k(all)
+        below_most = range(len(self.reach) - 1)
+        return [(self.wants - self.reach[k], int(self.rest[k, -1])) for k in below_most]
 
     def in_cut(self, cut: Cut) -> Floats:
         """How much one more place at each event adds to a cut's constant."""
@@ -74,15 +77,19 @@ class EventType:
         return self._in_rest(np.array([len(self.events) - 1]), np.array([k]), np.ones(1))
 
     def _in_rest(self, where: Ints, choice: Ints, weights: Floats) -> Floats:
+        """For each event, the total weight of the terms rest_k(S_j) that count its places."""
         size = len(self.events) + 1
-        weights = np.where(choice < len(self.largest), weights, 0.0)
+        weights = np.where(choice < len(self.largest), weights, 0.0)  # rest_K counts none
+        # An event lies in every S_j from its own position on,
         total = np.cumsum(np.bincount(where, weights, size)[::-1])[::-1]
+        # but rest_k leaves it out wherever it is one of the k largest.
         for k, largest in enumerate(self.largest):
             total = total - np.bincount(largest[where], np.where(choice > k, weights, 0.0), size)
         return total[:-1].astype(float)
 
     def visits(self, counts: Ints) -> Ints:
         """y[p, j]: an optimal way to send these whole numbers of tourists to the events."""
+        # The j-th event gets rank(S_j) - rank(S_(j-1)) visits. Share them among the packages.
         ranks = np.min((self.reach @ counts)[:, np.newaxis] + self.rest, axis=0)
         left = np.diff(ranks, prepend=0)
         visits = np.zeros((len(counts), len(left)), np.int64)
@@ -105,7 +112,29 @@ class EventType:
         return bool(np.all(fullest <= (self.reach[1:] @ waiting)[: len(fullest)]))
 
 
+def _largest_so_far(places: Ints, depth: int) -> Ints:
+    """``[k, j]``: the position of the k-th largest of the first j, counting both from 0.
+
+    It is ``len(places)`` where there are too few.
+
+    >>> _largest_so_far(np.array([5, 9, 7]), 2).tolist()
+    [[0, 1, 1], [3, 0, 2]]
+    """
+    by_size = np.argsort(places, kind="stable")
+    standing = np.argsort(by_size)  # 0 for the smallest, and -1 for none
+    position_of = np.append(by_size, len(places))
+    largest = np.zeros((depth, len(places)), np.int64)
+    for k in range(depth):
+        leader = np.maximum.accumulate(standing)
+        largest[k] = position_of[leader]
+        # Each newcomer meets the leader before it, and the loser goes on to the next round.
+        standing = np.minimum(standing, np.append(-1, leader[:-1]))
+    return largest
+
+
 def _skim(left: Ints, most: int, total: int) -> Ints:
+    """Take ``total`` visits, at most ``most`` from one event, by levelling down the fullest."""
+
     def above(level: int) -> Ints:
         return np.clip(left - level, 0, most)
 

@@ -46,8 +46,9 @@ def with_firm_tier_from(plan: list[Sale], rules: Rules, clock: Clock) -> Result:
     elif rules.segments:  # the compact model is only a relaxation
         with clock.within_limit():
             listed = _by_listing(groups, stock, clock)
-            sales, bound = max(sales, listed.sales, key=groups.revenue), min(bound, listed.bound)
-    return Result([sale._replace(quantity=sale.quantity * size) for sale in sales], bound * size)
+            sales = max(sales, listed.sales, key=groups.revenue)
+            bound = min(bound, listed.bound)
+    return Result(rules.in_tourists(sales), bound * size)
 
 
 def _as_far_as_they_fit(
@@ -58,15 +59,18 @@ def _as_far_as_they_fit(
     buyers = rules.buyers.tolist()
     sales = []
     for (offer, events, most), quantity in zip(stock, wanted, strict=True):
-        asking = most if offer.segment is None else buyers[offer.segment]
-        if (sold := min(quantity, most, asking, *(places[e] for e in events))) > 0:
+        sold = min(quantity, most, *(places[e] for e in events))
+        if offer.segment is not None:
+            sold = min(sold, buyers[offer.segment])
+        if sold > 0:
             sales.append(Sale(offer, events, sold))
             for e in events:
                 places[e] -= sold
             if offer.segment is not None:
                 buyers[offer.segment] -= sold
-    limits = rules.limits - (rules.limits[0] - np.array(places, np.int64))
-    limits[0] = 0
+    taken = rules.limits[0] - np.array(places, np.int64)
+    limits = rules.limits - taken
+    limits[0] = 0  # the firm tier sells nothing more
     return sales, rules.within(limits, np.array(buyers, np.int64))
 
 
@@ -81,8 +85,12 @@ def _by_listing(rules: Rules, stock: list[Sale], clock: Clock) -> Result:
     if len(columns) > MOST_LISTED:
         return Result([], math.inf)
     offers = {offer.name: offer for offer in rules.offers}
+    packages = []
+    for column in columns:
+        events = tuple(e for e, _ in rules.visits(column))
+        packages.append((offers[column.source], events))
+    # Each package of the stock has a row of its own, which holds it to its quantity.
     rows = rules.rows()
-    packages = [(offers[c.source], tuple(e for e, _ in rules.visits(c))) for c in columns]
     for offer, events, quantity in stock:
         column = rules.package(offer, events)
         columns.append(column._replace(entries=(*column.entries, (len(rows), 1))))
@@ -90,5 +98,6 @@ def _by_listing(rules: Rules, stock: list[Sale], clock: Clock) -> Result:
         packages.append((offer, events))
     nothing = [0] * len(columns)
     counts, finished = integer.best_counts(1, rows, columns, nothing, math.inf, clock)
-    sales = [Sale(*p, n) for p, n in zip(packages, counts or nothing, strict=True) if n]
+    chosen = zip(packages, counts or nothing, strict=True)
+    sales = [Sale(offer, events, quantity) for (offer, events), quantity in chosen if quantity]
     return Result(sales, rules.revenue(sales) if finished else math.inf)

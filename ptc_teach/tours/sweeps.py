@@ -42,7 +42,9 @@ def sweep(
     executor
         Any ``concurrent.futures`` executor, or a Dask client. The default is one process for
         each core.
-    options
+    progress
+        Show a progress line once the work takes over two seconds.
+    **options
         Arguments of ``solve``, each one value or a list, as in ``group_size=[1, 10, 25]``.
 
     Returns
@@ -51,38 +53,58 @@ def sweep(
         One row for each cell: ``region``, the options, ``revenue, bound, gap, status, lp_value,
         oacv, tourists, seconds``, and ``error``. A cell that fails has the status "failed" and its
         error in words. After Ctrl-C, the unfinished cells have the status "not run".
+
+    Raises
+    ------
+    InputError
+        For an option that ``solve`` lacks, something that is no executor, or over 100,000 cells.
+
+    Examples
+    --------
+    What do larger groups cost?
+
+    >>> from concurrent.futures import ThreadPoolExecutor
+    >>> with ThreadPoolExecutor(1) as pool:
+    ...     table = sweep("lakeland", group_size=[1, 10, 20], executor=pool)
+    >>> table["revenue"].tolist()
+    [35790.0, 34840.0, 30820.0]
     """
     for name in options:
         one_of("An option of sweep", name, OPTIONS)
     executor = executor_of(executor)
     clock = Clock()
     named = _named(regions)
-    axes = [_listed(values) for values in options.values()]
-    size = math.prod(map(len, axes)) * max(1, len(named))
-    at_most("The number of cells", size, MOST_CELLS, "Sweep fewer regions or values.")
-    grid = [dict(zip(options, values, strict=True)) for values in itertools.product(*axes)]
+    grid = _grid(options, len(named))
     loaded: list[Instance | Exception | None] = [None] * len(named)
     with clock.progress("Loading", progress), clock.interruptible():
         for k, (_, region) in enumerate(named):
             loaded[k] = _loaded(region)
-    cells = list(itertools.product(loaded, grid))
-    tasks = [(r, chosen, Deadline(clock)) for r, chosen in cells if isinstance(r, Instance)]
-    solved = iter(run_tasks(_cell, tasks, executor, "Sweep", progress, clock))
-    names = [name for name, _ in named for _ in grid]
-    rows = [
-        {"region": name, **chosen, **_figures(next(solved) if isinstance(r, Instance) else r)}
-        for name, (r, chosen) in zip(names, cells, strict=True)
-    ]
+    # A region that could not be loaded has its error, or None, in place of each cell's result.
+    regions_to_solve = [region for region in loaded if isinstance(region, Instance)]
+    tasks = [(region, chosen, Deadline(clock)) for region in regions_to_solve for chosen in grid]
+    results = iter(run_tasks(_cell, tasks, executor, "Sweep", progress, clock))
+    rows = []
+    for (label, _), outcome in zip(named, loaded, strict=True):
+        for chosen in grid:
+            result = next(results) if isinstance(outcome, Instance) else outcome
+            rows.append({"region": label, **chosen, **_figures(result)})
     return pd.DataFrame(rows, columns=["region", *options, *FIGURES])
 
 
+def _grid(options: Mapping[str, Any], regions: int) -> list[dict[str, Any]]:
+    """Every combination of the options' values."""
+    axes = [_listed(values) for values in options.values()]
+    size = math.prod(map(len, axes)) * max(1, regions)
+    at_most("The number of cells", size, MOST_CELLS, "Sweep fewer regions or values.")
+    return [dict(zip(options, values, strict=True)) for values in itertools.product(*axes)]
+
+
 def _named(regions: Any) -> list[tuple[object, Region]]:
-    if isinstance(regions, Mapping) or (
-        isinstance(regions, pd.Series) and not pd.api.types.is_integer_dtype(regions.index)
-    ):
+    """Each region with the name to show for it."""
+    labelled = isinstance(regions, pd.Series) and not pd.api.types.is_integer_dtype(regions.index)
+    if labelled or isinstance(regions, Mapping):
         return list(regions.items())
-    listed = _listed(regions)
-    return [(r.name if isinstance(r, Instance) else str(r), r) for r in listed]
+    return [(r.name if isinstance(r, Instance) else str(r), r) for r in _listed(regions)]
 
 
 def _listed(values: Any) -> list[Any]:
@@ -102,7 +124,9 @@ def _loaded(region: Region) -> Instance | Exception:
 def _figures(result: dict[str, object] | BaseException | None) -> dict[str, object]:
     if isinstance(result, BaseException):
         return {"status": "failed", "error": f"{type(result).__name__}: {result}"}
-    return {"error": "", **(result or {"status": "not run"})}
+    if result is None:
+        return {"status": "not run", "error": ""}
+    return result | {"error": ""}
 
 
 def _cell(region: Instance, options: dict[str, Any], deadline: Deadline) -> dict[str, object]:
@@ -111,5 +135,13 @@ def _cell(region: Instance, options: dict[str, Any], deadline: Deadline) -> dict
     options = options | {"time_limit": deadline.clock.part(most=seconds)}
     started = time.perf_counter()
     plan = solve(region, progress=False, **options)
-    figures = {name: getattr(plan, name) for name in FIGURES if hasattr(plan, name)}
-    return figures | {"oacv": plan.rules.ceiling, "seconds": time.perf_counter() - started}
+    return {
+        "revenue": plan.revenue,
+        "bound": plan.bound,
+        "gap": plan.gap,
+        "status": plan.status,
+        "lp_value": plan.lp_value,
+        "oacv": plan.rules.ceiling,
+        "tourists": plan.tourists,
+        "seconds": time.perf_counter() - started,
+    }

@@ -3,6 +3,7 @@
 import datetime
 import math
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -124,15 +125,23 @@ def count_range(cell: object) -> tuple[int, int] | None:
     ((1, 3), (2, 2), (0, 0), None)
     """
     text = as_text(float(f"{cell:.14g}") if isinstance(cell, float) else cell).lstrip("'")
-    match = _RANGE.fullmatch("0" if text.lower() in ("", "-", "–", "—", "none") else text)
-    return match and (int(match[1]), int(match[2] or match[1]))
+    if text.lower() in ("", "-", "–", "—", "none"):
+        return 0, 0
+    match = _RANGE.fullmatch(text)
+    if match is None:
+        return None
+    least, most = match.groups()
+    return int(least), int(most or least)
 
 
 def _events(table: Table) -> pd.DataFrame:
     names = table.names("event")
     typed = table.texts("type")
+    # "Hotel" and "hotel" are one type, which is spelled as it first was.
     spelling: dict[str, str] = {}
-    same = {text: spelling.setdefault(key(text), text) for text in dict.fromkeys(typed)}
+    same = {}
+    for text in dict.fromkeys(typed):
+        same[text] = spelling.setdefault(key(text), text)
     for reserved in set(spelling) & set(PACKAGES.columns):
         what = f"'{reserved}' heads another column of the packages table, so it cannot be a type."
         table.complain(typed.index(spelling[reserved]), "type", what, "Rename the type.")
@@ -157,6 +166,7 @@ def _events(table: Table) -> pd.DataFrame:
 
 
 def _tidy(numbers: np.ndarray) -> np.ndarray:
+    """As whole numbers, if all of them are."""
     return numbers.astype(np.int64) if np.all(numbers % 1 == 0) else numbers
 
 
@@ -174,14 +184,7 @@ def _packages(table: Table, types: list[str], trusted: bool) -> pd.DataFrame:
             counts = [_count(table, i, name, cell) for i, cell in enumerate(table.column(name))]
             frame[name] = pd.Series(counts, dtype=object if str in map(type, counts) else np.int64)
         elif trusted and header and not key(header).startswith(UNNAMED):
-            ranges = [count_range(cell) for cell in cells if as_text(cell)]
-            close = nearest(header, types)
-            listed = ", ".join(types[:12]) or "none"
-            counted = key(header) not in REMARKS and any(r and r[1] for r in ranges)
-            if counted and (close or 2 * ranges.count(None) <= len(ranges)):
-                fix = f"Did you mean '{close}'?" if close else f"The types: {listed}."
-                fix += f" To leave it out, use columns={{{header!r}: None}} (--ignore)."
-                table.complain(None, header, f"no event has the type '{header}'.", fix)
+            _check_stray_column(table, header, cells, types)
     frame["package"] = pd.Series(table.names("package"), dtype=str)
     discount = np.nan_to_num(table.numbers("discount", required=False, share=True))
     for i in np.flatnonzero(discount >= 1).tolist():
@@ -189,6 +192,24 @@ def _packages(table: Table, types: list[str], trusted: bool) -> pd.DataFrame:
         table.complain(i, "discount", what, "Write ten per cent as 0.1 or 10%.")
     in_order = {name: frame[name] for name in ["package", *known.values()] if name in frame}
     return pd.DataFrame(in_order | {"discount": discount})
+
+
+def _check_stray_column(
+    table: Table, header: str, cells: Iterable[object], types: list[str]
+) -> None:
+    """A column that names no event type is a mistake if it seems to hold counts."""
+    ranges = [count_range(cell) for cell in cells if as_text(cell)]
+    counts = [allowed for allowed in ranges if allowed is not None]
+    if key(header) in REMARKS or not any(most for _, most in counts):
+        return
+    if close := nearest(header, types):
+        fix = f"Did you mean '{close}'?"
+    elif 2 * len(counts) >= len(ranges):
+        fix = f"The types: {', '.join(types[:12]) or 'none'}."
+    else:
+        return
+    fix += f" To leave it out, use columns={{{header!r}: None}} (--ignore)."
+    table.complain(None, header, f"no event has the type '{header}'.", fix)
 
 
 def _type_with_unit(header: str, known: dict[str, str], table: Table) -> str | None:
@@ -201,10 +222,14 @@ def _type_with_unit(header: str, known: dict[str, str], table: Table) -> str | N
 
 
 def _count(table: Table, i: int, column: str, cell: object) -> int | str:
+    """A cell of the packages table as a count or a range; 0, with a complaint, if it is neither."""
     text = as_text(cell)[:80]
     counts = count_range(cell)
-    serial = counts and 30_000 < counts[0] < 60_000  # how a date looks once its format is cleared
-    if serial or (not counts and (isinstance(cell, datetime.date) or _DATE.fullmatch(text))):
+    if counts:
+        is_date = 30_000 < counts[0] < 60_000  # how a date looks once its format is cleared
+    else:
+        is_date = isinstance(cell, datetime.date) or bool(_DATE.fullmatch(text))
+    if is_date:
         what = f"'{text}' looks like a range that a spreadsheet turned into a date."
         table.complain(i, column, what, "Type the range with two dots, as 1..3.")
     elif not counts or isinstance(cell, Unreadable):
@@ -224,7 +249,7 @@ def _check_types(events: Table, typed: list[str], counted: list[str], packages: 
         packages.complain(None, "", "no column is named after an event type.", fix)
     stray = sorted(set(typed) - set(counted) - {""})
     meant = {name: close for name in stray if (close := slip_of(name, counted))}
-    for i, name in enumerate(typed if meant else ()):
+    for i, name in enumerate(typed):
         if name in meant:
             fix = f"Did you mean '{meant[name]}'? If not, give it a column in the packages table."
             events.complain(i, "type", f"the type '{name}' is in no package.", fix)
