@@ -1,6 +1,6 @@
 """What ``solve`` returns, and its report for a revenue manager."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,14 +9,18 @@ import pandas as pd
 from ptc_teach.common.arrays import Flags, Floats
 from ptc_teach.common.clock import Clock
 from ptc_teach.common.gaps import without_noise
-from ptc_teach.contract.reports import Comparison, Section, counted, figure
-from ptc_teach.contract.results import RevenueResult
+from ptc_teach.contract.reports import Comparison, Report, Section, counted, figure
+from ptc_teach.contract.results import ANALYSIS_SECONDS, RevenueResult
 from ptc_teach.revenue import worth
 from ptc_teach.revenue.nests import BookingLimits, Nest, is_open
 from ptc_teach.revenue.network import Network
 from ptc_teach.revenue.tables import route_text
 
 MOST_NAMED = 3
+NO_GAIN = (
+    "But in the simulation these limits earn no more than first come, first served, so you may "
+    "as well leave every fare open."
+)
 LIMIT_COLUMNS = [
     "leg",
     "class",
@@ -28,8 +32,9 @@ LIMIT_COLUMNS = [
     "seats protected",
 ]
 LEGS_TEXT = (
-    "A leg's bid price is what one more seat on it would earn if demand came just as forecast. "
-    "It is 0 where seats are left over. The planned sales are the best mix for that forecast."
+    "A leg's bid price is what a seat on it is worth if demand comes just as forecast: one more "
+    "seat would add no more than that, and it is 0 where seats are left over. The planned sales "
+    "are for that same forecast."
 )
 LIMITS_TEXT = (
     "Sell a request while its class is open on each of its legs. A booking limit is the most "
@@ -69,7 +74,7 @@ class Controls(RevenueResult):
         The figures behind the tables: two arrays by mode, and then two by leg.
     """
 
-    title = "Booking limits"
+    title = "Bid prices"
     network: Network
     sales: Floats
     demand: Floats
@@ -166,11 +171,12 @@ class Controls(RevenueResult):
         closed = [network.products[j] for j in np.flatnonzero(~has_open_route)]
         if not has_open_route.any():
             return "Nothing can be sold: each product lacks a seat on one of its legs."
-        protected = [seats - nest.limits[-1] for seats, nest in self._seats_and_nests()]
-        if not any(protected):
+        if not self._limited_legs:
             return "Sell to all comers: no seat needs to be protected for a better fare."
-        limited = counted(np.count_nonzero(protected), "leg", "legs")
-        sentences = [f"Protect seats for the better fares on {limited}, with the limits below."]
+        limited = counted(self._limited_legs, "leg", "legs")
+        sentences = [
+            f"Protect seats for the better fares on {limited}, by the booking limits below."
+        ]
         if closed:
             sentences.append(f"Close {_some(closed)}.")
         if self.prices.any():
@@ -180,8 +186,11 @@ class Controls(RevenueResult):
             sentences.append(f"A seat is worth most on {leg}, whose bid price is {price}.")
         return " ".join(sentences)
 
-    def _seats_and_nests(self) -> list[tuple[int, Nest]]:
-        return list(zip(self.network.capacity.tolist(), self.nests, strict=True))
+    @property
+    def _limited_legs(self) -> int:
+        """On how many legs the lowest class may not have every seat."""
+        lowest_limits = [nest.limits[-1] for nest in self.nests]
+        return int(np.count_nonzero(lowest_limits < self.network.capacity))
 
     def sections(self) -> list[Section]:
         how = LIMITS_TEXT + (FLEXIBLE_TEXT if self.network.flexible else "")
@@ -194,6 +203,13 @@ class Controls(RevenueResult):
     def comparison(self, clock: Clock) -> Comparison:
         simulated = worth.simulated(self.network, self.policy, self.prices, self.seed, clock)
         return simulated or worth.at_mean_demand(self.network, self.revenue)
+
+    def report(self, seconds: float = ANALYSIS_SECONDS) -> Report:
+        """The shared report. If the limits do not pay in the simulation, its decision says so."""
+        report = super().report(seconds)
+        if self._limited_legs and report.comparison and worth.gains_nothing(report.comparison):
+            return replace(report, decision=f"{report.decision} {NO_GAIN}")
+        return report
 
     def proof(self) -> str:
         ceiling = (

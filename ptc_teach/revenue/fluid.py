@@ -29,8 +29,8 @@ def first_come_sales(network: Network) -> Floats:
 
 
 def _requests_by_stage(network: Network) -> Floats:
-    starts = np.unique(np.arange(STAGES) * network.periods // STAGES)
-    requests = np.add.reduceat(network.probabilities, starts)
+    stages = np.array_split(network.probabilities, min(STAGES, network.periods))
+    requests = np.array([stage.sum(axis=0) for stage in stages])
     totals = requests.sum(axis=0)
     # A subclass may expect another demand than its probabilities add up to.
     return np.asarray(requests / np.where(totals > 0, totals, 1.0) * network.demand())

@@ -40,12 +40,13 @@ def nests_of(network: Network, prices: Floats, demand: Floats) -> list[Nest]:
         seats = network.usage[modes, leg]
         # A seat of leg i sold to j is worth (f_j - sum over k != i of a_kj mu_k) / a_ij.
         worth = margins[modes] / seats + prices[leg]
+        # A worth of 0 must not be closed for its rounding error.
         worth[np.abs(worth) < 1e-9 * network.fares[network.product_of[modes]]] = 0.0
         classes = _classes(worth)
         kept = kept_from(worth[np.newaxis], classes[np.newaxis], demand[modes], seats, least)[0]
-        limits = np.zeros(classes.max() + 1, np.int64)
-        limits[classes] = capacity - kept.clip(max=capacity).astype(np.int64)
-        nests.append(Nest(modes, worth, classes, limits))
+        # Classes that are kept from the same seats may as well be one.
+        levels, classes = np.unique(kept.clip(max=capacity).astype(np.int64), return_inverse=True)
+        nests.append(Nest(modes, worth, classes, limits=capacity - levels))
     return nests
 
 

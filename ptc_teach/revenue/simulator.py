@@ -40,7 +40,7 @@ class ByFunction(Policy):
     def cost(self, book: Book, modes: Ints) -> Floats:
         costs = np.full(book.streams, np.inf)
         asking = np.flatnonzero((modes >= 0) & book.fits(modes))
-        for stream in book.clock.timed(asking):
+        for stream in book.clock.timed(asking.tolist()):
             answer = self.accept(_request(book, stream, modes[stream]))
             if answer is None:
                 raise InputError("Your policy returned nothing. Return True to sell, or False.")
@@ -210,7 +210,7 @@ def _sell(book: Book, policy: Policy, streams: Streams, resolves: Resolves) -> O
     network = book.network
     fare_of = np.append(network.fares[network.product_of], 0.0)  # mode -1 earns and takes nothing
     seats_of = np.append(network.seats, 0.0)
-    sales = np.empty(streams.requests.shape, np.int32)
+    sales = cast(Ints, np.empty(streams.requests.shape, np.int32))  # half the memory
     revenue = np.zeros(len(streams))
     seats = np.zeros(len(streams))
     for slot, (_, sold) in enumerate(slots(book, policy, streams, resolves)):

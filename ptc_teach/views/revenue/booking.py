@@ -11,6 +11,7 @@ import pandas as pd
 from ptc_teach import revenue
 from ptc_teach.common.atomic import inputs_of
 from ptc_teach.common.errors import InputError, at_most
+from ptc_teach.revenue.book import covers
 from ptc_teach.revenue.policies import AnyPolicy, Policies, named
 from ptc_teach.views.kit.axes import colours, tips
 from ptc_teach.views.kit.board import MOST_FRAMES, NEEDS_A_KERNEL, Frame, Widget, show
@@ -54,6 +55,24 @@ def _seats() -> Any:
     )
 
 
+def _layout(controls: Sequence[Html], story: Sequence[object], side: Html) -> list[Html]:
+    """The buttons, a line of text, and then the seats with a table or a chart beside them."""
+    return [
+        tag("div", *controls, cls="ptc-bar"),
+        tag("p", *story, cls="ptc-story ptc-short", role="status"),
+        tag("div", plot("seats", "Seats sold and left, by leg"), side, cls="ptc-grid"),
+    ]
+
+
+def _price_or_limit(cost: float, limit: float | None) -> tuple[str, str]:
+    """The cells for a product's bid price and its limit. A policy has at most one of them."""
+    if limit is not None:
+        return "", number(limit)
+    if math.isinf(cost):
+        return "", ""
+    return number(round(cost)), ""
+
+
 class Replay:
     """A policy's answers, request by request."""
 
@@ -73,9 +92,9 @@ class Replay:
         return self._frame(self.at, ("move", -1), ("move", 1))
 
     def _frame(self, at: int, back: tuple[str, int], forward: tuple[str, int]) -> Frame:
+        """Request number ``at``. The buttons send the actions ``back`` and ``forward``."""
         step = self.steps[at - 1]
         last = len(self.steps)
-        network = self.network
         controls = [
             button("Back", *back, enabled=at > 1, data_key="ArrowLeft"),
             step_button(*forward, at < last),
@@ -88,24 +107,22 @@ class Replay:
             tag("b", "Sold. " if step["accepted"] else "Refused. "),
             f"{step['reason']} Revenue so far: {number(step['revenue'])}.",
         )
+        parts = _layout(controls, story, self._products(step))
+        return Frame(parts, {"seats": seats(self.network, step["left"])})
+
+    def _products(self, step: Mapping[Any, Any]) -> Html:
+        """What the policy would have said to each product. The one that is asked for stands out."""
+        network = self.network
+        is_open = covers(network.fares, np.array(step["costs"]))
         lines = []
-        for name, fare, cost, limit in zip(
-            network.products, network.fares, step["costs"], step["limits"], strict=True
-        ):
-            price = "" if limit is not None or math.isinf(cost) else number(round(cost))
-            cells = [name, number(fare), price, "" if limit is None else number(limit)]
-            cells.append("closed" if fare * (1 + 1e-9) < cost else "open")
-            lines.append(
-                [tag("span", c, cls="ptc-new") if name == step["product"] else c for c in cells]
-            )
+        for j, name in enumerate(network.products):
+            control = _price_or_limit(step["costs"][j], step["limits"][j])
+            cells = [name, number(network.fares[j]), *control, "open" if is_open[j] else "closed"]
+            if name == step["product"]:
+                cells = [tag("span", cell, cls="ptc-new") for cell in cells]
+            lines.append(cells)
         header = ["Before this request", "fare", "bid price", "limit left", "policy"]
-        side = tag("div", table(header, lines), cls="ptc-scroll")
-        parts = [
-            tag("div", *controls, cls="ptc-bar"),
-            tag("p", *story, cls="ptc-story ptc-short", role="status"),
-            tag("div", plot("seats", "Seats sold and left, by leg"), side, cls="ptc-grid"),
-        ]
-        return Frame(parts, {"seats": seats(network, step["left"])})
+        return tag("div", table(header, lines), cls="ptc-scroll")
 
     def static_frames(self) -> Iterator[tuple[Mapping[str, object], Frame]]:
         at_most("The number of requests", len(self.steps), MOST_FRAMES, NEEDS_A_KERNEL)
@@ -124,7 +141,8 @@ class Game:
         self._deal(seed)
 
     def _deal(self, seed: int) -> None:
-        self.seed, self.stream = seed, revenue.draw(self.network, 1, seed)
+        self.seed = seed
+        self.stream = revenue.draw(self.network, 1, seed)
         asked = zip(self.stream.period.tolist(), self.stream.requests[:, 0].tolist(), strict=True)
         self.requests = [(period, j) for period, j in asked if j >= 0]
         self.answers: list[bool] = []
@@ -132,20 +150,22 @@ class Game:
 
     @property
     def sold(self) -> list[int]:
+        """The product of each request that was accepted."""
         return [j for (_, j), yes in zip(self.requests, self.answers, strict=False) if yes]
 
     @property
     def left(self) -> list[int]:
-        return list((self.network.capacity - self.network.usage[self.sold].sum(axis=0)).tolist())
+        taken = self.network.usage[self.sold].sum(axis=0)
+        return list((self.network.capacity - taken).tolist())
 
     @property
     def over(self) -> bool:
         return len(self.answers) == len(self.requests)
 
     def _skip_what_cannot_fit(self) -> None:
-        while not self.over and np.any(
-            self.network.usage[self.requests[len(self.answers)][1]] > self.left
-        ):
+        for _, product in self.requests[len(self.answers) :]:
+            if np.all(self.network.usage[product] <= self.left):
+                break
             self.answers.append(False)
 
     def act(self, action: str, value: str) -> None:
@@ -157,7 +177,7 @@ class Game:
 
     def frame(self) -> Frame:
         network = self.network
-        earned = float(self.network.fares[self.sold].sum())
+        earned = float(network.fares[self.sold].sum())
         controls = [
             button(
                 "Accept", "accept", enabled=not self.over, data_key="a", title="A", cls="ptc-main"
@@ -178,21 +198,12 @@ class Game:
                 f"{number(network.fares[j])}. You have earned {number(earned)}."
             )
             side = self._forecast(period + 1)
-        parts = [
-            tag("div", *controls, cls="ptc-bar"),
-            tag("p", story, cls="ptc-story ptc-short", role="status"),
-            tag("div", plot("seats", "Seats sold and left, by leg"), side, cls="ptc-grid"),
-        ]
-        return Frame(parts, figures)
+        return Frame(_layout(controls, [story], side), figures)
 
     def _forecast(self, period: int) -> Html:
         network = self.network
-        lines = zip(
-            network.products,
-            map(number, network.fares),
-            network.demand(period).round(1),
-            strict=True,
-        )
+        fares = map(number, network.fares)
+        lines = zip(network.products, fares, network.demand(period).round(1), strict=True)
         return tag("div", table(["Product", "fare", "still expected"], lines), cls="ptc-scroll")
 
     def _scores(self, earned: float) -> tuple[str, Figure]:
@@ -203,19 +214,16 @@ class Game:
             f"{', '.join(beaten) or 'no policy'}. "
             f"With hindsight {number(theirs['hindsight'])} was possible. One season is partly luck."
         )
-        rows: Rows = [
-            {"who": str(name), "revenue": score, "kind": "policy"} for name, score in theirs.items()
-        ]
-        return story, Figure(
-            _scores(), {"rows": [{"who": "you", "revenue": earned, "kind": "you"}, *rows]}
-        )
+        rows: Rows = [{"who": "you", "revenue": earned, "kind": "you"}]
+        for name, score in theirs.items():
+            rows.append({"who": str(name), "revenue": score, "kind": "policy"})
+        return story, Figure(_scores(), {"rows": rows})
 
     def static_frames(self) -> Iterator[tuple[Mapping[str, object], Frame]]:
         """A game has too many ways to go, so its static form shows a policy playing it."""
         policy = next(iter(self.policies.values()), "fcfs")
-        return Replay(
-            self.network, revenue.trace(self.network, policy, self.stream)
-        ).static_frames()
+        steps = revenue.trace(self.network, policy, self.stream)
+        return Replay(self.network, steps).static_frames()
 
 
 @spec
@@ -239,7 +247,28 @@ def bookings(
     stream: revenue.Streams | int = 1,
     resolves: int = 5,
 ) -> Widget:
-    """Step through one stream: the seats, the limits or bid prices, and each refusal's reason."""
+    """Step through one stream: the seats, the limits or bid prices, and each refusal's reason.
+
+    Parameters
+    ----------
+    network, policy, stream, resolves
+        As in ``revenue.trace``.
+
+    Returns
+    -------
+    Widget
+        To show in a notebook, or for ``ptc.save`` to write as a page.
+
+    Raises
+    ------
+    InputError
+        If the stream has no request, or the policy does not suit the network.
+
+    Examples
+    --------
+    >>> leg = revenue.load("leg")
+    >>> widget = bookings(leg, revenue.solve(leg).policy)
+    """
     replay = Replay(network, revenue.trace(network, policy, stream, resolves))
     return show(replay)
 
@@ -247,5 +276,29 @@ def bookings(
 def booking_game(
     network: revenue.Network, policies: Policies = ("davn", "dlp"), seed: int = 1
 ) -> Widget:
-    """Accept or refuse each request that fits, and be scored against the policies."""
+    """Accept or refuse each request that fits, and be scored against the policies.
+
+    Parameters
+    ----------
+    network
+        With no flexible products; see ``Network.assigned_late``.
+    policies
+        Your rivals on the same stream, as in ``revenue.compare``.
+    seed
+        Of the first season.
+
+    Returns
+    -------
+    Widget
+        The key A accepts, and R refuses. As a saved page, it shows the first rival playing.
+
+    Raises
+    ------
+    InputError
+        For a flexible product, or an unknown policy.
+
+    Examples
+    --------
+    >>> game = booking_game(revenue.load("leg"), ["emsr_b", "exact"], seed=7)
+    """
     return show(Game(network, policies, seed))

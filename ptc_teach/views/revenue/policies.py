@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ptc_teach import revenue
+from ptc_teach.common.arrays import Ints
 from ptc_teach.common.atomic import inputs_of
 from ptc_teach.common.clock import Clock
 from ptc_teach.common.errors import amount
@@ -20,7 +21,7 @@ from ptc_teach.revenue.rounds import Rounds
 from ptc_teach.revenue.trial import Score, Trial
 from ptc_teach.views.kit.axes import colours, tips
 from ptc_teach.views.kit.board import Widget, show
-from ptc_teach.views.kit.figure import BLUE, GREY, ORANGE, SKY, Figure, on, palette, spec
+from ptc_teach.views.kit.figure import BLUE, GREY, ORANGE, SKY, Figure, Rows, on, palette, spec
 from ptc_teach.views.kit.markup import number
 from ptc_teach.views.kit.sliders import Sliders, sliders
 
@@ -29,26 +30,36 @@ CLASSES = {"kept for 500": BLUE, "kept for 500 and 300": SKY, "open to all": ORA
 
 
 def protection() -> Widget:
-    """Three classes on one leg, with sliders for the low fare, the high demand and the capacity."""
+    """Three classes on one leg, with sliders for the low fare, the high demand and the capacity.
+
+    Returns
+    -------
+    Widget
+        It sets EMSR-a and EMSR-b beside the optimal protection levels.
+
+    Examples
+    --------
+    >>> widget = protection()
+    """
 
     def draw(
         low_fare: float, top_demand: float, spread: float, capacity: int
     ) -> tuple[str, list[Figure]]:
         fares = [500, 300, low_fare]
         means = np.array([top_demand, 40, 60])
+        levels = {
+            method: revenue.protection_levels(fares, means, spread * means, method)
+            for method in RULES
+        }
         rows = []
         for method, name in RULES.items():
-            levels = revenue.protection_levels(fares, means, spread * means, method)
-            limits = revenue.booking_limits(capacity, levels)
-            seats = zip(CLASSES, (-np.diff(limits, append=0)).tolist(), strict=True)
-            rows += [
-                {"rule": name, "part": part, "seats": n, "order": k}
-                for k, (part, n) in enumerate(seats)
-            ]
+            rows += _shares(name, revenue.booking_limits(capacity, levels[method]))
+        best = levels["optimal"]
+        low_limit = revenue.booking_limits(capacity, best)[-1]
         story = (
             f"The fares are 500, 300 and {low_fare}, with mean demands of {top_demand}, 40 and 60. "
-            f"It is best to keep {levels[0]:.1f} seats for the first and {levels[1]:.1f} for the "
-            f"first two, which leaves {limits[2]} for the low fare."
+            f"It is best to keep {best[0]:.1f} seats for the first and {best[1]:.1f} for the "
+            f"first two, which leaves {low_limit} for the low fare."
         )
         return story, [Figure(_seats(), {"rows": rows})]
 
@@ -59,6 +70,15 @@ def protection() -> Widget:
         spread=[0.1, 0.3, 0.5],
         capacity=[100, 130, 160],
     )
+
+
+def _shares(rule: str, limits: Ints) -> Rows:
+    """From nested limits, the seats that lie between each and the next."""
+    between = limits - np.append(limits[1:], 0)
+    return [
+        {"rule": rule, "part": part, "seats": int(between[k]), "order": k}
+        for k, part in enumerate(CLASSES)
+    ]
 
 
 @spec
@@ -78,7 +98,24 @@ def _seats() -> Any:
 
 
 def intervals(table: pd.DataFrame) -> Figure:
-    """For ``revenue.compare``: each mean with its 95 % interval."""
+    """Each policy's mean revenue, with its 95 % interval.
+
+    Parameters
+    ----------
+    table
+        What ``revenue.compare`` or ``choice.compare`` returns.
+
+    Returns
+    -------
+    Figure
+        Its tooltips give the gain, the load factor and the opportunity won.
+
+    Examples
+    --------
+    >>> figure = intervals(revenue.compare(revenue.load("leg"), ["emsr_b"], streams=20))
+    >>> figure.table["policy"].tolist()
+    ['fcfs', 'emsr_b', 'hindsight']
+    """
     rows = table.reset_index()
     return Figure(_intervals(), Figure.rows_of(rows), rows.copy)
 
@@ -137,7 +174,30 @@ def policy_comparison(
 ) -> Widget:
     """Revenue intervals and booking curves, with sliders for the load and the demand's ``cv``.
 
-    After ``time_limit`` seconds for one setting, or Ctrl-C, it shows the streams that are finished.
+    Parameters
+    ----------
+    network, policies, streams, seed
+        As in ``revenue.compare``. The policies re-solve three times.
+    loads
+        The first slider: the seats asked for, over the seats that there are.
+    uncertainties
+        The second slider: the coefficient of variation of each product's level of demand.
+    time_limit
+        After so many seconds for one setting, or Ctrl-C, it shows the streams that are finished.
+
+    Returns
+    -------
+    Widget
+        It simulates a setting when the sliders first get there.
+
+    Raises
+    ------
+    InputError
+        If some setting would be too large to simulate.
+
+    Examples
+    --------
+    >>> widget = policy_comparison(revenue.load("leg"), ["emsr_b"], loads=[1, 1.5], streams=10)
     """
     chosen = named(["fcfs"]) | named(policies)
 
@@ -146,33 +206,39 @@ def policy_comparison(
         scores, notes = _simulated(scaled, chosen, streams, seed, uncertainty, Clock(time_limit))
         if not {"fcfs", "hindsight"} <= set(scores):
             return " ".join(notes), []
-        seats = max(1, scaled.total_seats)
-        count = len(scores["fcfs"].revenue)
-        table = summary(scores, "fcfs", seats)
+        table = summary(scores, "fcfs", scaled.total_seats)
         del scores["hindsight"]
-        curves = [
-            {"policy": name, "period": period, "sold": round(sold / seats, 4)}
-            for name, score in scores.items()
-            for period, sold in enumerate(np.cumsum(score.by_period).tolist(), start=1)
-        ]
-        best = str(table["mean"].drop("hindsight").idxmax())
-        gain, low, high = (number(round(table[c][best])) for c in ("gain", "gain_low", "gain_high"))
-        story = (
-            f"Over {count:,} streams, {best} earns most: {gain} more than first come, "
-            f"first served ({low} to {high})."
-        )
-        if best == "fcfs":
-            story = f"Over {count:,} streams, no policy beats first come, first served."
-        return " ".join([story, *notes]), [
-            intervals(table),
-            Figure(_curves(tuple(scores)), {"rows": curves}),
-        ]
+        story = " ".join([_verdict(table), *notes])
+        return story, [intervals(table), _booking_curves(scores, scaled.total_seats)]
 
     app = Sliders(draw, {"load": loads, "uncertainty": uncertainties}, inputs_of(network))
     heaviest = network.with_load(max(amount("load", load) for load in app.choices["load"]))
     for uncertainty in app.choices["uncertainty"]:  # now, and not when a slider gets there
         check_draw(heaviest, streams, seed, uncertainty)
     return show(app)
+
+
+def _verdict(table: pd.DataFrame) -> str:
+    """Which policy of a comparison earns most."""
+    count = table["streams"]["fcfs"]
+    best = str(table["mean"].drop("hindsight").idxmax())
+    if best == "fcfs":
+        return f"Over {count:,} streams, no policy beats first come, first served."
+    gain, low, high = (number(round(table[c][best])) for c in ("gain", "gain_low", "gain_high"))
+    return (
+        f"Over {count:,} streams, {best} earns most: {gain} more than first come, "
+        f"first served ({low} to {high})."
+    )
+
+
+def _booking_curves(scores: Mapping[str, Score], seats: int) -> Figure:
+    """The share of the seats that each policy has sold by each period."""
+    rows: Rows = []
+    for name, score in scores.items():
+        shares = np.cumsum(score.by_period) / max(1, seats)
+        for period, share in enumerate(shares.tolist(), start=1):
+            rows.append({"policy": name, "period": period, "sold": round(share, 4)})
+    return Figure(_curves(tuple(scores)), {"rows": rows})
 
 
 def _simulated(
