@@ -31,6 +31,7 @@ class BidPrices(NamedTuple):
     conflict: Floats
 
     def of(self, book: OrderBook, s: int, b: int) -> float:
+        """The bid price of a spot in a break: lambda_b l_s + gamma_b."""
         return float(self.second[b] * book.seconds[s] + self.conflict[b])
 
 
@@ -42,63 +43,79 @@ def bid_prices(history: Sequence[OrderBook], clock: Clock | None = None) -> BidP
     conflicts = []
     for book in history:
         model = Compact(book, clock=clock)
-        count = len(book.breaks)
         model.relax()
+        breaks = len(book.breaks)
         duals = model.duals.clip(0)
-        where = [b for _, b in model.pairs]
-        caused = np.zeros(len(where))
+        seconds.append(duals[:breaks])
+        # gamma_b = the mean, over the spots that may be in b, of the duals of their clashes there
+        clash_duals = duals[breaks:]
+        caused = np.zeros(len(model.pairs))
         for pair, clashes in book.clashes_of.items():
-            caused[model.place[pair]] = duals[count:][clashes].sum()
-        seconds.append(duals[:count])
-        conflicts.append(
-            np.bincount(where, caused, count) / np.bincount(where, minlength=count).clip(1)
-        )
+            caused[model.place[pair]] = clash_duals[clashes].sum()
+        break_of = [b for _, b in model.pairs]
+        spots = np.bincount(break_of, minlength=breaks).clip(1)
+        conflicts.append(np.bincount(break_of, caused, breaks) / spots)
     return BidPrices(np.mean(seconds, axis=0), np.mean(conflicts, axis=0))
 
 
-def season(book: OrderBook, prices: BidPrices | None, batch: int, clock: Clock) -> Placed:
-    """Answer the orders in the book's order, so many at a time. Raises ``TimeoutError``.
+def season(
+    book: OrderBook,
+    prices: BidPrices | None,
+    batch: int,
+    clock: Clock,
+    orders: Sequence[int] | None = None,
+) -> Placed:
+    """Answer these ``orders``, or all as listed, a ``batch`` at a time. Raises ``TimeoutError``.
 
     With no prices this is first come, first served (Model 6.2). With them, an order is accepted
     only if some placement that fits costs no more than it pays (6.3), and of a batch those that
     earn most (6.4). An order is refused if no placement is found within a second.
     """
+    if orders is None:
+        orders = range(len(book.orders))
     placed: Placed = {}
-    for first in range(0, len(book.orders), batch):
+    for first in range(0, len(orders), batch):
         clock.check()
-        new = [
-            o
-            for o in range(first, len(book.orders))[:batch]
-            if _cheapest(book, prices, o) <= book.revenue[o]
-        ]
+        arrived = orders[first : first + batch]
+        new = [o for o in arrived if _least_bid_price(book, prices, o) <= book.revenue[o]]
         if not new:
             continue
         old = sorted({book.order_of[s] for s in placed})
         model = Compact(book, [*old, *new], clock=clock)
-        for o in old:
+        for o in old:  # y_o = 1 for what has been promised
             model.fix(model.accepts[o], 1)
-        for o in new if prices else ():
-            own = np.flatnonzero(model.owner == o)[:-1].tolist()
-            unit = scip.unit_of([book.revenue[o]]) / 1024  # a row's tolerance is absolute
-            bill = [(j, prices.of(book, *model.pairs[j]) / unit) for j in own if prices]
-            paid = model.accepts[o], -book.revenue[o] / unit
-            model.lines.append(Line([*bill, paid], -np.inf, 0))
-        if len(new) == 1:
+        if prices:
+            model.lines += [_pays_its_bid_price(model, prices, o) for o in new]
+        if len(new) == 1:  # the only question is whether it fits
             model.fix(model.accepts[new[0]], 1)
-        if (
-            values := model.solve(clock.part(most=DECISION_SECONDS), start=placed).values
-        ) is not None:
+        values = model.solve(clock.part(most=DECISION_SECONDS), start=placed).values
+        if values is not None:
             placed = repaired(book, model.placed(values))
     clock.check()  # or else the last order was refused for want of time
     return placed
 
 
-def _cheapest(book: OrderBook, prices: BidPrices | None, order: int) -> float:
-    spots = book.spots_of[order] if prices else []
+def _least_bid_price(book: OrderBook, prices: BidPrices | None, order: int) -> float:
+    """With each of its spots in its cheapest break, whether or not they fit."""
+    if prices is None:
+        return 0.0
     return sum(
-        min((prices.of(book, s, b) for b in book.allowed[s] if prices), default=np.inf)
-        for s in spots
+        min((prices.of(book, s, b) for b in book.allowed[s]), default=np.inf)
+        for s in book.spots_of[order]
     )
+
+
+def _pays_its_bid_price(model: Compact, prices: BidPrices, order: int) -> Line:
+    """sum_sb (lambda_b l_s + gamma_b) x_sb <= v_o y_o, over the order's spots."""
+    book = model.book
+    unit = scip.unit_of([book.revenue[order]]) / 1024  # a row's tolerance is absolute
+    entries = [
+        (model.place[s, b], prices.of(book, s, b) / unit)
+        for s in book.spots_of[order]
+        for b in book.allowed[s]
+    ]
+    entries.append((model.accepts[order], -book.revenue[order] / unit))
+    return Line(entries, -np.inf, 0)
 
 
 def compare(
@@ -121,15 +138,34 @@ def compare(
         How many orders the policy "batches" sees at once.
     time_limit
         After it, or after Ctrl-C, the finished seasons are kept, and a warning says how many.
+    progress
+        Show a progress line once the work takes over two seconds.
 
     Returns
     -------
     DataFrame
         As from ``revenue.compare``. Hindsight is the MIP's bound after at most 5 s a season.
+
+    Raises
+    ------
+    InputError
+        If the books do not all have the same breaks, or if a break has a minimum length.
+
+    Examples
+    --------
+    There is one break of a minute. A cheap order comes first and would fill it, but history
+    shows that better ones follow.
+
+    >>> book = OrderBook(
+    ...     breaks=["20:15"], shortest=[0], longest=[60],
+    ...     orders=["cheap", "good", "best"], revenue=[600, 900, 1600],
+    ...     spots=["a", "b", "c"], seconds=[60, 30, 40], allowed=[[0]] * 3, order_of=[0, 1, 2],
+    ... )
+    >>> compare([book], history=[book], batch=3)["mean"].round().to_dict()
+    {'fcfs': 600.0, 'bid prices': 900.0, 'batches': 1600.0, 'hindsight': 1600.0}
     """
-    played, past = (
-        [books] if isinstance(books, OrderBook) else list(books) for books in (seasons, history)
-    )
+    played = _as_list(seasons)
+    past = _as_list(history)
     if not (played and past) or len({tuple(checked(book).longest) for book in played + past}) > 1:
         raise InputError(
             "Give at least one season and one book of history, all with the same breaks."
@@ -138,24 +174,35 @@ def compare(
         raise InputError("No policy can promise a break's minimum length. Set the minima to 0.")
     clock = Clock.of(time_limit)
     batch = whole("batch", batch)
-    results = []
+    results = []  # by season and policy: the revenue, and the seconds sold
     with clock.progress("Seasons", progress), clock.within_limit():
         clock.report("learning the bid prices")
         prices = bid_prices(past, clock)
-        rules = (None, 1), (prices, 1), (prices, batch)
         for k, book in enumerate(played, start=1):
             clock.report(f"season {k} of {len(played)}")
-            ends = [season(book, own, size, clock) for own, size in rules]
-            model = Compact(book, clock=clock)
-            start, relaxed = max([*ends, first_fit(book)], key=book.earned), model.relax().bound
-            values, bound = model.solve(
-                clock.part(most=HINDSIGHT_SECONDS), start=start, light=False
-            )
-            ends.append(start if values is None else model.placed(values))
-            earned = [*map(book.earned, ends[:-1]), min(bound, relaxed)]
-            results.append([earned, [sum(book.load(placed)) for placed in ends]])
+            results.append(_play(book, prices, batch, clock))
     if len(results) < len(played):
         warnings.warn(f"Only {len(results)} of {len(played)} seasons finished.", stacklevel=2)
-    by_policy = np.array(results or np.full((1, 2, 4), np.nan), float).T
-    scores = {name: Score(*own) for name, own in zip(POLICIES, by_policy, strict=True)}
+    figures = np.array(results, float) if results else np.full((1, len(POLICIES), 2), np.nan)
+    scores = {name: Score(figures[:, k, 0], figures[:, k, 1]) for k, name in enumerate(POLICIES)}
     return summary(scores, "fcfs", sum(played[0].longest))
+
+
+def _as_list(books: Sequence[OrderBook] | OrderBook) -> list[OrderBook]:
+    return [books] if isinstance(books, OrderBook) else list(books)
+
+
+def _play(book: OrderBook, prices: BidPrices, batch: int, clock: Clock) -> list[tuple[float, int]]:
+    """The revenue and the seconds sold in one season, for each of the ``POLICIES``."""
+    schedules = [
+        season(book, None, 1, clock),
+        season(book, prices, 1, clock),
+        season(book, prices, batch, clock),
+    ]
+    results = [(book.earned(placed), sum(book.load(placed))) for placed in schedules]
+    model = Compact(book, clock=clock)
+    start = max([*schedules, first_fit(book)], key=book.earned)
+    relaxed = model.relax().bound
+    values, bound = model.solve(clock.part(most=HINDSIGHT_SECONDS), start=start, light=False)
+    in_hindsight = start if values is None else model.placed(values)
+    return [*results, (min(bound, relaxed), sum(book.load(in_hindsight)))]

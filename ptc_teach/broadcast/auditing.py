@@ -9,7 +9,32 @@ from ptc_teach.common.errors import InputError
 
 
 def audit(book: OrderBook, schedule: pd.DataFrame) -> list[str]:
-    """Every rule that a table of ``spot`` and ``break`` names breaks, in words."""
+    """Find every rule that a schedule breaks.
+
+    Parameters
+    ----------
+    book
+        The orders and the breaks.
+    schedule
+        A table of ``spot`` and ``break`` names, such as a ``Schedule``'s or one of your own.
+
+    Returns
+    -------
+    list of str
+        A sentence for each finding; empty if the schedule is sound.
+
+    Raises
+    ------
+    InputError
+        If the table lacks one of those columns.
+
+    Examples
+    --------
+    >>> from ptc_teach import broadcast
+    >>> mine = pd.DataFrame({"spot": ["spot 4"], "break": ["break 3"]})
+    >>> audit(broadcast.load("toy"), mine)
+    ['spot 4 may not be in break 3.', 'order 2 is aired without spot 5.']
+    """
     if not isinstance(schedule, pd.DataFrame) or not {"spot", "break"} <= set(schedule.columns):
         raise InputError("Give a DataFrame with the columns 'spot' and 'break'.")
     position = {name: s for s, name in enumerate(checked(book).spots)}
@@ -21,7 +46,8 @@ def audit(book: OrderBook, schedule: pd.DataFrame) -> list[str]:
         if spot not in position or where not in seconds:
             findings.append(f"There is no {spot if spot not in position else where}.")
             continue
-        if (s := position[spot]) in aired:
+        s = position[spot]
+        if s in aired:
             findings.append(f"{spot} is aired twice.")
         if break_at[where] not in book.allowed[s]:
             findings.append(f"{spot} may not be in {where}.")
@@ -30,10 +56,20 @@ def audit(book: OrderBook, schedule: pd.DataFrame) -> list[str]:
     for name, least, most in zip(book.breaks, book.shortest, book.longest, strict=True):
         if not least <= seconds[name] <= most:
             findings.append(f"{name} lasts {seconds[name]} s, and must last {least} to {most}.")
+    return findings + _incomplete_orders(book, aired) + _conflicts(book, aired)
+
+
+def _incomplete_orders(book: OrderBook, aired: dict[int, str]) -> list[str]:
+    findings = []
     begun = {book.order_of[s] for s in aired}
     for s, o in enumerate(book.order_of):
         if o in begun and s not in aired:
             findings.append(f"{book.orders[o]} is aired without {book.spots[s]}.")
+    return findings
+
+
+def _conflicts(book: OrderBook, aired: dict[int, str]) -> list[str]:
+    findings = []
     for conflict in book.conflicts:
         places = Counter(aired[s] for s in conflict if s in aired)
         for where in sorted(name for name, count in places.items() if count > 1):

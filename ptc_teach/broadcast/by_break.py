@@ -1,13 +1,22 @@
-"""Column generation by break: a column is a set of spots that fits one break."""
+"""Column generation by break: a column is a set of spots that fits one break.
+
+Break b airs pattern p as far as z_bp says, and order o is accepted as far as y_o says::
+
+    max  sum_o v_o y_o
+    s.t. y_o - sum of z_bp over the patterns with s <= 0    each spot s of order o    dual pi_s
+         sum_p z_bp <= 1                                    each break                dual sigma_b
+         y_o <= 1                                           each order
+         y, z >= 0
+"""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Literal
 
-from ptc_teach.broadcast.orders import OrderBook, checked
+from ptc_teach.broadcast.orders import OrderBook, Placed, checked
 from ptc_teach.colgen import knapsack, scip
-from ptc_teach.colgen.protocol import Choice, Column, Row, Words
+from ptc_teach.colgen.protocol import Choice, Column, Quantities, Row, Words
 from ptc_teach.colgen.step import Step
 from ptc_teach.common.arrays import Floats
 from ptc_teach.common.errors import InputError, at_most
@@ -19,6 +28,20 @@ class ByBreak:
     """An order is accepted as far as patterns air each of its spots. Pricing a break is a knapsack
     with conflicts. The columns that accept orders are all there from the start.
 
+    Parameters
+    ----------
+    book
+        From ``load`` or ``generate``.
+
+    Raises
+    ------
+    InputError
+        For anything else, and for a break too long for the knapsack to count its seconds.
+
+    Examples
+    --------
+    The relaxation bounds the best schedule's 2,250, and here more tightly than ``ByOrder``'s.
+
     >>> import ptc_teach as ptc
     >>> round(ptc.ColumnGeneration(ByBreak(ptc.broadcast.load("toy"))).run().objective)
     2370
@@ -29,7 +52,7 @@ class ByBreak:
 
     def __init__(self, book: OrderBook) -> None:
         self.book = checked(book)
-        self._strict = any(book.shortest)
+        self._has_minima = any(book.shortest)
         self._spots_in = book.spots_in
         self._clashes: list[list[set[int]]] = [[] for _ in book.breaks]
         for b, spots in book.clashes:
@@ -43,7 +66,7 @@ class ByBreak:
     def rows(self) -> list[Row]:
         """With minimum lengths, a break must air a pattern, and no spot may be aired as filler."""
         book = self.book
-        aired: Literal["=", "<="] = "=" if self._strict else "<="
+        aired: Literal["=", "<="] = "=" if self._has_minima else "<="
         rows = [Row(f"airing {name}", aired, 0, "spots") for name in book.spots]
         rows += [
             Row(f"pattern for {name}", "=" if least else "<=", 1, "breaks")
@@ -52,65 +75,117 @@ class ByBreak:
         return rows + [Row(f"selling {name}", "<=", 1, "orders") for name in book.orders]
 
     def initial_columns(self) -> list[Column]:
+        """Each y_o, with a 1 in the rows of its spots and in its own."""
         book = self.book
-        first = len(self.book.spots) + len(self.book.breaks)
+        first_order = len(book.spots) + len(book.breaks)
         return [
-            Column.of(book.revenue[o], dict.fromkeys([*spots, first + o], 1), ACCEPTING, o)
+            Column.of(book.revenue[o], dict.fromkeys([*spots, first_order + o], 1), ACCEPTING, o)
             for o, spots in enumerate(book.spots_of)
         ]
 
     def price(self, duals: Floats) -> Iterator[Column]:
+        """For each break, the pattern of the greatest reduced cost: sum_s pi_s - sigma_b."""
         prices = duals.tolist()
         for b, spots in enumerate(self._spots_in):
-            worth_a_try = [s for s in spots if prices[s] > 0 or self.book.shortest[b]]
-            if (best := self._best(b, worth_a_try, prices, -math.inf)) is not None:
-                yield self.column(b, best)
+            if not self.book.shortest[b]:  # only a minimum calls for a spot that earns nothing
+                spots = [s for s in spots if prices[s] > 0]
+            pattern = self._best_pattern(b, spots, prices, to_beat=-math.inf)
+            if pattern is not None:
+                yield self.column(b, pattern)
 
-    def _best(
-        self, b: int, spots: list[int], prices: list[float], floor: float
+    def _best_pattern(
+        self, b: int, spots: list[int], prices: list[float], to_beat: float
     ) -> list[int] | None:
-        """A knapsack's answer, if it passes the floor. If it has two rivals, try without each."""
+        """Branch and bound on the conflicts. None if no pattern is worth more than ``to_beat``."""
         scip.pricing_clock().check()
-        book = self.book
+        # Relax the conflicts: max sum_s pi_s x_s   subject to   dmin_b <= sum_s l_s x_s <= dmax_b
         options = [(s, 1, self.book.seconds[s], prices[s]) for s in spots]
-        fillings = knapsack.best_fillings(options, self._room[b], least=book.shortest[b])
-        if not fillings or sum(prices[s] for s in fillings[0]) <= floor:
+        fillings = knapsack.best_fillings(options, self._room[b], least=self.book.shortest[b])
+        if not fillings:
             return None
-        rivals = next(
-            (both for c in self._clashes[b] if len(both := c & set(fillings[0])) > 1), None
-        )
-        if rivals is None:
-            return list(fillings[0])
+        pattern = list(fillings[0])
+        if sum(prices[s] for s in pattern) <= to_beat:
+            return None
+        rivals = self._rivals(b, set(pattern))
+        if not rivals:
+            return pattern
+        # Of two rivals, at least one must go: try without each.
         best = None
         for dropped in sorted(rivals, key=prices.__getitem__)[:2]:
-            if (
-                found := self._best(b, [s for s in spots if s != dropped], prices, floor)
-            ) is not None:
-                best = found
-                floor = sum(prices[s] for s in found)
+            others = [s for s in spots if s != dropped]
+            better = self._best_pattern(b, others, prices, to_beat)
+            if better is not None:
+                best = better
+                to_beat = sum(prices[s] for s in better)
         return best
+
+    def _rivals(self, b: int, pattern: set[int]) -> set[int]:
+        """The pattern's spots in the first conflict that it breaks; empty if it breaks none."""
+        for clash in self._clashes[b]:
+            rivals = clash & pattern
+            if len(rivals) > 1:
+                return rivals
+        return set()
 
     def bound(self, duals: Floats, candidates: Sequence[Column]) -> float:
         """Lagrangian bound: orders pay for their spots, and each break airs its dearest pattern."""
-        book = self.book
         prices = duals.tolist()
-        orders = zip(book.revenue, book.spots_of, strict=True)
-        margins = sum(max(0.0, v - sum(prices[s] for s in spots)) for v, spots in orders)
-        return float(margins + sum(prices[s] for column in candidates for s in column.data[1]))
+        # sum_o max(0, v_o - sum_{s of o} pi_s) + sum_b max_p sum_{s in p} pi_s
+        margins = [
+            revenue - sum(prices[s] for s in spots)
+            for revenue, spots in zip(self.book.revenue, self.book.spots_of, strict=True)
+        ]
+        aired = [s for column in candidates for s in column.data[1]]
+        return float(sum(max(0.0, margin) for margin in margins) + sum(prices[s] for s in aired))
 
     def column(self, position: int, spots: Iterable[int]) -> Column:
-        """The pattern that airs these spots in a break, all by position."""
+        """The pattern that airs these spots in a break.
+
+        Parameters
+        ----------
+        position, spots
+            The break and the spots, all by position, from 0.
+
+        Returns
+        -------
+        Column
+            Whether or not it keeps the rules: ``check`` tells.
+
+        Examples
+        --------
+        >>> from ptc_teach import broadcast
+        >>> model = ByBreak(broadcast.load("toy"))
+        >>> model.describe(model.column(0, [2, 3]))
+        'spot 3 + spot 4'
+        """
         aired = tuple(sorted(spots))
-        entries = dict.fromkeys(aired, -1) | {len(self.book.spots) + position: 1}
+        entries = dict.fromkeys(aired, -1)
+        entries[len(self.book.spots) + position] = 1
         return Column.of(0, entries, self.book.breaks[position], (position, aired))
+
+    def placed(self, quantities: Quantities) -> Placed:
+        """The break of each spot, in a whole solution of the master.
+
+        Its patterns may air a spot twice, or air one whose order is refused. Those are left out.
+        """
+        accepted = set()
+        aired: Placed = {}
+        for column, _ in quantities:
+            if isinstance(column.data, tuple):
+                b, spots = column.data
+                aired.update(dict.fromkeys(spots, b))
+            else:
+                accepted.add(column.data)
+        return {s: b for s, b in aired.items() if self.book.order_of[s] in accepted}
 
     def shares(self, step: Step) -> dict[tuple[int, int], float]:
         """How much of each spot the master airs in each break."""
         shares: dict[tuple[int, int], float] = {}
         for k in step.in_use:
-            if isinstance(data := step.columns[k].data, tuple):
-                for s in data[1]:
-                    shares[s, data[0]] = shares.get((s, data[0]), 0.0) + float(step.values[k])
+            if isinstance(step.columns[k].data, tuple):  # a pattern
+                b, spots = step.columns[k].data
+                for s in spots:
+                    shares[s, b] = shares.get((s, b), 0.0) + float(step.values[k])
         return shares
 
     # ----- for people
@@ -146,13 +221,18 @@ class ByBreak:
         return {self._pick(s): 1 for s in column.data[1]}
 
     def check(self, column: Column) -> None:
-        if column.source == ACCEPTING and column[:2] in (own[:2] for own in self.initial_columns()):
+        if column.source == ACCEPTING and any(_same(column, y) for y in self.initial_columns()):
             return
-        if not isinstance(column.data, tuple) or column[:2] != self.column(*column.data)[:2]:
+        if not isinstance(column.data, tuple) or not _same(column, self.column(*column.data)):
             raise InputError("Make the column with model.column(position, spots).")
         book = self.book
         b = int(column.data[0])
-        if objection := book.objection(placed := dict.fromkeys(column.data[1], b)):
+        placed = dict.fromkeys(column.data[1], b)
+        if objection := book.objection(placed):
             raise InputError(objection)
         if book.load(placed)[b] < book.shortest[b]:
             raise InputError(f"{book.breaks[b]} must last at least {book.shortest[b]} s.")
+
+
+def _same(one: Column, other: Column) -> bool:
+    return (one.cost, one.entries) == (other.cost, other.entries)

@@ -1,4 +1,14 @@
-"""Column generation by order: a column is one way to place all spots of one order."""
+"""Column generation by order: a column is one way to place all spots of one order.
+
+Placement t of order o airs a_bt seconds in break b, and e_ct spots of clash c::
+
+    max  sum_ot v_o w_ot
+    s.t. sum_ot a_bt w_ot <= dmax_b     each break      dual lambda_b
+         sum_ot e_ct w_ot <= 1          each clash      dual gamma_c
+         sum_t w_ot <= 1                each order      dual sigma_o
+         sum_ot a_bt w_ot >= dmin_b     each minimum    dual nu_b, which is at most 0
+         w >= 0
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
@@ -8,7 +18,7 @@ import numpy as np
 from ptc_teach.broadcast.compact import Compact
 from ptc_teach.broadcast.orders import OrderBook, Placed, checked
 from ptc_teach.colgen import scip
-from ptc_teach.colgen.protocol import Choice, Column, Row, Words
+from ptc_teach.colgen.protocol import Choice, Column, Quantities, Row, Words
 from ptc_teach.colgen.step import Step
 from ptc_teach.common.arrays import Floats
 from ptc_teach.common.errors import InputError
@@ -17,6 +27,20 @@ from ptc_teach.common.errors import InputError
 class ByOrder:
     """The master shares out the breaks' seconds. Pricing an order is finding its bid price: the
     least that its spots cost at the duals.
+
+    Parameters
+    ----------
+    book
+        From ``load`` or ``generate``.
+
+    Raises
+    ------
+    InputError
+        For anything else.
+
+    Examples
+    --------
+    The relaxation bounds the best schedule's 2,250.
 
     >>> import ptc_teach as ptc
     >>> round(ptc.ColumnGeneration(ByOrder(ptc.broadcast.load("toy"))).run().objective)
@@ -28,9 +52,13 @@ class ByOrder:
 
     def __init__(self, book: OrderBook) -> None:
         self.book = checked(book)
-        self._first_order = len(book.breaks) + len(book.clashes)
-        short = [b for b, least in enumerate(book.shortest) if least]
-        self._minimum = {b: self._first_order + len(book.orders) + k for k, b in enumerate(short)}
+        # Where the rows of each kind start, and the row of each break that has a minimum.
+        self._first_clash = len(book.breaks)
+        self._first_order = self._first_clash + len(book.clashes)
+        first_minimum = self._first_order + len(book.orders)
+        with_minimum = [b for b, least in enumerate(book.shortest) if least]
+        self._minimum = {b: row for row, b in enumerate(with_minimum, start=first_minimum)}
+        # The orders that cannot be placed even in empty breaks.
         self._impossible = {book.order_of[s] for s, own in enumerate(book.allowed) if not own}
         self._rhs = np.array([row.rhs for row in self.rows()])
 
@@ -54,56 +82,100 @@ class ByOrder:
         return []
 
     def price(self, duals: Floats) -> Iterator[Column]:
-        """Each spot goes to its cheapest break. Only if they then collide is a MIP needed."""
-        book = self.book
+        """For each order, the placement of the greatest reduced cost: v_o - sigma_o - its cost."""
         prices = duals.tolist()
-        clock = scip.pricing_clock()
-        for o, spots in enumerate(book.spots_of):
+        for o in range(len(self.book.orders)):
             if o in self._impossible:
                 continue
-            placed = {
-                s: min((self._cost(s, b, prices), b) for b in book.allowed[s])[1]
-                for s in clock.timed(spots)
-            }
-            if book.objection(placed):
-                alone = Compact(book, [o], minima=False, clock=clock)
-                costs = [self._cost(s, b, prices) for s, b in alone.pairs]
-                alone.gains = -np.array([*costs, 0.0]) * 1000 / scip.unit_of(costs)
-                alone.fix(alone.accepts[o], 1)
-                model, variables = alone.mip(clock)
-                if not scip.solve_pricing(model):
-                    self._impossible.add(o)
-                    continue
-                placed = alone.placed(np.array([model.getVal(v) for v in variables]))
-            yield self.column(o, placed)
+            placed = self._each_in_its_cheapest_break(o, prices)
+            if self.book.objection(placed):  # the order's own spots collide
+                placed = self._cheapest_together(o, prices)
+            if placed:
+                yield self.column(o, placed)
+            else:
+                self._impossible.add(o)
+
+    def _each_in_its_cheapest_break(self, order: int, prices: Sequence[float]) -> Placed:
+        placed = {}
+        for s in scip.pricing_clock().timed(self.book.spots_of[order]):
+            _, placed[s] = min((self._cost(s, b, prices), b) for b in self.book.allowed[s])
+        return placed
+
+    def _cheapest_together(self, order: int, prices: Sequence[float]) -> Placed:
+        """min sum_sb cost_sb x_sb in the compact model of this order alone, with y_o = 1.
+
+        It is empty if the order's spots do not fit together.
+        """
+        clock = scip.pricing_clock()
+        alone = Compact(self.book, [order], minima=False, clock=clock)
+        costs = [self._cost(s, b, prices) for s, b in alone.pairs]
+        alone.gains = -np.array([*costs, 0.0]) * 1000 / scip.unit_of(costs)  # a size for SCIP
+        alone.fix(alone.accepts[order], 1)
+        model, variables = alone.mip(clock)
+        if not scip.solve_pricing(model):
+            return {}
+        return alone.placed(np.array([model.getVal(variable) for variable in variables]))
+
+    def _cost(self, s: int, b: int, prices: Sequence[float]) -> float:
+        """cost_sb = (lambda_b + nu_b) l_s + the sum of gamma_c over the spot's clashes in b."""
+        return sum(prices[row] * a for row, a in self._entries(s, b))
+
+    def _entries(self, s: int, b: int) -> list[tuple[int, float]]:
+        """What a spot in a break adds to the master's rows."""
+        seconds = float(self.book.seconds[s])
+        entries = [(b, seconds)]
+        if b in self._minimum:
+            entries.append((self._minimum[b], seconds))
+        for c in self.book.clashes_of.get((s, b), ()):
+            entries.append((self._first_clash + c, 1.0))
+        return entries
 
     def bound(self, duals: Floats, candidates: Sequence[Column]) -> float:
         """The rows at their duals, and each order's best reduced cost, for it is sold only once."""
-        return float(duals @ self._rhs + sum(max(0.0, c.reduced_cost or 0.0) for c in candidates))
-
-    def _entries(self, s: int, b: int) -> list[tuple[int, float]]:
-        book = self.book
-        seconds = [
-            (row, float(book.seconds[s])) for row in (b, self._minimum.get(b)) if row is not None
-        ]
-        return seconds + [(len(book.breaks) + c, 1.0) for c in book.clashes_of.get((s, b), ())]
-
-    def _cost(self, s: int, b: int, prices: Sequence[float]) -> float:
-        return sum(prices[row] * a for row, a in self._entries(s, b))
+        gains = sum(max(0.0, column.reduced_cost or 0.0) for column in candidates)
+        return float(duals @ self._rhs + gains)
 
     def column(self, order: int, placed: Placed) -> Column:
-        """The column that puts an order's spots into these breaks, all by position."""
+        """The column that puts an order's spots into these breaks.
+
+        Parameters
+        ----------
+        order, placed
+            The order, and a mapping from each of its spots to a break: all by position, from 0.
+
+        Returns
+        -------
+        Column
+            Whether or not it keeps the rules: ``check`` tells.
+
+        Examples
+        --------
+        >>> from ptc_teach import broadcast
+        >>> model = ByOrder(broadcast.load("toy"))
+        >>> model.describe(model.column(1, {3: 1, 4: 0}))
+        'spot 4 in break 2, spot 5 in break 1'
+        """
         totals = {self._first_order + order: 1.0}
-        for row, a in (entry for s, b in placed.items() for entry in self._entries(s, b)):
-            totals[row] = totals.get(row, 0.0) + a
+        for s, b in placed.items():
+            for row, a in self._entries(s, b):
+                totals[row] = totals.get(row, 0.0) + a
         data = order, tuple(sorted(placed.items()))
         return Column.of(self.book.revenue[order], totals, self.book.orders[order], data)
+
+    def placed(self, quantities: Quantities) -> Placed:
+        """The break of each spot, in a whole solution of the master."""
+        placed: Placed = {}
+        for column, _ in quantities:
+            _, pairs = column.data
+            placed.update(pairs)
+        return placed
 
     def shares(self, step: Step) -> dict[tuple[int, int], float]:
         """How much of each spot the master airs in each break."""
         shares: dict[tuple[int, int], float] = {}
         for k in step.in_use:
-            for pair in step.columns[k].data[1]:
+            _, pairs = step.columns[k].data
+            for pair in pairs:
                 shares[pair] = shares.get(pair, 0.0) + float(step.values[k])
         return shares
 
@@ -146,13 +218,16 @@ class ByOrder:
         return {self._pick(s, b): 1 for s, b in column.data[1]}
 
     def check(self, column: Column) -> None:
-        if (
-            not isinstance(column.data, tuple)
-            or column[:2] != self.column(column.data[0], dict(column.data[1]))[:2]
-        ):
+        if not self._is_as_its_data_say(column):
             raise InputError("Make the column with model.column(order, placed).")
         order, pairs = column.data
         if sorted(s for s, _ in pairs) != self.book.spots_of[order]:
             raise InputError(f"Place each spot of {self.book.orders[order]} exactly once.")
         if objection := self.book.objection(dict(pairs)):
             raise InputError(objection)
+
+    def _is_as_its_data_say(self, column: Column) -> bool:
+        if not isinstance(column.data, tuple):
+            return False
+        made = self.column(column.data[0], dict(column.data[1]))
+        return (column.cost, column.entries) == (made.cost, made.entries)

@@ -1,4 +1,13 @@
-"""Model 6.1 of Müller-Bungart (2007): a variable for each placement, and for each order."""
+"""Model 6.1 of Müller-Bungart (2007): a variable for each placement, and for each order.
+
+Order o pays v_o if y_o = 1. Spot s lasts l_s, and is aired in break b if x_sb = 1::
+
+    max  sum_o v_o y_o
+    s.t. dmin_b <= sum_s l_s x_sb <= dmax_b     each break b
+         sum_{s in C} x_sb <= 1                 each conflict C and break b: a *clash*
+         sum_b x_sb = y_o                       each order o, and each of its spots s
+         x, y binary
+"""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -34,10 +43,18 @@ class Found(NamedTuple):
 class Compact:
     """The model over some orders, by default all.
 
-    Its variables are the ``pairs`` of a spot and a break, and then the orders. ``low`` and ``high``
-    are their bounds, by which the heuristics fix them. The first lines are the breaks, and the
-    next the clashes. With ``minima`` off, breaks may stay short. Building it and ``relax`` raise
-    ``TimeoutError`` when the clock runs out.
+    With ``minima`` off, breaks may stay short. Building it and ``relax`` raise ``TimeoutError``
+    when the clock runs out.
+
+    Attributes
+    ----------
+    pairs, place, accepts
+        The variables are x for these pairs of a spot and a break, and then y. ``place`` gives a
+        pair's variable, and ``accepts`` an order's.
+    gains, owner, low, high
+        By variable: its revenue, its order, and its bounds, by which the heuristics fix it.
+    lines, duals
+        The rows, in the order above; and their duals at the last ``relax``.
     """
 
     def __init__(
@@ -49,28 +66,45 @@ class Compact:
     ) -> None:
         self.book = book
         self.orders = list(range(len(book.orders)) if orders is None else orders)
-        self.clock = clock = clock or Clock()
+        self.clock = clock or Clock()
         spots = [s for o in self.orders for s in book.spots_of[o]]
-        self.pairs = [(s, b) for s in clock.timed(spots) for b in book.allowed[s]]
-        self.accepts = {o: len(self.pairs) + k for k, o in enumerate(self.orders)}
-        self.gains = np.array([0.0] * len(self.pairs) + [book.revenue[o] for o in self.orders])
-        self.low, self.high = np.zeros(len(self.gains)), np.ones(len(self.gains))
-        self.owner = np.array([book.order_of[s] for s, _ in self.pairs] + self.orders)
-        limits = zip(book.shortest, book.longest, strict=True)
-        self.lines = [Line([], least * minima or -math.inf, most) for least, most in limits]
-        self.lines += [Line([], -math.inf, 1) for _ in book.clashes]
+        self.pairs = [(s, b) for s in self.clock.timed(spots) for b in book.allowed[s]]
         self.place: dict[tuple[int, int], int] = {}
-        for s in clock.timed(spots):
-            somewhere = []
-            for b in book.allowed[s]:
-                j = self.place[s, b] = len(self.place)
-                somewhere.append((j, 1.0))
-                self.lines[b].entries.append((j, book.seconds[s]))
-                for c in book.clashes_of.get((s, b), ()):
-                    self.lines[len(book.breaks) + c].entries.append((j, 1))
-            self.lines.append(Line([*somewhere, (self.accepts[book.order_of[s]], -1)], 0, 0))
+        self.accepts = {o: len(self.pairs) + k for k, o in enumerate(self.orders)}
+        self.owner = np.array([book.order_of[s] for s, _ in self.pairs] + self.orders)
+        # max sum_o v_o y_o
+        self.gains = np.array([0.0] * len(self.pairs) + [book.revenue[o] for o in self.orders])
+        self.low = np.zeros(len(self.gains))
+        self.high = np.ones(len(self.gains))
+        self.lines = self._lines(spots, minima)
         self.unit = _unit(book.revenue)
         self.duals = np.zeros(0)
+
+    def _lines(self, spots: list[int], minima: bool) -> list[Line]:
+        """The rows, filled in variable by variable."""
+        book = self.book
+        # dmin_b <= sum_s l_s x_sb <= dmax_b
+        breaks = [
+            Line([], least if minima and least else -math.inf, most)
+            for least, most in zip(book.shortest, book.longest, strict=True)
+        ]
+        # sum_{s in C} x_sb <= 1
+        clashes = [Line([], -math.inf, 1) for _ in book.clashes]
+        # sum_b x_sb - y_o = 0
+        airings = []
+        for s in self.clock.timed(spots):
+            airing = Line([], 0, 0)
+            for b in book.allowed[s]:
+                x = len(self.place)
+                self.place[s, b] = x
+                breaks[b].entries.append((x, book.seconds[s]))
+                for c in book.clashes_of.get((s, b), ()):
+                    clashes[c].entries.append((x, 1))
+                airing.entries.append((x, 1.0))
+            y = self.accepts[book.order_of[s]]
+            airing.entries.append((y, -1))
+            airings.append(airing)
+        return breaks + clashes + airings
 
     @cached_property
     def _lp(self) -> Any:
@@ -81,7 +115,8 @@ class Compact:
     def relax(self) -> Found:
         """The LP within the bounds. It also sets ``duals``."""
         lp = self._lp
-        for batch in self.clock.batches(self.lines[lp.nrows() :], 50):
+        new_lines = self.lines[lp.nrows() :]  # all at first, and later any cuts
+        for batch in self.clock.batches(new_lines, 50):
             entries, lows, highs = zip(*batch, strict=True)
             lp.addRows(entries, [max(low, -lp.infinity()) for low in lows], highs)
         limits = zip(self.low.tolist(), self.high.tolist(), strict=True)
@@ -96,23 +131,29 @@ class Compact:
         self.duals = np.array(lp.getDual()) * self.unit
         return Found(np.array(lp.getPrimal()), value * self.unit)
 
+    @property
+    def _mip_unit(self) -> float:
+        return scip.objective_unit(self.gains[self.gains != 0])
+
     def mip(
         self, clock: Clock, binary: Flags | None = None, light: bool = True
     ) -> tuple[Any, list[Any]]:
         """A SCIP model within the bounds, in which all variables are binary, or only these."""
         model = scip.new_model(light=light)
-        whole = self.high >= 0 if binary is None else binary
-        gains = self.gains / scip.objective_unit(self.gains[self.gains != 0])
-        variables = [
-            model.addVar(vtype="B" if is_whole else "C", lb=low, ub=high, obj=gain)
-            for is_whole, low, high, gain in clock.timed(
-                zip(whole, self.low, self.high, gains, strict=True)
-            )
-        ]
+        if binary is None:
+            binary = np.ones(len(self.gains), bool)
+        gains = self.gains / self._mip_unit
+        variables = []
+        for is_binary, low, high, gain in clock.timed(
+            zip(binary, self.low, self.high, gains, strict=True)
+        ):
+            kind = "B" if is_binary else "C"
+            variables.append(model.addVar(vtype=kind, lb=low, ub=high, obj=gain))
         for entries, low, high in clock.timed(self.lines):
-            if entries or low > 0:
-                row = quicksum(a * variables[j] for j, a in entries) <= high
-                model.addCons(row if math.isinf(low) else low <= row)
+            if not entries and low <= 0:
+                continue
+            row = quicksum(a * variables[j] for j, a in entries) <= high
+            model.addCons(row if math.isinf(low) else low <= row)
         model.setMaximize()
         return model, variables
 
@@ -137,14 +178,17 @@ class Compact:
         if scip.optimize(model, clock) == "infeasible":
             return Found(None, -math.inf)
         values = np.array([model.getVal(v) for v in variables]) if model.getNSols() else None
-        unit = scip.objective_unit(self.gains[self.gains != 0])
-        return Found(values, scip.dual_bound(model) * unit)
+        return Found(values, scip.dual_bound(model) * self._mip_unit)
 
     def fix(self, which: Flags | int, values: Floats | float) -> None:
-        self.low[which] = self.high[which] = np.round(values)
+        """Hold these variables at these values, rounded."""
+        self.low[which] = np.round(values)
+        self.high[which] = self.low[which]
 
     def placed(self, values: Floats) -> Placed:
-        return dict(self.pairs[j] for j in np.flatnonzero(values[: len(self.pairs)] > 0.5))
+        """The break of each spot whose x is 1."""
+        x = values[: len(self.pairs)]
+        return dict(self.pairs[j] for j in np.flatnonzero(x > 0.5))
 
 
 def _unit(revenues: Sequence[float]) -> float:

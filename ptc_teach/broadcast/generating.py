@@ -3,7 +3,7 @@
 import numpy as np
 
 from ptc_teach.broadcast.orders import OrderBook, numbered
-from ptc_teach.common.arrays import snapped
+from ptc_teach.common.arrays import Ints, snapped
 from ptc_teach.common.errors import InputError, amount, at_most, whole
 
 BREAK_SECONDS = 360
@@ -25,39 +25,77 @@ def generate(
 ) -> OrderBook:
     """Random orders for breaks of 360 s, which 18 spots fill on average.
 
-    A spot may be in the share ``alpha`` of the breaks. An order pays 25 to 500 for each second.
+    An order pays 25 to 500 for each second.
+
+    Parameters
+    ----------
+    breaks, spots_per_break
+        How many breaks there are, and how many spots are ordered for each.
+    alpha
+        The share of the breaks that a spot may be in.
+    spots_per_order
+        About how many spots an order has.
+    conflicts_per_break, conflict_size
+        How many conflicts are drawn among the spots that may be in a break, and their size.
+    seed
+        The same seed gives the same book.
+
+    Returns
+    -------
+    OrderBook
+        With numbered breaks, orders and spots, and no minimum lengths.
+
+    Raises
+    ------
+    InputError
+        For a size that is no whole number or is too large, and if alpha leaves a spot no break.
+
+    Examples
+    --------
+    >>> book = generate(breaks=5, spots_per_break=20, alpha=0.4)
+    >>> len(book.orders), len(book.spots), len(book.allowed[0])
+    (10, 100, 2)
     """
     breaks = whole("breaks", breaks, most=MOST_BREAKS)
-    count = breaks * whole("spots_per_break", spots_per_break, most=MOST_SPOTS)
-    at_most(
-        "The number of spots", count, MOST_SPOTS, "Ask for fewer breaks, or fewer spots in each."
-    )
-    if not 1 <= (choices := int(snapped(min(amount("alpha", alpha), 2) * breaks))) <= breaks:
+    spots = breaks * whole("spots_per_break", spots_per_break, most=MOST_SPOTS)
+    fix = "Ask for fewer breaks, or fewer spots in each."
+    at_most("The number of spots", spots, MOST_SPOTS, fix)
+    share = min(amount("alpha", alpha), 2)  # any share above 1 is refused, and must not overflow
+    choices = int(snapped(share * breaks))
+    if not 1 <= choices <= breaks:
         raise InputError(f"alpha is {alpha}. Give a share from 1/{breaks} to 1.")
-    at_most("The number of ways to place a spot", count * choices, MOST_ENTRIES, "Lower alpha.")
+    at_most("The number of ways to place a spot", spots * choices, MOST_ENTRIES, "Lower alpha.")
     spots_per_order = whole("spots_per_order", spots_per_order, most=MOST_SPOTS)
     size = whole("conflict_size", conflict_size, 2, MOST_SPOTS)
     per_break = whole("conflicts_per_break", conflicts_per_break, 0, MOST_SPOTS // breaks)
-    at_most("The number of spots in conflicts", breaks * per_break * min(size, count), MOST_ENTRIES)
+    at_most("The number of spots in conflicts", breaks * per_break * min(size, spots), MOST_ENTRIES)
+
     random = np.random.default_rng(whole("seed", seed, least=0))
-    seconds = random.choice(list(LENGTHS), count, p=list(LENGTHS.values()))
+    seconds = random.choice(list(LENGTHS), spots, p=list(LENGTHS.values()))
     allowed = [sorted(random.choice(breaks, choices, replace=False).tolist()) for _ in seconds]
-    orders = np.array_split(np.arange(count), max(1, count // spots_per_order))
-    wanted = np.ravel(allowed)
-    by_break = np.argsort(wanted, kind="stable") // choices  # the spots that each break may air
+    orders = np.array_split(np.arange(spots), max(1, spots // spots_per_order))
     conflicts = []
-    for there in np.split(by_break, np.bincount(wanted, minlength=breaks).cumsum()[:-1]):
-        for _ in range(per_break * (len(there) >= size)):
-            conflicts.append(sorted(random.choice(there, size, replace=False).tolist()))
+    for there in _spots_by_break(allowed, breaks):
+        if len(there) >= size:
+            for _ in range(per_break):
+                conflicts.append(sorted(random.choice(there, size, replace=False).tolist()))
     return OrderBook(
         breaks=numbered("break", breaks),
         shortest=[0] * breaks,
         longest=[BREAK_SECONDS] * breaks,
         orders=numbered("order", len(orders)),
         revenue=[round(int(seconds[own].sum()) * random.uniform(25, 500), 2) for own in orders],
-        spots=numbered("spot", count),
+        spots=numbered("spot", spots),
         seconds=seconds.tolist(),
         allowed=allowed,
         order_of=[o for o, own in enumerate(orders) for _ in own],
         conflicts=conflicts,
     )
+
+
+def _spots_by_break(allowed: list[list[int]], breaks: int) -> list[Ints]:
+    """The spots that each break may air. Every spot has equally many breaks."""
+    wanted = np.ravel(allowed)
+    spots = np.argsort(wanted, kind="stable") // len(allowed[0])
+    ends = np.bincount(wanted, minlength=breaks).cumsum()
+    return np.split(spots, ends[:-1])

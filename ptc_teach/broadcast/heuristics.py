@@ -3,7 +3,7 @@
 All depend on which optimal vertex the LP returns.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
@@ -18,14 +18,17 @@ REST_SECONDS = 5
 
 def dive_and_fix(model: Compact, clock: Clock) -> Placed | None:
     """Round and fix the fractional placements that are nearest to whole, and solve again."""
-    while (values := model.relax().values) is not None and not clock.expired:
-        distance = np.where(fractional(values), np.abs(values - values.round()), np.inf)
-        distance[len(model.pairs) :] = np.inf
-        if np.isinf(distance.min()):
+    while True:
+        values = model.relax().values
+        if values is None or clock.expired:
+            return None
+        to_round = fractional(values)
+        to_round[len(model.pairs) :] = False  # y follows from x
+        if not to_round.any():
             return model.placed(values)
+        distance = np.where(to_round, np.abs(values - values.round()), np.inf)
         nearest = distance <= distance.min() + 1e-9
-        model.fix(nearest, values[nearest] >= 0.5 - 1e-9)
-    return None
+        model.fix(nearest, values[nearest] >= 0.5 - 1e-9)  # a half goes up
 
 
 def order_by_order(model: Compact, clock: Clock, insist: bool) -> Placed | None:
@@ -38,7 +41,7 @@ def order_by_order(model: Compact, clock: Clock, insist: bool) -> Placed | None:
             if clock.expired:
                 break
             own = model.owner == o
-            model.low[model.accepts[o]] = insist
+            model.low[model.accepts[o]] = 1 if insist else 0
             values = model.relax().values
             if values is not None and fractional(values[own]).any():
                 values = model.solve(clock.part(most=ORDER_SECONDS), own).values
@@ -48,16 +51,24 @@ def order_by_order(model: Compact, clock: Clock, insist: bool) -> Placed | None:
 
 def force(model: Compact, clock: Clock, value: int) -> Placed | None:
     """Fix whatever the LP has at this value, and solve the rest as a MIP."""
-    if (values := model.relax().values) is not None:
-        model.fix(np.abs(values - value) <= WHOLE, value)
-        start = None if value else dict[int, int]()
-        values = model.solve(clock.part(most=REST_SECONDS), start=start, light=False).values
+    relaxed = model.relax().values
+    if relaxed is None:
+        return None
+    model.fix(np.abs(relaxed - value) <= WHOLE, value)
+    start: Placed | None = {} if value == 0 else None  # with only zeroes fixed, airing nothing fits
+    values = model.solve(clock.part(most=REST_SECONDS), start=start, light=False).values
     return None if values is None else model.placed(values)
 
 
 def first_fit(book: OrderBook, clock: Clock | None = None) -> Placed:
     """With no LP, as a start: the best-paid seconds first, each spot into its emptiest break."""
-    return _fitted(book, np.argsort(book.rates)[::-1].tolist(), book.allowed, clock or Clock())
+    return _fitted(book, best_paid_first(book), book.allowed, clock or Clock())
+
+
+def best_paid_first(book: OrderBook) -> list[int]:
+    """The orders, by falling revenue for a second."""
+    orders: list[int] = np.argsort(book.rates)[::-1].tolist()
+    return orders
 
 
 def repaired(book: OrderBook, placed: Placed) -> Placed:
@@ -70,32 +81,43 @@ def repaired(book: OrderBook, placed: Placed) -> Placed:
 def _fitted(
     book: OrderBook, orders: list[int], allowed: Sequence[Sequence[int]], clock: Clock
 ) -> Placed:
-    """Accept in turn each order whose spots fit, for as long as there is time."""
+    """The orders that ``fit_in_turn``, for as long as there is time."""
     placed: Placed = {}
+    with clock.within_limit():
+        for own in fit_in_turn(book, orders, allowed, clock):
+            placed.update(own)
+    return placed
+
+
+def fit_in_turn(
+    book: OrderBook, orders: list[int], allowed: Sequence[Sequence[int]], clock: Clock
+) -> Iterator[Placed]:
+    """The placement of each order that fits beside those before it. Raises ``TimeoutError``.
+
+    The spots with the fewest ``allowed`` breaks go first, each into the one with most room.
+    """
     room = list(book.longest)
     taken: list[set[int]] = [set() for _ in book.conflicts]  # the breaks that air a spot of each
-    with clock.within_limit():
-        for o in orders:
-            own: Placed = {}
-            spots = sorted(book.spots_of[o], key=lambda s: (len(allowed[s]), -book.seconds[s]))
-            for s in clock.timed(spots):
-                barred = set[int]().union(*(taken[c] for c in book.conflicts_of[s]))
-                free = [b for b in allowed[s] if b not in barred] if barred else allowed[s]
-                b = max(free, key=room.__getitem__, default=None)
-                if b is None or room[b] < book.seconds[s]:
-                    break
-                own[s] = b
-                room[b] -= book.seconds[s]
-                for c in book.conflicts_of[s]:
-                    taken[c].add(b)
-            if len(own) == len(spots):
-                placed.update(own)
-                continue
-            for s, b in own.items():  # the order is refused: give its places back
-                room[b] += book.seconds[s]
-                for c in book.conflicts_of[s]:
-                    taken[c].discard(b)
-    return placed
+    for o in orders:
+        own: Placed = {}
+        spots = sorted(book.spots_of[o], key=lambda s: (len(allowed[s]), -book.seconds[s]))
+        for s in clock.timed(spots):
+            barred = set[int]().union(*(taken[c] for c in book.conflicts_of[s]))
+            free = [b for b in allowed[s] if b not in barred] if barred else allowed[s]
+            b = max(free, key=room.__getitem__, default=None)
+            if b is None or room[b] < book.seconds[s]:
+                break
+            own[s] = b
+            room[b] -= book.seconds[s]
+            for c in book.conflicts_of[s]:
+                taken[c].add(b)
+        if len(own) == len(spots):
+            yield own
+            continue
+        for s, b in own.items():  # the order is refused: give its places back
+            room[b] += book.seconds[s]
+            for c in book.conflicts_of[s]:
+                taken[c].discard(b)
 
 
 HEURISTICS: dict[str, Callable[[Compact, Clock], Placed | None]] = {

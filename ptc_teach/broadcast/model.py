@@ -6,7 +6,8 @@ from ptc_teach.broadcast.by_break import ByBreak
 from ptc_teach.broadcast.by_order import ByOrder
 from ptc_teach.broadcast.orders import OrderBook
 from ptc_teach.broadcast.reading import load
-from ptc_teach.broadcast.solving import Schedule, solve
+from ptc_teach.broadcast.schedule import Schedule
+from ptc_teach.broadcast.solving import solve, solve_decomposition
 from ptc_teach.broadcast.tables import BREAKS, ORDERS, SPOTS
 from ptc_teach.contract.model import Data, FormulationKind, Model, SavedForm
 
@@ -22,7 +23,9 @@ def _to_data(formulation: ByOrder | ByBreak) -> Data | None:
 
 def _declared(kind: type[ByOrder] | type[ByBreak], label: str) -> FormulationKind:
     saved_form = SavedForm(_to_data, lambda data: kind(OrderBook(**data["book"])))
-    return FormulationKind(kind=kind, label=label, of=kind, saved_form=saved_form)
+    return FormulationKind(
+        kind=kind, label=label, of=kind, saved_form=saved_form, solve=solve_decomposition
+    )
 
 
 MODEL: Model = Model(
@@ -34,7 +37,7 @@ MODEL: Model = Model(
     load=load,
     result=Schedule,
     solve=solve,
-    template=lambda: load(MODEL.examples["toy"]),
+    template=lambda: load(MODEL.examples["prime-time"]),
     formulations=(_declared(ByOrder, "By order"), _declared(ByBreak, "By break")),
     views="ptc_teach.views.broadcast",
 )

@@ -13,16 +13,11 @@ import pandas as pd
 
 from ptc_teach.common.arrays import Floats, counts, numbers, same_length, snapped
 from ptc_teach.common.errors import InputError
-from ptc_teach.common.labels import aligned, labels_of
+from ptc_teach.common.labels import in_order_of
 from ptc_teach.contract.plain import summary_html
 
 LONGEST = 86_400
 Placed = dict[int, int]  # from a spot to its break, both by position
-BY_NAME = {
-    "breaks": ("shortest", "longest"),
-    "orders": ("revenue",),
-    "spots": ("seconds", "allowed", "order_of"),
-}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,7 +26,7 @@ class OrderBook:
 
     A Series is matched by its labels to the names of the breaks, the orders or the spots.
 
-    Attributes
+    Parameters
     ----------
     breaks, shortest, longest
         By break: its name, and the least and the most seconds that it airs.
@@ -41,6 +36,28 @@ class OrderBook:
         By spot: its name, its length, the breaks that it may be in, and its order.
     conflicts
         Sets of spots of which no break may air two.
+    inputs, notes
+        The files that it was read from, and what their reader had to say.
+
+    Raises
+    ------
+    InputError
+        If the sizes do not match, a position does not exist, two breaks or two spots share a name,
+        or an order has no spot.
+
+    Examples
+    --------
+    Two car makers each want a spot in the same break, which may air only one of them.
+
+    >>> from ptc_teach import broadcast
+    >>> book = OrderBook(
+    ...     breaks=["20:15"], shortest=[0], longest=[60],
+    ...     orders=["vans", "coupes"], revenue=[900, 1200],
+    ...     spots=["van", "coupe"], seconds=[30, 30], allowed=[[0], [0]], order_of=[0, 1],
+    ...     conflicts=[[0, 1]],
+    ... )
+    >>> broadcast.solve(book).schedule["spot"].tolist()
+    ['coupe']
     """
 
     breaks: Sequence[str]
@@ -57,38 +74,37 @@ class OrderBook:
     notes: tuple[str, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
-        for kind, fields in BY_NAME.items():
-            self._in_order(kind, fields)
-        for name in ("shortest", "longest", "seconds"):
-            self._set(name, _lengths(name, getattr(self, name)))
+        self._set_by_name("breaks", self.breaks, shortest=self.shortest, longest=self.longest)
+        self._set_by_name("orders", self.orders, revenue=self.revenue)
+        self._set_by_name(
+            "spots", self.spots, seconds=self.seconds, allowed=self.allowed, order_of=self.order_of
+        )
+        self._set("shortest", _lengths("shortest", self.shortest))
+        self._set("longest", _lengths("longest", self.longest))
+        self._set("seconds", _lengths("seconds", self.seconds))
         self._set("revenue", _figures("revenue", self.revenue, negative=True).tolist())
         breaks = len(self.breaks)
         spots = len(self.spots)
         self._set("order_of", _positions("order_of", self.order_of, len(self.orders)))
         self._set("allowed", [_set_of("allowed", own, breaks) for own in self.allowed])
         self._set("conflicts", [_set_of("conflicts", own, spots) for own in self.conflicts])
-        for kind in ("breaks", "spots"):
-            for name, count in Counter(getattr(self, kind)).most_common(1):
-                if count > 1:
-                    raise InputError(f"{count} {kind} are called '{name}'. Give each its own name.")
-        for o in (o for o, own in enumerate(self.spots_of) if not own):
-            raise InputError(
-                f"The order '{self.orders[o]}' has no spot. Give it one, or remove it."
-            )
+        _check_distinct("breaks", self.breaks)
+        _check_distinct("spots", self.spots)
+        for name, own in zip(self.orders, self.spots_of, strict=True):
+            if not own:
+                raise InputError(f"The order '{name}' has no spot. Give it one, or remove it.")
 
     def _set(self, name: str, value: object) -> None:
         object.__setattr__(self, name, value)
 
-    def _in_order(self, kind: str, fields: Sequence[str]) -> None:
+    def _set_by_name(self, kind: str, names: Sequence[str], **fields: Any) -> None:
         """Make plain lists of the names, and in their order of the fields that go by them."""
-        names = _listed(getattr(self, kind))
-        index = labels_of(getattr(self, kind))
-        for name in fields:
-            given = getattr(self, name)
-            named = set(labels_of(given) or ()) == set(names)
-            self._set(name, _listed(aligned(name, given, names if named else index or names)))
-        self._set(kind, names)
-        same_length(**{name: getattr(self, name) for name in (kind, *fields)})
+        lists = {kind: _listed(names)}
+        for name, given in fields.items():
+            lists[name] = _listed(in_order_of(name, given, names))
+        same_length(**lists)
+        for name, values in lists.items():
+            self._set(name, values)
 
     @cached_property
     def lengths(self) -> list[int]:
@@ -98,8 +114,10 @@ class OrderBook:
     @cached_property
     def rates(self) -> list[float]:
         """By order: what it pays for a second."""
-        pairs = zip(self.revenue, self.lengths, strict=True)
-        return [v / seconds if seconds else math.copysign(math.inf, v) for v, seconds in pairs]
+        return [
+            revenue / seconds if seconds else math.copysign(math.inf, revenue)
+            for revenue, seconds in zip(self.revenue, self.lengths, strict=True)
+        ]
 
     @cached_property
     def spots_in(self) -> list[list[int]]:
@@ -121,7 +139,7 @@ class OrderBook:
 
     @cached_property
     def spots_of(self) -> list[list[int]]:
-        """By order."""
+        """By order: its spots."""
         spots: list[list[int]] = [[] for _ in self.orders]
         for s, o in enumerate(self.order_of):
             spots[o].append(s)
@@ -160,24 +178,32 @@ class OrderBook:
         for name, seconds, most in zip(self.breaks, self.load(placed), self.longest, strict=True):
             if seconds > most:
                 return f"{name} would last {seconds} s, and has {most}."
-        first: dict[tuple[int, int], int] = {}
+        first_there: dict[tuple[int, int], int] = {}  # from a conflict and a break to a spot
         for s, b in placed.items():
             if b not in self.allowed[s]:
                 return f"{self.spots[s]} may not be in {self.breaks[b]}."
             for c in self.conflicts_of[s]:
-                if first.setdefault((c, b), s) != s:
-                    return (
-                        f"{self.spots[first[c, b]]} and {self.spots[s]} may not share "
-                        f"{self.breaks[b]}."
-                    )
+                rival = first_there.setdefault((c, b), s)
+                if rival != s:
+                    both = f"{self.spots[rival]} and {self.spots[s]}"
+                    return f"{both} may not share {self.breaks[b]}."
         return ""
 
     def earned(self, placed: Placed) -> float:
-        return float(sum(self.revenue[o] for o in sorted({self.order_of[s] for s in placed})))
+        """What the orders of these spots pay."""
+        accepted = sorted({self.order_of[s] for s in placed})
+        return float(sum(self.revenue[o] for o in accepted))
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
-        """The tables that ``load`` reads."""
+        """The tables that ``load`` reads, by name.
+
+        Examples
+        --------
+        >>> from ptc_teach import broadcast
+        >>> broadcast.load("toy").tables["spots"].columns.tolist()
+        ['spot', 'order', 'seconds', 'breaks', 'conflicts']
+        """
         spots = {
             "spot": self.spots,
             "order": [self.orders[o] for o in self.order_of],
@@ -210,6 +236,12 @@ def _listed(given: Any) -> list[Any]:
     return list(given.tolist() if isinstance(given, np.ndarray | pd.Series | pd.Index) else given)
 
 
+def _check_distinct(kind: str, names: Sequence[str]) -> None:
+    for name, count in Counter(names).most_common(1):
+        if count > 1:
+            raise InputError(f"{count} {kind} are called '{name}'. Give each its own name.")
+
+
 def _figures(name: str, given: Sequence[float], negative: bool = False) -> Floats:
     return numbers(name, given, 1, negative) if given else np.zeros(0)
 
@@ -220,8 +252,9 @@ def _lengths(name: str, given: Sequence[float]) -> list[float]:
 
 
 def _positions(name: str, given: Any, count: int) -> list[int]:
+    """Whole numbers from 0 to ``count`` - 1."""
     listed = _listed(given)
-    if set(map(type, listed)) - {int}:
+    if set(map(type, listed)) - {int}:  # plain ints need no conversion, and there may be millions
         listed = counts(name, listed, 1).tolist()
     if listed and not 0 <= min(listed) <= max(listed) < count:
         wrong = next(position for position in listed if not 0 <= position < count)

@@ -1,99 +1,136 @@
-"""One call from an order book to a schedule."""
+"""One call from an order book, or from one of its two decompositions, to a schedule."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import replace
 
-import pandas as pd
-
-from ptc_teach.broadcast.auditing import audit
+from ptc_teach.broadcast.by_break import ByBreak
+from ptc_teach.broadcast.by_order import ByOrder
 from ptc_teach.broadcast.compact import Compact
 from ptc_teach.broadcast.heuristics import HEURISTICS, first_fit, repaired
+from ptc_teach.broadcast.minima import NO_SCHEDULE as NO_SCHEDULE, why_infeasible
 from ptc_teach.broadcast.orders import OrderBook, Placed, checked
+from ptc_teach.broadcast.schedule import Schedule as Schedule, best_sound
 from ptc_teach.colgen import scip
+from ptc_teach.colgen.integer import integer_phase
+from ptc_teach.colgen.loop import ColumnGeneration
 from ptc_teach.common.clock import Clock
 from ptc_teach.common.errors import one_of
-from ptc_teach.common.gaps import verdict
-from ptc_teach.contract.results import RevenueResult, limit_notes
+from ptc_teach.contract.results import Result, limit_notes
+from ptc_teach.contract.solutions import solve_formulation
 
-NO_SCHEDULE = (
-    "No choice of orders fills every break to its minimum. Lower a minimum, or add orders."
-)
 MOST_PLACEMENTS = 2 * scip.MOST_VARIABLES
 FIRST_FIT = "The heuristic did not finish, so this schedule takes the best-paid seconds first."
 TOO_LARGE = (
     f"There are over {MOST_PLACEMENTS:,} ways to place a spot, which is too many to search. "
     "The best-paid seconds were taken first. To search, allow each spot fewer breaks."
 )
+FROM_THE_COLUMNS = (
+    "The search chose only among the columns that were generated, so it can miss the best "
+    "schedule. To seek a proof, solve the order book itself."
+)
+NOT_FROM_THE_COLUMNS = "Those columns gave nothing as good as taking the best-paid seconds first."
 SECONDS = 1.0  # what the first fit may take, even past the limit
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Schedule(RevenueResult):
-    """What to air, and where.
-
-    Attributes
-    ----------
-    schedule
-        ``break, spot, order, seconds``. It has passed ``audit``. The order within a break is free.
-    orders
-        ``order, revenue, seconds, accepted``.
-    breaks
-        ``break, seconds, minimum, used``.
-    """
-
-    title = "TV schedule"
-    schedule: pd.DataFrame
-    orders: pd.DataFrame
-    breaks: pd.DataFrame
-
-    @property
-    def tables(self) -> dict[str, pd.DataFrame]:
-        return {"schedule": self.schedule, "orders": self.orders, "breaks": self.breaks}
-
-
 def solve(
-    book: OrderBook, method: str = "mip", *, time_limit: float | None = 60, progress: bool = True
+    book: OrderBook,
+    method: str = "mip",
+    *,
+    time_limit: float | Clock | None = 60,
+    progress: bool = True,
 ) -> Schedule:
     """Accept the orders that earn most, and place their spots.
 
     Parameters
     ----------
+    book
+        From ``load`` or ``generate``.
     method
         "mip" seeks a proof with SCIP. The heuristics "dive_and_fix", "relax_and_fix", "greedy",
         "force_ones" and "force_zeroes" have only the LP's bound. Some can end as "not found".
     time_limit
         Seconds, or None. At the limit, or on Ctrl-C, the best schedule so far comes back with a
         valid bound.
+    progress
+        Show a progress line once the work takes over two seconds.
+
+    Returns
+    -------
+    Schedule
+        With its ``revenue``, and a ``bound`` on any schedule's. If the breaks' minimum lengths
+        cannot be met, the status is "infeasible" and the ``notes`` say why.
+
+    Raises
+    ------
+    InputError
+        For an unknown method, or something that is no order book.
+
+    Examples
+    --------
+    >>> from ptc_teach import broadcast
+    >>> book = broadcast.load("toy")
+    >>> solve(book)
+    TV schedule: revenue 2,250.00, proven optimal.
+
+    A heuristic proves nothing beyond the LP's bound.
+
+    >>> quick = solve(book, "greedy")
+    >>> quick.status, round(quick.bound)
+    ('feasible', 2460)
     """
     one_of("method", method, ["mip", *HEURISTICS])
     clock = Clock.of(time_limit)
     book = checked(book)
     with clock.sheltered(), clock.progress("Scheduling", progress):
-        large = sum(map(len, book.allowed)) > MOST_PLACEMENTS
-        found, bound = ([], _best_seconds(book)) if large else _search(book, method, clock)
-        quick = None
-        if large or (method != "mip" and (clock.expired or clock.solver_failed)):
-            found.append(quick := _quick(book, clock))
-        sound = [placed for placed in found if not audit(book, _table(book, placed))]
-        best = max(sound, key=book.earned, default={})
-        revenue = book.earned(best) if sound else math.nan
-        bound, status = verdict(revenue, bound)
-        notes = [TOO_LARGE if large else FIRST_FIT] * (large or best is quick)
-        notes += [NO_SCHEDULE] * (status == "infeasible")
-        tables = book.short_tables()
-        accepted = {book.order_of[s] for s in best}
-        return Schedule(
-            revenue=revenue,
-            bound=bound,
-            status=status,
-            notes=(*book.notes, *notes, *limit_notes(clock, status)),
-            inputs=book.inputs,
-            schedule=_table(book, best),
-            orders=tables["orders"].assign(
-                seconds=book.lengths, accepted=[o in accepted for o in range(len(book.orders))]
-            ),
-            breaks=tables["breaks"].assign(used=book.load(best)),
-        )
+        if sum(map(len, book.allowed)) > MOST_PLACEMENTS:
+            bound = _best_seconds(book)
+            best = best_sound(book, [_quick(book, clock)])
+            return _with_notes(Schedule.of(book, best, bound), [TOO_LARGE], clock)
+        found, bound = _search(book, method, clock)
+        if method != "mip" and (clock.expired or clock.solver_failed):
+            fallback = _quick(book, clock)
+            best = best_sound(book, [*found, fallback])
+            notes = [FIRST_FIT] if best is fallback else []
+        else:
+            best = best_sound(book, found)
+            notes = []
+        return _with_notes(Schedule.of(book, best, bound), notes, clock)
+
+
+def solve_decomposition(
+    formulation: ByOrder | ByBreak, *, time_limit: float | Clock | None = 10, progress: bool = True
+) -> Result:
+    """Column generation for a bound, and then the best schedule that its columns make.
+
+    A subclass may have rules or revenues of its own, so it is solved as any other formulation.
+    """
+    if type(formulation) not in (ByOrder, ByBreak):
+        return solve_formulation(formulation, time_limit=time_limit, progress=progress)
+    book = formulation.book
+    clock = Clock.of(time_limit)
+    with clock.sheltered(), clock.progress("Scheduling", progress):
+        fallback = _quick(book, clock)
+        run = ColumnGeneration(formulation)
+        last = run.run(clock.part(0.7), progress=False)
+        whole = integer_phase(run, clock, progress=False)
+        from_columns = repaired(book, formulation.placed(whole.quantities))
+        best = best_sound(book, [from_columns, fallback])
+        bound = -math.inf if last.status == "infeasible" else min(last.bound, _best_seconds(book))
+        result = replace(Schedule.of(book, best, bound), run=run)
+        notes = []
+        if result.status in ("feasible", "not found"):
+            notes.append(FROM_THE_COLUMNS)
+            if best is fallback:
+                notes.append(NOT_FROM_THE_COLUMNS)
+            if last.status != "optimal":
+                notes.append(last.reason)
+        return _with_notes(result, notes, clock)
+
+
+def _with_notes(result: Schedule, notes: list[str], clock: Clock) -> Schedule:
+    if result.status == "infeasible":
+        notes = [*notes, *why_infeasible(result.book, clock)]
+    return replace(result, notes=(*result.notes, *notes, *limit_notes(clock, result.status)))
 
 
 def _search(book: OrderBook, method: str, clock: Clock) -> tuple[list[Placed], float]:
@@ -108,7 +145,8 @@ def _search(book: OrderBook, method: str, clock: Clock) -> tuple[list[Placed], f
             placed = HEURISTICS[method](model, clock)
         elif bound > -math.inf:
             values, proven = model.solve(clock, start=found[0], light=False)
-            placed, bound = None if values is None else model.placed(values), min(bound, proven)
+            bound = min(bound, proven)
+            placed = None if values is None else model.placed(values)
         if placed is not None:
             found.append(repaired(book, placed))
     return found, bound
@@ -116,15 +154,15 @@ def _search(book: OrderBook, method: str, clock: Clock) -> tuple[list[Placed], f
 
 def _quick(book: OrderBook, clock: Clock) -> Placed:
     """The first fit. If Ctrl-C cuts it short it gets one more try, since it is all there is."""
-    before = clock.interrupted
+    was_interrupted = clock.interrupted
     placed = first_fit(book, clock.overtime(SECONDS))
-    if clock.interrupted and not before:
+    if clock.interrupted and not was_interrupted:
         return max(placed, first_fit(book, clock.overtime(SECONDS)), key=book.earned)
     return placed
 
 
 def _best_seconds(book: OrderBook) -> float:
-    """A bound with no LP: all breaks as one, filled with the best-paid seconds."""
+    """A bound with no LP: all breaks as one knapsack, filled with the best-paid seconds."""
     room = float(sum(book.longest))
     earned = 0.0
     for o in sorted(range(len(book.orders)), key=lambda o: -book.rates[o]):
@@ -132,11 +170,3 @@ def _best_seconds(book: OrderBook) -> float:
         earned += share * max(0.0, book.revenue[o])
         room = max(0.0, room - book.lengths[o])
     return earned
-
-
-def _table(book: OrderBook, placed: Placed) -> pd.DataFrame:
-    lines = [
-        (book.breaks[b], book.spots[s], book.orders[book.order_of[s]], book.seconds[s])
-        for b, s in sorted((b, s) for s, b in placed.items())
-    ]
-    return pd.DataFrame(lines, columns=["break", "spot", "order", "seconds"])

@@ -54,8 +54,9 @@ def from_tables(reader: Reader) -> OrderBook:
     names = breaks.names("break")
     longest = _seconds(breaks, "seconds", 0)
     shortest = _seconds(breaks, "minimum", 0, blank=0)
-    for b in (b for b, most in enumerate(longest) if shortest[b] > most):
-        breaks.complain(b, "minimum", f"it is above the break's {longest[b]} s.", "Lower it.")
+    for b, most in enumerate(longest):
+        if shortest[b] > most:
+            breaks.complain(b, "minimum", f"it is above the break's {most} s.", "Lower it.")
     titles = orders.names("order")
     revenue = orders.numbers("revenue", price=True)
     order_of = spots.among("order", titles)
@@ -90,14 +91,17 @@ def _seconds(table: Table, column: str, least: int, blank: int | None = None) ->
 
 
 def _stopwatch(cell: object) -> object:
-    if not re.fullmatch(r"[0-9]{1,3}(:[0-5][0-9]){1,2}", text := as_text(cell)):
+    """A cell such as 1:30 as its seconds. Any other stays as it is."""
+    text = as_text(cell)
+    if not re.fullmatch(r"[0-9]{1,3}(:[0-5][0-9]){1,2}", text):
         return cell
     parts = [int(part) for part in text.split(":")]
     if isinstance(cell, datetime.time | datetime.timedelta) and len(parts) == 2:
         if parts >= [0, 10]:  # a spreadsheet takes a typed 0:30 for half an hour
             return cell
         parts.append(0)
-    return Shown.of(sum(part * 60**k for k, part in enumerate(reversed(parts))), text, 1, "s")
+    seconds = sum(part * 60**k for k, part in enumerate(reversed(parts)))
+    return Shown.of(seconds, text, 1, "s")
 
 
 def _allowed(spots: Table, breaks: list[str]) -> list[list[int]]:
@@ -105,13 +109,14 @@ def _allowed(spots: Table, breaks: list[str]) -> list[list[int]]:
     every = {"all", "any", "all breaks", "any break", "*"} - set(map(key, breaks))
     texts = ["" if key(text) in every else text for text in spots.optional("breaks", breaks)]
     listed = spots.lists("breaks", texts, breaks, "break", SEPARATORS)
-    return [sorted({b for _, b in own} or range(len(breaks))) for own in listed]
+    named = [{b for _, b in own} for own in listed]
+    return [sorted(own or range(len(breaks))) for own in named]
 
 
 def _conflicts(spots: Table, labels: list[str]) -> list[list[int]]:
     """Sets of spots, of which a break takes one. A cell names such sets, or else other spots."""
     members = defaultdict[str, list[int]](list)
-    position = {key(n): s for s, n in enumerate(labels)}
+    position = {key(label): s for s, label in enumerate(labels)}
     cells = [[key(name) for name in text.split("|")] for text in spots.optional("conflicts")]
     whole = {name for own in cells for name in own} | set(position)
     for s, cell in enumerate(cells):
@@ -125,7 +130,8 @@ def _conflicts(spots: Table, labels: list[str]) -> list[list[int]]:
             conflicts += [sorted([s, position[name]]) for s in own]
         else:
             conflicts.append(own)
-            alone += [f"'{name}'"] * (len(own) == 1)
+            if len(own) == 1:
+                alone.append(f"'{name}'")
     if alone:
         what = f"only one spot is in the conflict {listing(alone)}. Is it misspelt?"
         spots.notes.append(f"{spots.place}: {what}")
@@ -135,4 +141,5 @@ def _conflicts(spots: Table, labels: list[str]) -> list[list[int]]:
 def _split(name: str, whole: set[str], spots: dict[str, int]) -> list[str]:
     """A comma separates two names if one of them also stands alone somewhere."""
     parts = [key(part.strip()) for part in re.split("[,;]", name)]
-    return parts if name not in spots and whole.intersection(filter(None, parts)) else [name]
+    has_a_known_part = any(part and part in whole for part in parts)
+    return parts if has_a_known_part and name not in spots else [name]

@@ -1,7 +1,5 @@
 """The heuristics' table of Müller-Bungart (2007), rerun on a fresh sample."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -30,7 +28,7 @@ def heuristics_table(instances: int, seconds: float = 2, seed: int = 1) -> pd.Da
     clock = Clock()
 
     def within(book: OrderBook, method: str, limit: float) -> Schedule:
-        own: Any = clock.part(most=Clock(limit).limit)
+        own = clock.part(most=Clock(limit).limit)
         schedule = solve(book, method, time_limit=own, progress=False)
         clock.check()  # after Ctrl-C, this instance does not count
         return schedule
@@ -38,14 +36,7 @@ def heuristics_table(instances: int, seconds: float = 2, seed: int = 1) -> pd.Da
     with clock.progress("Test bed"), clock.within_limit():
         for k in range(instances):
             clock.report(f"instance {k + 1} of {instances}")
-            book = generate(
-                10,
-                int(random.choice([15, 18, 20, 25, 30, 35])),
-                float(random.choice([0.1, 0.2])),
-                int(random.choice([1, 5, 10, 20, 50, 100])),
-                *CONFLICTS[random.integers(len(CONFLICTS))],
-                seed=int(random.integers(2**31)),
-            )
+            book = _random_book(random)
             best = within(book, "mip", seconds)
             if best.status == "optimal" and best.revenue:
                 values = (within(book, name, 5 * seconds).revenue for name in HEURISTICS)
@@ -55,3 +46,13 @@ def heuristics_table(instances: int, seconds: float = 2, seed: int = 1) -> pd.Da
     columns = {"feasible": 100 * ours.notna().mean(), "printed feasible": printed["feasible"]}
     columns |= {"gap": ours.mean(), "printed gap": printed["gap"]}
     return pd.DataFrame(columns).assign(kept=len(ours)).rename_axis("heuristic")
+
+
+def _random_book(random: np.random.Generator) -> OrderBook:
+    """Ten breaks, with one of the test bed's settings."""
+    spots_per_break = int(random.choice([15, 18, 20, 25, 30, 35]))
+    alpha = float(random.choice([0.1, 0.2]))
+    spots_per_order = int(random.choice([1, 5, 10, 20, 50, 100]))
+    conflicts, size = CONFLICTS[random.integers(len(CONFLICTS))]
+    seed = int(random.integers(2**31))
+    return generate(10, spots_per_break, alpha, spots_per_order, conflicts, size, seed=seed)

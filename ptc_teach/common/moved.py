@@ -32,7 +32,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "views.booking": ("views.revenue.booking",),
     "views.revenue_views": ("views.revenue.policies",),
     "views.choice_views": ("views.choice",),
-    "views.hotel_views": ("views.hotel",),
+    "views.hotel_views": ("views.hotel.sliders",),
     "views.broadcast_views": ("views.broadcast",),
     "views.classic_views": (
         "views.cutting",

@@ -12,13 +12,15 @@ from ptc_teach.contract.reports import Comparison, Outcome, figure
 from ptc_teach.hotel.heuristics import naive_prices
 from ptc_teach.hotel.problem import Problem
 
-LEVELS = np.arange(5, 21) / 10  # of the market's prices, from 50 to 200 %
+LEVELS = np.arange(3, 21) / 10  # of the market's prices, from 30 to 200 %
+MOST_QUOTED = 8  # prices, in a sentence
 SHAVED = 0.999  # of each price: guests on a tie then prefer the room that pays the chain most
 LEAST_SECONDS = 0.3  # for the first alternative, even if the clock has run out
-FOLLOWING = "following the market"
-AT_THE_BEST_LEVEL = "the market's prices at their best level"
+FOLLOWING = "the market's prices"
+AT_THE_BEST_LEVEL = "the best general discount or surcharge"
 FOLLOWING_RULE = (
-    "The competitors' mean price, adjusted for distance and quality, in all of the chain's hotels."
+    "Follow the market: each hotel asks the competitors' mean price, adjusted for quality and "
+    "for the chain's mean distance."
 )
 BEST_OF_THREE = "It is taken from the cheapest, the dearest or the mean period, as earns most."
 OVERFILLS = "These prices would overfill one of the chain's hotels, which is not allowed."
@@ -39,12 +41,13 @@ def against_the_market(
         alternatives.append(levelled)
     else:
         remarks.append("The market's prices were not tried at other levels in the time allowed.")
-    for other in alternatives:
-        if other.value > ours.value * (1 + 1e-6) + 1e-9:
-            remarks.append(
-                f"These prices are not the best: {other.name} would earn {figure(other.value)}. "
-                "Search for longer before you use them."
-            )
+    # Where a rule of thumb beats our prices, that is what the reader must see first.
+    beating = [other for other in alternatives if other.value > ours.value * (1 + 1e-6) + 1e-9]
+    if beating:
+        best = max(beating, key=lambda other: other.value)
+        alternatives.sort(key=lambda other: other is not best)
+        warning = f"These prices are not the best: {best.name} would earn {figure(best.value)}."
+        remarks.insert(0, f"{warning} Use that rule, or search for longer.")
     return Comparison(measure, "max", ours, tuple(alternatives), tuple(remarks))
 
 
@@ -73,14 +76,18 @@ def _following(problem: Problem, lists: Sequence[Floats], clock: Clock) -> Outco
 
 def _at_the_best_level(problem: Problem, prices: Floats, clock: Clock) -> Outcome | None:
     """What a hotelier would find by trying a general discount or surcharge."""
-    earned = _earnings(problem, [problem.project(level * prices) for level in LEVELS], clock)
+    lists = [problem.project(level * prices) for level in LEVELS]
+    earned = _earnings(problem, lists, clock)
     if earned is None:
         return None
     tried = f"{100 * LEVELS[0]:.0f} to {100 * LEVELS[-1]:.0f} % in steps of 10"
     if earned.max() == -math.inf:
         return Outcome(AT_THE_BEST_LEVEL, math.nan, f"The mean prices, at {tried}. {OVERFILLS}")
-    best = LEVELS[earned.argmax()]
-    rule = f"All of those prices at {100 * best:.0f} % of their mean level: the best of {tried}."
+    best = int(earned.argmax())
+    rule = f"Ask {100 * LEVELS[best]:.0f} % of the market's mean prices, the best of {tried}."
+    by_quality = lists[best][0, 0] * problem.units.money  # the same in every stage and hotel
+    if len(by_quality) <= MOST_QUOTED:
+        rule += f" By rising quality, that is {' / '.join(map(figure, by_quality))}."
     return Outcome(AT_THE_BEST_LEVEL, float(earned.max()), rule)
 
 

@@ -176,6 +176,13 @@ class Market:
         return [self.first_date + datetime.timedelta(days=day) for day in range(self.days)]
 
     @property
+    def day_labels(self) -> list[str] | list[int]:
+        """What a table calls each day: its date, or else its number from 1."""
+        if dates := self.dates:
+            return [date.isoformat() for date in dates]
+        return list(range(1, self.days + 1))
+
+    @property
     def peak(self) -> float:
         """The rooms that are wanted on the busiest night of any block."""
         return max(float(block.nightly_load().max()) for block in self.blocks)
@@ -245,8 +252,7 @@ class Market:
         >>> hotel.load("two-nights").tables["prices"]["price"].tolist()
         [100.0, 60.0]
         """
-        dates = self.dates
-        days = [date.isoformat() for date in dates] if dates else range(1, self.days + 1)
+        days = self.day_labels
         demand = []
         prices = []
         for block in self.blocks:

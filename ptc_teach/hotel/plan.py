@@ -12,6 +12,7 @@ from ptc_teach.hotel.market import AMPLE, Market
 from ptc_teach.hotel.price_calendar import PriceCalendar
 from ptc_teach.hotel.problem import Problem, Terms
 
+WIDE_GAP = 0.2  # from here on, the decision itself carries a warning
 ONE_LIST = "One price list holds on every night: only the guests and the competitors' prices vary."
 TWO_LISTS = (
     "There is one price list for each stage, and it holds on every night of that stage. Stage 1 is "
@@ -51,8 +52,8 @@ class PricePlan(RevenueResult):
     >>> plan = hotel.solve(hotel.load("two-nights"))
     >>> plan.prices.round().to_dict("index")
     {'Ours': {'quality 1': 60.0}}
-    >>> plan.report().comparison.in_words()
-    'Revenue: 1,200, against 800 with following the market. That is better by 400 (50.0 %).'
+    >>> print(plan.report().comparison.in_words())
+    Revenue: 1,200, against 800 with the market's prices. That is better by 400 (50.0 %).
     """
 
     title = "Hotel prices"
@@ -103,10 +104,9 @@ class PricePlan(RevenueResult):
         words = f"Charge {charge}. The chain then {sells} {sales}."
         words += f" Its {self._counted_revenue} is {figure(self.revenue)}."
         if unsold := int((~calendar.sells).sum()):
-            words += (
-                f" No room sells at {unsold:,} of the {calendar.sells.size:,} prices: do not offer "
-                "those rooms."
-            )
+            words += f" No room sells at {unsold:,} of the {calendar.sells.size:,} prices."
+        if self.gap > WIDE_GAP:
+            words += " Much better prices may exist: the search could not rule that out."
         return words
 
     def _price_range(self, stage: int) -> str:
@@ -123,11 +123,13 @@ class PricePlan(RevenueResult):
             when += " Rooms and competitors' prices are means over the scenarios, by their chances."
         advice = ON_TIES
         if not calendar.sells.all():
-            when += " A quality with no price is not offered."
+            when += " A price is left out where no room sells at it."
             advice += (
                 " A price at which nothing sells is arbitrary: it only has to keep guests away. "
-                "Closing that quality does the same."
+                "Do not post it: closing that quality does the same."
             )
+            if self.status != "optimal":
+                advice += " A longer search may yet find a lower price that pays."
         return [
             Section("calendar", "The price calendar", calendar.by_night(), when),
             Section("price list", "What each price brings", calendar.by_price(), advice),

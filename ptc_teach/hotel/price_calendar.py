@@ -6,12 +6,11 @@ import numpy as np
 import pandas as pd
 
 from ptc_teach.colgen.scip import ZERO
-from ptc_teach.common.arrays import Flags, Floats
+from ptc_teach.common.arrays import Flags, Floats, Ints
 from ptc_teach.hotel.market import Block, Market
 from ptc_teach.hotel.problem import Outcome, Problem
 
-OFFER = "offer it"
-CLOSE = "sells nothing: do not offer it"
+UNSOLD = "sells nothing: the price is arbitrary"
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,13 +63,6 @@ class PriceCalendar:
         return len(self.prices)
 
     @property
-    def nights(self) -> list[str]:
-        """Their names: the user's dates, if there are any."""
-        if dates := self.market.dates:
-            return [f"{date:%a} {date}" for date in dates]
-        return [f"night {day + 1}" for day in range(self.market.days)]
-
-    @property
     def sells(self) -> Flags:
         """By stage, hotel and quality: whether any room is expected to sell."""
         return np.asarray(self.sold.any(axis=3))
@@ -87,7 +79,7 @@ class PriceCalendar:
         stage, night, hotel = np.indices((self.stages, market.days, market.chain)).reshape(3, -1)
         offered = np.where(self.sells, self.prices, np.nan)
         columns = {
-            "night": np.array(self.nights)[night],
+            "night": np.array(market.day_labels)[night],
             "hotel": np.array(market.hotels, object)[hotel],
             **{f"quality {q + 1}": offered[stage, hotel, q] for q in range(market.qualities)},
             "rooms sold": self.sold.sum(axis=2)[stage, hotel, night],
@@ -107,11 +99,12 @@ class PriceCalendar:
             "price a night": self.prices.ravel(),
             "room nights sold": room_nights,
             "revenue": self.prices.ravel() * room_nights,
-            "what to do": np.where(self.sells.ravel(), OFFER, CLOSE),
         }
+        if not self.sells.all():
+            columns["remark"] = np.where(self.sells.ravel(), "", UNSOLD)
         return self._with_stages(pd.DataFrame(columns), stage + 1)
 
-    def _with_stages(self, table: pd.DataFrame, stage: np.ndarray) -> pd.DataFrame:
+    def _with_stages(self, table: pd.DataFrame, stage: Ints) -> pd.DataFrame:
         if self.stages > 1:
             table.insert(0, "stage", stage)
         return table

@@ -18,7 +18,6 @@ from ptc_teach.views.kit.board import Frame, Widget, show
 from ptc_teach.views.kit.chart_rows import short
 from ptc_teach.views.kit.figure import BLUE, GREY, ORANGE, Figure, Rows, on, palette, spec
 from ptc_teach.views.kit.markup import Html, button, number, percent, plot, slider, tag
-from ptc_teach.views.kit.model_views import ModelViews
 
 MOST_SLIDERS = 24
 STILLS = 40
@@ -34,18 +33,16 @@ class PriceSliders:
             raise InputError(f"This view has room for {MOST_SLIDERS} prices. Use hotel.evaluate.")
         self.best = hotel.solve(market, "deterministic", time_limit=time_limit, progress=False)
         self.start = naive_prices(self.problem)["mean"][0].round()
-        self.top = (
-            math.ceil(1.5 * max(self.start.max(), self.best.prices.to_numpy().max()) / 10) * 10
-            or 10
-        )
+        dearest = max(self.start.max(), self.best.prices.to_numpy().max())
+        self.top = max(10, 10 * math.ceil(1.5 * dearest / 10))  # where the sliders end
         self.prices = self.start.copy()
-        self.product = 0
+        self.product = 0  # the price that was last moved, in the flattened list
         self.names = [
             f"{name}, quality {q + 1}"
             for name in market.hotels[: market.chain]
             for q in range(market.qualities)
         ]
-        self._curves: dict[bytes, Rows] = {}
+        self._curves: dict[bytes, Rows] = {}  # only the latest is kept
         self.inputs = market.inputs
 
     def act(self, action: str, value: str) -> None:
@@ -58,34 +55,35 @@ class PriceSliders:
             self.prices = self._with(self.prices, self.product, float(value))
 
     def _with(self, prices: Floats, product: int, price: float) -> Floats:
-        (a, q) = divmod(product, self.market.qualities)
+        """The prices with one of them moved, and its neighbours pushed along."""
         moved = prices.copy()
-        moved[a, :q], moved[a, q:] = moved[a, :q].clip(max=price), moved[a, q:].clip(price)
-        moved[a, q] = price
+        which, quality = divmod(product, self.market.qualities)
+        own = moved[which]
+        own[:quality] = own[:quality].clip(max=price)
+        own[quality] = price
+        own[quality:] = own[quality:].clip(min=price)
         return moved
 
     def frame(self) -> Frame:
+        sliders = []
+        for product, price in enumerate(self.prices.ravel().tolist()):
+            name = self.names[product]
+            text = f"{name}: {number(price)}"
+            sliders.append(slider(name, f"price {product}", round(price), 0, self.top, text))
+        buttons = button("Show the best", "best"), button("Start again", "reset")
         controls = [
-            slider(name, f"price {k}", round(price), 0, self.top, f"{name}: {number(price)}")
-            for k, (name, price) in enumerate(
-                zip(self.names, self.prices.ravel().tolist(), strict=True)
-            )
+            tag("div", *sliders, cls="ptc-grid ptc-sliders"),
+            tag("div", *buttons, cls="ptc-bar"),
         ]
-        buttons = tag(
-            "div", button("Show the best", "best"), button("Start again", "reset"), cls="ptc-bar"
-        )
-        return self._frame(
-            self.prices, self.product, [tag("div", *controls, cls="ptc-grid ptc-sliders"), buttons]
-        )
+        return self._frame(self.prices, self.product, controls)
 
     def static_frames(self) -> Iterator[tuple[Mapping[str, object], Frame]]:
-        """One price moves, up to the next quality's. The others stay at their best."""
+        """The first hotel's top price moves, from the next quality's up. The rest stay best."""
         best = self.best.prices.to_numpy()
         product = self.market.qualities - 1
         low = best[0, product - 1] if product else 0
-        values = np.unique(
-            [*np.linspace(low, self.top, STILLS).round().clip(low), best[0, product]]
-        )
+        grid = np.linspace(low, self.top, STILLS).round().clip(low)
+        values = np.unique([*grid, best[0, product]])
         for at, price in enumerate(values.tolist()):
             text = f"{self.names[product]}: {number(price)}"
             control = slider(self.names[product], "at", at, 0, len(values) - 1, text)
@@ -93,44 +91,50 @@ class PriceSliders:
 
     def _frame(self, prices: Floats, product: int, controls: list[Html]) -> Frame:
         outcome = self.problem.evaluate(prices[np.newaxis])
-        goal = self.best.revenue
-        worst = self.problem.evaluate(prices[np.newaxis], optimistic=False).value
-        name = "the optimum" if self.best.status == "optimal" else "the best known"
-        story = f"The chain earns {number(outcome.value)}"
-        story += f": {percent(outcome.value / goal)} of {name}, {number(goal)}." if goal else "."
-        if worst < outcome.value - 0.01:
-            story += (
-                " Some guests are on a tie. If they went the other way, it would earn "
-                f"{number(worst)}."
-            )
-        others = np.delete(prices, product).tobytes() + bytes([product])
-        if others not in self._curves:
-            corners = revenue_curve(self.problem, prices, product, self.top)
-            self._curves = {others: [{"price": short(p), "revenue": short(r)} for p, r in corners]}
-        now = {"price": short(prices.flat[product]), "revenue": short(outcome.value)}
-        data = {
-            "rows": self._curves[others],
-            "now": [now],
-            "goal": [{"revenue": goal}],
-            "name": [{"text": self.names[product]}],
-        }
-        figures = {"guests": self._guests(outcome), "curve": Figure(_curve(self.top), data)}
+        figures = {"guests": self._guests(outcome), "curve": self._curve(outcome, product)}
         boxes = [
             plot("guests", "Room nights by hotel and group of guests", "ptc-medium"),
             plot("curve", "The revenue as one price varies", "ptc-medium"),
         ]
-        status = tag("p", story, cls="ptc-story ptc-short", role="status")
+        status = tag("p", self._story(outcome), cls="ptc-story ptc-short", role="status")
         return Frame([*controls, status, tag("div", *boxes, cls="ptc-grid")], figures)
+
+    def _story(self, outcome: Outcome) -> str:
+        goal = self.best.revenue
+        story = f"The chain earns {number(outcome.value)}"
+        if goal:
+            name = "the optimum" if self.best.status == "optimal" else "the best known"
+            story += f": {percent(outcome.value / goal)} of {name}, {number(goal)}"
+        worst = self.problem.evaluate(outcome.prices, optimistic=False).value
+        if worst >= outcome.value - 0.01:
+            return f"{story}."
+        return (
+            f"{story}. Some guests are on a tie. If they went the other way, it would earn "
+            f"{number(worst)}."
+        )
+
+    def _curve(self, outcome: Outcome, product: int) -> Figure:
+        """The saw-tooth of one price. While only that price moves, it need not be found again."""
+        prices = outcome.prices[0]
+        others = np.delete(prices, product).tobytes() + bytes([product])
+        if others not in self._curves:
+            corners = revenue_curve(self.problem, prices, product, self.top)
+            rows = [{"price": short(price), "revenue": short(earned)} for price, earned in corners]
+            self._curves = {others: rows}
+        data: dict[str, Rows] = {
+            "rows": self._curves[others],
+            "now": [{"price": short(prices.flat[product]), "revenue": short(outcome.value)}],
+            "goal": [{"revenue": self.best.revenue}],
+            "name": [{"text": self.names[product]}],
+        }
+        return Figure(_curve(self.top), data)
 
     def _guests(self, outcome: Outcome) -> Figure:
         market = self.market
         guests = self.problem.parts[0].guests
         nights = np.zeros((len(market.hotels), len(market.groups)))
-        np.add.at(
-            nights,
-            (guests.hotel, guests.requests[guests.request, 1]),
-            outcome.answers[0].flow * guests.nights,
-        )
+        group = guests.requests[guests.request, 1]
+        np.add.at(nights, (guests.hotel, group), outcome.answers[0].flow * guests.nights)
         names = tuple(
             f"{name} (ours)" if i < market.chain else name for i, name in enumerate(market.hotels)
         )
@@ -139,7 +143,8 @@ class PriceSliders:
             for (i, g), size in np.ndenumerate(nights)
             if size > 1e-7
         ]
-        sizes = (market.capacity * len(market.first.demand)).clip(max=1.2 * nights.sum()).tolist()
+        # A hotel with endless rooms must not dwarf the others.
+        sizes = (market.capacity * market.days).clip(max=1.2 * nights.sum()).tolist()
         rooms = [{"hotel": name, "nights": size} for name, size in zip(names, sizes, strict=True)]
         return Figure(_guests(names, tuple(market.groups)), {"rows": rows, "rooms": rooms})
 
@@ -161,7 +166,8 @@ def _guests(hotels: tuple[str, ...], groups: tuple[str, ...]) -> Any:
 @spec
 def _curve(top: float) -> Any:
     x = alt.X("price:Q", title="price a night", scale=span(0, top))
-    y, hover = alt.Y("revenue:Q", title="revenue"), tips(price="price#", revenue="revenue#")
+    y = alt.Y("revenue:Q", title="revenue")
+    hover = tips(price="price#", revenue="revenue#")
     goal = on("goal").encode(y, tooltip=tips(revenue="to beat#"))
     return alt.layer(
         on().mark_line(color=BLUE).encode(x, y, tooltip=hover),
@@ -178,9 +184,29 @@ def _curve(top: float) -> Any:
 def hotel_prices(market: hotel.Market, time_limit: float = 5) -> Widget:
     """Sliders for stage 1's prices, the guests' answer, and the optimum to beat.
 
-    ``time_limit`` is for finding that optimum.
+    Parameters
+    ----------
+    market
+        From ``hotel.load`` or ``hotel.generate``.
+    time_limit
+        Seconds for finding that optimum.
+
+    Returns
+    -------
+    Widget
+        For a notebook to show. ``ptc.explore(market)`` opens the same.
+
+    Raises
+    ------
+    InputError
+        If the chain has over 24 prices.
+
+    Examples
+    --------
+    The sliders start at the market's mean price.
+
+    >>> widget = hotel_prices(hotel.load("two-nights"))
+    >>> widget.app.prices.tolist(), round(widget.app.best.revenue)
+    ([[80.0]], 1200)
     """
     return show(PriceSliders(market, time_limit))
-
-
-VIEWS = ModelViews(widget=hotel_prices)
