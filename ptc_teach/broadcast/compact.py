@@ -149,11 +149,11 @@ class Compact:
         ):
             kind = "B" if is_binary else "C"
             variables.append(model.addVar(vtype=kind, lb=low, ub=high, obj=gain))
-        for entries, low, high in clock.timed(self.lines):
-            if not entries and low <= 0:
+        for entries, least, most in clock.timed(self.lines):
+            if not entries and least <= 0:
                 continue
-            row = quicksum(a * variables[j] for j, a in entries) <= high
-            model.addCons(row if math.isinf(low) else low <= row)
+            row = quicksum(a * variables[j] for j, a in entries) <= most
+            model.addCons(row if math.isinf(least) else least <= row)
         model.setMaximize()
         return model, variables
 

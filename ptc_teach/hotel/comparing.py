@@ -60,7 +60,7 @@ def _earnings(
         narrowed = problem.narrowed(lists)
         narrowed.build(clock)
         outcomes = [narrowed.evaluate(own, optimistic=optimistic, clock=clock) for own in lists]
-        return np.array([outcome.value for outcome in outcomes]) * problem.units.revenue
+        return np.array([outcome.value * problem.units.revenue for outcome in outcomes])
     return None
 
 
