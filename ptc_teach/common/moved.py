@@ -11,8 +11,8 @@ from types import ModuleType
 
 ROOT = "ptc_teach"
 _KIT = ("axes", "board", "figure", "markup", "plain_charts", "sliders", "strips")
-_EXPLORER = ("comparison", "duality", "narration", "session", "stepper", "tree")
-_TABS = ("mathematics", "over_time", "overview", "panels", "pricer", "what_if")
+_EXPLORER = ("comparison", "duality", "narration", "session", "stepper")
+_TABS = ("mathematics", "over_time", "panels", "pricer", "what_if")
 _COMMON = ("arrays", "atomic", "bundled", "clock", "errors", "parallel", "piecewise")
 
 # Each module that is gone, and the modules that now hold what it held.
@@ -25,7 +25,9 @@ MOVED: dict[str, tuple[str, ...]] = {
     "classics.arc_flow": ("classics.cutting.arc_flow",),
     **{f"views.{name}": (f"views.kit.{name}",) for name in _KIT},
     **{f"views.{name}": (f"views.explorer.{name}",) for name in (*_EXPLORER, *_TABS)},
-    "views.lens": ("views.kit.chart_rows",),
+    "views.overview": ("views.explorer.overview", "views.explorer.column_charts"),
+    "views.tree": ("views.explorer.tree", "views.explorer.tree_chart"),
+    "views.lens": ("views.kit.chart_rows", "views.kit.axes", "views.explorer.scales"),
     "views.model_views": ("views.kit.model_views", "views.tours.places"),
     # The views of each model.
     "views.tour_charts": ("views.tours.charts",),
@@ -43,10 +45,14 @@ MOVED: dict[str, tuple[str, ...]] = {
 }
 RENAMED = {
     "Desk": "RunTabs",
+    "Experiment": "WhatIfPanel",
+    "Html": "Markup",
     "Lens": "ChartRows",
+    "MOST_STILLS": "MOST_STATIC_STEPS",
     "Moment": "ShownStep",
     "PriceDesk": "PriceSliders",
     "Result": "RevenueResult",
+    "STILL_SECONDS": "STATIC_SECONDS",
     "Still": "StaticBoard",
     "StillExplorer": "StaticExplorer",
     "view_of": "tab_of",

@@ -26,7 +26,7 @@ from ptc_teach.models.listing import DEFAULT_MODEL
 from ptc_teach.models.loading import model_for
 from ptc_teach.views.kit.chooser import Chooser
 from ptc_teach.views.kit.figure import static
-from ptc_teach.views.kit.keeping import Discardable
+from ptc_teach.views.kit.lifetime import FreedWhenUnused
 from ptc_teach.views.kit.markup import Html, join, table, tag
 from ptc_teach.views.report import report_page
 
@@ -47,7 +47,7 @@ STYLE = Html(
 )
 
 
-class Upload(Discardable, widgets.VBox):  # type: ignore[misc]
+class Upload(FreedWhenUnused, widgets.VBox):  # type: ignore[misc]
     """``instance`` and ``plan`` hold the latest upload and its result, for use in later cells."""
 
     def __init__(self) -> None:

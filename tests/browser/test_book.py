@@ -38,7 +38,7 @@ def test_a_page_draws_fits_and_has_no_dead_link(page, source):
     path = BOOK / source.relative_to(ROOT).with_suffix(".html")
     page.goto(path.as_uri())
     html, boards = path.read_text(encoding="utf-8"), page.locator(".ptc-board[data-drawn]")
-    expect(boards).to_have_count(html.count("ptcBoard.still("))
+    expect(boards).to_have_count(html.count("ptcBoard.static("))
     figures = page.locator(".cell_output .vega-embed:not(.ptc-board *) > svg")
     expect(figures).to_have_count(html.count("vegaEmbed(document"))
     expect(page.locator(".math:not(:has(mjx-container)), [data-mml-node=merror]")).to_have_count(0)

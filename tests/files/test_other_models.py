@@ -177,7 +177,7 @@ def test_a_saved_run_goes_on_and_every_tab_draws(tmp_path, model):
     assert ptc.load_run(tmp_path / "run.json").run().objective == pytest.approx(run.run().objective)
     explorer = ptc.explore(tmp_path / "run.json")
     for action in [
-        *(("tab", tab) for tab in explorer.app.desk.tabs),
+        *(("tab", tab) for tab in explorer.app.run_tabs.tabs),
         ("hint",),
         ("add",),
         ("re-solve",),

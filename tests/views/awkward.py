@@ -85,7 +85,7 @@ def plain_figures():
 def figures():
     yield from plain_figures()
     for widget in widgets():
-        for tab in widget.app.desk.tabs if hasattr(widget.app, "desk") else [None]:
+        for tab in widget.app.run_tabs.tabs if hasattr(widget.app, "run_tabs") else [None]:
             if tab:
                 widget.send_action("tab", tab)
             assert widget.error == ""

@@ -160,7 +160,7 @@ def test_every_tab_draws_for_any_formulation(name):
     explorer = ptc.explore(MODELS[name]())
     for move in ("pause", "step", "end"):
         do(explorer, move)
-        for tab in explorer.app.desk.tabs:
+        for tab in explorer.app.run_tabs.tabs:
             do(explorer, ("tab", tab))
             assert "NaN" not in explorer.shown and "Infinity" not in explorer.shown
             for figure in explorer.app.frame().figures.values() if move == "step" else ():
@@ -175,7 +175,7 @@ def test_be_the_pricer_on_the_classics(name):
     do(explorer, "add")
     assert explorer.current.columns[-1][:2] == chosen[:2]
     for k in range(
-        len(explorer.app.desk.pricer.model.choices(chosen.source, explorer.current.dual_values))
+        len(explorer.app.run_tabs.pricer.model.choices(chosen.source, explorer.current.dual_values))
     ):
         do(explorer, (f"count {k}", 3))
     explorer.send_action("add")
@@ -269,7 +269,7 @@ def test_sliders():
 def every_tab(explorer):
     """What the tabs say, once each has been drawn."""
     said = ""
-    for tab in explorer.app.desk.tabs:
+    for tab in explorer.app.run_tabs.tabs:
         said += do(explorer, ("tab", tab))
         assert "NaN" not in explorer.shown and "Infinity" not in explorer.shown
         for figure in explorer.app.frame().figures.values():

@@ -9,7 +9,7 @@ from ptc_teach.colgen.master import Master
 from ptc_teach.colgen.protocol import Column
 from ptc_teach.views.kit.axes import colours, span, tips
 from ptc_teach.views.kit.board import Widget
-from ptc_teach.views.kit.chart_rows import short
+from ptc_teach.views.kit.drawable import short
 from ptc_teach.views.kit.figure import BLUE, GREEN, GREY, ORANGE, PINK, Figure, Rows, on, spec
 from ptc_teach.views.kit.markup import number
 from ptc_teach.views.kit.sliders import sliders
@@ -24,8 +24,8 @@ def duality() -> Widget:
 
     def draw(guides: int, coaches: int) -> tuple[str, list[Figure]]:
         best = Master.packing([guides, coaches], TRIPS).solve()
-        (short_trips, long_trips) = best.values.tolist()
-        (guide, coach) = best.duals.tolist()
+        short_trips, long_trips = best.values.tolist()
+        guide, coach = best.duals.tolist()
         corners = [
             (0, 0),
             (min(guides, coaches / 2), 0),
@@ -44,6 +44,7 @@ def duality() -> Widget:
         }
         curve: Rows = []
         for hours in np.arange(0, MOST_GUIDES + 1, 2).tolist():
+            # Weak duality: today's duals bound the optimum for any hours, z(b) <= π·b.
             lines = {
                 "optimum": Master.packing([hours, coaches], TRIPS).solve().objective,
                 "the duals' bound": guide * hours + coach * coaches,

@@ -5,14 +5,15 @@ from itertools import pairwise
 from typing import Any
 
 import altair as alt
+from markupsafe import Markup
 
 from ptc_teach.colgen.protocol import Column
-from ptc_teach.views.explorer.session import ShownStep
-from ptc_teach.views.kit.axes import colours, span, tips
+from ptc_teach.views.explorer.session import ShownStep, as_seen, reduced_cost
+from ptc_teach.views.kit.axes import Range, colours, span, tips
 from ptc_teach.views.kit.board import Frame
-from ptc_teach.views.kit.chart_rows import Range, as_seen, reduced_cost, short
+from ptc_teach.views.kit.drawable import short
 from ptc_teach.views.kit.figure import BLUE, GREEN, GREY, ORANGE, Figure, Rows, on, spec
-from ptc_teach.views.kit.markup import Html, join, number, plot, table, tag
+from ptc_teach.views.kit.markup import join, number, plot, table, tag
 
 MOST_ROWS = 20
 MOST_COLUMNS = 60
@@ -20,44 +21,49 @@ SIGNS = {"<=": "≤", ">=": "≥", "=": "="}
 Point = tuple[float, float]
 
 
-def panel(moment: ShownStep) -> Frame:
-    step = moment.step
+def panel(shown: ShownStep) -> Frame:
+    step = shown.step
     if not step.solved:
         return Frame([tag("p", step.reason)])
-    if len(step.rows) > MOST_ROWS or len(moment.columns) > MOST_COLUMNS:
+    if len(step.rows) > MOST_ROWS or len(shown.columns) > MOST_COLUMNS:
         text = (
-            f"With {len(step.rows):,} rows and {len(moment.columns):,} columns this master is too "
+            f"With {len(step.rows):,} rows and {len(shown.columns):,} columns this master is too "
             "large to read. Try ptc.load('tiny') or ptc.load('two-events'), or run.write_lp(path)."
         )
         return Frame([tag("p", text)])
-    primal = _master(moment)
-    dual = _dual(moment)
+    primal = _master(shown)
+    dual = _dual(shown)
     if len(step.rows) != 2:
         return Frame([tag("div", tag("div", primal), tag("div", dual), cls="ptc-grid ptc-scroll")])
     both = tag("div", primal, dual, cls="ptc-scroll")
     picture = plot("dual plane", "The dual plane, with a line for each column", "ptc-tall")
-    return Frame([tag("div", both, picture, cls="ptc-grid")], {"dual plane": dual_plane(moment)})
+    return Frame([tag("div", both, picture, cls="ptc-grid")], {"dual plane": dual_plane(shown)})
 
 
-def _variable(letter: str, position: int) -> Html:
+def _variable(letter: str, position: int) -> Markup:
     return join([tag("i", letter), tag("sub", position + 1)])
 
 
-def _sum(letter: str, terms: Iterable[tuple[int, float]]) -> Html:
+def _sum(letter: str, terms: Iterable[tuple[int, float]]) -> Markup:
+    """Such as x₁ + 2 x₃, from each term's position and coefficient."""
     parts: list[object] = []
     for position, a in terms:
-        sign = "− " if a < 0 else "+ " if parts else ""
+        sign = "+ " if parts else ""
+        if a < 0:
+            sign = "− "
         factor = "" if abs(a) == 1 else f"{number(abs(a))} "
         parts += [tag("span", sign, factor, _variable(letter, position), cls="ptc-term"), " "]
     return join(parts or ["0"])
 
 
-def _master(moment: ShownStep) -> Html:
-    step = moment.step
-    sense = "max" if moment.sign > 0 else "min"
+def _master(shown: ShownStep) -> Markup:
+    """max or min sum_j c_j x_j, subject to sum_j a_ij x_j (≤, ≥ or =) b_i for each row i."""
+    step = shown.step
+    sense = "max" if shown.sign > 0 else "min"
     costs: object = _sum("x", enumerate(column.cost for column in step.columns))
     if step.first_phase:
-        costs = "− " * (moment.sign > 0) + "the sum of the artificial columns"
+        minus = "− " if shown.sign > 0 else ""
+        costs = f"{minus}the sum of the artificial columns"
     lines: list[list[object]] = [[tag("b", sense), costs, f"= {number(step.objective)}", ""]]
     for i, row in enumerate(step.rows):
         terms = [
@@ -82,16 +88,17 @@ def _master(moment: ShownStep) -> Html:
     return join([written, tag("p", *note, cls="ptc-note")])
 
 
-def _dual(moment: ShownStep) -> Html:
-    step = moment.step
-    maximising = moment.sign > 0
+def _dual(shown: ShownStep) -> Markup:
+    """min sum_i b_i π_i, subject to sum_i a_ij π_i ≥ c_j for each column j; reversed for a min."""
+    step = shown.step
+    maximising = shown.sign > 0
     duals = step.dual_values.tolist()
     total = sum(row.rhs * y for row, y in zip(step.rows, duals, strict=True))
     rhs = _sum("π", enumerate(row.rhs for row in step.rows))
     lines: list[list[object]] = [
         [tag("b", "min" if maximising else "max"), rhs, f"= {number(total)}", ""]
     ]
-    for j, column in enumerate(moment.columns):
+    for j, column in enumerate(shown.columns):
         cells: list[object] = [
             _variable("x", j),
             _sum("π", column.entries),
@@ -114,27 +121,23 @@ def _dual(moment: ShownStep) -> Html:
     return join([written, tag("p", note, cls="ptc-note")])
 
 
-def dual_plane(moment: ShownStep) -> Figure:
+def dual_plane(shown: ShownStep) -> Figure:
     """Each column is a cut in the plane of the two duals. A new one removes the current point."""
-    step = moment.step
-    (words, scales) = moment.phase
-    low, high = scales.duals
-    box = (1.2 * low, 1.2 * high if high > low else 1.0)
-    corners = [(box[0], box[0]), (box[1], box[0]), (box[1], box[1]), (box[0], box[1])]
-    allowed = corners
+    step = shown.step
+    words, scales = shown.phase
+    least, most = scales.duals
+    low = 1.2 * least
+    high = 1.2 * most if most > least else 1.0
+    square = [(low, low), (high, low), (high, high), (low, high)]
+    region = [{"x": x, "y": y, "order": k} for k, (x, y) in enumerate(_allowed(shown, square))]
     cuts = []
-    for i, row in enumerate(step.rows):
-        if row.sense != "=":
-            side = moment.sign * (1 if row.sense == "<=" else -1)
-            allowed, _ = _cut(allowed, Column(0.0, ((i, 1.0),)), side)
-    for j, column in enumerate(moment.columns):
-        if j < len(step.columns):
-            allowed, _ = _cut(allowed, as_seen(column, step), moment.sign)
-        if ends := _cut(corners, as_seen(column, step), moment.sign)[1]:
-            (x, y) = min(ends)
-            (x2, y2) = max(ends)
+    for j, column in enumerate(shown.columns):
+        _, ends = _cut(square, as_seen(column, step), shown.sign)
+        if ends:
+            x, y = min(ends)
+            x2, y2 = max(ends)
             kind = "in the master" if j < len(step.columns) else "new cut"
-            label = moment.lens.column(column)[0]
+            label = shown.label(column)
             cuts.append({"x": x, "y": y, "x2": x2, "y2": y2, "kind": kind, "label": label})
     points: Rows = [
         {
@@ -143,12 +146,24 @@ def dual_plane(moment: ShownStep) -> Figure:
             "y": short(s.dual_values[1]),
             "now": s is step,
         }
-        for s in moment.steps
+        for s in shown.steps
         if s.solved and s.first_phase == step.first_phase
     ]
-    region = [{"x": x, "y": y, "order": k} for k, (x, y) in enumerate(allowed)]
-    chart = _plane(moment.lens.row_names[0], moment.lens.row_names[1], words.unit, box)
+    first, second = shown.chart_rows.row_names
+    chart = _plane(first, second, words.unit, (low, high))
     return Figure(chart, {"rows": cuts, "points": points, "region": region})
+
+
+def _allowed(shown: ShownStep, polygon: list[Point]) -> list[Point]:
+    """The part of a polygon that is feasible for the restricted master's dual."""
+    step = shown.step
+    for i, row in enumerate(step.rows):
+        if row.sense != "=":  # its slack is a column too, which fixes the sign of its dual
+            slack = Column(0.0, ((i, 1.0 if row.sense == "<=" else -1.0),))
+            polygon, _ = _cut(polygon, slack, shown.sign)
+    for column in step.columns:
+        polygon, _ = _cut(polygon, as_seen(column, step), shown.sign)
+    return polygon
 
 
 def _cut(polygon: list[Point], column: Column, sign: int) -> tuple[list[Point], list[Point]]:
@@ -156,13 +171,16 @@ def _cut(polygon: list[Point], column: Column, sign: int) -> tuple[list[Point], 
     kept = []
     ends = []
     for p, q in pairwise([*polygon, *polygon[:1]]):
-        at_p, at_q = (sign * (column.priced(point).reduced_cost or 0) for point in (p, q))
-        if at_p <= 0:
+        gain_at_p = sign * (column.priced(p).reduced_cost or 0)
+        gain_at_q = sign * (column.priced(q).reduced_cost or 0)
+        if gain_at_p <= 0:
             kept.append(p)
-        if (at_p <= 0) != (at_q <= 0):
-            t = at_p / (at_p - at_q)
-            ends.append((short(p[0] + t * (q[0] - p[0])), short(p[1] + t * (q[1] - p[1]))))
-            kept.append(ends[-1])
+        if (gain_at_p <= 0) != (gain_at_q <= 0):
+            # The gain is linear along the edge, so it is 0 at p + t (q - p).
+            t = gain_at_p / (gain_at_p - gain_at_q)
+            crossing = (short(p[0] + t * (q[0] - p[0])), short(p[1] + t * (q[1] - p[1])))
+            ends.append(crossing)
+            kept.append(crossing)
     return kept, ends
 
 

@@ -7,40 +7,39 @@ from ptc_teach.colgen.pricing import gain
 from ptc_teach.colgen.protocol import Column, Words
 from ptc_teach.colgen.step import PAUSED, Step
 from ptc_teach.contract.reports import counted
-from ptc_teach.views.explorer.session import ShownStep
-from ptc_teach.views.kit.chart_rows import reduced_cost
+from ptc_teach.views.explorer.session import ShownStep, reduced_cost
 from ptc_teach.views.kit.markup import number, percent
 
 
-def story(moment: ShownStep) -> str:
+def story(shown: ShownStep) -> str:
     """What the master found, what pricing found, and why the run goes on or stops."""
-    if not moment.step.solved:
-        paused = moment.step.status in PAUSED
-        return (
-            moment.step.reason
-            + " Its master was not solved by then, so there are no duals." * paused
-        )
-    parts = [_master(moment), _since_last_step(moment)]
-    if not moment.priced:
-        parts.append(f"Before pricing answers: which {moment.lens.words.column} would you add?")
+    step = shown.step
+    if not step.solved and step.status in PAUSED:
+        return f"{step.reason} Its master was not solved by then, so there are no duals."
+    if not step.solved:
+        return step.reason
+    parts = [_master(shown), _since_last_step(shown)]
+    if not shown.priced:
+        parts.append(f"Before pricing answers: which {shown.words.column} would you add?")
     else:
-        parts.append(_pricing(moment))
-    if moment.integer:
-        parts.append(integer_story(moment.integer, moment.lens.words))
+        parts.append(_pricing(shown))
+    if shown.integer:
+        parts.append(integer_story(shown.integer, shown.words))
     return " ".join(part for part in parts if part)
 
 
 def integer_story(solution: IntegerSolution, words: Words) -> str:
     if math.isnan(solution.objective):
         return f"The integer phase found no solution in whole numbers among these {words.columns}."
-    proof = "optimal: the bound allows no better" if solution.status == "optimal" else ""
-    gap = proof or f"a gap of {percent(solution.gap)} to the bound"
+    gap = f"a gap of {percent(solution.gap)} to the bound"
+    if solution.status == "optimal":
+        gap = "optimal: the bound allows no better"
     return f"In whole numbers the {words.objective} is {number(solution.objective)}, {gap}."
 
 
-def _master(moment: ShownStep) -> str:
-    step = moment.step
-    words = moment.lens.words
+def _master(shown: ShownStep) -> str:
+    step = shown.step
+    words = shown.words
     if step.first_phase:
         return (
             "This is a first phase: the master ignores all costs and minimises its artificial "
@@ -67,23 +66,24 @@ def _master(moment: ShownStep) -> str:
     return f"{text}; the largest dual is {number(step.dual_values[top])}, at {step.rows[top].name}."
 
 
-def _since_last_step(moment: ShownStep) -> str:
-    if len(moment.steps) < 2 or moment.step.artificial:
+def _since_last_step(shown: ShownStep) -> str:
+    if len(shown.steps) < 2 or shown.step.artificial:
         return ""
-    (before, step) = moment.steps[-2:]
-    words = moment.lens.words
+    before, step = shown.steps[-2:]
+    words = shown.words
     if not before.solved:
         return ""
     if before.artificial:  # its value held a penalty, so the two cannot be compared
-        return "The artificial columns are gone." + " Costs count again." * before.first_phase
+        gone = "The artificial columns are gone."
+        return f"{gone} Costs count again." if before.first_phase else gone
     change = step.objective - before.objective
     moved = abs(change) > 1e-9 * abs(step.objective)
-    best = max(before.new_columns, key=lambda column: gain(column, moment.sign), default=None)
+    best = max(before.new_columns, key=lambda column: gain(column, shown.sign), default=None)
     if before.chosen_by == "hand" and best:
         cost = number(best.reduced_cost or 0, signed=True)
         if moved:
             return f"Your {words.column} changed the {words.objective} by {number(change, True)}."
-        if gain(best, moment.sign) <= 1e-9 * abs(best.cost):
+        if gain(best, shown.sign) <= 1e-9 * abs(best.cost):
             return (
                 f"Nothing moved: your {words.column} had reduced cost {cost}, so at the duals' "
                 "prices it gave no more than it took, and the master has no reason to use it."
@@ -96,11 +96,11 @@ def _since_last_step(moment: ShownStep) -> str:
     )
 
 
-def _pricing(moment: ShownStep) -> str:
-    step = moment.step
-    words = moment.lens.words
+def _pricing(shown: ShownStep) -> str:
+    step = shown.step
+    words = shown.words
     if step.status == "optimal":
-        side = "positive" if moment.sign > 0 else "negative"
+        side = "positive" if shown.sign > 0 else "negative"
         return (
             f"No {words.column} has a {side} reduced cost, so the run stops: "
             f"{number(step.objective)} is optimal for the relaxation."
@@ -109,33 +109,32 @@ def _pricing(moment: ShownStep) -> str:
         return step.reason
     best = step.new_columns[0]
     if step.chosen_by == "hand":
-        return f"Here you added {_named(moment, best)}."
+        return f"Here you added {_named(shown, best)}."
     who = "Your pricing" if step.chosen_by == "your pricing" else "Pricing"
     if step.smoothed and step.smoothed.alpha:
         who += f", with the duals smoothed by {step.smoothed.alpha:.2f},"
     if step.smoothed and step.smoothed.mispricings:
-        who = (
-            f"After {counted(step.smoothed.mispricings, 'mispricing', 'mispricings')}, "
-            f"{who.lower()}"
-        )
+        mispricings = counted(step.smoothed.mispricings, "mispricing", "mispricings")
+        who = f"After {mispricings}, {who.lower()}"
     count = len(step.new_columns)
     found = f"{count} improving {words.columns}, led by" if count > 1 else "one that improves:"
     ending = step.reason or "So the run goes on."
-    return f"{who} finds {found} {_named(moment, best)}.{_rival(moment, step, best)} {ending}"
+    return f"{who} finds {found} {_named(shown, best)}.{_rival(shown, step, best)} {ending}"
 
 
-def _rival(moment: ShownStep, step: Step, best: Column) -> str:
-    theirs = max(step.candidates, key=lambda column: gain(column, moment.sign), default=best)
-    if (
-        step.chosen_by != "your pricing"
-        or gain(theirs, moment.sign) <= gain(best, moment.sign) + 1e-9
-    ):
+def _rival(shown: ShownStep, step: Step, best: Column) -> str:
+    """What the model's own pricing found, if a student's pricing did worse."""
+    if step.chosen_by != "your pricing":
+        return ""
+    theirs = max(step.candidates, key=lambda column: gain(column, shown.sign), default=best)
+    if gain(theirs, shown.sign) <= gain(best, shown.sign) + 1e-9:
         return ""
     return f" The built-in pricing reaches {number(theirs.reduced_cost or 0, signed=True)}."
 
 
-def _named(moment: ShownStep, column: Column) -> str:
-    label = moment.lens.column(column)[0]
-    label = label if len(label) <= 70 else f"{label[:67]}..."
-    cost = reduced_cost(column, moment.step) if moment.step.first_phase else column.reduced_cost
+def _named(shown: ShownStep, column: Column) -> str:
+    label = shown.label(column)
+    if len(label) > 70:
+        label = f"{label[:67]}..."
+    cost = reduced_cost(column, shown.step) if shown.step.first_phase else column.reduced_cost
     return f"{label}, with reduced cost {number(cost or 0, signed=True)}"

@@ -6,9 +6,11 @@ import altair as alt
 import pandas as pd
 
 from ptc_teach.colgen.protocol import Words
-from ptc_teach.views.explorer.session import ShownStep
+from ptc_teach.views.explorer.session import ShownStep, reduced_cost
 from ptc_teach.views.kit.axes import (
+    Range,
     Ticks,
+    domain,
     lane_axis,
     listed,
     span,
@@ -17,26 +19,28 @@ from ptc_teach.views.kit.axes import (
     tips,
     window,
 )
-from ptc_teach.views.kit.chart_rows import Range, domain, reduced_cost, short
+from ptc_teach.views.kit.drawable import short
 from ptc_teach.views.kit.figure import BLUE, GREY, ORANGE, PINK, Figure, Rows, on, spec
 
 MOST_STEPS = 200
 
 
-def heat_map(moment: ShownStep) -> Figure:
+def heat_map(shown: ShownStep) -> Figure:
     """Rows by steps. Stripes that flicker along a row are a dual that oscillates."""
-    first, last = window(moment.step.number, moment.scales.steps, MOST_STEPS)
-    lens = moment.lens
-    steps = [step for step in moment.steps[first - 1 :] if step.solved]
-    lanes = list(range(len(lens.names)))
-    rows: Rows = [{"step": s.number, "lane": lanes, "dual": lens.duals(s)} for s in steps]
-    data = {"rows": rows, "chosen": [] if moment.lane is None else [{"lane": moment.lane}]}
+    first, last = window(shown.step.number, shown.scales.steps, MOST_STEPS)
+    chart_rows = shown.chart_rows
+    steps = [step for step in shown.steps[first - 1 :] if step.solved]
+    lanes = list(range(len(chart_rows.names)))
+    rows: Rows = [{"step": s.number, "lane": lanes, "dual": chart_rows.duals(s)} for s in steps]
+    data = {"rows": rows, "chosen": [] if shown.lane is None else [{"lane": shown.lane}]}
 
     def tabulate() -> pd.DataFrame:
-        frames = [step.duals.reset_index().assign(step=step.number) for step in moment.steps]
+        frames = [step.duals.reset_index().assign(step=step.number) for step in shown.steps]
         return pd.concat(frames, ignore_index=True)[["step", "row", "dual"]]
 
-    chart = _heat_map(lens.words, lens.ticks(20), lens.names, moment.scales.duals, first, last)
+    chart = _heat_map(
+        chart_rows.words, chart_rows.ticks(20), chart_rows.names, shown.scales.duals, first, last
+    )
     return Figure(chart, data, tabulate)
 
 
@@ -83,13 +87,11 @@ def _heat_map(
     ).add_params(listed("names", names), tick_names(ticks))
 
 
-def gap(moment: ShownStep) -> Figure:
+def gap(shown: ShownStep) -> Figure:
     """On a log scale, tailing off shows as a curve that flattens."""
-    rows: Rows = [
-        {"step": s.number, "gap": short(s.gap)} for s in moment.steps if 1e-9 < s.gap < 10
-    ]
-    closed = [{"step": s.number, "text": "closed "} for s in moment.steps if s.gap <= 1e-9]
-    chart = _gap(moment.scales.steps, moment.scales.least_gap)
+    rows: Rows = [{"step": s.number, "gap": short(s.gap)} for s in shown.steps if 1e-9 < s.gap < 10]
+    closed = [{"step": s.number, "text": "closed "} for s in shown.steps if s.gap <= 1e-9]
+    chart = _gap(shown.scales.steps, shown.scales.least_gap)
     return Figure(chart, {"rows": rows, "closed": closed[:1]})
 
 
@@ -102,7 +104,8 @@ def _gap(steps: int, least: float) -> Any:
         scale=alt.Scale(type="log", domain=[least, 1], clamp=True),
         axis=alt.Axis(format="~%", values=decades),
     )
-    x, hover = step_axis(steps), tips(step="step#", gap="gap%")
+    x = step_axis(steps)
+    hover = tips(step="step#", gap="gap%")
     return alt.layer(
         on().mark_line(point=True, color=BLUE).encode(x, y, tooltip=hover),
         on("closed").mark_rule(color=GREY, strokeDash=[4, 3]).encode(x),
@@ -111,27 +114,36 @@ def _gap(steps: int, least: float) -> Any:
     )
 
 
-def path(moment: ShownStep) -> Figure:
+def path(shown: ShownStep) -> Figure:
     """The selected column's reduced cost since its birth, or else the selected row's dual."""
-    lens = moment.lens
-    steps = [step for step in moment.steps if step.solved]
-    if moment.column is not None:
-        column = moment.columns[moment.column]
-        born = moment.birth(moment.column)
-        rows: Rows = [
-            {"step": s.number, "value": short(reduced_cost(column, s))}
-            for s in steps
-            if s.number >= born
-        ]
-        chart = _path("Its reduced cost since", "reduced cost", moment.scales.steps, None)
-    else:
-        rows = [{"step": s.number, "value": lens.duals(s)[moment.lane or 0]} for s in steps]
-        for row, step in zip(rows, steps, strict=True):
-            if step.smoothed:
-                row["smoothed"] = short(lens.mean(step.smoothed.duals)[moment.lane or 0])
-        title = "Its dual's path" + ", and smoothed (dashed)" * moment.smoothing
-        chart = _path(title, "dual", moment.scales.steps, moment.scales.duals)
+    if shown.column is None:
+        return _path_of_dual(shown, shown.lane or 0)
+    return _path_of_column(shown, shown.column)
+
+
+def _path_of_column(shown: ShownStep, position: int) -> Figure:
+    column = shown.columns[position]
+    born = shown.birth(position)
+    rows: Rows = [
+        {"step": step.number, "value": short(reduced_cost(column, step))}
+        for step in shown.steps
+        if step.solved and step.number >= born
+    ]
+    chart = _path("Its reduced cost since", "reduced cost", shown.scales.steps, None)
     return Figure(chart, {"rows": rows})
+
+
+def _path_of_dual(shown: ShownStep, lane: int) -> Figure:
+    rows: Rows = []
+    for step in shown.steps:
+        if not step.solved:
+            continue
+        row = {"step": step.number, "value": shown.chart_rows.duals(step)[lane]}
+        if step.smoothed:
+            row["smoothed"] = short(shown.chart_rows.mean(step.smoothed.duals)[lane])
+        rows.append(row)
+    title = "Its dual's path, and smoothed (dashed)" if shown.smoothing else "Its dual's path"
+    return Figure(_path(title, "dual", shown.scales.steps, shown.scales.duals), {"rows": rows})
 
 
 @spec
@@ -140,10 +152,10 @@ def _path(title: str, unit: str, steps: int, values: Range | None) -> Any:
     y = alt.Y("value:Q", title=unit, scale=scale, axis=alt.Axis(tickCount=3))
     hover = tips(step="step#", value=f"{unit}#")
     line = on().mark_line(point=alt.OverlayMarkDef(color=ORANGE), color=ORANGE)
-    smoothed = (
-        on().transform_filter("isValid(datum.smoothed)").transform_calculate(value="datum.smoothed")
-    )
-    lines = line, smoothed.mark_line(color=PINK, strokeDash=[4, 2])
+    smoothed = on().transform_filter("isValid(datum.smoothed)")
+    smoothed = smoothed.transform_calculate(value="datum.smoothed")
+    dashed = smoothed.mark_line(color=PINK, strokeDash=[4, 2])
+    x = step_axis(steps)
     return alt.layer(
-        *(mark.encode(step_axis(steps), y, tooltip=hover) for mark in lines), title=title
+        line.encode(x, y, tooltip=hover), dashed.encode(x, y, tooltip=hover), title=title
     )

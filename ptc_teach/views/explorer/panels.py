@@ -2,82 +2,90 @@
 
 import math
 
+from markupsafe import Markup
+
 from ptc_teach.colgen.extensions import details_of
 from ptc_teach.contract.reports import counted
-from ptc_teach.views.explorer import over_time, overview
+from ptc_teach.views.explorer import column_charts, over_time, overview
 from ptc_teach.views.explorer.narration import integer_story
 from ptc_teach.views.explorer.session import ShownStep
 from ptc_teach.views.kit.board import Frame
-from ptc_teach.views.kit.markup import Html, button, number, plot, table, tag
+from ptc_teach.views.kit.markup import button, number, plot, table, tag
 
 MOST_LISTED = 200
 
 
-def main(moment: ShownStep) -> Frame:
+def main(shown: ShownStep) -> Frame:
     """Four views. While something is selected, its story takes the place of pricing."""
-    words = moment.lens.words
+    words = shown.words
     figures = {
-        "convergence": overview.convergence(moment),
-        "duals": overview.duals(moment),
-        "columns": overview.columns(moment),
+        "convergence": overview.convergence(shown),
+        "duals": overview.duals(shown),
+        "columns": column_charts.columns(shown),
     }
     boxes = [
         plot("convergence", "Line chart of the master's value and the bound, by step"),
         plot("duals", f"Bar chart of the duals, by {words.row}"),
         plot("columns", f"Matrix of the generated {words.columns}"),
     ]
-    if moment.lane is None and moment.column is None:
-        figures["pricing"] = overview.pricing(moment)
+    if shown.lane is None and shown.column is None:
+        figures["pricing"] = column_charts.pricing(shown)
         boxes.append(plot("pricing", f"Bar chart of the best reduced cost of each {words.source}"))
     else:
-        figures["path"] = over_time.path(moment)
-        boxes.append(_selection(moment))
-    return Frame([tag("div", *boxes, cls="ptc-grid"), _note(moment)], figures)
+        figures["path"] = over_time.path(shown)
+        boxes.append(_selection(shown))
+    return Frame([tag("div", *boxes, cls="ptc-grid"), _note(shown)], figures)
 
 
-def along_the_steps(moment: ShownStep) -> Frame:
-    figures = {"heat map": over_time.heat_map(moment), "gap": over_time.gap(moment)}
-    side = [plot("gap", "The gap by step, on a logarithmic scale", "ptc-tall")]
-    if moment.lane is not None or moment.column is not None:
-        figures["path"] = over_time.path(moment)
-        side = [plot("gap", "The gap by step, on a logarithmic scale"), _selection(moment)]
-    heat_map = plot("heat map", "Heat map of the duals, rows by steps", "ptc-tall")
-    return Frame([tag("div", heat_map, tag("div", *side), cls="ptc-grid"), _note(moment)], figures)
-
-
-def _note(moment: ShownStep) -> Html:
-    return tag("p", moment.lens.note, cls="ptc-note") if moment.lens.note else Html("")
-
-
-def _selection(moment: ShownStep) -> Html:
-    lens = moment.lens
-    words = moment.lens.words
-    if moment.column is not None:
-        column = moment.columns[moment.column]
-        born = moment.birth(moment.column)
-        values = moment.step.values
-        use = (
-            f"used {number(values[moment.column])} times" if moment.column < len(values) else "new"
-        )
-        details = details_of(lens.formulation, moment.step.rows, column)
-        name = f"{words.column.capitalize()} {moment.column + 1}"
-        birth = f"born at step {born}" if born else "there from the start"
-        text = f" ({column.source}), {birth}, {use}: {'; '.join(details[:MOST_LISTED])}".replace(
-            " ()", ""
-        )
+def along_the_steps(shown: ShownStep) -> Frame:
+    figures = {"heat map": over_time.heat_map(shown), "gap": over_time.gap(shown)}
+    gap_label = "The gap by step, on a logarithmic scale"
+    if shown.lane is None and shown.column is None:
+        side = [plot("gap", gap_label, "ptc-tall")]
     else:
-        users = sum(moment.lane in lens.column(column)[1] for column in moment.columns)
-        name = lens.names[moment.lane or 0]
-        text = f" is in {counted(users, words.column, words.columns)}, lit in the matrix."
-    heading = tag(
-        "div", tag("span", tag("b", name), text), button("Close", "pick", data_key="Escape")
-    )
+        figures["path"] = over_time.path(shown)
+        side = [plot("gap", gap_label), _selection(shown)]
+    heat_map = plot("heat map", "Heat map of the duals, rows by steps", "ptc-tall")
+    return Frame([tag("div", heat_map, tag("div", *side), cls="ptc-grid"), _note(shown)], figures)
+
+
+def _note(shown: ShownStep) -> Markup:
+    note = shown.chart_rows.note
+    return tag("p", note, cls="ptc-note") if note else Markup()
+
+
+def _selection(shown: ShownStep) -> Markup:
+    if shown.column is None:
+        about = _about_lane(shown, shown.lane or 0)
+    else:
+        about = _about_column(shown, shown.column)
+    heading = tag("div", about, button("Close", "pick", data_key="Escape"))
     return tag("div", heading, plot("path", "The selection's path, by step"), cls="ptc-detail")
 
 
-def plan(moment: ShownStep) -> Frame:
-    solution = moment.integer
-    words = moment.lens.words
+def _about_lane(shown: ShownStep, lane: int) -> Markup:
+    chart_rows = shown.chart_rows
+    users = sum(lane in chart_rows.column(column).lanes for column in shown.columns)
+    text = f" is in {counted(users, shown.words.column, shown.words.columns)}, lit in the matrix."
+    return tag("span", tag("b", chart_rows.names[lane]), text)
+
+
+def _about_column(shown: ShownStep, position: int) -> Markup:
+    column = shown.columns[position]
+    name = f"{shown.words.column.capitalize()} {position + 1}"
+    source = f" ({column.source})" if str(column.source) else ""
+    born = shown.birth(position)
+    birth = f"born at step {born}" if born else "there from the start"
+    values = shown.step.values
+    use = f"used {number(values[position])} times" if position < len(values) else "new"
+    details = details_of(shown.chart_rows.formulation, shown.step.rows, column)
+    text = f"{source}, {birth}, {use}: {'; '.join(details[:MOST_LISTED])}"
+    return tag("span", tag("b", name), text)
+
+
+def plan(shown: ShownStep) -> Frame:
+    solution = shown.integer
+    words = shown.words
     if solution is None:
         return Frame(
             [tag("p", "The plan in whole numbers comes after the last step. Run to the end.")]
@@ -86,11 +94,11 @@ def plan(moment: ShownStep) -> Frame:
         return Frame([tag("p", integer_story(solution, words))])
     largest = sorted(solution.quantities, key=lambda pair: -pair[1])
     lines = [
-        [quantity, column.source, moment.lens.column(column)[0], number(quantity * column.cost)]
+        [quantity, column.source, shown.label(column), number(quantity * column.cost)]
         for column, quantity in largest[:MOST_LISTED]
     ]
     text = (
-        f"The integer phase chooses among the {len(moment.columns):,} generated {words.columns} "
+        f"The integer phase chooses among the {len(shown.columns):,} generated {words.columns} "
         f"alone, and takes {len(largest):,} of them."
     )
     if solution.status != "optimal":

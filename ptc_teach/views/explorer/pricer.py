@@ -4,15 +4,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
 
+from markupsafe import Markup
+
 from ptc_teach.colgen.extensions import Buildable
 from ptc_teach.colgen.pricing import gain
 from ptc_teach.colgen.protocol import Choice, Column
 from ptc_teach.colgen.step import Step
 from ptc_teach.common.errors import InputError, whole
-from ptc_teach.views.explorer.session import ShownStep
+from ptc_teach.views.explorer.session import ShownStep, as_seen
 from ptc_teach.views.kit.board import Frame
-from ptc_teach.views.kit.chart_rows import as_seen
-from ptc_teach.views.kit.markup import Html, button, join, menu, number, number_box, table, tag
+from ptc_teach.views.kit.markup import button, join, menu, number, number_box, table, tag
 
 MOST_IN_A_GROUP = 25
 
@@ -26,29 +27,30 @@ class Pricer:
         self.picks: dict[str, int] = {}
         self.remark = ""
 
-    def act(self, action: str, value: str, moment: ShownStep) -> None:
+    def act(self, action: str, value: str, shown: ShownStep) -> None:
         self.remark = ""
         if action in ("source", "clear"):
             self.source = list(self.model.sources())[int(value)]
             self.picks = {}
         elif action == "hint":
-            self._hint(moment)
+            self._hint(shown)
         else:
             verb, _, position = action.partition(" ")
-            choice = self.model.choices(self.source, moment.step.dual_values)[int(position)]
+            choice = self.model.choices(self.source, shown.step.dual_values)[int(position)]
             if verb == "toggle":
                 self.picks[choice.name] = 1 - self.picks.get(choice.name, 0)
             else:
                 self.picks[choice.name] = whole(choice.name, float(value or 0), least=0)
 
-    def _hint(self, moment: ShownStep) -> None:
-        best = max(moment.step.candidates, key=lambda c: gain(c, moment.sign), default=None)
+    def _hint(self, shown: ShownStep) -> None:
+        best = max(shown.step.candidates, key=lambda c: gain(c, shown.sign), default=None)
         if best is None:
             self.remark = "Pricing has nothing to offer here."
             return
-        self.source, self.picks = best.source, dict(self.model.picks(best))
+        self.source = best.source
+        self.picks = dict(self.model.picks(best))
         self.remark = "This is what pricing would choose."
-        if moment.step.status == "optimal":
+        if shown.step.status == "optimal":
             self.remark += " Even this does not improve, and that is why the run is over."
 
     def column(self) -> Column:
@@ -57,11 +59,11 @@ class Pricer:
         self.model.check(column)
         return column
 
-    def panel(self, moment: ShownStep) -> Frame:
-        if not moment.step.solved:
-            return Frame([tag("p", moment.step.reason)])
+    def panel(self, shown: ShownStep) -> Frame:
+        if not shown.step.solved:
+            return Frame([tag("p", shown.step.reason)])
         rules = self.model.sources()
-        words = moment.lens.words
+        words = shown.words
         position = list(rules).index(self.source)
         options = {str(k): name for k, name in enumerate(rules)}
         top = tag(
@@ -78,30 +80,22 @@ class Pricer:
             button("Clear", "clear", position),
             cls="ptc-bar",
         )
-        left = tag("div", top, note, *self._chips(moment), cls="ptc-scroll")
-        right = tag("div", actions, self._account(moment), cls="ptc-scroll")
+        left = tag("div", top, note, *self._chips(shown), cls="ptc-scroll")
+        right = tag("div", actions, self._account(shown), cls="ptc-scroll")
         return Frame([tag("div", left, right, cls="ptc-grid")])
 
-    def _chips(self, moment: ShownStep) -> list[Html]:
+    def _chips(self, shown: ShownStep) -> list[Markup]:
+        """A line for each group, with its best choices and those that are picked."""
         lines = []
-        choices = enumerate(self._choices(moment.step))
+        choices = enumerate(self._choices(shown.step))
         for group, members in groupby(choices, key=lambda pair: pair[1].group):
             listed = list(members)
-            best = sorted(listed, key=lambda pair: -moment.sign * pair[1].gain)[:MOST_IN_A_GROUP]
+            best = sorted(listed, key=lambda pair: -shown.sign * pair[1].gain)[:MOST_IN_A_GROUP]
             top = {k for k, _ in best}
             chips = [self._chip(k, c) for k, c in listed if k in top or self.picks.get(c.name)]
             more = f"(the best {len(best)} of {len(listed)})" if len(best) < len(listed) else None
-            lines.append(
-                tag(
-                    "div",
-                    tag("b", group),
-                    *chips,
-                    more,
-                    cls="ptc-chips",
-                    role="group",
-                    aria_label=group,
-                )
-            )
+            line = [tag("b", group), *chips, more]
+            lines.append(tag("div", *line, cls="ptc-chips", role="group", aria_label=group))
         return lines
 
     def _choices(self, step: Step) -> Sequence[Choice]:
@@ -112,20 +106,23 @@ class Pricer:
         costs = {c.name: c.gain for c in self.model.choices(self.source, 0 * step.dual_values)}
         return [replace(choice, gain=choice.gain - costs.get(choice.name, 0)) for choice in choices]
 
-    def _chip(self, position: int, choice: Choice) -> Html:
+    def _chip(self, position: int, choice: Choice) -> Markup:
         label = join([choice.name, " ", tag("small", number(choice.gain, signed=True))])
         count = self.picks.get(choice.name, 0)
         if choice.most == 1:
             return button(label, f"toggle {position}", pressed=count > 0)
         return number_box(label, f"count {position}", count, choice.name, min=0, max=choice.most)
 
-    def _account(self, moment: ShownStep) -> Html:
-        step = moment.step
-        words = moment.lens.words
+    def _account(self, shown: ShownStep) -> Markup:
+        """The reduced cost c - sum_i π_i a_i of the picks, term by term."""
+        step = shown.step
+        words = shown.words
         column = self.model.assemble(self.source, self.picks)
         duals = step.dual_values.tolist()
         total = as_seen(column, step).cost
-        start = f"Its {words.objective}" + ", which a first phase ignores" * step.first_phase
+        start = f"Its {words.objective}"
+        if step.first_phase:
+            start += ", which a first phase ignores"
         lines: list[list[object]] = [[start, number(total), number(total)]]
         for i, a in column.entries:
             total -= duals[i] * a
@@ -137,7 +134,7 @@ class Pricer:
         except InputError as error:
             verdict = f"Not yet valid. {error}"
         else:
-            good = moment.sign * total > 1e-9 * abs(as_seen(column, step).cost)
+            good = shown.sign * total > 1e-9 * abs(as_seen(column, step).cost)
             verdict = "It can improve the master." if good else "It will not improve the master."
         headline = tag("b", f"Reduced cost {number(total, signed=True)}. ")
         sums = table(["Term", "adds", "so far"], lines, "ptc-figures")

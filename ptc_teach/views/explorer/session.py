@@ -11,7 +11,8 @@ from ptc_teach.colgen.loop import ColumnGeneration
 from ptc_teach.colgen.protocol import Column, Words, sign_of
 from ptc_teach.colgen.step import FINAL, Step
 from ptc_teach.common.clock import Clock
-from ptc_teach.views.kit.chart_rows import ChartRows, Scales
+from ptc_teach.views.explorer.scales import Scales
+from ptc_teach.views.kit.chart_rows import ChartRows
 
 LOOK_AHEAD_SECONDS = 0.6
 INTEGER_SECONDS = 2.0
@@ -29,11 +30,15 @@ class Branch:
 
 @dataclass(frozen=True)
 class ShownStep:
-    """What the views may show: the steps so far, the last perhaps before its pricing."""
+    """What the views may show: the steps so far, the last perhaps before its pricing.
+
+    ``lane`` and ``column`` are what the person has selected, if anything. ``integer`` is the
+    outcome of the integer phase, once the last step is on show.
+    """
 
     steps: tuple[Step, ...]
     priced: bool
-    lens: ChartRows
+    chart_rows: ChartRows
     scales: Scales
     integer: IntegerSolution | None
     lane: int | None
@@ -45,17 +50,21 @@ class ShownStep:
         return self.steps[-1]
 
     @property
+    def words(self) -> Words:
+        return self.chart_rows.words
+
+    @property
     def sign(self) -> int:
-        return sign_of(self.lens.formulation)
+        return sign_of(self.chart_rows.formulation)
 
     @cached_property
     def phase(self) -> tuple[Words, Scales]:
         """The words and scales for this step's duals. Those of a first phase are not money."""
         if not self.step.first_phase:
-            return self.lens.words, self.scales
-        words = replace(self.lens.words, objective="first phase", unit="first phase")
+            return self.words, self.scales
+        words = replace(self.words, objective="first phase", unit="first phase")
         steps = [step for step in self.steps if step.first_phase]
-        return words, Scales().covering(steps, self.lens, open_ended=False)
+        return words, Scales().covering(steps, self.chart_rows, open_ended=False)
 
     @cached_property
     def columns(self) -> tuple[Column, ...]:
@@ -65,9 +74,24 @@ class ShownStep:
         """The step whose pricing made a column; 0 for one that was there from the start."""
         return sum(len(step.columns) <= column for step in self.steps)
 
+    def label(self, column: Column) -> str:
+        return self.chart_rows.column(column).label
+
+    lens = property(lambda self: self.chart_rows)  # the name under which it was first released
+
+
+def as_seen(column: Column, step: Step) -> Column:
+    """A column as a step's master has it: in a first phase, costs play no part."""
+    return column._replace(cost=0.0) if step.first_phase else column
+
+
+def reduced_cost(column: Column, step: Step) -> float:
+    """c_j - sum_i pi_i a_ij, at this step's duals."""
+    return as_seen(column, step).priced(step.dual_values.tolist()).reduced_cost or 0.0
+
 
 class Session:
-    """It works on a fork, so the run that it is given never changes."""
+    """A place in a run. It works on a fork, so the run that it is given never changes."""
 
     def __init__(self, run: ColumnGeneration) -> None:
         self._given = max(1, len(run.steps))
@@ -77,7 +101,7 @@ class Session:
         self.priced = True
         self.lane: int | None = None
         self.column: int | None = None
-        self.lens = ChartRows(run.formulation, run.rows)
+        self.chart_rows = ChartRows(run.formulation, run.rows)
         self.scales = Scales()
         if not run.steps:
             self.branch.run.step()
@@ -107,12 +131,17 @@ class Session:
         self._cover(known)
 
     def _cover(self, known: int) -> None:
-        self.scales = self.scales.covering(self.run.steps[known:], self.lens, not self.finished)
+        """Widen the scales for the steps after the first ``known``."""
+        self.scales = self.scales.covering(
+            self.run.steps[known:], self.chart_rows, not self.finished
+        )
 
     def go(self, number: int, priced: bool = True) -> None:
         """Show a step, making it first if need be."""
         while number > len(self.run.steps) and not self.finished:
-            self._cover(self.run.step().number - 1)
+            known = len(self.run.steps)
+            self.run.step()
+            self._cover(known)
         self.number = max(1, min(number, len(self.run.steps)))
         self.priced = priced or not self.run.steps[self.number - 1].solved
         self.branch.seen = max(self.branch.seen, self.number)
@@ -129,7 +158,7 @@ class Session:
         elif self.number > 1:
             self.go(self.number - 1)
 
-    def hurry(self, seconds: float | None) -> None:
+    def run_for(self, seconds: float | None) -> None:
         """Go as far as the time allows."""
         clock = Clock(seconds)
         self.go(len(self.run.steps))
@@ -137,7 +166,7 @@ class Session:
             self.forward(halves=False)
 
     def finish(self, seconds: float, progress: bool) -> None:
-        """As ``hurry``, but it breaks off even within a step. The last step then says so."""
+        """As ``run_for``, but it breaks off even within a step. The last step then says so."""
         known = len(self.run.steps)
         if not self.finished:
             self.run.run(seconds, progress=progress)
@@ -175,25 +204,39 @@ class Session:
         if self.needs_integer:
             self.branch.integer = integer_phase(self.run, INTEGER_SECONDS, progress=False)
 
-    def moment(self, priced: bool | None = None) -> ShownStep:
+    def shown_step(self, priced: bool | None = None) -> ShownStep:
         """The step on show; with ``priced``, before or after its pricing whichever half is on."""
         steps = self.run.steps[: self.number]
-        priced = self.priced if priced is None else priced
+        if priced is None:
+            priced = self.priced
         if not priced and steps[-1].solved:
-            bound = steps[-2].bound if len(steps) > 1 else sign_of(self.run.formulation) * math.inf
-            unpriced = replace(
-                steps[-1],
-                bound=bound,
-                status="running",
-                candidates=(),
-                new_columns=(),
-                smoothed=None,
-            )
-            steps = (*steps[:-1], unpriced)
+            steps = (*steps[:-1], self._before_pricing(steps))
         columns = len(steps[-1].columns) + len(steps[-1].new_columns)
-        column = self.column if self.column is not None and self.column < columns else None
-        integer = self.branch.integer if self.at_end and priced else None
-        smoothing = self.run.settings["smoothing"] is not None
+        column_exists = self.column is not None and self.column < columns
         return ShownStep(
-            steps, priced, self.lens, self.scales, integer, self.lane, column, smoothing
+            steps=steps,
+            priced=priced,
+            chart_rows=self.chart_rows,
+            scales=self.scales,
+            integer=self.branch.integer if self.at_end and priced else None,
+            lane=self.lane,
+            column=self.column if column_exists else None,
+            smoothing=self.run.settings["smoothing"] is not None,
         )
+
+    def _before_pricing(self, steps: tuple[Step, ...]) -> Step:
+        """The last of these steps, without all that its pricing found. That includes its bound."""
+        no_bound = sign_of(self.run.formulation) * math.inf
+        return replace(
+            steps[-1],
+            bound=steps[-2].bound if len(steps) > 1 else no_bound,
+            status="running",
+            candidates=(),
+            new_columns=(),
+            smoothed=None,
+        )
+
+    # The names under which these were first released.
+    moment = shown_step
+    hurry = run_for
+    lens = property(lambda self: self.chart_rows)

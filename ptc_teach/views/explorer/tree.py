@@ -1,34 +1,17 @@
 """The tree of a branch-and-price search. A click on a node opens its own run."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
 
-import altair as alt
+from markupsafe import Markup
 
 from ptc_teach.colgen.branching import BranchAndPrice, Node
 from ptc_teach.common.atomic import inputs_of
 from ptc_teach.common.clock import Clock
 from ptc_teach.common.errors import InputError
-from ptc_teach.views.explorer.stepper import BURST_SECONDS, STILL_SECONDS, Stepper
-from ptc_teach.views.kit.axes import colours, tips
-from ptc_teach.views.kit.board import Frame
-from ptc_teach.views.kit.figure import (
-    BLUE,
-    GREEN,
-    GREY,
-    ORANGE,
-    PINK,
-    RED,
-    YELLOW,
-    Figure,
-    Rows,
-    on,
-    spec,
-)
+from ptc_teach.views.explorer.stepper import BURST_SECONDS, OVERVIEW, STATIC_SECONDS, Stepper
+from ptc_teach.views.explorer.tree_chart import MOST_NODES, figure
+from ptc_teach.views.kit.board import Frame, StaticFrames
 from ptc_teach.views.kit.markup import (
-    Html,
     button,
     menu,
     number,
@@ -39,30 +22,23 @@ from ptc_teach.views.kit.markup import (
     tag,
 )
 
-MOST_NODES = 300
-MOST_LABELS = 9
-OUTCOMES = {
-    "branched": BLUE,
-    "whole": GREEN,
-    "pruned": ORANGE,
-    "infeasible": PINK,
-    "unbounded": RED,
-    "unproven": YELLOW,
-    "waiting": GREY,
-}
-
 
 class Tree:
-    """Steps through a copy of a search, node by node."""
+    """Steps through a copy of a search, node by node. A node opens with ``halves``, on ``tab``."""
 
-    def __init__(self, search: BranchAndPrice) -> None:
+    def __init__(self, search: BranchAndPrice, halves: bool = False, tab: str = OVERVIEW) -> None:
+        self.halves = halves
+        self.tab = tab
         self.search = search.copy()
         if not self.search.nodes:
             self.search.step()
         self.number = 1
-        self.hurrying = False
+        self.running = False
         self.inputs = inputs_of(search.formulation)
         self.opened: tuple[Node, Stepper] | None = None
+        root = self.search.nodes[0]
+        if root.run and tab != OVERVIEW:
+            Stepper({"run": root.run}, halves, tab)  # it refuses a tab that the model lacks
 
     def go(self, number: int) -> None:
         while number > len(self.search.nodes) and not self.search.done:
@@ -73,31 +49,33 @@ class Tree:
     def at_end(self) -> bool:
         return self.search.done and self.number == len(self.search.nodes)
 
-    def hurry(self, seconds: float) -> None:
+    def run_for(self, seconds: float) -> None:
         clock = Clock(seconds)
         self.go(len(self.search.nodes))
         while not (self.at_end or clock.expired):
             self.go(self.number + 1)
 
     def act(self, action: str, value: str) -> None:
-        hurrying = self.hurrying
-        self.hurrying = False
+        was_running = self.running
+        self.running = False
         if action == "tree":
             self.opened = None
         elif self.opened:
             self.opened[1].act(action, value)
-        elif action in ("step", "back", "at"):
-            self.go(
-                {"step": self.number + 1, "back": self.number - 1}.get(action) or int(value or 1)
-            )
-        elif action == "end" or (action == "continue" and hurrying):
-            self.hurry(BURST_SECONDS)
-            self.hurrying = not self.at_end
+        elif action == "step":
+            self.go(self.number + 1)
+        elif action == "back":
+            self.go(self.number - 1)
+        elif action == "at":
+            self.go(int(value or 1))
+        elif action == "end" or (action == "continue" and was_running):
+            self.run_for(BURST_SECONDS)
+            self.running = not self.at_end
         elif action == "pick" and value:
             node = self.search.nodes[int(value) - 1]
             if node.run is None:
                 raise InputError(f"Node {node.number} has no run of its own. {node.reason}")
-            self.opened = node, Stepper({"run": node.run})
+            self.opened = node, Stepper({"run": node.run}, self.halves, self.tab)
 
     def frame(self) -> Frame:
         if self.opened:
@@ -108,7 +86,7 @@ class Tree:
             return Frame([back, *inner.parts], inner.figures, inner.again)
         made = len(self.search.nodes)
         ran = self.search.nodes[: min(self.number, MOST_NODES)]
-        finish = ("Stop", "pause") if self.hurrying else ("Run to end", "end")
+        finish = ("Stop", "pause") if self.running else ("Run to end", "end")
         names = {"": "a node"} | {str(n.number): f"{n.number}: {n.decision}" for n in ran if n.run}
         controls = [
             button("Back", "back", enabled=self.number > 1, data_key="ArrowLeft"),
@@ -120,42 +98,44 @@ class Tree:
             menu("Open", "pick", names, ""),
         ]
         frame = self._framed(controls)
-        frame.again = "continue" if self.hurrying else ""
+        frame.again = "continue" if self.running else ""
         return frame
 
-    def _framed(self, controls: list[Html]) -> Frame:
+    def _framed(self, controls: list[Markup]) -> Frame:
         node = self.search.nodes[self.number - 1]
         heading = tag("b", f"Node {node.number}: {node.decision}. ")
+        text = story(node, self.search if self.at_end else None)
         parts = [
             tag("div", *controls, button("Projector", "projector", data_key="f"), cls="ptc-bar"),
-            tag(
-                "p",
-                heading,
-                story(node, self.search if self.at_end else None),
-                cls="ptc-story",
-                role="status",
-            ),
+            tag("p", heading, text, cls="ptc-story", role="status"),
             plot("tree", "The search tree, with each node's bound and decision", "ptc-tall"),
         ]
         return Frame(parts, {"tree": figure(self.search.nodes[: self.number])})
 
-    def static_frames(self) -> Iterator[tuple[Mapping[str, object], Frame]]:
-        still = Tree(self.search)
-        clock = Clock(STILL_SECONDS)
+    def static_frames(self) -> StaticFrames:
+        copy = Tree(self.search)
+        clock = Clock(STATIC_SECONDS)
         with clock.within_limit():
-            while not still.search.done and len(still.search.nodes) < MOST_NODES:
+            while not copy.search.done and len(copy.search.nodes) < MOST_NODES:
                 clock.check()
-                still.search.step(clock)
-        last = min(len(still.search.nodes), MOST_NODES)
+                copy.search.step(clock)
+        last = min(len(copy.search.nodes), MOST_NODES)
         for at in range(1, last + 1):
-            still.go(at)
+            copy.go(at)
             controls = [
                 button("Back", "at", at - 1, enabled=at > 1, data_key="ArrowLeft"),
                 step_button("at", at + 1, at < last),
                 play_button(at < last),
                 slider("Node shown", "at", at, 1, last, f"node {at} of {last}"),
             ]
-            yield {"at": at}, still._framed(controls)
+            yield {"at": at}, copy._framed(controls)
+
+    # The names under which these were first released.
+    hurry = run_for
+    hurrying = property(lambda self: self.running)
+
+    def stills(self) -> StaticFrames:
+        return self.static_frames()
 
 
 def story(node: Node, finished: BranchAndPrice | None) -> str:
@@ -180,11 +160,9 @@ def story(node: Node, finished: BranchAndPrice | None) -> str:
 def _verdict(search: BranchAndPrice) -> str:
     best = number(search.objective)
     left = "No node is left, but some were left unproven:"
-    bound = (
-        f"the bound is {number(search.bound)}"
-        if math.isfinite(search.bound)
-        else "there is no bound"
-    )
+    bound = "there is no bound"
+    if math.isfinite(search.bound):
+        bound = f"the bound is {number(search.bound)}"
     return {
         "optimal": f"No node is left, so {best} is optimal.",
         "infeasible": "No node is left, so the problem is infeasible.",
@@ -193,67 +171,3 @@ def _verdict(search: BranchAndPrice) -> str:
         "feasible": f"{left} {best} is the best found, and {bound}.",
         "not found": f"{left} no solution was found, though one may exist.",
     }[search.status]
-
-
-def figure(nodes: Sequence[Node]) -> Figure:
-    """Leaves side by side, each parent above the middle of its children."""
-    shown = nodes[:MOST_NODES]
-    below = defaultdict[int, dict[str, Node]](dict)
-    for node in shown[1:]:
-        below[node.parent or 0][node.decision] = node
-    rows: Rows = []
-    leaves = 0
-
-    def place(node: Node | None, decision: str, depth: int) -> dict[str, Any]:
-        nonlocal leaves
-        made = below[node.number] if node else {}
-        children = [place(made.get(d), d, depth + 1) for d in (node.children if node else ())]
-        leaves += not children
-        x = sum(child["x"] for child in children) / len(children) if children else leaves - 0.5
-        for child in children:
-            child.update(parent_x=x, parent_depth=depth)
-        row: dict[str, Any] = {"x": x, "depth": depth, "decision": decision, "outcome": "waiting"}
-        if node:
-            known = node.outcome != "infeasible" and math.isfinite(node.bound)
-            bound = number(node.bound) if known else "none"
-            row |= {"node": node.number, "outcome": node.outcome, "reason": node.reason}
-            row |= {"bound": bound, "pick": str(node.number), "now": node is nodes[-1]}
-        rows.append(row)
-        return row
-
-    place(shown[0], shown[0].decision, 0)
-    depth = max(row["depth"] for row in rows)
-    roomy = leaves <= MOST_LABELS and depth <= 6
-    for row in rows:
-        row.update(x=row["x"] / leaves, labelled=roomy)
-        if "parent_x" in row:
-            row["parent_x"] /= leaves
-    note = "" if roomy else "point at a node for its details"
-    note = f"the first {MOST_NODES} of {len(nodes):,} nodes" if len(nodes) > MOST_NODES else note
-    extent = [{"depth": -0.3}, {"depth": max(2, depth) + 0.5}]
-    return Figure(_chart(), {"rows": rows, "extent": extent, "note": [{"text": note}]})
-
-
-@spec
-def _chart() -> Any:
-    x = alt.X("x:Q", axis=None, scale=alt.Scale(domain=[0, 1]))
-    y = alt.Y("depth:Q", axis=None, scale=alt.Scale(reverse=True, nice=False, zero=False))
-    hover = tips(node="node", decision="decision", bound="bound", outcome="outcome", reason="why")
-    labelled = on().transform_filter("datum.labelled")
-    edges = on().transform_filter("datum.depth > 0").mark_rule(color=GREY, opacity=0.5)
-    dots = on().transform_calculate(size="(datum.labelled ? 200 : 60) * (datum.now ? 2.2 : 1)")
-    return alt.layer(
-        on("extent").mark_rule(opacity=0).encode(y),
-        edges.encode(x, y, x2="parent_x:Q", y2="parent_depth:Q"),
-        dots.mark_circle(opacity=1, cursor="pointer").encode(
-            x, y, colours("outcome", OUTCOMES), size=alt.Size("size:Q", scale=None), tooltip=hover
-        ),
-        labelled.transform_filter("isValid(datum.bound)")
-        .mark_text(align="left", dx=13, fontWeight="bold")
-        .encode(x, y, text="bound:N"),
-        labelled.mark_text(baseline="top", dy=12, limit=130).encode(x, y, text="decision:N"),
-        on("note")
-        .mark_text(align="right", baseline="bottom", x="width", y=-4)
-        .encode(text="text:N"),
-        title="The search tree: beside each node its bound, below it its decision",
-    )

@@ -15,7 +15,7 @@ from ptc_teach.contract.reports import counted
 from ptc_teach.views.explorer.session import ShownStep
 from ptc_teach.views.kit.axes import colours, tips
 from ptc_teach.views.kit.board import Frame
-from ptc_teach.views.kit.chart_rows import short
+from ptc_teach.views.kit.drawable import short
 from ptc_teach.views.kit.figure import BLUE, ORANGE, Figure, Rows, on, spec
 from ptc_teach.views.kit.markup import button, menu, number, number_box, plot, tag
 
@@ -23,7 +23,7 @@ SECONDS = 10.0
 CURVE_SECONDS = 0.7
 
 
-class Experiment:
+class WhatIfPanel:
     """The change that the student has set up, and its outcomes on the way there."""
 
     def __init__(self, run: ColumnGeneration) -> None:
@@ -54,10 +54,11 @@ class Experiment:
     def _solve(self, run: ColumnGeneration) -> None:
         base = run.fork()
         name = run.rows[self.row].name
-        whole = Clock(SECONDS)
-        base.run(whole.part(0.5), progress=False)
+        clock = Clock(SECONDS)
+        base.run(clock.part(0.5), progress=False)
         old = self.known[self.parameter]
-        self.outcomes = [what_if(base, name, whole, **{self.parameter: self.value})]
+        self.outcomes = [what_if(base, name, clock, **{self.parameter: self.value})]
+        # The points on the way there only make the curve, and get little time.
         between = np.linspace(old, self.value, 9)[1:-1]
         if old % 1 == 0 and self.value % 1 == 0:
             between = np.setdiff1d(between.round(), [old, self.value])
@@ -66,8 +67,8 @@ class Experiment:
             if not clock.expired:
                 self.outcomes.append(what_if(base, name, clock, **{self.parameter: value}))
 
-    def panel(self, moment: ShownStep) -> Frame:
-        words = moment.lens.words
+    def panel(self, shown: ShownStep) -> Frame:
+        words = shown.words
         old = self.known[self.parameter]
         names = {str(i): str(row.name) for i, row in enumerate(self.run.rows)}
         controls = tag(
@@ -105,19 +106,18 @@ class Experiment:
 
 
 def explain(outcome: WhatIf, words: Words) -> list[str]:
+    """What was predicted, what happened, and why the two agree or part."""
     before = outcome.before
     after = outcome.after
     row = outcome.row
     on_rows = before.rows != after.rows and before.rows[row].reference == after.rows[row].reference
     dual = number(before.dual_values[row])
-    basis = (
-        f"The final dual of {before.rows[row].name} is {dual}, which"
-        if on_rows
-        else "The final solution"
-    )
+    basis = "The final solution"
+    if on_rows:
+        basis = f"The final dual of {before.rows[row].name} is {dual}, which"
     lines = [f"{basis} predicted a change of {number(outcome.predicted, signed=True)}."]
     if not after.solved or after.artificial:
-        unforeseen = " A dual cannot foresee that." * (after.status not in PAUSED)
+        unforeseen = "" if after.status in PAUSED else " A dual cannot foresee that."
         return [*lines, f"What happened: {after.reason}{unforeseen}"]
     lines.append(
         f"What happened: {number(outcome.actual, signed=True)}, from {number(before.objective)} to "

@@ -1,8 +1,7 @@
 """``explore``: the step-through, live in a notebook or static in the book."""
 
-import os
+import warnings
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -10,12 +9,10 @@ import pandas as pd
 from ptc_teach.colgen.branching import BranchAndPrice
 from ptc_teach.colgen.loop import ColumnGeneration
 from ptc_teach.colgen.step import Step
-from ptc_teach.common.errors import InputError, one_of, whole
-from ptc_teach.contract.results import Result
+from ptc_teach.common.errors import InputError, InputWarning, one_of, whole
 from ptc_teach.models import registry
-from ptc_teach.models.loading import load, model_for
-from ptc_teach.models.runs import load_run
-from ptc_teach.views.explorer.stepper import Stepper
+from ptc_teach.views.explorer.stepper import OVERVIEW, Stepper
+from ptc_teach.views.explorer.subjects import opened, runnables_of
 from ptc_teach.views.explorer.tree import Tree
 from ptc_teach.views.kit.board import Board, StaticBoard, Widget, show
 from ptc_teach.views.kit.figure import Figure, static
@@ -28,12 +25,12 @@ class _Controls:
     app: Stepper
 
     def _changed(self) -> None:
-        pass
+        """Draw again, if there is a page to draw on."""
 
     @property
     def current(self) -> Step:
         """The step on show."""
-        return self.app.session.moment().step
+        return self.app.session.shown_step().step
 
     @property
     def run(self) -> ColumnGeneration:
@@ -44,7 +41,7 @@ class _Controls:
     def go(self, step: int | None = None) -> None:
         """Show a step. With no number, run to the end and solve the integer phase."""
         if step is None:
-            self.app.session.hurry(None)
+            self.app.session.run_for(None)
         else:
             self.app.session.go(whole("step", step, least=0))
         self.app.session.solve_integer()
@@ -54,10 +51,10 @@ class _Controls:
         """A chart as it stands, such as "convergence", "duals", "columns", "pricing", "heat map"
         or "gap". It displays by itself, and ``save`` writes it as SVG or PNG.
         """
-        moment = self.app.session.moment()
+        shown = self.app.session.shown_step()
         figures = dict[str, Figure]()
-        for tab in self.app.desk.tabs.values():
-            figures |= tab(moment).figures
+        for tab in self.app.run_tabs.tabs.values():
+            figures |= tab(shown).figures
             if name in figures:
                 break
         one_of("The chart's name", name, figures)
@@ -90,76 +87,87 @@ def explore(
     size: str = "normal",
     tab: str = "Overview",
 ) -> Explorer | StaticExplorer | Widget:
-    """Step through column generation.
+    """Step through column generation, or open a model's own widget.
 
     Parameters
     ----------
     subject
         Any model's instance, with a switch between its formulations; any formulation; a run,
-        finished or not; a result that has a run; or the path or name of any of these. It is not
-        changed. A branch-and-price search gives its tree, and a model that has no column
-        generation gives its own widget.
+        finished or not; a result that has a run; an example's name; or the path of an instance or
+        of a saved run. It is not changed. A branch-and-price search gives its tree, and an instance
+        that has no column generation gives its model's own widget.
     half_steps
-        Stop between solving the master and pricing.
+        Stop between solving the master and pricing. In a tree, it holds for a node that is opened.
     size
         "normal", or "projector" for large type.
     tab
-        The view to open on, such as "Be the pricer".
+        The view to open on, such as "Be the pricer". In a tree, it holds for a node that is opened.
+
+    Returns
+    -------
+    widget
+        It displays by itself in a notebook. The explorer of a run also answers to code: ``go``
+        shows a step, ``current`` is that step, ``run`` is a copy of the run so far, and ``figure``
+        and ``table`` give a chart and its data.
+
+    Raises
+    ------
+    InputError
+        If the subject has nothing to step through, or has no such tab.
+
+    Examples
+    --------
+    >>> explorer = explore("tiny")
+    >>> explorer.go(3)
+    >>> round(explorer.current.objective)
+    560
+    >>> explorer.go()  # to the end
+    >>> explorer.current.status, round(explorer.current.objective)
+    ('optimal', 880)
     """
     one_of("size", size, ["normal", "projector"])
     large = size == "projector"
-    subject = _opened(subject)
+    for_a_run = _given_for_a_run(half_steps, tab)
+    subject = opened(subject)
     if isinstance(subject, BranchAndPrice):
-        return show(Tree(subject), large)
+        if for_a_run and static():
+            note = f"The static form of a tree opens no node, so it has no use for {for_a_run}."
+            warnings.warn(note, InputWarning, stacklevel=2)
+        return show(Tree(subject, half_steps, tab), large)
     runs = runs_of(subject)
     if not runs:
-        return _own_widget(subject, large)
-    app = Stepper(runs, half_steps)
-    one_of("tab", tab, app.desk.tabs)
-    app.tab = tab
+        return _own_widget(subject, large, for_a_run)
+    app = Stepper(runs, half_steps, tab)
     return StaticExplorer(app, large) if static() else Explorer(app, large)
 
 
 def runs_of(subject: Any) -> dict[str, ColumnGeneration]:
     """The runs to switch between, by their labels."""
-    subject = _opened(subject)
-    if isinstance(subject, ColumnGeneration):
-        return {"run": subject}
-    model = registry.model_of(subject)
-    if model is None or not isinstance(subject, model.instance):
-        return {"run": ColumnGeneration(subject)}
-    formulations = model.formulations_of(subject)
-    return {label: ColumnGeneration(formulation) for label, formulation in formulations.items()}
+    return {
+        label: own if isinstance(own, ColumnGeneration) else ColumnGeneration(own)
+        for label, own in runnables_of(opened(subject)).items()
+    }
 
 
-def _opened(subject: Any) -> Any:
-    """What a path holds, or the run behind a result."""
-    if isinstance(subject, str | os.PathLike):
-        return load_run(subject) if _may_be_a_run(subject) else load(subject)
-    if not isinstance(subject, Result):
-        return subject
-    if subject.run is None:
-        raise InputError(
-            "This plan has no steps: it was not found by column generation. Explore its data."
-        )
-    return subject.run
+def _given_for_a_run(half_steps: bool, tab: str) -> str:
+    """Those arguments that only the explorer of a run can use, in words."""
+    given = []
+    if half_steps:
+        given.append("half_steps=")
+    if tab != OVERVIEW:
+        given.append("tab=")
+    return " and ".join(given)
 
 
-def _may_be_a_run(path: str | os.PathLike[str]) -> bool:
-    """A JSON file that is no model's data. If it is damaged, ``load_run`` says so."""
-    if Path(path).suffix.lower() != ".json":
-        return False
-    try:
-        model_for(path, None, {})
-    except InputError:
-        return True
-    return False
-
-
-def _own_widget(instance: object, large: bool) -> Widget:
+def _own_widget(instance: object, large: bool, for_a_run: str) -> Widget:
+    kind = type(instance).__name__
     make = views_of(registry.model_of(instance)).widget
     if make is None:
-        raise InputError(f"A {type(instance).__name__} has no steps to explore. Use ptc.solve.")
+        raise InputError(f"This {kind} has no steps to explore. Use ptc.solve.")
+    if for_a_run:
+        raise InputError(
+            f"This {kind} opens a widget of its own, with no steps or tabs. Leave out {for_a_run}."
+        )
     widget = make(instance)
     widget.large = large
     return widget

@@ -1,10 +1,14 @@
-"""Axes and legends that several charts share."""
+"""Axes, legends and notes that several charts share."""
 
+import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import altair as alt
 
+from ptc_teach.views.kit.figure import on
+
+Range = tuple[float, float]
 Ticks = tuple[tuple[float, str], ...]
 
 
@@ -35,6 +39,20 @@ def span(low: float, high: float, **options: Any) -> alt.Scale:
     return alt.Scale(domain=[low, high], nice=False, zero=False, **options)
 
 
+def domain(known: Range) -> list[float]:
+    """A range that an axis can use, even if it is empty or a single point.
+
+    >>> domain((2.0, 5.0)), domain((3.0, 3.0))
+    ([2.0, 5.0], [3.0, 4.0])
+    """
+    low, high = known
+    if not low <= high:
+        return [0.0, 1.0]
+    if low == high:
+        high += max(1.0, abs(low) / 10)
+    return [low, high]
+
+
 def step_axis(last: int, first: int = 1, field: str = "step", title: str = "step") -> alt.X:
     axis = alt.Axis(tickMinStep=1, tickCount=min(8, last - first + 1), format="d", grid=False)
     return alt.X(f"{field}:Q", title=title, scale=span(first - 0.5, last + 0.5), axis=axis)
@@ -47,8 +65,8 @@ def window(latest: int, known: int, most: int) -> tuple[int, int]:
     ((1, 70), (26, 125))
     """
     jump = most // 4
-    first = max(0, -((most - latest) // jump) * jump)
-    return first + 1, max(1, min(known, first + most))
+    skipped = jump * max(0, math.ceil((latest - most) / jump))
+    return skipped + 1, max(1, min(known, skipped + most))
 
 
 def colours(field: str, meanings: Mapping[str, str], **legend: Any) -> alt.Color:
@@ -59,14 +77,21 @@ def colours(field: str, meanings: Mapping[str, str], **legend: Any) -> alt.Color
 def tips(**titles: str) -> list[alt.Tooltip]:
     """Tooltips, from ``field="title"``. End a number's title in "#" and a share's in "%"."""
     formats = {"#": ",.8~r", "%": ".3~%"}
-    return [
-        alt.Tooltip(f"{field}:Q", title=title[:-1], format=formats[title[-1]])
-        if title[-1] in formats
-        else alt.Tooltip(f"{field}:N", title=title)
-        for field, title in titles.items()
-    ]
+    tooltips = []
+    for field, title in titles.items():
+        if title[-1] in formats:
+            tooltips.append(alt.Tooltip(f"{field}:Q", title=title[:-1], format=formats[title[-1]]))
+        else:
+            tooltips.append(alt.Tooltip(f"{field}:N", title=title))
+    return tooltips
 
 
 def lit(dim: float = 0.2) -> Any:
     """Opacity that fades whatever the selection leaves out."""
     return alt.condition("datum.lit", alt.value(1), alt.value(dim))
+
+
+def corner_note() -> Any:
+    """A layer that writes the ``text`` of the data "note" above the chart's right corner."""
+    text = on("note").mark_text(align="right", baseline="bottom", x="width", y=-4)
+    return text.encode(text="text:N")

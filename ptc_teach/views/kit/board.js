@@ -270,7 +270,7 @@ window.ptcBoard = (() => {
     return board.close;
   }
 
-  function still(el, {start, frames, pool, specs}, large) {
+  function staticForm(el, {start, frames, pool, specs}, large) {
     function unpack(place) {
       const item = pool[place];
       if (item.list) return item.list.map(unpack);
@@ -295,5 +295,5 @@ window.ptcBoard = (() => {
     const board = mount(el, port, large);
   }
 
-  return {live, still};
+  return {live, static: staticForm};
 })();

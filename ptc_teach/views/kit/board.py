@@ -13,12 +13,13 @@ from typing import Any, Protocol
 
 import anywidget
 import traitlets
+from markupsafe import Markup
 
 from ptc_teach.common.errors import InputError
-from ptc_teach.views.kit.drawable import harmless
+from ptc_teach.common.protocols import offers
+from ptc_teach.views.kit.drawable import without_reserved_names
 from ptc_teach.views.kit.figure import Figure, asset, for_script, scripts, static
-from ptc_teach.views.kit.keeping import Discardable
-from ptc_teach.views.kit.markup import Html
+from ptc_teach.views.kit.lifetime import FreedWhenUnused
 
 MOST_FRAMES = 10_000
 NEEDS_A_KERNEL = "A static page holds a frame for each. Use fewer, or show it in a notebook."
@@ -28,13 +29,13 @@ NEEDS_A_KERNEL = "A static page holds a frame for each. Use fewer, or show it in
 class Frame:
     """``again`` is an action that the browser sends as soon as it has drawn this frame."""
 
-    parts: list[Html]
+    parts: list[Markup]
     figures: dict[str, Figure] = field(default_factory=dict)
     again: str = ""
 
     def content(self) -> dict[str, Any]:
         plots = {
-            name: {"spec": figure.spec.key, "data": harmless(figure.data)}
+            name: {"spec": figure.spec.key, "data": without_reserved_names(figure.data)}
             for name, figure in self.figures.items()
         }
         return {"parts": self.parts, "plots": plots, "again": self.again}
@@ -43,19 +44,30 @@ class Frame:
         return {figure.spec.key: figure.spec.body for figure in self.figures.values()}
 
 
+# Frames, each with the state that it shows.
+StaticFrames = Iterator[tuple[Mapping[str, object], Frame]]
+
+
 class App(Protocol):
     """What a board shows."""
 
     def act(self, action: str, value: str) -> None:
         """Answer a control."""
 
-    def frame(self) -> Frame: ...
+    def frame(self) -> Frame:
+        """What to show now."""
 
-    def static_frames(self) -> Iterator[tuple[Mapping[str, object], Frame]]:
+    def static_frames(self) -> StaticFrames:
         """Every frame of the static form, the first one first, each with the state that it shows.
 
         In these frames a control's action names a part of the state, and its value sets it.
         """
+
+
+class _ReleasedApp(Protocol):
+    """An app that has ``static_frames`` under the name of the first release."""
+
+    def stills(self) -> StaticFrames: ...
 
 
 @cache
@@ -64,7 +76,7 @@ def _loader() -> str:
     return asset("loader.js").replace("VERSION", version)
 
 
-class Board(Discardable, anywidget.AnyWidget):
+class Board(FreedWhenUnused, anywidget.AnyWidget):
     """An app, live in a notebook."""
 
     _wanted = False
@@ -125,7 +137,8 @@ class Board(Discardable, anywidget.AnyWidget):
         specs = self._last.specs()
         with self.hold_sync():
             if list(specs) != self._spec_keys:
-                self._spec_keys, self.specs = list(specs), json.dumps(specs)
+                self._spec_keys = list(specs)
+                self.specs = json.dumps(specs)
             self.shown = json.dumps(content, separators=(",", ":"))
 
 
@@ -136,20 +149,24 @@ class StaticBoard:
         self.app = app
         self.large = large
 
-    def html(self) -> Html:
+    def html(self) -> Markup:
         pool = _Pool()
         frames = {}
         specs = dict[str, Any]()
         first: Mapping[str, object] = {}
-        for state, frame in self.app.static_frames():
-            first = first or state
-            frames["|".join(map(str, state.values()))] = pool.add(frame.content())
+        app = self.app
+        make_frames = app.stills if offers(app, _ReleasedApp) else app.static_frames
+        for state, frame in make_frames():
+            if not frames:
+                first = state
+            key = "|".join(map(str, state.values()))
+            frames[key] = pool.add(frame.content())
             specs |= frame.specs()
         bundle = {"start": first, "frames": frames, "pool": pool.items, "specs": specs}
         target = "document.currentScript.previousElementSibling"
         data = for_script(bundle)
-        return Html(
-            f"<div></div><script>ptcBoard.still({target}, {data}, {int(self.large)})</script>"
+        return Markup(
+            f"<div></div><script>ptcBoard.static({target}, {data}, {int(self.large)})</script>"
         )
 
     def _repr_html_(self) -> str:
@@ -161,7 +178,7 @@ Widget = Board | StaticBoard
 
 def show(app: App, large: bool = False) -> Widget:
     """The app, live in a notebook or static in the book."""
-    return (StaticBoard if static() else Board)(app, large)
+    return StaticBoard(app, large) if static() else Board(app, large)
 
 
 class _Pool:
@@ -172,6 +189,7 @@ class _Pool:
         self._places: dict[str, int] = {}
 
     def add(self, value: Any, whole: bool = False) -> int:
+        """The value's place among the items. A dictionary that is kept ``whole`` is one item."""
         if isinstance(value, list):
             item: Any = {"list": [self.add(part, whole=True) for part in value]}
         elif isinstance(value, dict) and not whole:

@@ -38,6 +38,15 @@ def rows_of(table: pd.DataFrame) -> Rows:
     ]
 
 
+def short(value: float) -> float:
+    """A number with the digits that a chart needs, so that frames stay small.
+
+    >>> short(0.1 + 0.2), short(-1e-14)
+    (0.3, 0.0)
+    """
+    return 0.0 if abs(value) < 1e-10 else float(f"{value:.9g}")
+
+
 def _plain(cell: object) -> object:
     if isinstance(cell, str | bool):
         return cell
@@ -56,10 +65,10 @@ def _plain(cell: object) -> object:
     return str(cell)
 
 
-def harmless(data: T) -> T:
+def without_reserved_names(data: T) -> T:
     """A chart's description or rows, in which no name is one of JavaScript's own.
 
-    >>> harmless({"label": "constructor", "note": "a constructor"})
+    >>> without_reserved_names({"label": "constructor", "note": "a constructor"})
     {'label': 'constructor ', 'note': 'a constructor'}
     """
     text, changes = _RESERVED.subn(r"\g<0> ", json.dumps(data))

@@ -16,23 +16,28 @@ from typing import Any, ParamSpec, cast
 
 import altair as alt
 import pandas as pd
+from markupsafe import Markup
 from platformdirs import user_cache_path
 
 from ptc_teach.common.atomic import expanded, write_files
 from ptc_teach.common.errors import InputError, at_most
-from ptc_teach.views.kit.drawable import Rows as Rows, harmless, mend_titles, printable, rows_of
-from ptc_teach.views.kit.markup import Html, tag
+from ptc_teach.views.kit.drawable import (
+    Rows as Rows,
+    mend_titles,
+    printable,
+    rows_of,
+    without_reserved_names,
+)
+from ptc_teach.views.kit.markup import tag
 
 # Okabe and Ito's colours, which people with colour blindness can tell apart, on light and dark.
-BLUE, ORANGE, GREEN, SKY, RED, PINK, YELLOW = (
-    "#0072B2",
-    "#E69F00",
-    "#009E73",
-    "#56B4E9",
-    "#D55E00",
-    "#CC79A7",
-    "#F0E442",
-)
+BLUE = "#0072B2"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+SKY = "#56B4E9"
+RED = "#D55E00"
+PINK = "#CC79A7"
+YELLOW = "#F0E442"
 GREY = "#8c8c8c"
 END_OF_BUNDLE = "\n})(); // end of the bundle\n"
 PALETTE = [BLUE, ORANGE, GREEN, PINK, SKY, RED, GREY, YELLOW]
@@ -63,7 +68,7 @@ class Spec:
     """A chart's Vega-Lite description, without its data."""
 
     def __init__(self, chart: Any) -> None:
-        self.body: dict[str, Any] = harmless(chart.to_dict(validate=False))
+        self.body: dict[str, Any] = without_reserved_names(chart.to_dict(validate=False))
         mend_titles(self.body)
         self.body["config"] = STYLE
         self.key = hashlib.sha256(json.dumps(self.body).encode()).hexdigest()[:12]
@@ -81,7 +86,30 @@ def spec(build: Callable[P, Any]) -> Callable[P, Spec]:
 
 @dataclass(frozen=True, repr=False)
 class Figure:
-    """A chart. ``table`` is its data, ``altair`` the chart to restyle, and ``save`` writes it."""
+    """A chart. ``table`` is its data, ``altair`` the chart to restyle, and ``save`` writes it.
+
+    It displays by itself in a notebook. The functions of ``views.charts`` make one, and so does
+    ``Figure.of``.
+
+    Attributes
+    ----------
+    spec
+        The chart's description, without its data.
+    data
+        The rows of each data set that the description names.
+    tabulate
+        Makes ``table``. Without it, that is the first data set.
+    inputs
+        The files that the data came from, which ``save`` refuses to replace.
+
+    Examples
+    --------
+    >>> fares = pd.DataFrame({"product": ["flex", "saver"], "fare": [320, 90]})
+    >>> chart = on().mark_bar().encode(x="fare:Q", y="product:N").properties(title="Fares")
+    >>> figure = Figure.of(chart, fares)
+    >>> figure.title, figure.table["fare"].tolist()
+    ('Fares', [320, 90])
+    """
 
     spec: Spec
     data: dict[str, Rows]
@@ -91,9 +119,8 @@ class Figure:
     @staticmethod
     def of(chart: Any, rows: pd.DataFrame, table: pd.DataFrame | None = None) -> "Figure":
         """A figure from a chart made with ``on()``, its rows, and the table if that is another."""
-        return Figure(
-            Spec(chart), Figure.rows_of(rows), (rows if table is None else table).copy().copy
-        )
+        kept = (rows if table is None else table).copy()
+        return Figure(Spec(chart), Figure.rows_of(rows), tabulate=kept.copy)
 
     @staticmethod
     def rows_of(table: pd.DataFrame) -> dict[str, Rows]:
@@ -106,24 +133,38 @@ class Figure:
 
     @property
     def table(self) -> pd.DataFrame:
+        """The data behind the chart, as a copy."""
         if self.tabulate:
             return self.tabulate()
-        rows = next(iter((self.data or self.spec.body.get("datasets", {})).values()), [])
+        datasets = self.data or self.spec.body.get("datasets", {})
+        rows = next(iter(datasets.values()), [])
         return pd.DataFrame(rows).drop(columns=["pick", "lit"], errors="ignore")
 
     def to_dict(self) -> dict[str, Any]:
         """The whole Vega-Lite description, data included."""
         single = "mark" in self.spec.body or "layer" in self.spec.body
         size = {"width": 480, "height": 260} if single else {}
-        datasets = self.spec.body.get("datasets", {}) | harmless(self.data)
+        datasets = self.spec.body.get("datasets", {}) | without_reserved_names(self.data)
         return dict(printable(size | self.spec.body | {"datasets": datasets}))
 
     @property
     def altair(self) -> Any:
+        """The same as an Altair chart, data included."""
         return alt.Chart.from_dict(self.to_dict())
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write an SVG, PNG or PDF file, or an HTML page that needs no network."""
+        """Write an SVG, PNG or PDF file, or an HTML page that needs no network.
+
+        Parameters
+        ----------
+        path
+            Its ending chooses the form.
+
+        Raises
+        ------
+        InputError
+            For any other ending, or if the file cannot be written.
+        """
         target = expanded(path)
         write_files({target: self.bytes_for(target)}, self.inputs)
 
@@ -157,9 +198,9 @@ class Figure:
             reason = " ".join(str(error).splitlines()[:2])
             raise InputError(f"The chart cannot be drawn. {reason}") from error
 
-    def html(self) -> Html:
+    def html(self) -> Markup:
         """Markup that draws the figure on a page that has loaded ``vega()``."""
-        return Html(
+        return Markup(
             '<div style="overflow-x:auto;background:white"></div><script>'
             "vegaEmbed(document.currentScript.previousElementSibling, "
             f"{for_script(self.to_dict())}, "
@@ -200,7 +241,8 @@ def vega() -> str:
 
     kept = user_cache_path("ptc_teach") / f"vega-{version('vl-convert-python')}.js"
     with contextlib.suppress(OSError, UnicodeError):
-        if (script := kept.read_text(encoding="utf-8")).endswith(END_OF_BUNDLE):
+        script = kept.read_text(encoding="utf-8")
+        if script.endswith(END_OF_BUNDLE):  # and so it is whole
             return script
     script = f"(() => {{{vl_convert.javascript_bundle()}{END_OF_BUNDLE}"  # type: ignore[call-arg]
     with contextlib.suppress(InputError, OSError):
@@ -218,7 +260,7 @@ def scripts() -> str:
     return vega() + asset("board.js")
 
 
-def page(title: str, body: Html) -> str:
+def page(title: str, body: Markup) -> str:
     """A whole HTML page that holds everything it needs."""
     return (
         '<!doctype html><html lang="en"><head><meta charset="utf-8">'

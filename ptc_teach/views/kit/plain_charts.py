@@ -31,7 +31,39 @@ def bars(
 ) -> Figure:
     """Horizontal bars in the table's order, stacked or ``grouped`` by colour.
 
-    ``shape`` is a D3 number format, such as "~%". ``most`` fixes the end of the axis.
+    Parameters
+    ----------
+    table
+        One row for each bar, or for each part of one.
+    label, value
+        The columns with the bars' names and with their lengths.
+    title, unit
+        The chart's title, and that of its axis.
+    colour
+        The column whose values get a colour each.
+    grouped
+        Set the bars of one label side by side, and not end to end.
+    shape
+        A D3 number format, such as "~%".
+    most
+        The end of the axis, to compare charts by.
+
+    Returns
+    -------
+    Figure
+        Infinite values are left out, and a note under the title says so.
+
+    Raises
+    ------
+    InputError
+        If a column is missing, ``value`` holds no numbers, or there are over 50,000 rows.
+
+    Examples
+    --------
+    >>> legs = pd.DataFrame({"leg": ["out", "back"], "bid price": [140, 35]})
+    >>> figure = bars(legs, "leg", "bid price", title="What a seat is worth", unit="euros")
+    >>> figure.title, figure.table["bid price"].tolist()
+    ('What a seat is worth', [140, 35])
     """
     rows = _renamed(table, label=label, value=value, series=colour)
     at_most("The number of bars", len(rows), MOST_BARS, "Sum the table up, or draw its head.")
@@ -79,26 +111,59 @@ def lines(
     steps: bool = False,
     shape: str = EVERY_DIGIT,
 ) -> Figure:
-    """Lines through the table's points. ``log`` names the logarithmic axes: "x", "y" or "xy".
+    """Lines through the table's points.
 
-    With ``steps``, each value holds until the next point. An axis may hold numbers, dates or
-    names. What a logarithmic axis cannot show is left out, and a note under the title says so.
+    Parameters
+    ----------
+    table
+        One row for each point.
+    x, y
+        The columns for the two axes. Each may hold numbers, dates or names.
+    title, unit
+        The chart's title, and that of its y axis.
+    colour
+        The column whose values get a line each.
+    log
+        The logarithmic axes: "x", "y" or "xy".
+    steps
+        Let each value hold until the next point.
+    shape
+        A D3 number format for the y axis, such as "~%".
+
+    Returns
+    -------
+    Figure
+        What an axis cannot show is left out, and a note under the title says so.
+
+    Raises
+    ------
+    InputError
+        If a column is missing, a logarithmic axis has no numbers, or there are over a million rows.
+
+    Examples
+    --------
+    >>> gaps = pd.DataFrame({"step": [1, 2, 3], "gap": [0.4, 0.02, 0]})
+    >>> figure = lines(gaps, "step", "gap", title="Closing in", unit="gap", log="y")
+    >>> figure.to_dict()["title"]["subtitle"]
+    ['Left out: 1 point at 0 or below, which a log scale cannot show.']
     """
     if not isinstance(log, str) or (log and not set(log) & set("xy")):
         one_of("log", log, ["", "x", "y", "xy"])
     rows = _renamed(table, x=x, y=y, series=colour)
     at_most("The number of points", len(rows), MOST_POINTS, "Draw a sample of the table.")
-    rows["x"], rows["y"] = _measured(rows["x"], x), _measured(rows["y"], y)
+    rows["x"] = _measured(rows["x"], x)
+    rows["y"] = _measured(rows["y"], y)
     notes = _infinite(rows[["x", "y"]])
     for axis, column in (("x", x), ("y", y)):
         if axis not in log:
             continue
         if not pd.api.types.is_numeric_dtype(rows[axis]):
             raise InputError(f"The column '{column}' holds no numbers, so its axis cannot be log.")
-        if count := int((rows[axis] <= 0).sum()):
-            points = counted(count, "point", "points")
+        too_low = rows[axis] <= 0
+        if too_low.any():
+            points = counted(int(too_low.sum()), "point", "points")
             notes.append(f"Left out: {points} at 0 or below, which a log scale cannot show.")
-            rows = rows[~(rows[axis] <= 0)]
+            rows = rows[~too_low]
     across, across_tip = _channel(rows["x"], str(x).replace("_", " "), "x" in log, EVERY_DIGIT, 6)
     up, up_tip = _channel(rows["y"], unit, "y" in log, shape, 5)
     channels: dict[str, Any] = {
@@ -197,8 +262,8 @@ def _title(title: str, notes: list[str]) -> Any:
 
 def _series(values: "pd.Series[str]") -> alt.Color:
     names = list(dict.fromkeys(values))
-    legend = alt.Legend(
-        title=None, labelLimit=260, columns=max(1, 60 // (4 + max(map(len, names), default=0)))
-    )
+    longest = max(map(len, names), default=0)
+    across = max(1, 60 // (longest + 4))  # a line of the legend holds about 60 letters
+    legend = alt.Legend(title=None, labelLimit=260, columns=across)
     # A legend of nothing would make the picture infinitely large.
     return alt.Color("series:N", scale=alt.Scale(domain=names), legend=legend if names else None)

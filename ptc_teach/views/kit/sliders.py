@@ -2,12 +2,12 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from ptc_teach.common.errors import InputError, at_most
-from ptc_teach.views.kit.board import MOST_FRAMES, NEEDS_A_KERNEL, Frame, Widget, show
+from ptc_teach.views.kit.board import MOST_FRAMES, NEEDS_A_KERNEL, Frame, StaticFrames, Widget, show
 from ptc_teach.views.kit.figure import Figure
 from ptc_teach.views.kit.markup import plot, slider, tag
 
@@ -35,39 +35,45 @@ class Sliders:
         return self._frame(self.at)
 
     def _frame(self, at: Mapping[str, int]) -> Frame:
-        if (key := tuple(at.values())) not in self._frames:
-            values = {name: self.choices[name][k] for name, k in at.items()}
-            story, figures = self.draw(**values)
-            controls = []
-            sizes = "ptc-medium" * (len(figures) < 3)
-            for name, k in at.items():
-                label = name.replace("_", " ")
-                last = len(self.choices[name]) - 1
-                controls.append(slider(label, name, k, 0, last, f"{label}: {values[name]}"))
-            boxes = [  # two to a row, and an odd one out across it
-                plot(
-                    str(k),
-                    figure.title,
-                    sizes + " ptc-wide" * (k == len(figures) - 1 and k % 2 == 0),
-                )
-                for k, figure in enumerate(figures)
-            ]
-            parts = [
-                tag("div", *controls, cls="ptc-grid ptc-sliders"),
-                tag("p", story, cls="ptc-story ptc-short", role="status"),
-                tag("div", *boxes, cls="ptc-grid"),
-            ]
+        key = tuple(at.values())
+        if key not in self._frames:
+            frame = self._drawn(at)
             if len(self._frames) >= MOST_REMEMBERED:
-                del self._frames[next(iter(self._frames))]
-            self._frames[key] = Frame(parts, {str(k): figure for k, figure in enumerate(figures)})
+                oldest = next(iter(self._frames))
+                del self._frames[oldest]
+            self._frames[key] = frame
         return self._frames[key]
 
-    def static_frames(self) -> Iterator[tuple[Mapping[str, object], Frame]]:
+    def _drawn(self, at: Mapping[str, int]) -> Frame:
+        values = {name: self.choices[name][k] for name, k in at.items()}
+        story, figures = self.draw(**values)
+        controls = []
+        for name, k in at.items():
+            label = name.replace("_", " ")
+            last = len(self.choices[name]) - 1
+            controls.append(slider(label, name, k, 0, last, f"{label}: {values[name]}"))
+        boxes = []
+        for k, figure in enumerate(figures):
+            size = "ptc-medium" if len(figures) < 3 else ""
+            if k == len(figures) - 1 and k % 2 == 0:  # two to a row, and an odd one across it
+                size += " ptc-wide"
+            boxes.append(plot(str(k), figure.title, size))
+        parts = [
+            tag("div", *controls, cls="ptc-grid ptc-sliders"),
+            tag("p", story, cls="ptc-story ptc-short", role="status"),
+            tag("div", *boxes, cls="ptc-grid"),
+        ]
+        return Frame(parts, {str(k): figure for k, figure in enumerate(figures)})
+
+    def static_frames(self) -> StaticFrames:
         count = math.prod(map(len, self.choices.values()))
         at_most("The number of the sliders' settings", count, MOST_FRAMES, NEEDS_A_KERNEL)
         for positions in itertools.product(*(range(len(v)) for v in self.choices.values())):
             at = dict(zip(self.choices, positions, strict=True))
             yield at, self._frame(at)
+
+    def stills(self) -> StaticFrames:  # the name under which it was first released
+        return self.static_frames()
 
 
 def _values(name: str, values: Iterable[Any]) -> list[Any]:
@@ -82,5 +88,32 @@ def _values(name: str, values: Iterable[Any]) -> list[Any]:
 
 
 def sliders(draw: Draw, **choices: Sequence[Any]) -> Widget:
-    """A slider for each keyword. ``draw`` takes them, and returns a sentence and figures."""
+    """A slider for each keyword, over a sentence and figures that follow them.
+
+    Parameters
+    ----------
+    draw
+        Takes one value of each slider, by its name, and returns a sentence and a list of figures.
+    **choices
+        The values of each slider. It starts at the first.
+
+    Returns
+    -------
+    widget
+        Live in a notebook. In the book, and for ``ptc.save``, every setting is drawn beforehand.
+
+    Raises
+    ------
+    InputError
+        If a slider has no values, or more than 100,000.
+
+    Examples
+    --------
+    >>> def draw(price):
+    ...     return f"At {price}, the revenue is {price * (100 - price)}.", []
+    >>> board = sliders(draw, price=[20, 50, 80])
+    >>> board.send_action("price", 1)  # as if its slider were moved to the second value
+    >>> "At 50, the revenue is 2500." in board.shown
+    True
+    """
     return show(Sliders(draw, choices))

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import altair as alt
 
-from ptc_teach.views.kit.axes import colours, span, tips
-from ptc_teach.views.kit.chart_rows import short
+from ptc_teach.views.kit.axes import colours, corner_note, span, tips
+from ptc_teach.views.kit.drawable import short
 from ptc_teach.views.kit.figure import Figure, Rows, on, spec
 
 
@@ -19,8 +19,12 @@ class Strip(NamedTuple):
     @staticmethod
     def end_to_end(label: str, pieces: Iterable[tuple[float, str, str]]) -> "Strip":
         """From each piece's length, text and state."""
-        end = 0.0
-        return Strip(label, [(end, end := end + size, text, state) for size, text, state in pieces])
+        placed = []
+        start = 0.0
+        for length, text, state in pieces:
+            placed.append((start, start + length, text, state))
+            start += length
+        return Strip(label, placed)
 
 
 def strips(
@@ -63,8 +67,6 @@ def _chart(
             alt.X("middle:Q", title=unit, scale=scale), lanes, text="text:N", tooltip=hover
         ),
         on("labels").mark_text(align="right", x=-5).encode(lanes, text="text:N"),
-        on("note")
-        .mark_text(align="right", baseline="bottom", x="width", y=-4)
-        .encode(text="text:N"),
+        corner_note(),
         title=title,
     )

@@ -6,16 +6,18 @@ A widget that is let go here is an ordinary object again: code that still has it
 
 import weakref
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, Protocol
 
 import ipywidgets
 from IPython.core.getipython import get_ipython
+
+from ptc_teach.common.protocols import offers
 
 # Where a front end does not name its cells, two cells with the same code look like one.
 RUNS_OF_EQUAL_CODE = 3
 
 
-class Discardable(ipywidgets.DOMWidget):  # type: ignore[misc]
+class FreedWhenUnused(ipywidgets.DOMWidget):  # type: ignore[misc]
     """A widget that is connected only while a notebook shows it."""
 
     _wanted = True  # a class that sets this to False connects when it is first shown
@@ -57,11 +59,24 @@ class Discardable(ipywidgets.DOMWidget):  # type: ignore[misc]
 
 def _parts(widget: Any) -> Iterator[Any]:
     """All widgets that make up this one, each before the one that holds it."""
-    held = [getattr(widget, "layout", None), getattr(widget, "style", None)]
-    for part in [*held, *getattr(widget, "children", ())]:
+    held = []
+    if isinstance(widget, ipywidgets.DOMWidget):
+        held.append(widget.layout)
+    if widget.has_trait("style"):
+        held.append(widget.style)
+    if isinstance(widget, ipywidgets.Box):
+        held += widget.children
+    for part in held:
         if isinstance(part, ipywidgets.Widget):
             yield from _parts(part)
     yield widget
+
+
+class _NamedCell(Protocol):
+    """What IPython tells of a cell from version 8.3 on."""
+
+    @property
+    def cell_id(self) -> str | None: ...
 
 
 class _Outputs:
@@ -69,9 +84,9 @@ class _Outputs:
 
     def __init__(self, shell: Any) -> None:
         self.shell = weakref.proxy(shell)
-        self.fresh: list[Discardable] = []
-        self.by_cell: dict[str, list[list[Discardable]]] = {}
-        self.replaced: set[Discardable] = set()
+        self.fresh: list[FreedWhenUnused] = []
+        self.by_cell: dict[str, list[list[FreedWhenUnused]]] = {}
+        self.replaced: set[FreedWhenUnused] = set()
         shell.events.register("pre_run_cell", self.before)
         shell.events.register("post_run_cell", self.after)
 
@@ -83,21 +98,33 @@ class _Outputs:
     def after(self, result: Any) -> None:
         if result is None:
             return
-        name = getattr(result.info, "cell_id", None)
-        cell, kept = (name, 1) if name else (result.info.raw_cell, RUNS_OF_EQUAL_CODE)
+        info = result.info
+        if offers(info, _NamedCell) and info.cell_id:
+            self._record(info.cell_id, kept=1)
+        else:
+            self._record(info.raw_cell, kept=RUNS_OF_EQUAL_CODE)
+        self._free_unused()
+
+    def _record(self, cell: str, kept: int) -> None:
+        """The widgets of all but the cell's last ``kept`` runs count as replaced."""
         if self.fresh or cell in self.by_cell:
             runs = [*self.by_cell.get(cell, ()), self.fresh]
             self.by_cell[cell] = runs[-kept:]
             self.fresh = []
-            self.replaced.update(widget for run in runs[:-kept] for widget in run)
-        shown = {widget for runs in self.by_cell.values() for run in runs for widget in run}
-        self.replaced = {widget for widget in self.replaced - shown if not widget._pinned}
-        for widget in [widget for widget in self.replaced if not widget._view_count]:
+            self.replaced.update(*runs[:-kept])
+
+    def _free_unused(self) -> None:
+        for runs in self.by_cell.values():
+            self.replaced.difference_update(*runs)  # some cell shows them again
+        self.replaced = {widget for widget in self.replaced if not widget._pinned}
+        unused = [widget for widget in self.replaced if not widget._view_count]
+        for widget in unused:
             self.replaced.remove(widget)
             widget._disconnect()
             self._forget(widget)
 
-    def _forget(self, widget: Discardable) -> None:
+    def _forget(self, widget: FreedWhenUnused) -> None:
+        """Take the widget out of ``Out``, and out of variables such as ``_7``."""
         results = self.shell.history_manager.output_hist
         for number in [number for number, result in results.items() if result is widget]:
             del results[number]
