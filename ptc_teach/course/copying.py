@@ -3,6 +3,7 @@
 import hashlib
 import itertools
 import json
+import os
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any
@@ -40,7 +41,9 @@ def copy_course(folder: Path, solutions: bool = True) -> list[str]:
         return []
     originals = {path.name: path.read_bytes() for path in sorted(source.glob("*.ipynb"))}
     before = _record_in(folder)
-    record = before | ({} if solutions else {SOLUTIONS: False})
+    record = dict(before)
+    if not solutions:
+        record[SOLUTIONS] = False
     kept = []
     files = {}
     for name, original in originals.items():
@@ -49,15 +52,15 @@ def copy_course(folder: Path, solutions: bool = True) -> list[str]:
         untouched = {before.get(name), _checksum(original)}
         if target.is_file() and target.read_bytes() == data:
             record[name] = _checksum(data)
-        elif not (target.exists() or target.is_symlink()) or _may_replace(target, untouched):
-            files[target], record[name] = data, _checksum(data)
+        elif not os.path.lexists(target) or _may_replace(target, untouched):
+            files[target] = data
+            record[name] = _checksum(data)
         else:
             kept.append(name)
         # JupyterLab copies a notebook there when it is first opened.
         checkpoint = folder / CHECKPOINTS / f"{target.stem}-checkpoint.ipynb"
-        if not (solutions or checkpoint.parent.is_symlink()) and _may_replace(
-            checkpoint, untouched
-        ):
+        must_be_cleared = not solutions and not checkpoint.parent.is_symlink()
+        if must_be_cleared and _may_replace(checkpoint, untouched):
             files[checkpoint] = data
     if not solutions:
         _check_no_solution_is_left(folder, before, originals.values(), files)
@@ -93,7 +96,9 @@ def _check_no_solution_is_left(
     found = leftovers(folder, replaced, codes, was_full=bool(record) and not is_students)
     names = [str(path.relative_to(folder)) for path in itertools.islice(found, MOST_NAMED + 1)]
     if names:
-        listed = ", ".join(names[:MOST_NAMED]) + (" and more" if len(names) > MOST_NAMED else "")
+        listed = ", ".join(names[:MOST_NAMED])
+        if len(names) > MOST_NAMED:
+            listed += " and more"
         raise InputError(
             f"{folder} would still give solutions away, in {listed}. Nothing was changed. "
             "Name a new folder, or move those out of this one."

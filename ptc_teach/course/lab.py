@@ -1,6 +1,7 @@
 """Tell the course's folder from JupyterLab's own flags, and start JupyterLab on that folder."""
 
 import os
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -42,7 +43,7 @@ def with_defaults(flags: Sequence[str], folder: Path) -> list[str]:
     if not given & {"ip", "sock"}:
         # A container's own Jupyter settings often listen on every address. A flag outranks them.
         ours.append(f"--ServerApp.ip={LOOPBACK}")
-    if "allow_root" not in given and hasattr(os, "geteuid") and os.geteuid() == 0:
+    if "allow_root" not in given and sys.platform != "win32" and os.geteuid() == 0:
         ours.append("--allow-root")
     return [*ours, *flags]
 

@@ -22,10 +22,16 @@ def is_solution(cell: dict[str, Any]) -> bool:
 
 def solution_codes(notebooks: Collection[bytes]) -> set[str]:
     """The code of each solution, by which it is known when pasted into another cell."""
-    cells = [cell for data in notebooks for cell in json.loads(data)["cells"]]
-    sources = ["".join(cell["source"]) for cell in cells if is_solution(cell)]
-    codes = (re.findall(r"```python\n(.*?)```", source, re.DOTALL) for source in sources)
-    return {"".join(code.split()) for found in codes for code in found}
+    codes = set()
+    for data in notebooks:
+        for cell in filter(is_solution, json.loads(data)["cells"]):
+            blocks = re.findall(r"```python\n(.*?)```", "".join(cell["source"]), re.DOTALL)
+            codes |= set(map(_without_spaces, blocks))
+    return codes
+
+
+def _without_spaces(text: str) -> str:
+    return "".join(text.split())
 
 
 def leftovers(
@@ -58,7 +64,8 @@ def _holds_a_solution(path: Path, codes: Collection[str]) -> bool:
         return HEADING in data
     try:
         cells = json.loads(data)["cells"]
-        sources = ["".join("".join(cell["source"]).split()) for cell in cells]
-        return any(map(is_solution, cells)) or any(c in s for s in sources for c in codes)
+        sources = [_without_spaces("".join(cell["source"])) for cell in cells]
+        has_pasted_code = any(code in source for source in sources for code in codes)
+        return has_pasted_code or any(map(is_solution, cells))
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
         return False  # no notebook, and its text was searched above

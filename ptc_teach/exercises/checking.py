@@ -1,13 +1,13 @@
 """``check``, and the ways in which an answer can be wrong."""
 
 import copy
-import html
 import math
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import numpy as np
+from markupsafe import escape
 
 from ptc_teach.colgen.master import Master
 from ptc_teach.colgen.protocol import Column, Formulation, sign_of
@@ -44,12 +44,39 @@ class Verdict:
     def _repr_html_(self) -> str:
         colour = "#009E73" if self.correct else "#E69F00"
         style = f"border-left: 4px solid {colour}; padding: 0.2em 0.6em; margin: 0"
-        return f'<p class="mathjax_ignore" style="{style}">{html.escape(repr(self))}</p>'
+        return f'<p class="mathjax_ignore" style="{style}">{escape(repr(self))}</p>'
 
 
 def check(exercise: str, answer: Any = None) -> Verdict:
-    """Check the answer to an exercise, such as "2.1". A wrong answer raises no error."""
-    if (name := str(exercise)) not in CHECKERS:
+    """Check the answer to an exercise. A wrong answer raises no error.
+
+    Parameters
+    ----------
+    exercise
+        Its chapter and number, as in "2.1".
+    answer
+        What the exercise asks for: a number, a list, or a function of your own. None and ``...``
+        count as not answered yet.
+
+    Returns
+    -------
+    Verdict
+        It is true if the answer is right. Its ``message`` names the mistake if it is a usual one.
+
+    Raises
+    ------
+    InputError
+        If there is no such exercise.
+
+    Examples
+    --------
+    >>> check("0.1", -5)
+    0.1: Not yet. The size is right and the sign is wrong.
+    >>> bool(check("0.1"))
+    False
+    """
+    name = str(exercise)
+    if name not in CHECKERS:
         raise InputError(f"There is no exercise {name}. Did you mean {nearest(name, CHECKERS, 0)}?")
     try:
         if answer is None or answer is ...:
@@ -74,7 +101,7 @@ def as_numbers(answer: Any, shape: tuple[int, ...]) -> Floats:
         values = np.array(math.nan)
     if values.shape != shape or not np.isfinite(values).all():
         counts = " lists of ".join(map(str, shape))
-        raise Wrong(f"Give {f'a list of {counts} numbers' if shape else 'one number'}.")
+        raise Wrong(f"Give a list of {counts} numbers." if shape else "Give one number.")
     return values
 
 
@@ -106,7 +133,10 @@ def number(
     if is_near(truth):
         return
     usual = {**(slips or {}), "The size is right and the sign is wrong.": np.negative(truth)}
-    raise Wrong(next((words for words, result in usual.items() if is_near(result)), hint))
+    for words, result in usual.items():
+        if is_near(result):
+            raise Wrong(words)
+    raise Wrong(hint)
 
 
 def best_of(answer: Any, scores: Mapping[Key, float], hint: str) -> None:
@@ -142,19 +172,24 @@ def function(
         number(called(answer, *case), truth(*case), hint, results, within=1e-4)
 
 
+def _reduced_cost(column: Column, duals: Floats) -> float:
+    return column.priced(duals.tolist()).reduced_cost or 0
+
+
 def best_column(model: Formulation, chosen: Column, every: Sequence[Column], duals: Floats) -> None:
     """Accept any column with the best reduced cost. Otherwise look for duals that explain it."""
     sign = sign_of(model)
     rows = model.rows()
 
     def is_best_at(prices: Floats) -> bool:
-        gains = [sign * (c.priced(prices.tolist()).reduced_cost or 0) for c in (chosen, *every)]
+        gains = [sign * _reduced_cost(column, prices) for column in (chosen, *every)]
         return gains[0] >= max(gains) - 1e-9
 
     if is_best_at(duals):
         return
     for i, _ in chosen.entries:
-        if is_best_at(np.where(np.arange(len(rows)) == i, 0, duals)):
+        without_this_dual = np.where(np.arange(len(rows)) == i, 0, duals)
+        if is_best_at(without_this_dual):
             raise Wrong(f"That would be best if {rows[i].name} were free. Did you forget its dual?")
     if is_best_at(-duals):
         raise Wrong("That is best if the duals are added. Check their sign: they are subtracted.")
@@ -175,7 +210,7 @@ def optimal_duals(answer: Any, limits: Sequence[float], columns: Sequence[Column
             "Check the sign: more of a resource cannot lower a maximum, so no dual is negative."
         )
     for k, column in enumerate(columns, start=1):
-        if (column.priced(duals.tolist()).reduced_cost or 0) > 1e-4:
+        if _reduced_cost(column, duals) > 1e-4:
             raise Wrong(
                 f"At these prices column {k} earns more than it pays, so they are not feasible."
             )

@@ -36,23 +36,30 @@ class Task(NamedTuple):
 
 def tasks(random: np.random.Generator) -> Iterator[Task]:
     """The order of the draws is part of every sheet that was ever handed out."""
-
-    def proven(solve: Callable[..., Any], *model: Any, **options: Any) -> Any:
-        """A solver that is stopped gives its best so far, and that is no answer for a key."""
-        clock = Clock(SECONDS)
-        answer = solve(*model, **options, time_limit=clock, progress=False)
-        if clock.interrupted:
-            raise KeyboardInterrupt
-        if answer.status != "optimal":
-            raise InputError("One task could not be solved with a proof. Choose another seed.")
-        return answer
-
     seed = int(random.integers(10**9))
+    yield _on_tours(random, seed)
+    yield _on_cutting(random)
+    yield _on_revenue(random)
+    yield _on_cases(seed)
+
+
+def _proven(solve: Callable[..., Any], *model: Any, **options: Any) -> Any:
+    """A solver that is stopped gives its best so far, and that is no answer for a key."""
+    clock = Clock(SECONDS)
+    answer = solve(*model, **options, time_limit=clock, progress=False)
+    if clock.interrupted:
+        raise KeyboardInterrupt
+    if answer.status != "optimal":
+        raise InputError("One task could not be solved with a proof. Choose another seed.")
+    return answer
+
+
+def _on_tours(random: np.random.Generator, seed: int) -> Task:
     size = int(random.integers(5, 16))
     region = tours.generate(20, 3, 3, seed=seed)
-    relaxation = proven(ColumnGeneration(tours.IMP(region)).run)
-    plan = proven(tours.solve, region, group_size=size)
-    yield Task(
+    relaxation = _proven(ColumnGeneration(tours.IMP(region)).run)
+    plan = _proven(tours.solve, region, group_size=size)
+    return Task(
         "Package tours (chapters 1 to 8)",
         f"region = ptc.generate(20, 3, 3, seed={seed})",
         {
@@ -61,15 +68,18 @@ def tasks(random: np.random.Generator) -> Iterator[Task]:
             f"What does the best plan in groups of {size} earn?": plan.revenue,
         },
     )
+
+
+def _on_cutting(random: np.random.Generator) -> Task:
     widths = sorted(random.choice(np.arange(15, 60), 4, replace=False).tolist())
     demands = random.integers(10, 90, 4).tolist()
     stock = CuttingStock(widths, demands, 100)
     run = ColumnGeneration(stock)
-    relaxation = proven(run.run)
+    relaxation = _proven(run.run)
     tree = branch_and_price(stock, time_limit=None, progress=False)
     if not tree.done:  # with no time limit, only Ctrl-C pauses it
         raise KeyboardInterrupt
-    yield Task(
+    return Task(
         "Cutting stock (chapters 10 to 13)",
         f"stock = ptc.CuttingStock({widths}, {demands}, roll=100)",
         {
@@ -78,28 +88,35 @@ def tasks(random: np.random.Generator) -> Iterator[Task]:
             "How many whole rolls are needed?": tree.objective,
         },
     )
-    *fares, mean, spread = map(int, random.integers([300, 80, 25, 5], [600, 250, 60, 15]))
+
+
+def _on_revenue(random: np.random.Generator) -> Task:
+    high, low, mean, spread = random.integers([300, 80, 25, 5], [600, 250, 60, 15]).tolist()
+    protected = revenue.protection_levels([high, low], [mean, 0], [spread, 0], "littlewood")[0]
     scale = round(random.uniform(0.5, 1), 3)
     market = choice.load("mnl_parallel_flights").scaled(capacity=scale)
-    yield Task(
+    return Task(
         "Revenue management (chapters 15 to 22)",
         f'market = choice.load("mnl_parallel_flights").scaled(capacity={scale})',
         {
-            f"By hand: the fares are {fares[0]} and {fares[1]}, and the high demand is normal with "
+            f"By hand: the fares are {high} and {low}, and the high demand is normal with "
             f"the mean {mean} and the standard deviation {spread}. What does Littlewood's rule "
-            "protect?": revenue.protection_levels(fares, [mean, 0], [spread, 0], "littlewood")[0],
-            "What is the CDLP's bound for the market above?": proven(choice.solve, market).revenue,
+            "protect?": protected,
+            "What is the CDLP's bound for the market above?": _proven(choice.solve, market).revenue,
         },
     )
+
+
+def _on_cases(seed: int) -> Task:
     town = hotel.generate(1, 2, scenarios=0, seed=seed)
     book = broadcast.generate(3, 24, 0.7, 6, seed=seed)
-    yield Task(
+    return Task(
         "Cases (chapters 24 to 27)",
         f"town = hotel.generate(1, 2, scenarios=0, seed={seed})\n"
         f"book = broadcast.generate(3, 24, 0.7, 6, seed={seed})",
         {
-            "What do the hotel's best prices earn?": proven(hotel.solve, town).revenue,
-            "What does the best TV schedule earn?": proven(broadcast.solve, book).revenue,
+            "What do the hotel's best prices earn?": _proven(hotel.solve, town).revenue,
+            "What does the best TV schedule earn?": _proven(broadcast.solve, book).revenue,
         },
     )
 
@@ -129,15 +146,17 @@ def write_homework(folder: Path, students: Sequence[str], seed: int = 1) -> Path
                 stem += f"-{digest.hex()[:6]}"
             taken.add(_case_blind(stem))
             files[folder / "students" / f"{stem}.ipynb"] = _notebook(name, sheet)
-            key += [
-                (name, f"{t}{letter}", question, round(float(answer), 3))
-                for t, task in enumerate(sheet, start=1)
-                for letter, (question, answer) in zip("abc", task.answers.items(), strict=False)
-            ]
+            key += _key_rows(name, sheet)
     table = pd.DataFrame(key, columns=["student", "number", "question", "answer"])
     _check_new(folder)  # it may have been filled meanwhile
     write_files(files | {folder / KEY: csv_bytes(table)})
     return folder / KEY
+
+
+def _key_rows(student: str, sheet: list[Task]) -> Iterator[tuple[str, str, str, float]]:
+    for number, task in enumerate(sheet, start=1):
+        for letter, (question, answer) in zip("abc", task.answers.items(), strict=False):
+            yield student, f"{number}{letter}", question, round(float(answer), 3)
 
 
 def check_class_size(students: float) -> None:
@@ -155,7 +174,8 @@ def _checked(students: Sequence[str]) -> list[str]:
     if not names:
         raise InputError("Give at least one student.")
     check_class_size(len(names))
-    if twice := [f"'{name}'" for name, count in Counter(names).items() if count > 1]:
+    twice = [f"'{name}'" for name, count in Counter(names).items() if count > 1]
+    if twice:
         raise InputError(f"Give no name twice: {listing(twice)}. Add a number to namesakes.")
     return names
 
@@ -179,23 +199,23 @@ def _case_blind(stem: str) -> str:
 
 
 def _notebook(student: str, sheet: list[Task]) -> bytes:
-    name = "".join(
-        c if _in_a_word(c) or c == " " else f"&#{ord(c)};" for c in student
-    )  # stays text
+    # As character references, a name's punctuation stays text in Markdown.
+    name = "".join(c if _in_a_word(c) or c == " " else f"&#{ord(c)};" for c in student)
     parts = [
         ("markdown", f"# Homework for {name}\n\nAll data are random. Give two decimals."),
         ("code", IMPORTS),
     ]
-    for t, task in enumerate(sheet, start=1):
-        parts += [("markdown", f"## {t}. {task.title}"), ("code", task.code)]
+    for number, task in enumerate(sheet, start=1):
+        parts += [("markdown", f"## {number}. {task.title}"), ("code", task.code)]
         for letter, question in zip("abc", task.answers, strict=False):
-            parts += [("markdown", f"**{t}{letter}.** {question}"), ("code", "")]
-    unrun: dict[str, Any] = {"execution_count": None, "outputs": []}
-    cells = [
-        {"cell_type": kind, "id": f"cell-{k}", "metadata": {}, "source": source}
-        | (unrun if kind == "code" else {})
-        for k, (kind, source) in enumerate(parts)
-    ]
+            parts += [("markdown", f"**{number}{letter}.** {question}"), ("code", "")]
+    cells = []
+    for k, (kind, source) in enumerate(parts):
+        cell: dict[str, Any] = {"cell_type": kind, "id": f"cell-{k}", "metadata": {}}
+        cell["source"] = source
+        if kind == "code":
+            cell |= {"execution_count": None, "outputs": []}
+        cells.append(cell)
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
     notebook = {
         "cells": cells,

@@ -17,7 +17,8 @@ def one_price_for_two_nights(answer: Any) -> None:
     market = hotel.load("two-nights")
     first = replace(market.first, prices=np.array([[[100.0, 50]]]))
     market = replace(market, capacity=np.array([25.0, 100]), first=first)
-    earned = hotel.evaluate(market, [[float(as_numbers(answer, ()))]], tolerance=0).revenue
+    price = float(as_numbers(answer, ()))
+    earned = hotel.evaluate(market, [[price]], tolerance=0).revenue
     if earned < hotel.solve(market).revenue - 1e-6:
         raise Wrong(f"That earns {earned:,.0f}. Between two ties, a higher price loses no guest.")
 
@@ -28,7 +29,8 @@ def _good_prices(answer: Any, share: float, ties: str, hint: str) -> None:
     if (np.diff(prices) < 0).any():
         raise Wrong("A higher quality must not cost less.")
     earned = hotel.evaluate(market, prices, ties=ties, tolerance=1e-6).revenue
-    if (reached := earned / hotel.solve(market).revenue) < share:
+    reached = earned / hotel.solve(market).revenue
+    if reached < share:
         raise Wrong(f"These prices earn {reached:.1%} of the optimum. {hint}")
 
 
@@ -60,12 +62,12 @@ def the_link(answer: Any) -> None:
 def room_enough(answer: Any) -> None:
     market = hotel.load("seaside")
     free = hotel.solve(market, method="sos1").revenue
-    enough = (
-        d
-        for d in (0, 10, 20, 40, 80)
-        if hotel.solve(market, delta=d, method="sos1").revenue >= 0.95 * free
-    )
-    number(answer, next(enough), "Find the least delta at which the sentence says 95 % or more.")
+
+    def is_enough(delta: float) -> bool:
+        return hotel.solve(market, delta=delta, method="sos1").revenue >= 0.95 * free
+
+    least = next(filter(is_enough, (0, 10, 20, 40, 80)))
+    number(answer, least, "Find the least delta at which the sentence says 95 % or more.")
 
 
 @exercise("25.3")
@@ -96,12 +98,13 @@ def the_lifted_cut(answer: Any) -> None:
 @exercise("26.3")
 def a_promised_order(answer: Any) -> None:
     book = broadcast.load("toy")
-    if findings := broadcast.audit(book, answer):
+    findings = broadcast.audit(book, answer)
+    if findings:
         raise Wrong(findings[0])
     placed = dict.fromkeys(map(list(book.spots).index, answer["spot"]), 0)
     if not set(book.spots_of[4]) <= set(placed):
         raise Wrong("The schedule keeps the rules, but it does not air order 5.")
-    bonus = sum(book.revenue)
+    bonus = sum(book.revenue)  # so large that the best schedule airs the order
     best = broadcast.solve(replace(book, revenue=[*book.revenue[:4], book.revenue[4] + bonus]))
     if book.earned(placed) < best.revenue - bonus:
         raise Wrong(f"That earns {book.earned(placed):,.0f}, and more is possible.")
@@ -111,45 +114,32 @@ def a_promised_order(answer: Any) -> None:
 def an_orders_bid_price(answer: Any) -> None:
     book = broadcast.load("toy")
     prices = [9, 5, 7]
-    cheapest = [
-        (book.seconds[s], min(prices[b] for b in book.allowed[s])) for s in book.spots_of[1]
-    ]
+    spots = book.spots_of[1]
+    seconds = [book.seconds[spot] for spot in spots]
+    cheapest = [min(prices[allowed] for allowed in book.allowed[spot]) for spot in spots]
     slips = {
-        "The duals are prices for a second.": sum(price for _, price in cheapest),
-        "One of the spots may not be in the cheapest break.": min(prices)
-        * sum(s for s, _ in cheapest),
+        "The duals are prices for a second.": sum(cheapest),
+        "One of the spots may not be in the cheapest break.": min(prices) * sum(seconds),
     }
-    number(
-        answer,
-        sum(s * price for s, price in cheapest),
-        "Put each spot into its cheapest allowed break.",
-        slips,
-    )
+    hint = "Put each spot into its cheapest allowed break."
+    number(answer, np.dot(seconds, cheapest), hint, slips)
 
 
 @exercise("27.2")
 def the_first_revenue(answer: Any) -> None:
-    first = next(
-        s.number
-        for s in ColumnGeneration(broadcast.ByBreak(broadcast.load("toy")))
-        if s.objective > 2000
-    )
+    run = ColumnGeneration(broadcast.ByBreak(broadcast.load("toy")))
+    first = next(step.number for step in run if step.objective > 2000)
     number(answer, first, "Switch to By break, and step until the master passes 2,000.")
 
 
 @exercise("27.3")
 def the_patterns_of_a_break(answer: Any) -> None:
     book = broadcast.load("toy")
-    spots = [s for s, own in enumerate(book.allowed) if 1 in own]
-    every = [
-        dict.fromkeys(c, 1)
-        for k in range(1, len(spots) + 1)
-        for c in itertools.combinations(spots, k)
-    ]
+    spots = [spot for spot, allowed in enumerate(book.allowed) if 1 in allowed]
+    every = []
+    for size in range(1, len(spots) + 1):
+        every += [dict.fromkeys(chosen, 1) for chosen in itertools.combinations(spots, size)]
     truth = sum(not book.objection(placed) for placed in every)
-    slips = {
-        "Did you count the empty set, or one with a conflict?": sum(
-            book.load(placed)[1] <= book.longest[1] for placed in every
-        ),
-    }
+    short_enough = sum(book.load(placed)[1] <= book.longest[1] for placed in every)
+    slips = {"Did you count the empty set, or one with a conflict?": short_enough}
     number(answer, truth, "Count the sets of its allowed spots that fit into its seconds.", slips)

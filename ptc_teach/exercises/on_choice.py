@@ -21,26 +21,20 @@ from ptc_teach.exercises.checking import (
 @exercise("21.1")
 def a_logit_share(answer: Any) -> None:
     segment = choice.Logit([1], [[9, 5]], [4])
+    alone = segment.sales(np.array([False, True]))[1]
+    beside_the_first = segment.sales(np.array([True, True]))[1]
     slips = {
-        "A closed product's weight leaves the denominator.": segment.sales(np.array([True, True]))[
-            1
-        ],
+        "A closed product's weight leaves the denominator.": beside_the_first,
         "She may also buy nothing.": 1,
     }
-    number(
-        answer,
-        segment.sales(np.array([False, True]))[1],
-        "Divide its weight by all that she can still do.",
-        slips,
-    )
+    number(answer, alone, "Divide its weight by all that she can still do.", slips)
 
 
 @exercise("21.2")
 def the_product_to_close(answer: Any) -> None:
     market = choice.load("mnl_three_city")
-    scores = {
-        name: market.sales(set(market.products) - {name}) @ market.fares for name in market.products
-    }
+    everything = set(market.products)
+    scores = {name: market.sales(everything - {name}) @ market.fares for name in market.products}
     best_of(answer, scores, "Closing another product, and only that one, earns more.")
 
 
@@ -49,11 +43,12 @@ def logit_sales(answer: Any) -> None:
     def sales(rate: float, weights: Any, outside: float, is_open: Any) -> Any:
         return choice.Logit([rate], [weights], [outside]).sales(is_open)
 
+    def with_all_in_the_denominator(rate: float, weights: Any, outside: float, is_open: Any) -> Any:
+        return sales(rate, weights, outside, np.ones_like(is_open)) * is_open
+
     slips = {
         "You have left out the arrival rate.": lambda _, *rest: sales(1, *rest),
-        "Only the open products count in the denominator.": lambda r, w, o, is_open: (
-            sales(r, w, o, is_open | True) * is_open
-        ),
+        "Only the open products count in the denominator.": with_all_in_the_denominator,
     }
     weights = np.array([9.0, 5, 2])
     cases = [(0.3, weights, 4, np.array(flags)) for flags in ([True, False, True], [True] * 3)]
@@ -72,7 +67,8 @@ def the_best_offer(answer: Any) -> None:
     net = np.array([100.0, 60, 20])
     offer = np.isin([1, 2, 3], as_list(answer, [1, 2, 3], "products"))
     every = np.array(list(itertools.product([False, True], repeat=3)))
-    if (value := segment.value(offer, net)) < segment.value(every, net).max() - 1e-9:
+    value = segment.value(offer, net)
+    if value < segment.value(every, net).max() - 1e-9:
         raise Wrong(
             f"That earns {value:.1f} a customer. A product helps only if its net fare "
             "is above that."
@@ -93,13 +89,11 @@ def prices_for_an_offer(answer: Any) -> None:
     if prices.min() < 0:
         raise Wrong("Check the sign: a bid price is at least 0.")
     wanted = market.offer(["VC-MTL high", "VC-TO high", "VC-TO low", "TO-MTL high"])
-    for name, margin, is_open in zip(
-        market.products, market.net_fares(prices), wanted, strict=True
-    ):
+    margins = market.net_fares(prices)
+    for name, margin, is_open in zip(market.products, margins, wanted, strict=True):
         if (margin >= 0) != is_open:
-            raise Wrong(
-                f"These prices {'close' if is_open else 'open'} {name}. A tie opens a product."
-            )
+            effect = "close" if is_open else "open"
+            raise Wrong(f"These prices {effect} {name}. A tie opens a product.")
 
 
 @exercise("23.1")

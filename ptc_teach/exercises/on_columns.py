@@ -30,11 +30,12 @@ def _mill() -> CuttingStock:
 def the_best_pattern(answer: Any) -> None:
     model = _mill()
     counts = [whole("A count", n, 0) for n in as_numbers(answer, (4,)).tolist()]
-    model.check(chosen := model.pattern(dict(enumerate(counts))))
-    fitting = (
-        n for n in itertools.product(range(8), repeat=4) if np.dot(n, model.widths) <= model.roll
-    )
-    every = [model.pattern(dict(enumerate(n))) for n in fitting]
+    chosen = model.pattern(dict(enumerate(counts)))
+    model.check(chosen)
+    every = []
+    for pieces in itertools.product(range(8), repeat=4):
+        if np.dot(pieces, model.widths) <= model.roll:
+            every.append(model.pattern(dict(enumerate(pieces))))
     best_column(model, chosen, every, np.array([0.15, 0.3, 0.4, 0.5]))
 
 
@@ -64,9 +65,8 @@ def farleys_bound(answer: Any) -> None:
 @exercise("11.1")
 def a_pairing(answer: Any) -> None:
     crew = CrewPairing()
-    cost = crew.pairing(
-        k for k, flight in enumerate(crew.flights) if flight.name in ("F1", "F4")
-    ).cost
+    flown = [k for k, flight in enumerate(crew.flights) if flight.name in ("F1", "F4")]
+    cost = crew.pairing(flown).cost
     slips = {
         "You have left out the fixed cost.": cost - crew.fixed_cost - 550,
         "You have left out a dual: it covers two flights.": cost - 300,
@@ -127,11 +127,8 @@ def the_tail(answer: Any) -> None:
 @exercise("12.3")
 def the_best_weight(answer: Any) -> None:
     runs = {alpha: ColumnGeneration(_order_book(), smoothing=alpha) for alpha in (0, 0.3, 0.6, 0.9)}
-    best_of(
-        answer,
-        {alpha: -run.run().number for alpha, run in runs.items()},
-        "Another weight needs fewer rounds.",
-    )
+    scores = {alpha: -run.run().number for alpha, run in runs.items()}
+    best_of(answer, scores, "Another weight needs fewer rounds.")
 
 
 @exercise("13.1")
@@ -140,8 +137,10 @@ def where_to_branch(answer: Any) -> None:
     for agent, jobs in [(1, [1, 2]), (1, [2, 3]), (2, [3]), (2, [1])]:
         shares[agent, jobs] += 0.5
     agent, job = as_numbers(answer, (2,)).tolist()
-    as_list([agent], [1, 2], "agents"), as_list([job], [1, 2, 3], "jobs")
-    if (share := shares[int(agent), int(job)]) % 1 == 0:
+    as_list([agent], [1, 2], "agents")
+    as_list([job], [1, 2, 3], "jobs")
+    share = shares[int(agent), int(job)]
+    if share % 1 == 0:
         raise Wrong(f"That share adds up to {share:g}, so one child would keep the same solution.")
 
 
@@ -160,44 +159,48 @@ def inheriting(answer: Any) -> None:
     for agent, jobs, keeps in [(0, {2, 5}, True), (1, {2, 5}, False), (1, {2, 3}, True)]:
         if bool(called(answer, agent, jobs, 0, 5)) != keeps:
             whose = "another agent's" if agent else "the chosen agent's"
-            raise Wrong(
-                f"Think again about {whose} load {'with' if 5 in jobs else 'without'} the job."
-            )
+            having = "with" if 5 in jobs else "without"
+            raise Wrong(f"Think again about {whose} load {having} the job.")
 
 
 @exercise("14.1")
 def the_heaviest_set(answer: Any) -> None:
     duals = [0.5, 0.4, 0.3, 0.6, 0.5]
     chosen = set(as_list(answer, range(5), "vertices"))
-    for v in (v for v in chosen if (v + 1) % 5 in chosen):
-        raise Wrong(f"That is no valid column: {v} and {(v + 1) % 5} are neighbours.")
-    if sum(duals[v] for v in chosen) < max(duals[v] + duals[(v + 2) % 5] for v in range(5)) - 1e-9:
+    for vertex in chosen:
+        neighbour = (vertex + 1) % 5
+        if neighbour in chosen:
+            raise Wrong(f"That is no valid column: {vertex} and {neighbour} are neighbours.")
+    heaviest = max(duals[vertex] + duals[(vertex + 2) % 5] for vertex in range(5))
+    if sum(duals[vertex] for vertex in chosen) < heaviest - 1e-9:
         raise Wrong("That set is independent, but another is heavier.")
 
 
 def _fractional_colours(size: int, edges: list[tuple[int, int]]) -> float:
     """By the dual: the heaviest weights that give no independent set more than 1."""
-    subsets = (s for k in range(1, size) for s in itertools.combinations(range(size), k))
-    sets = [s for s in subsets if not any(a in s and b in s for a, b in edges)]
-    return lp_value([1] * len(sets), [Column.of(1, [v in s for s in sets]) for v in range(size)])
+    independent = []
+    for count in range(1, size):
+        for subset in itertools.combinations(range(size), count):
+            if not any(a in subset and b in subset for a, b in edges):
+                independent.append(subset)
+    weights = [Column.of(1, [vertex in own for own in independent]) for vertex in range(size)]
+    return lp_value([1] * len(independent), weights)
 
 
 @exercise("14.2")
 def the_sum_of_the_duals(answer: Any) -> None:
-    edges = [e for k in range(5) for e in [(k, (k + 1) % 5), (k + 5, (k + 2) % 5 + 5), (k, k + 5)]]
-    slips = {"That is one vertex's dual. Add up all ten.": _fractional_colours(10, edges) / 10}
-    number(
-        answer,
-        _fractional_colours(10, edges),
-        "Run to the end, and point at each dual's bar.",
-        slips,
-        0.02,
-    )
+    edges = []
+    for k in range(5):  # the Petersen graph: a ring, a star, and spokes between them
+        edges += [(k, (k + 1) % 5), (k + 5, (k + 2) % 5 + 5), (k, k + 5)]
+    total = _fractional_colours(10, edges)
+    slips = {"That is one vertex's dual. Add up all ten.": total / 10}
+    number(answer, total, "Run to the end, and point at each dual's bar.", slips, 0.02)
 
 
 @exercise("14.3")
 def a_tournament(answer: Any) -> None:
-    if findings := check_formulation(answer):
+    findings = check_formulation(answer)
+    if findings:
         raise Wrong(findings[0])
     games = list(itertools.combinations(range(5), 2))
     run = ColumnGeneration(answer)

@@ -43,10 +43,9 @@ def coaches(answer: Any) -> None:
 
 @exercise("5.2")
 def the_first_tourist_lost(answer: Any) -> None:
-    tourists = {
-        f: solve(load("lakeland"), inconvenience_cost=f).tourists for f in range(0, 250, 50)
-    }
-    first = min(f for f, count in tourists.items() if count < tourists[0])
+    region = load("lakeland")
+    tourists = {cost: solve(region, inconvenience_cost=cost).tourists for cost in range(0, 250, 50)}
+    first = min(cost for cost, count in tourists.items() if count < tourists[0])
     number(answer, first, "Keep the group size at 1, and watch the number of tourists.")
 
 
@@ -64,10 +63,10 @@ def a_package_in_a_tier(answer: Any) -> None:
     duals = np.array([20, 50, 30])
     earned = 200 * chances[1:].sum()
     paid = duals[1:].sum()
+    one_dual_short = earned - duals[1]
     slips = {
         "The tier also sells when demand is high.": 200 * chances[1] - paid,
-        "You have left out a dual: it takes its places when demand is high, too.": earned
-        - duals[1],
+        "You have left out a dual: it takes its places when demand is high, too.": one_dual_short,
         "It takes no place when demand is low.": earned - duals.sum(),
     }
     number(answer, earned - paid, "Weigh the price by the chance that the tier sells.", slips)
@@ -79,11 +78,10 @@ def _worth(region: Instance) -> "pd.Series[float]":
 
 @exercise("6.2")
 def the_largest_vss(answer: Any) -> None:
-    wider = {
-        s: with_scenarios(load("lakeland"), (0.3, 0.4, 0.3), (1 - s, 1, 1 + s))
-        for s in (0, 0.2, 0.4, 0.6, 0.8)
-    }
-    scores = {spread: _worth(region)["VSS"] for spread, region in wider.items()}
+    scores = {}
+    for spread in (0, 0.2, 0.4, 0.6, 0.8):
+        region = with_scenarios(load("lakeland"), (0.3, 0.4, 0.3), (1 - spread, 1, 1 + spread))
+        scores[spread] = _worth(region)["VSS"]
     best_of(answer, scores, "Planning in tiers adds more at another spread.")
 
 
@@ -139,12 +137,15 @@ def other_draws(answer: Any) -> None:
 
 def _visits(places: list[int], singles: int, doubles: int) -> float:
     """The most visits that these events can take: a flow, by LP."""
-    limits = [*places, singles, 2 * doubles, *[singles] * len(places), *[doubles] * len(places)]
-    arcs = itertools.product(range(len(places)), range(2))
-    count = len(places)
-    return lp_value(
-        limits, [Column.of(1, {e: 1, count + p: 1, count + 2 + p * count + e: 1}) for e, p in arcs]
-    )
+    events = len(places)
+    # The rows: each event's places, each package's visits, and at most one visit by each tourist.
+    limits = [*places, singles, 2 * doubles, *[singles] * events, *[doubles] * events]
+    arcs = []
+    for event, package in itertools.product(range(events), range(2)):
+        package_row = events + package
+        arc_row = events + 2 + package * events + event
+        arcs.append(Column.of(1, {event: 1, package_row: 1, arc_row: 1}))
+    return lp_value(limits, arcs)
 
 
 @exercise("8.1")
@@ -163,12 +164,11 @@ def a_rank(answer: Any) -> None:
 
 @exercise("8.2")
 def the_third_castle(answer: Any) -> None:
-    third = (
-        n
-        for n in range(40, 160, 10)
-        if _visits([80, 120, 70], 0, n) > _visits([80, 120], 0, n) + 1e-6
-    )
-    number(answer, next(third), "Leave the first slider at 0, and watch for the third bar.")
+    def needs_the_third(doubles: int) -> bool:
+        return _visits([80, 120, 70], 0, doubles) > _visits([80, 120], 0, doubles) + 1e-6
+
+    first = next(filter(needs_the_third, range(40, 160, 10)))
+    number(answer, first, "Leave the first slider at 0, and watch for the third bar.")
 
 
 @exercise("8.3")
@@ -201,14 +201,10 @@ def beds_that_nobody_wants(answer: Any) -> None:
 
 @exercise("9.2")
 def an_edited_template(answer: Any) -> None:
-    slips = {
-        "That is the template as it came. Did you save your change?": solve(
-            load("lakeland")
-        ).revenue
-    }
-    number(
-        answer, solve(lakeland_with(52)).revenue, "Change only the Grand Hotel's capacity.", slips
-    )
+    unedited = solve(load("lakeland")).revenue
+    edited = solve(lakeland_with(52)).revenue
+    slips = {"That is the template as it came. Did you save your change?": unedited}
+    number(answer, edited, "Change only the Grand Hotel's capacity.", slips)
 
 
 @exercise("9.3")
@@ -222,9 +218,9 @@ def a_region_from_tables(answer: Any) -> None:
         "capacity": [30, 20, 10, 25],
     }
     truth = Instance(pd.DataFrame(events), pd.DataFrame({"package": ["day"], "w": [2], "l": [1]}))
-    if sorted(zip(answer.values, answer.available, strict=True)) != sorted(
-        zip(truth.values, truth.available, strict=True)
-    ):
+    given_events = sorted(zip(answer.values, answer.available, strict=True))
+    true_events = sorted(zip(truth.values, truth.available, strict=True))
+    if given_events != true_events:
         raise Wrong("The events' values or capacities are not those of the question.")
     if solve(answer).revenue != solve(truth).revenue:
         raise Wrong("The events are right. Check how many of each type the package asks for.")

@@ -20,10 +20,8 @@ from ptc_teach.exercises.checking import (
 @exercise("15.1")
 def littlewood(answer: Any) -> None:
     (level,) = revenue.protection_levels([200, 50], [30, 0], [10, 0], "littlewood")
-    slips = {
-        "That is the other tail: a much dearer fare protects more than its mean.": 30
-        + 10 * ndtri(0.25)
-    }
+    other_tail = 30 + 10 * ndtri(0.25)
+    slips = {"That is the other tail: a much dearer fare protects more than its mean.": other_tail}
     number(answer, level, "Find the level that demand passes with the chance 50/200.", slips, 0.35)
 
 
@@ -40,11 +38,10 @@ def the_recursion(answer: Any) -> None:
     def best(fares: Any, chances: Any, periods: int, seats: int) -> float:
         return revenue.dynamic_program(fares, [chances] * periods, seats).revenue
 
-    slips = {
-        "That ignores the capacity: a sale gives up the seat's later value.": lambda f, p, t, _: (
-            t * np.dot(f, p)
-        )
-    }
+    def unlimited(fares: Any, chances: Any, periods: int, seats: int) -> Any:
+        return periods * np.dot(fares, chances)
+
+    slips = {"That ignores the capacity: a sale gives up the seat's later value.": unlimited}
     cases = [([100, 40], [0.3, 0.6], 2, 1), ([500, 300, 150], [0.1, 0.2, 0.4], 30, 8)]
     function(
         answer,
@@ -78,9 +75,10 @@ def todays_price(answer: Any) -> None:
     def price(customers: float, seats: int) -> float:
         return revenue.exponential_pricing(customers, 100, seats)[1]
 
-    slips = {
-        "That is the seat's bid price. The best price is above it.": lambda a, s: price(a, s) - 100
-    }
+    def bid_price(customers: float, seats: int) -> float:
+        return price(customers, seats) - 100
+
+    slips = {"That is the seat's bid price. The best price is above it.": bid_price}
     function(answer, [(40, 10), (40, 1), (5, 8)], price, "The bid price is V(s) - V(s - 1).", slips)
 
 
@@ -119,12 +117,12 @@ def the_refusals(answer: Any) -> None:
 
 @exercise("17.3")
 def when_standard_wins(answer: Any) -> None:
-    if not (requests := [int(j) for j in as_list(answer, range(3), "products")]):
+    requests = [int(j) for j in as_list(answer, range(3), "products")]
+    if not requests:
         raise Wrong("Give at least one request.")
     leg, stream = _three_classes(requests)
-    standard, theft = (
-        revenue.trace(leg, _nested(n), stream)["revenue"].iloc[-1] for n in ("standard", "theft")
-    )
+    standard = revenue.trace(leg, _nested("standard"), stream)["revenue"].iloc[-1]
+    theft = revenue.trace(leg, _nested("theft"), stream)["revenue"].iloc[-1]
     if standard <= theft:
         raise Wrong(
             f"Standard nesting earns {standard:,.0f} on it, and theft nesting {theft:,.0f}."
@@ -136,17 +134,14 @@ def what_the_prices_close(answer: Any) -> None:
     hub = revenue.load("hub")
     named = set(as_list(answer, hub.products, "products"))
     costs = np.array([120, 90, 85]) @ hub.consumption
-    for name, fare, cost, legs in zip(
-        hub.products, hub.fares, costs, hub.consumption.sum(axis=0), strict=True
-    ):
+    leg_counts = hub.consumption.sum(axis=0)
+    for name, fare, cost, legs in zip(hub.products, hub.fares, costs, leg_counts, strict=True):
         if name in named and fare >= cost:
             raise Wrong("A tie is accepted." if fare == cost else f"{name} covers its bid price.")
         if name not in named and fare < cost:
-            raise Wrong(
-                "You have left out a dual: a connection pays for both legs."
-                if legs > 1
-                else "A local product is missing."
-            )
+            if legs > 1:
+                raise Wrong("You have left out a dual: a connection pays for both legs.")
+            raise Wrong("A local product is missing.")
 
 
 @exercise("18.2")
@@ -157,9 +152,8 @@ def the_best_under_load(answer: Any) -> None:
 
 @exercise("18.3")
 def a_policy_of_your_own(answer: Any) -> None:
-    table = revenue.compare(
-        revenue.load("hub"), {"yours": lambda r: called(answer, r)}, 100, progress=False
-    )
+    policies = {"yours": lambda request: called(answer, request)}
+    table = revenue.compare(revenue.load("hub"), policies, 100, progress=False)
     if not table["gain_low"]["yours"] > 0:
         gain = table["gain"]["yours"]
         raise Wrong(
@@ -183,9 +177,8 @@ def room_in_the_pool(answer: Any) -> None:
 
 @exercise("19.2")
 def flexible_sales(answer: Any) -> None:
-    asked = revenue.trace(revenue.load("flexible").assigned_late(), "exact", 3).query(
-        "product == 'Either'"
-    )
+    requests = revenue.trace(revenue.load("flexible").assigned_late(), "exact", 3)
+    asked = requests.query("product == 'Either'")
     slips = {"So many asked. How many were sold?": len(asked)}
     number(answer, asked["accepted"].sum(), "Count the requests for Either that are sold.", slips)
 
@@ -216,9 +209,8 @@ def a_package_at_bid_prices(answer: Any) -> None:
 
 @exercise("20.2")
 def when_tourists_are_plentiful(answer: Any) -> None:
-    table = tours.Bookings(tours.solve(tours.load("lakeland")), 2.5, 1).compare(
-        streams=30, resolves=3
-    )
+    plan = tours.solve(tours.load("lakeland"))
+    table = tours.Bookings(plan, 2.5, 1).compare(streams=30, resolves=3)
     best_of(answer, table["mean"].drop("hindsight").to_dict(), "Another policy earns more there.")
 
 

@@ -80,6 +80,10 @@ def more_beds(answer: Any) -> None:
 
 @exercise("1.3")
 def the_oacv(answer: Any) -> None:
+    def oacv(events: Any) -> Any:
+        places = np.floor(events[["capacity", "demand"]].min(axis=1))
+        return events["value"] @ places
+
     def valued(column: str) -> Any:
         return lambda events: events["value"] @ events[column]
 
@@ -88,13 +92,7 @@ def the_oacv(answer: Any) -> None:
         "An event gets no more visitors than its capacity.": valued("demand"),
     }
     cases = [(load(name).events,) for name in ("lakeland", "25t3")]
-    function(
-        answer,
-        cases,
-        lambda e: e["value"] @ np.floor(e[["capacity", "demand"]].min(axis=1)),
-        "Add up each event's value times its places.",
-        slips,
-    )
+    function(answer, cases, oacv, "Add up each event's value times its places.", slips)
 
 
 def best_weekend(answer: Any, duals: Floats, budget: float = math.inf) -> None:
@@ -131,9 +129,10 @@ def a_pricing_function(answer: Any) -> None:
 def wrapping(answer: Any) -> None:
     if not isinstance(answer, list | tuple) or len(answer) != 5:
         raise Wrong("Give a list with a pair of castles for each of the five tourists.")
-    pairs = [
-        as_list(list(pair) if isinstance(pair, str) else pair, "ABC", "castles") for pair in answer
-    ]
+    pairs = []
+    for pair in answer:
+        castles = list(pair) if isinstance(pair, str) else pair  # "AB" will do
+        pairs.append(as_list(castles, "ABC", "castles"))
     if any(len(pair) != 2 or pair[0] == pair[1] for pair in pairs):
         raise Wrong("Each tourist visits two different castles.")
     visits = Counter(itertools.chain(*pairs))
@@ -160,16 +159,14 @@ def the_first_bunches(answer: Any) -> None:
 
 @exercise("3.3")
 def rounding_down(answer: Any) -> None:
-    def earned(rounding: Any) -> Any:
-        return lambda step: rounding(step.values + 1e-9) @ [column.cost for column in step.columns]
-
-    for form in (BMP, IMP):
-        step = ColumnGeneration(form(load("25t6"))).run()
-        slips = {
-            "Rounding to the nearest can oversell an event. Round down.": earned(np.round)(step)
-        }
+    for formulation in (BMP, IMP):
+        step = ColumnGeneration(formulation(load("25t6"))).run()
+        quantities = step.values + 1e-9
+        costs = [column.cost for column in step.columns]
+        to_the_nearest = np.round(quantities) @ costs
+        slips = {"Rounding to the nearest can oversell an event. Round down.": to_the_nearest}
         hint = "Add up each column's cost times its quantity, rounded down."
-        number(called(answer, step), earned(np.floor)(step), hint, slips, within=1)
+        number(called(answer, step), np.floor(quantities) @ costs, hint, slips, within=1)
 
 
 @exercise("4.1")
@@ -186,17 +183,14 @@ def a_larger_opera(answer: Any) -> None:
 
 @exercise("4.3")
 def a_reduced_cost(answer: Any) -> None:
+    def reduced_cost(column: Column, duals: Any) -> float | None:
+        return column.priced(duals).reduced_cost
+
+    def with_each_dual_once(column: Column, duals: Any) -> Any:
+        return column.cost - sum(duals[row] for row, _ in column.entries)
+
     steps = list(ColumnGeneration(BMP(load("tiny"))))[1:4]
     cases = [(column, step.dual_values) for step in steps for column in step.candidates]
-    slips = {
-        "A row that is used several times pays its dual as often.": lambda c, duals: (
-            c.cost - sum(duals[i] for i, _ in c.entries)
-        )
-    }
-    function(
-        answer,
-        cases,
-        lambda c, duals: c.priced(duals).reduced_cost,
-        "Take the cost, less each entry times its row's dual.",
-        slips,
-    )
+    slips = {"A row that is used several times pays its dual as often.": with_each_dual_once}
+    hint = "Take the cost, less each entry times its row's dual."
+    function(answer, cases, reduced_cost, hint, slips)

@@ -68,7 +68,8 @@ def _looks_like_a_table(path: Path, lines: list[str]) -> bool:
 def _grid(path: Path, sheets: list[Sheet]) -> Grid:
     """Of a workbook: the sheet that is named for students, or the first that has a header."""
     grids = {sheet: sheet.read(layout.HEADERS) for sheet in sheets}
-    filled = {sheet: rows for sheet, grid in grids.items() if (rows := _rows(grid))}
+    rows_in = {sheet: _rows(grid) for sheet, grid in grids.items()}
+    filled = {sheet: rows for sheet, rows in rows_in.items() if rows}
     if not filled:
         raise InputError(f"{path.name} is empty. Put a student's name on each line.")
 
@@ -86,36 +87,44 @@ def _rows(grid: Grid) -> Rows:
     width = max(map(len, grid.rows), default=0)
     rows = {}
     for number, row in enumerate(grid.rows, start=grid.first_row):
-        if any(cells := [unguarded(as_text(cell)) for cell in row]):
+        cells = [unguarded(as_text(cell)) for cell in row]
+        if any(cells):
             rows[number] = cells + [""] * (width - len(cells))
     return rows
 
 
 def _from_table(grid: Grid, rows: Rows, top: int | None, asked: Sequence[str]) -> Roster:
     header = [] if top is None else rows[top]
-    body = {n: row for n, row in rows.items() if (top is None or n > top) and row != header}
+    below = rows if top is None else {number: row for number, row in rows.items() if number > top}
+    body = {number: row for number, row in below.items() if row != header}
     if not body:
         raise InputError(f"{grid.place} has a header and no students. Add a row for each.")
     width = len(body[min(body)])
     columns = layout.chosen_columns(asked, header, width)
     columns = columns or layout.name_columns(header, list(body.values()))
     _check_readable(grid, body, columns)
-    names = {n: " ".join(row[j] for j in columns if row[j]) for n, row in body.items()}
-    names = {n: normalize("NFC", name) for n, name in names.items() if name}
+    names = {}
+    for number, row in body.items():
+        name = " ".join(row[j] for j in columns if row[j])
+        if name:
+            names[number] = normalize("NFC", name)
 
     notes = [grid.note] if grid.note else []
     if top is not None or width > 1:
         used = " and ".join(_title(header, j) for j in columns)
         place = grid.place if top is None else f"{grid.place}, below the header in row {top}"
         notes.append(f"The names are from column {used} of {place}. --column chooses others.")
-    if nameless := [str(number) for number in body if number not in names]:
+    nameless = [str(number) for number in body if number not in names]
+    if nameless:
         notes.append(f"These rows have no name, and get no homework: {listing(nameless)}.")
 
     counts = Counter(names.values())
     namesakes = [number for number, name in names.items() if counts[name] > 1]
-    if namesakes and (j := layout.identifier_column(header, [body[n] for n in names])) is not None:
-        names |= {number: f"{names[number]} ({body[number][j]})" for number in namesakes}
-        notes.append(f"Namesakes are told apart by column {_title(header, j)}.")
+    identifier = layout.identifier_column(header, [body[n] for n in names]) if namesakes else None
+    if identifier is not None:
+        for number in namesakes:
+            names[number] += f" ({body[number][identifier]})"
+        notes.append(f"Namesakes are told apart by column {_title(header, identifier)}.")
     return Roster(list(names.values()), notes)
 
 
@@ -124,11 +133,10 @@ def _title(header: Sequence[str], column: int) -> str:
 
 
 def _check_readable(grid: Grid, body: Rows, columns: Sequence[int]) -> None:
-    problems = [
-        Problem(cell.what, cell.fix, grid.place, number)
-        for number in body
-        for j, cell in enumerate(grid.rows[number - grid.first_row])
-        if j in columns and isinstance(cell, Unreadable)
-    ]
+    problems = []
+    for number in body:
+        for j, cell in enumerate(grid.rows[number - grid.first_row]):
+            if j in columns and isinstance(cell, Unreadable):
+                problems.append(Problem(cell.what, cell.fix, grid.place, number))
     if problems:
         raise InputError(*problems)

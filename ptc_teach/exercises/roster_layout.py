@@ -47,7 +47,7 @@ def header_row(rows: Rows) -> int | None:
         for j, cell in enumerate(rows[number]):
             # One word proves less: a student may be called Last, and many have the role "Student".
             is_known = _heading(cell) in (HEADERS if number == top[0] else FULL)
-            if is_known and all(row[j] != cell or row == rows[number] for row in rows.values()):
+            if is_known and not _recurs(rows, number, j):
                 return number
     first, *others = rows.values()
     if len(first) > 1 and others and not any(map(CODE.fullmatch, first)):
@@ -55,6 +55,12 @@ def header_row(rows: Rows) -> int | None:
         if any(title and all(map(CODE.fullmatch, cells)) for title, cells in columns):
             return top[0]
     return None
+
+
+def _recurs(rows: Rows, number: int, column: int) -> bool:
+    """Whether a different row has the same word in this column."""
+    own = rows[number]
+    return any(row[column] == own[column] and row != own for row in rows.values())
 
 
 def chosen_columns(asked: Sequence[str], header: Sequence[str], width: int) -> list[int]:
@@ -81,7 +87,8 @@ def name_columns(header: Sequence[str], body: Sequence[Sequence[str]]) -> list[i
         # "Name" beside "Vorname" is only the family name.
         return [given[0], full[0]] if given else [full[0], family[0]]
     with_name = [j for j in wordy if header and "name" in key(header[j])]
-    if titled := full or given or family or with_name:
+    titled = full or given or family or with_name
+    if titled:
         return titled[:1]
     if not wordy:
         return (_titled(header, [*FULL, *IDENTIFIERS], filled) or filled)[:1]

@@ -35,6 +35,7 @@ def test_the_folder_may_stand_anywhere(typed, folder, flags):
     assert lab.folder_and_flags(typed.split()) == (Path(folder), flags.split())
 
 
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no root")
 @pytest.mark.parametrize("user", [0, 1000])
 def test_only_root_is_allowed_as_root(monkeypatch, tmp_path, user):
     monkeypatch.setattr(os, "geteuid", lambda: user, raising=False)
