@@ -2,6 +2,9 @@
 
 Start with ``ColumnGeneration.step``. The formulas here are for a master that maximises over rows
 with "<=". For one that minimises, read "min" for "max", and turn each inequality round.
+
+    a_j, c_j   column j, and what it earns        b   the right-hand sides
+    x_j        how much of it is used             y   the duals, which the course calls pi
 """
 
 import copy

@@ -7,15 +7,15 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
-from ptc_teach.colgen.extensions import HasTable, describe, offers
-from ptc_teach.colgen.protocol import Column, Formulation, Quantities, Row
+from ptc_teach.colgen.extensions import HasTable, describe, offers, words_of
+from ptc_teach.colgen.protocol import Column, Formulation, Quantities, Row, Words
 from ptc_teach.colgen.whole_rows import Room, smallest_entries
 from ptc_teach.common.gaps import without_noise
 
 
 def solution_tables(model: Formulation | None, quantities: Quantities) -> dict[str, pd.DataFrame]:
     """``solution`` is the model's own ``table``. Without one it lists the columns that are used,
-    and ``rows`` says how much of each row they take.
+    and ``rows`` says how much of each row they take. Both have the model's ``words`` as headers.
     """
     rows = _numbered_rows(quantities) if model is None else tuple(model.rows())
     if offers(model, HasTable):
@@ -23,13 +23,18 @@ def solution_tables(model: Formulation | None, quantities: Quantities) -> dict[s
 
     used = [(_within(rows, column), count) for column, count in quantities]
     lines = [(describe(model, rows, c), n, c.cost, n * c.cost + 0.0) for c, n in used]
-    solution = pd.DataFrame(lines, columns=["column", "quantity", "each", "total"])
+    words = words_of(model)
+    if not isinstance(words, Words):  # the model means something else by "words"
+        words = Words()
+    header = _distinct([words.column, "quantity", "each", "total"])
+    solution = pd.DataFrame(lines, columns=header)
     sources = [column.source for column, _ in used]
     if len(set(sources)) > 1:
-        solution.insert(1, "source", [str(source) for source in sources])
+        name = _distinct([*header, words.source])[-1]
+        solution.insert(1, name, [str(source) for source in sources])
     if model is None or not used or not _meets(rows, used):
         return {"solution": solution}
-    return {"solution": solution, "rows": _row_table(rows, used)}
+    return {"solution": solution, "rows": _row_table(rows, used, words)}
 
 
 def _numbered_rows(quantities: Quantities) -> tuple[Row, ...]:
@@ -51,7 +56,9 @@ def _meets(rows: Sequence[Row], used: Sequence[tuple[Column, int]]) -> bool:
     return room.holds
 
 
-def _row_table(rows: Sequence[Row], used: Sequence[tuple[Column, int]]) -> pd.DataFrame:
+def _row_table(
+    rows: Sequence[Row], used: Sequence[tuple[Column, int]], words: Words
+) -> pd.DataFrame:
     totals = [0.0] * len(rows)
     for column, count in used:
         for i, a in column.entries:
@@ -62,7 +69,17 @@ def _row_table(rows: Sequence[Row], used: Sequence[tuple[Column, int]]) -> pd.Da
         figures = np.array([total, abs(row.rhs - total)])
         reached, slack = without_noise(figures, max(abs(total), abs(row.rhs))).tolist()
         lines.append((_text(row.name), rules[row.sense], float(row.rhs), reached, slack))
-    return pd.DataFrame(lines, columns=["row", "rule", "rhs", "total", "slack"])
+    header = _distinct([words.row, "rule", words.rhs, "this answer", "to spare"])
+    return pd.DataFrame(lines, columns=header)
+
+
+def _distinct(names: Sequence[str]) -> list[str]:
+    """JSON keeps only one of two columns that have the same name.
+
+    >>> _distinct(["rule", "rule", "seats"])
+    ['rule', 'rule (2)', 'seats']
+    """
+    return [f"{name} ({k + 1})" if name in names[:k] else name for k, name in enumerate(names)]
 
 
 def _plain_table(table: pd.DataFrame, model: object, rows: Sequence[Row]) -> pd.DataFrame:
@@ -77,7 +94,7 @@ def _plain_table(table: pd.DataFrame, model: object, rows: Sequence[Row]) -> pd.
 
     if table.index.name is not None or not pd.api.types.is_integer_dtype(table.index):
         table = table.reset_index(allow_duplicates=True) if len(table) else table
-    table = table.set_axis([_text(name) for name in table.columns], axis="columns")
+    table = table.set_axis(_distinct([_text(name) for name in table.columns]), axis="columns")
     for position, kind in enumerate(table.dtypes):
         if pd.api.types.is_object_dtype(kind):
             table.isetitem(position, table.iloc[:, position].map(plain).array)

@@ -99,12 +99,8 @@ class Solution(Result):
     def sections(self) -> list[Section]:
         sections = [Section("solution", f"The {self.words.columns} to use", self.solution)]
         if "rows" in self.further_tables:
-            text = (
-                "The rule and rhs are what is required, the total is what this answer comes to, "
-                "and the slack is the room between them."
-            )
             heading = f"How each {self.words.row} is met"
-            sections.append(Section("rows", heading, self.further_tables["rows"], text))
+            sections.append(Section("rows", heading, self.further_tables["rows"]))
         return sections
 
     def comparison(self, clock: Clock) -> Comparison | None:

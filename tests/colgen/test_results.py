@@ -92,7 +92,7 @@ def test_the_tables_add_up_and_rounding_is_never_better(seed, kind):
     assert kind is Listed or result.objective == best
     assert result.tables["solution"]["total"].sum() == result.objective
     taken = [sum(dict(c.entries)[i] * n for c, n in result.quantities) for i in range(2)]
-    assert result.tables["rows"]["slack"].tolist() == (limits - taken).tolist()
+    assert result.tables["rows"]["to spare"].tolist() == (limits - taken).tolist()
     assert result.report().comparison.alternatives[0].value <= result.objective
 
 
