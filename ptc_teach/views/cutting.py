@@ -8,6 +8,7 @@ from ptc_teach.classics.cutting.layouts import Layout, offcut
 from ptc_teach.classics.cutting.mixed_stock import MixedStock
 from ptc_teach.classics.cutting.plan import CuttingPlan
 from ptc_teach.classics.naming import measured, with_unit
+from ptc_teach.contract.reports import counted
 from ptc_teach.views.kit.column_lines import STATES, Line, lines_of
 from ptc_teach.views.kit.figure import SKY, Figure
 from ptc_teach.views.kit.lanes import MOST_LANES, Block, lanes
@@ -57,8 +58,8 @@ def diagram(plan: CuttingPlan) -> Figure:
             start = end
         stock = model.stocks[layout.stock]
         if left := offcut(layout, model):
-            blocks.append(Block(start, stock.length, "offcut", measured(left), "offcut"))
-        drawn[f"layout {number}: cut {layout.rolls:,} ×"] = blocks
+            blocks.append(Block(start, stock.length, "", measured(left), "offcut"))
+        drawn[f"layout {number}, {counted(layout.rolls, 'time', 'times')}"] = blocks
     axis = with_unit("length", model.unit)
     meanings = {"piece": SKY, "offcut": WASTE}
     return lanes(drawn, len(plan.layouts), "Cutting diagram", axis, meanings)

@@ -100,9 +100,9 @@ class Allocation(Result):
         moved = len(self._second_choices())
         if not moved:
             return f"{text} Every job goes to the agent that is best for it."
-        go = counted(moved, "job goes", "jobs go")
-        why = "" if self.model.has_own_rules else ", to keep within the capacities"
-        return f"{text} {go} to another agent than the best one{why}."
+        go = counted(moved, "job does not get its", "jobs do not get their")
+        why = "In this answer" if self.model.has_own_rules else "To keep within the capacities"
+        return f"{text} {why}, {go} best agent."
 
     def sections(self) -> list[Section]:
         return [Section("loads", "Each agent's jobs", self._with_units(self._loads()))]

@@ -105,10 +105,9 @@ class CrewPairing:
             return []
         # min_p c_p - sum_{f in p} pi_f
         prices = duals.tolist()
-        by_flight = labels_by_flight(self.flights, self.limits, prices)
         pairings = []
-        for flight, paths in zip(self.flights, by_flight, strict=True):
-            if flight.destination == self.base:
+        for k, paths in labels_by_flight(self.flights, self.limits, prices):
+            if self.flights[k].destination == self.base:
                 pairings += [self.pairing(path.flights) for path in paths]
         pairings.sort(key=lambda pairing: pairing.priced(prices).reduced_cost or 0.0)
         return pairings[: self.pairings_per_step]
@@ -139,15 +138,13 @@ class CrewPairing:
         It raises ``InputError`` after ``most_paths`` paths from the base, by default a million.
         """
         no_duals = [0.0] * len(self.flights)
-        by_flight = labels_by_flight(self.flights, self.limits, no_duals, prune=False)
+        limit = most_paths or MOST_PATHS
         round_trips = []
         count = 0
-        for flight, paths in zip(self.flights, by_flight, strict=True):
+        for k, paths in labels_by_flight(self.flights, self.limits, no_duals, prune=False):
             count += len(paths)
-            at_most(
-                "The number of paths", count, most_paths or MOST_PATHS, "Generate columns instead."
-            )
-            if flight.destination == self.base:
+            at_most("The number of paths", count, limit, "Generate columns instead.")
+            if self.flights[k].destination == self.base:
                 round_trips += paths
         return [self.pairing(path.flights) for path in round_trips]
 

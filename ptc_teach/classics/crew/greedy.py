@@ -1,12 +1,11 @@
 """A roster with no optimisation: each crew takes the next flight that it can."""
 
 import bisect
-import heapq
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
-from ptc_teach.classics.crew.labelling import Label, Rules, undominated
+from ptc_teach.classics.crew.labelling import Label, Rules, labels_by_flight
 from ptc_teach.classics.crew.timetable import Flight, clock_time
 from ptc_teach.colgen.protocol import Column
 
@@ -81,23 +80,13 @@ class Routes:
         return f"No crew can fly '{flight.name}' ({route}, {times}): {reason}."
 
 
-def _ways_out(flights: Sequence[Flight], rules: Rules) -> list[list[Label]]:
-    """For each flight, the paths from the base that start latest or fly least, the latest first."""
-    ways: list[list[Label]] = [[] for _ in flights]
-    ready: dict[str, list[Label]] = defaultdict(list)  # the paths that wait at each airport
-    under_way: list[tuple[float, int]] = []
-    for k in sorted(range(len(flights)), key=lambda k: flights[k].departs):
-        flight = flights[k]
-        while under_way and under_way[0][0] <= flight.departs:
-            _, landed = heapq.heappop(under_way)
-            airport = flights[landed].destination
-            ready[airport] = undominated(ready[airport] + ways[landed])
-        paths = (
-            [Label.empty(flight.departs)] if flight.origin == rules.base else ready[flight.origin]
-        )
-        ways[k] = [path.then(k, flight.arrives - flight.departs) for path in paths]
-        heapq.heappush(under_way, (flight.arrives + rules.connection, k))
-    return ways
+def _ways_out(flights: Sequence[Flight], rules: Rules) -> dict[int, list[Label]]:
+    """For each flight, the paths from the base that start latest or fly least, the latest first.
+
+    They may pass the limits, so that a message can say by how much.
+    """
+    no_limits = rules._replace(duty=math.inf, flying=math.inf)
+    return dict(labels_by_flight(flights, no_limits, duals=[0.0] * len(flights)))
 
 
 def next_possible_flight(routes: Routes) -> list[tuple[int, ...]] | None:

@@ -1,5 +1,6 @@
 """Pairings as paths through the timetable: a shortest path with limited resources, by labelling."""
 
+import heapq
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
@@ -40,35 +41,59 @@ class Label(NamedTuple):
 
 def labels_by_flight(
     flights: Sequence[Flight], rules: Rules, duals: Sequence[float], prune: bool = True
-) -> Iterator[list[Label]]:
-    """For each flight, in the order of departure, the legal paths from the base that end with it.
+) -> Iterator[tuple[int, list[Label]]]:
+    """Each flight's position, and the legal paths from the base that end with it.
 
     A path's reduced cost is the fixed cost + (its last arrival - started) - collected.
     """
-    labels: list[list[Label]] = []
-    into: dict[str, list[int]] = defaultdict(list)  # the flights so far, by where they land
-    for k, flight in scip.pricing_clock().timed(enumerate(flights)):
-        # Gather: a new crew if the flight leaves the base, and every path that connects with it.
-        paths = [Label.empty(flight.departs)] if flight.origin == rules.base else []
-        for i in into[flight.origin]:
-            if flights[i].arrives + rules.connection <= flight.departs:
-                paths += labels[i]
-
-        # Keep those that have enough duty and flying left for it.
+    keep = undominated if prune else cheapest_first
+    airports: dict[str, _Airport] = defaultdict(_Airport)
+    by_departure = sorted(range(len(flights)), key=lambda k: flights[k].departs)
+    for k in scip.pricing_clock().timed(by_departure):
+        flight = flights[k]
         minutes = flight.arrives - flight.departs
+
+        # Gather the paths that wait for this flight, and at the base a fresh crew.
+        origin = airports[flight.origin]
+        paths = origin.waiting + origin.ready_by(flight.departs)
+        if flight.origin == rules.base:
+            paths.append(Label.empty(flight.departs))
+
+        # Drop the dominated ones, and those whose day is over. The rest wait for later flights too.
+        paths = keep(path for path in paths if flight.departs - path.started < rules.duty)
+        origin.waiting = [path for path in paths if path.flights]
+
+        # Extend those that have enough duty and flying left.
         paths = [path for path in paths if flight.arrives - path.started <= rules.duty]
         paths = [path for path in paths if path.flown + minutes <= rules.flying]
+        extended = [path.then(k, minutes, duals[k]) for path in paths]
+        airports[flight.destination].expect(extended, flight.arrives + rules.connection, k)
+        yield k, extended
 
-        # Drop the dominated ones, and extend the rest.
-        paths = undominated(paths) if prune else cheapest_first(paths)
-        labels.append([path.then(k, minutes, duals[k]) for path in paths])
-        into[flight.destination].append(k)
-        yield labels[k]
+
+class _Airport:
+    """The paths that wait here, and those that will once they have landed and connected."""
+
+    def __init__(self) -> None:
+        self.waiting: list[Label] = []
+        self._expected: list[tuple[float, int, list[Label]]] = []
+
+    def expect(self, paths: list[Label], ready: float, flight: int) -> None:
+        heapq.heappush(self._expected, (ready, flight, paths))
+
+    def ready_by(self, time: int) -> list[Label]:
+        """Take out the expected paths that can leave at this time."""
+        paths = []
+        while self._expected and self._expected[0][0] <= time:
+            paths += heapq.heappop(self._expected)[2]
+        return paths
 
 
 def cheapest_first(paths: Iterable[Label]) -> list[Label]:
-    """By reduced cost, for paths that end alike; then the latest start; then the least flying."""
-    return sorted(paths, key=lambda p: (-p.collected - p.started, -p.started, p.flown))
+    """By reduced cost, for paths that go on alike; then the latest start; then the least flying."""
+    return sorted(
+        paths, key=lambda p: (-p.collected - p.started, -p.started, p.flown, p.flights[-1:])
+    )
 
 
 def undominated(paths: Iterable[Label]) -> list[Label]:
@@ -77,6 +102,9 @@ def undominated(paths: Iterable[Label]) -> list[Label]:
     """
     kept: list[Label] = []
     for path in cheapest_first(paths):
-        if not any(other.started >= path.started and other.flown <= path.flown for other in kept):
+        for other in reversed(kept):  # each of which costs no more
+            if other.started >= path.started and other.flown <= path.flown:
+                break
+        else:
             kept.append(path)
     return kept

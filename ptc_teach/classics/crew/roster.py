@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ptc_teach.classics.crew import greedy
 from ptc_teach.classics.crew.formulation import CrewPairing
 from ptc_teach.classics.crew.timetable import Flight, clock_time
 from ptc_teach.colgen.protocol import Column
@@ -17,6 +16,7 @@ from ptc_teach.contract.results import Result
 
 WORKS = "works"
 RIDES = "rides along"
+MOST_RIDES_NAMED = 3
 
 
 class Leg(NamedTuple):
@@ -34,6 +34,8 @@ class Roster(Result):
     ----------
     model, pairings, value
         The data; each crew's column, the earliest first; and the cost.
+    by_hand
+        The pairings of the greedy rule that the search started from. A pool or a subclass has none.
     tables
         ``roster`` (``crew, flight, from, to, departs, arrives, role``), and ``duties`` with a row
         for each crew.
@@ -43,6 +45,7 @@ class Roster(Result):
     model: CrewPairing
     pairings: tuple[Column, ...]
     value: float
+    by_hand: tuple[Column, ...] = ()
 
     @property
     def objective(self) -> float:
@@ -99,15 +102,17 @@ class Roster(Result):
         flights = counted(len(self.model.flights), "flight", "flights")
         text = f"Roster {crews} from {self.model.base} for the {flights}, at a cost of "
         text += f"{figure(self.value)}."
-        rides = self._rides(self.pairings)
+        rides = [
+            f"crew {crew} on {flight.name}"
+            for crew, day in enumerate(self.days, start=1)
+            for flight, role in day
+            if role == RIDES
+        ]
         if not rides:
             return f"{text} No crew has to ride along as passengers."
-        times = "Once" if rides == 1 else f"{rides:,} times"
-        return f"{text} {times}, a crew rides along as passengers."
-
-    def _rides(self, pairings: Sequence[Column]) -> int:
-        on_board = [k for pairing in pairings for k, _ in pairing.entries]
-        return len(on_board) - len(set(on_board))
+        if len(rides) > MOST_RIDES_NAMED:
+            return f"{text} Crews ride along as passengers {len(rides):,} times."
+        return f"{text} Book seats as passengers for {', '.join(rides)}."
 
     def sections(self) -> list[Section]:
         text = "A day runs from the first departure to the last arrival."
@@ -121,21 +126,20 @@ class Roster(Result):
 
     def comparison(self, clock: Clock) -> Comparison | None:
         """Against building one crew's day after another."""
-        model = self.model
-        if model.has_own_rules:  # which that would not keep
+        if not self.by_hand:
             return None
-        chained = greedy.next_possible_flight(greedy.Routes(model.flights, model.limits)) or []
-        pairings = greedy.without_idle_crews([model.pairing(flights) for flights in chained])
         how = (
             "A crew goes to the earliest open flight, and then always takes the next one that "
-            f"still lets it get home. {self._needs(pairings)}"
+            f"still lets it get home. {self._needs(self.by_hand)}"
         )
-        other = Outcome("the next possible flight", math.fsum(p.cost for p in pairings), how)
+        cost = math.fsum(pairing.cost for pairing in self.by_hand)
+        other = Outcome("the next possible flight", cost, how)
         how = f"All days are planned together. {self._needs(self.pairings)}"
         return Comparison("cost", "min", Outcome("this roster", self.value, how), (other,))
 
     def _needs(self, pairings: Sequence[Column]) -> str:
-        rides = counted(self._rides(pairings), "ride", "rides")
+        on_board = [k for pairing in pairings for k in pairing.data]
+        rides = counted(len(on_board) - len(set(on_board)), "ride", "rides")
         return f"That takes {counted(len(pairings), 'crew', 'crews')}, and {rides} as passengers."
 
     def assumptions(self) -> list[str]:

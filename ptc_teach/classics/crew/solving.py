@@ -69,34 +69,38 @@ def solve(
         chained = greedy.next_possible_flight(routes)
         if chained is None:
             return _infeasible(model, routes)
-        best = greedy.without_idle_crews([model.pairing(flights) for flights in chained])
-
-        run = ColumnGeneration(_with_more_columns(model), columns=best)
-        last = run.run(clock.part(0.7), progress=False)
-        bound = rounded_bound(max(last.bound, _simple_bound(model)), -1, model.grain)
-        if not reaches(_cost(best), bound, -1):
-            # With the relaxation solved, some time is kept for the proof.
-            share = 0.7 if last.status == "optimal" else 1.0
-            whole = integer_phase(run, clock.part(share), progress=False).quantities
-            best = _better(best, [pairing for pairing, _ in whole])
-        proven = reaches(_cost(best), bound, -1)
-        if last.status == "optimal" and not proven:
-            best, proven = _among_all_pairings(model, last, best, bound, clock)
-
-        status = "optimal" if proven else "feasible"
-        notes = limit_notes(clock, status)
-        if not (proven or notes):
-            notes = (TOO_MANY if last.status == "optimal" else _cut_short(clock),)
+        by_hand = greedy.without_idle_crews([model.pairing(flights) for flights in chained])
+        run = ColumnGeneration(_with_more_columns(model), columns=by_hand)
+        best, bound = _search(model, run, by_hand, clock)
+        status = "optimal" if bound == _cost(best) else "feasible"
         return Roster(
             model=model,
             pairings=tuple(sorted(best, key=lambda pairing: pairing.data)),
             value=_cost(best),
-            bound=_cost(best) if proven else bound,
+            by_hand=tuple(by_hand),
+            bound=bound,
             status=status,
-            notes=(*model.notes, *notes),
+            notes=(*model.notes, *_why_unproven(status, run.steps[-1], clock)),
             inputs=model.inputs,
             run=run,
         )
+
+
+def _search(
+    model: CrewPairing, run: ColumnGeneration, best: list[Column], clock: Clock
+) -> tuple[list[Column], float]:
+    """The best roster that the time allows, and a bound, which is its cost if that is proven."""
+    last = run.run(clock.part(0.8), progress=False)
+    converged = last.status == "optimal"
+    bound = rounded_bound(max(last.bound, _simple_bound(model)), -1, model.grain)
+    if not reaches(_cost(best), bound, -1):
+        share = 0.7 if converged else 1.0  # the rest is for the proof
+        whole = integer_phase(run, clock.part(share), progress=False)
+        best = _better(best, [pairing for pairing, _ in whole.quantities])
+    proven = reaches(_cost(best), bound, -1)
+    if converged and not proven:
+        best, proven = _among_all_pairings(model, last, best, bound, clock)
+    return best, _cost(best) if proven else bound
 
 
 def _among_all_pairings(
@@ -142,8 +146,12 @@ def _better(best: list[Column], other: Sequence[Column]) -> list[Column]:
     return trimmed if trimmed and _cost(trimmed) < _cost(best) else best
 
 
-def _cut_short(clock: Clock) -> str:
-    return f"The limit of {clock.limit:g} s was too short to generate all pairings worth a try."
+def _why_unproven(status: str, last: Step, clock: Clock) -> tuple[str, ...]:
+    if status == "optimal" or clock.expired or clock.solver_failed:
+        return limit_notes(clock, status)
+    if last.status == "time limit":
+        return (f"The limit of {clock.limit:g} s was too short to try every promising pairing.",)
+    return (TOO_MANY if last.status == "optimal" else last.reason,)
 
 
 def _infeasible(model: CrewPairing, routes: greedy.Routes) -> Roster:

@@ -72,4 +72,5 @@ def material_bound(order: CutList) -> float:
 
 
 def objective_of(layouts: Sequence[Layout], order: CutList) -> float:
-    return math.fsum(order.costs[layout.stock] * layout.rolls for layout in layouts)
+    total = math.fsum(order.costs[layout.stock] * layout.rolls for layout in layouts)
+    return total if total.is_integer() else float(f"{total:.14g}")  # 3 * 7.4 is 22.2

@@ -45,7 +45,9 @@ def lanes(
     low, high = hours or (0, float(table["end"].max()) or 1.0)
     if total > len(blocks):
         title += f": the first {len(blocks)} of {total:,}"
-    ticks = alt.Axis(labelExpr=CLOCK_TIME, tickMinStep=1) if hours else alt.Axis(tickCount=10)
+    ticks = alt.Axis(tickCount=10)
+    if hours:
+        ticks = alt.Axis(labelExpr=CLOCK_TIME, tickMinStep=1, labelFlush=False)
     x = alt.X("start:Q", title=axis, scale=span(low, high), axis=ticks)
     y = alt.Y(
         "lane:N",
