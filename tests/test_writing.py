@@ -37,6 +37,16 @@ def test_a_column_of_shares_shows_percentages_and_keeps_its_numbers():
     assert [cell.value for cell in row] == [0.25] * len(names)
 
 
+def test_an_event_type_whose_name_starts_with_share_loads_again(tmp_path):
+    events = pd.DataFrame({"event": ["cab"], "type": "share taxi", "value": 9, "capacity": 4})
+    region = ptc.Instance(events, pd.DataFrame({"package": ["ride"], "share taxi": [1]}))
+    ptc.save(region, tmp_path / "region.xlsx")
+    assert (
+        openpyxl.load_workbook(tmp_path / "region.xlsx")["packages"]["B2"].number_format == "#,##0"
+    )
+    assert ptc.solve(ptc.load(tmp_path / "region.xlsx")).revenue == 36
+
+
 def test_a_long_list_of_events_is_all_in_the_workbook(tmp_path):
     names = [f"{k} {'🏰 castle ' * 30}end" for k in range(260)]
     events = pd.DataFrame({"event": names, "type": "sight", "value": 1, "capacity": 1})

@@ -55,9 +55,9 @@ def csv_bytes(table: pd.DataFrame, *, to_load: bool = False) -> bytes:
 def workbook_bytes(sheets: Mapping[str, pd.DataFrame], *, to_load: bool = False) -> bytes:
     """A formatted xlsx workbook.
 
-    The columns in ``SHARES``, and those whose names start with the word "share", show as
-    percentages. Text that is too long for one cell goes on in further columns. It would not load
-    back like that, so a workbook that is meant ``to_load`` refuses it.
+    The columns in ``SHARES`` show as percentages, and in an answer so do those whose names start
+    with the word "share". Text that is too long for one cell goes on in further columns. It would
+    not load back like that, so a workbook that is meant ``to_load`` refuses it.
     """
     import xlsxwriter
 
@@ -73,7 +73,7 @@ def workbook_bytes(sheets: Mapping[str, pd.DataFrame], *, to_load: bool = False)
             at_most(f"The number of rows of '{name}'", len(table) + 1, MOST_ROWS, USE_CSV)
             rows = _within_cells(name, _rows(table), to_load)
             at_most(f"The number of columns of '{name}'", len(rows[0]), MOST_COLUMNS, USE_CSV)
-            _fill(book.add_worksheet(_sheet_name(name, book.sheetnames)), rows, formats)
+            _fill(book.add_worksheet(_sheet_name(name, book.sheetnames)), rows, formats, to_load)
         book.close()
     except UnicodeEncodeError as error:
         raise _not_text(error) from error
@@ -82,8 +82,8 @@ def workbook_bytes(sheets: Mapping[str, pd.DataFrame], *, to_load: bool = False)
     return buffer.getvalue()
 
 
-def _fill(sheet: Any, rows: Rows, formats: Mapping[str, object]) -> None:
-    shares = [_holds_shares(header) for header in rows[0]]
+def _fill(sheet: Any, rows: Rows, formats: Mapping[str, object], to_load: bool) -> None:
+    shares = [_holds_shares(header, to_load) for header in rows[0]]
     for i, row in enumerate(rows):
         for j, cell in enumerate(row):
             if _empty(cell):
@@ -102,8 +102,10 @@ def _fill(sheet: Any, rows: Rows, formats: Mapping[str, object]) -> None:
     sheet.freeze_panes(1, 0)
 
 
-def _holds_shares(header: object) -> bool:
-    return header in SHARES or str(header).partition(" ")[0] == "share"
+def _holds_shares(header: object, to_load: bool) -> bool:
+    """In a model's data a header may be the user's own name, such as the type "share taxi"."""
+    starts_with_share = str(header).partition(" ")[0] == "share"
+    return header in SHARES or (starts_with_share and not to_load)
 
 
 def _format_name(number: float, is_share: bool) -> str:

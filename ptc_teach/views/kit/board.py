@@ -151,7 +151,7 @@ class StaticBoard:
 
     def html(self) -> Markup:
         pool = _Pool()
-        frames = {}
+        frames = dict[str, int]()
         specs = dict[str, Any]()
         first: Mapping[str, object] = {}
         app = self.app
