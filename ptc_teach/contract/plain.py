@@ -31,8 +31,16 @@ def plain(value: object) -> Any:
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:
     """One plain dictionary for each row."""
     names = [str(name) for name in table.columns]
-    rows = table.itertuples(index=False, name=None)
-    return [dict(zip(names, map(plain, row), strict=True)) for row in rows]
+    columns = [_plain_cells(column.tolist()) for _, column in table.items()]
+    return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
+
+
+def _plain_cells(cells: list[Any]) -> list[Any]:
+    """Most columns are plain already, and a table may have a hundred thousand rows."""
+    kinds = set(map(type, cells))
+    if kinds <= {str, int, bool} or (kinds == {float} and all(map(math.isfinite, cells))):
+        return cells
+    return [plain(cell) for cell in cells]
 
 
 def summary_html(headline: str, notes: Iterable[str], tables: Iterable[pd.DataFrame]) -> str:

@@ -118,7 +118,7 @@ class _Stock:
 # Each rule with its name and its words. The most obvious one comes first.
 RULES_OF_THUMB: dict[Callable[[Rules, Clock], list[Sale]], tuple[str, str]] = {
     dearest_first: (
-        "the dearest package first",
+        "the dearest-first rule",
         "Sell the dearest package that can still be made until it runs out, again and again.",
     ),
     by_rank: (
@@ -149,7 +149,7 @@ def comparison(rules: Rules, revenue: float, measure: str, clock: Clock) -> Comp
             outcomes.append(Outcome(name, earned, how))
     finished = [outcome for outcome in outcomes if not math.isnan(outcome.value)]
     remarks = _remarks(rules, revenue, finished)
-    if late := [f"'{outcome.name}'" for outcome in outcomes if math.isnan(outcome.value)]:
+    if late := [outcome.name for outcome in outcomes if math.isnan(outcome.value)]:
         remarks.append(f"Time ran out before {' and '.join(late)} could be worked out.")
     ours = Outcome("this plan", revenue, "Choose all packages and their quantities together.")
     return Comparison(measure, "max", ours, tuple(finished or outcomes[:1]), tuple(remarks))
@@ -166,12 +166,12 @@ def _remarks(rules: Rules, revenue: float, finished: list[Outcome]) -> list[str]
     lead = revenue - strongest.value
     if lead < -1e-9 * abs(revenue):
         remarks.append(
-            f"The rule '{strongest.name}' earns {figure(-lead)} more than this plan. Solve again "
+            f"You would earn {figure(-lead)} more with {strongest.name}. Solve again "
             "with the exact method, or with more time."
         )
     elif strongest is not finished[0]:
         verdict = "does just as well as this plan"
         if lead > 1e-9 * abs(revenue):
             verdict = f"earns {figure(lead)} ({100 * lead / revenue:.2g} %) less than this plan"
-        remarks.append(f"The best of them here is '{strongest.name}', which {verdict}.")
+        remarks.append(f"The best of them here is {strongest.name}, which {verdict}.")
     return remarks

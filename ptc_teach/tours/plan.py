@@ -183,12 +183,14 @@ class Plan(RevenueResult):
 
     def to_dict(self) -> dict[str, Any]:
         """What ``ptc-teach solve --json`` prints. It holds no timings."""
+        names = self.packages.columns.tolist()
+        rows = zip(*(self.packages[name].tolist() for name in names), strict=True)
         own = {
             "revenue": self.revenue,
             "bound": self.bound,
             "gap": self.gap,
             "status": self.status,
-            "packages": self.packages.to_dict("records"),
+            "packages": [dict(zip(names, row, strict=True)) for row in rows],
         }
         return own | super().to_dict()
 

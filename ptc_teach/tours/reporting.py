@@ -144,7 +144,7 @@ def _extra_place(plan: PlanLike, clock: Clock) -> Section:
     text = (
         "What one more visitor at an event would add to the best revenue, and so the most that one "
         "more place is worth paying for. 'Limited by' says whether capacity or demand must grow. "
-        "Further places may be worth less."
+        "Further places need not be worth the same."
     )
     if (sheet["basis"] == "dual").any():
         text += " An estimate may be off: it counts fractions of tourists and of groups."

@@ -14,11 +14,14 @@ MOST_BARS = 25
 
 
 def _top(table: pd.DataFrame, by: str, title: str) -> tuple[pd.DataFrame, str]:
-    top = table.sort_values(by, ascending=False, kind="stable").head(MOST_BARS)
-    return top, title + (f" (top {MOST_BARS} of {len(table):,})" if len(table) > MOST_BARS else "")
+    """The rows with the largest figures, and a title that says if others are left out."""
+    if len(table) > MOST_BARS:
+        title += f" (top {MOST_BARS} of {len(table):,})"
+    return table.sort_values(by, ascending=False, kind="stable").head(MOST_BARS), title
 
 
 def _parts(table: pd.DataFrame, keep: Sequence[str], **parts: str) -> pd.DataFrame:
+    """A row for each ``part`` and its ``amount``. ``parts`` maps columns to the names to show."""
     return table.rename(columns=parts).melt(list(keep), list(parts.values()), "part", "amount")
 
 
@@ -60,6 +63,7 @@ def pattern_indicators(table: pd.DataFrame) -> Figure:
     dots = base.mark_circle(size=140, opacity=0.8).encode(
         colours("state", {"sold": BLUE, "not sold": ORANGE})
     )
+    # The names of package types that share a dot are listed one under another.
     names = base.transform_window(k="row_number()", groupby=["beta", "rho"]).mark_text(
         align="left", dx=9, dy=alt.ExprRef("12 * (datum.k - 1)")
     )
@@ -81,7 +85,25 @@ def revenue_by_type(table: pd.DataFrame, measure: str = "revenue") -> Figure:
 
 
 def event_use(table: pd.DataFrame) -> Figure:
-    """For ``plan.events``: by event, or by type if there are many or their names are left out."""
+    """How full a plan makes each event.
+
+    Parameters
+    ----------
+    table
+        ``plan.events``.
+
+    Returns
+    -------
+    Figure
+        Used and unused places: by event, or by type if there are over 25 or they have no names.
+
+    Examples
+    --------
+    >>> from ptc_teach import tours
+    >>> plan = tours.solve(tours.load("lakeland"))
+    >>> event_use(plan.events).title
+    'Places used, by event'
+    """
     by = "event" if "event" in table and len(table) <= MOST_BARS else "type"
     totals = table.groupby(by, sort=False, as_index=False)[["available", "used", "unused"]].sum()
     title = f"Places used, by {by}"
@@ -92,33 +114,105 @@ def event_use(table: pd.DataFrame) -> Figure:
 
 
 def place_values(table: pd.DataFrame) -> Figure:
-    """For ``tours.place_values``."""
+    """What one more place at each event is worth.
+
+    Parameters
+    ----------
+    table
+        From ``tours.place_values``.
+
+    Returns
+    -------
+    Figure
+        The 25 largest, coloured by whether capacity or demand must grow.
+
+    Examples
+    --------
+    >>> from ptc_teach import tours
+    >>> plan = tours.solve(tours.load("lakeland"))
+    >>> place_values(tours.place_values(plan)).table["event"].tolist()[:2]
+    ['Grand Hotel', 'Vineyard Lodge']
+    """
     top, title = _top(table, "worth", "What one more place is worth")
     top = top.assign(limit="limited by " + top["limited_by"].astype(str))
     return bars(top, "event", "worth", title=title, unit="extra revenue", colour="limit")
 
 
 def unused(table: pd.DataFrame) -> Figure:
-    """For ``tours.unused``."""
+    """The events whose places go unused.
+
+    Parameters
+    ----------
+    table
+        From ``tours.unused``.
+
+    Returns
+    -------
+    Figure
+        The 25 whose places left have the highest value.
+
+    Examples
+    --------
+    >>> from ptc_teach import tours
+    >>> plan = tours.solve(tours.load("lakeland"))
+    >>> float(unused(tours.unused(plan)).table["value"].sum())
+    5985.0
+    """
     top, title = _top(table[table["kind"] == "event"], "value", "Places that go unused")
     return bars(top, "name", "value", title=title, unit="value of the places left")
 
 
 def scenario_value(table: pd.DataFrame) -> Figure:
-    """For ``tours.scenario_value``."""
+    """What planning for scenarios, and then a perfect forecast, add to the plan for the mean.
+
+    Parameters
+    ----------
+    table
+        From ``tours.scenario_value``.
+
+    Returns
+    -------
+    Figure
+        Three bars, of which each is the one before and one part more.
+
+    Examples
+    --------
+    >>> from ptc_teach import tours
+    >>> region = tours.with_scenarios(tours.load("tiny"))
+    >>> scenario_value(tours.scenario_value(region)).table["part"].tolist()
+    ['EEV', 'EEV', 'VSS', 'EEV', 'VSS', 'EVPI']
+    """
     eev, vss, evpi = table.set_index("measure").loc[["EEV", "VSS", "EVPI"], "value"]
     parts = [("EEV", eev), ("VSS", vss), ("EVPI", evpi)]
     plans = ["plan for the mean (EEV)", "plan for scenarios (RP)", "perfect forecast (WS)"]
-    long = pd.DataFrame(
-        [(plan, *part) for k, plan in enumerate(plans) for part in parts[: k + 1]],
-        columns=["plan", "part", "amount"],
-    )
+    rows = []
+    for count, plan in enumerate(plans, start=1):  # RP = EEV + VSS, and WS = RP + EVPI
+        rows += [(plan, part, amount) for part, amount in parts[:count]]
+    long = pd.DataFrame(rows, columns=["plan", "part", "amount"])
     title = "What better planning adds"
     return bars(long, "plan", "amount", title=title, unit="expected revenue", colour="part")
 
 
 def simulation(table: pd.DataFrame) -> Figure:
-    """For ``tours.simulate``. It draws the first 2,000 seasons."""
+    """How a plan's revenue varies from season to season.
+
+    Parameters
+    ----------
+    table
+        From ``tours.simulate``.
+
+    Returns
+    -------
+    Figure
+        The first 2,000 seasons as dots, and their running mean as a line.
+
+    Examples
+    --------
+    >>> from ptc_teach import tours
+    >>> plan = tours.solve(tours.with_scenarios(tours.load("lakeland")))
+    >>> simulation(tours.simulate(plan, seasons=50)).title
+    'Simulated revenue settles on its expected value'
+    """
     x = alt.X("season:Q", title="season")
     hover = tips(
         season="season#", scenario="scenario", revenue="revenue#", running_mean="mean so far#"
