@@ -47,13 +47,15 @@ parts:
       - file: book/files
       - file: book/command-line
       - file: book/tours
-      - file: book/explorer
-      - file: book/engine
-      - file: book/classics
       - file: book/revenue
       - file: book/choice
       - file: book/hotel
       - file: book/broadcast
+      - file: book/cutting
+      - file: book/assignment
+      - file: book/crew
+      - file: book/explorer
+      - file: book/engine
       - file: book/adding-a-model
       - file: book/api
       - file: book/limits

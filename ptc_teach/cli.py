@@ -125,7 +125,7 @@ def solve(
 
         registry.models()
 
-    reading = {
+    reading: dict[str, Any] = {
         "packages": packages and expanded(packages),
         "columns": _pairs("--column", column) | dict.fromkeys(ignore or ()),
         "constants": _pairs("--constant", constant),

@@ -140,7 +140,7 @@ def test_the_command_solves_the_template_and_saves_every_form(model, here):
     if printed["status"] == known.status == "optimal":
         assert printed["objective"] == pytest.approx(known.objective)
 
-    sheets = pd.read_excel(here / "plan.xlsx", sheet_name=None)
+    sheets = pd.read_excel(here / "plan.xlsx", sheet_name=None, engine="openpyxl")
     summary = dict(sheets["summary"].to_numpy().tolist())
     assert summary[known.measure] == pytest.approx(printed["objective"])
     for name, rows in printed["tables"].items():
@@ -154,8 +154,8 @@ def test_the_command_solves_the_template_and_saves_every_form(model, here):
         "What it is worth",
         "How sure we are",
     ]
-    assert summary["decision"] in html.unescape(page)
-    assert summary["what it is worth"] in html.unescape(page)
+    text = html.unescape(page).replace("\N{NO-BREAK SPACE}", " ")
+    assert summary["decision"] in text and summary["what it is worth"] in text
     assert "vegaEmbed(" in page.partition("What it is worth")[0]  # the decision has a picture
 
 

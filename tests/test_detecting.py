@@ -114,10 +114,20 @@ def test_an_option_that_would_have_no_effect_is_refused():
     assert "twice" in command("solve", "tiny", "--group-size=2", "--option=group_size=3").errors
 
 
-@pytest.mark.parametrize("subject", [None, 5, pd.DataFrame(), ptc.IMP])
+@pytest.mark.parametrize("subject", [None, 5, pd.DataFrame()])
 def test_what_cannot_be_solved_is_refused(subject):
     with pytest.raises(ptc.InputError, match="Cannot solve a"):
         ptc.solve(subject)
+
+
+@pytest.mark.parametrize("kind", [ptc.IMP, ptc.CuttingStock])
+@pytest.mark.parametrize(
+    "function",
+    [ptc.solve, ptc.ColumnGeneration, ptc.explore, ptc.branch_and_price],
+)
+def test_a_class_in_place_of_its_formulation_is_refused(function, kind):
+    with pytest.raises(ptc.InputError, match=rf"{kind.__name__} is a class"):
+        function(kind)
 
 
 def test_the_list_of_models_names_each_table_option_and_example():

@@ -10,6 +10,7 @@ import pytest
 
 import ptc_teach as ptc
 from ptc_teach.common.parallel import run_tasks
+from ptc_teach.tours import sweeps
 
 
 def check(table):
@@ -104,7 +105,7 @@ def test_an_interrupt_reaches_a_cell_in_another_thread(monkeypatch):
         seen.append(time_limit.interrupted)
 
     seen = []
-    monkeypatch.setattr(ptc.sweeps, "solve", waits_for_the_interrupt)
+    monkeypatch.setattr(sweeps, "solve", waits_for_the_interrupt)
     with ThreadPoolExecutor(1) as pool:
         ptc.sweep("tiny", executor=pool)
     assert seen == [True]
@@ -124,7 +125,7 @@ def test_a_process_that_dies_loses_no_others():
 
 
 def test_an_interrupt_keeps_what_is_finished(monkeypatch):
-    solve, release = ptc.sweeps.solve, threading.Event()
+    solve, release = sweeps.solve, threading.Event()
 
     def second_cell_hangs(region, group_size, **options):
         if group_size == 2:
@@ -133,7 +134,7 @@ def test_an_interrupt_keeps_what_is_finished(monkeypatch):
             release.wait()
         return solve(region, group_size=group_size, **options)
 
-    monkeypatch.setattr(ptc.sweeps, "solve", second_cell_hangs)
+    monkeypatch.setattr(sweeps, "solve", second_cell_hangs)
     with ThreadPoolExecutor(1) as pool:
         table = ptc.sweep("tiny", group_size=[1, 2, 3], executor=pool)
         release.set()

@@ -5,6 +5,7 @@ Start with ``BranchAndPrice._search_one_node``. The comments are for a model tha
 
 from collections.abc import Iterator, Sequence
 
+from ptc_teach.colgen.checks import refuse_class
 from ptc_teach.colgen.diving import dive, has_final_solution, inherited
 from ptc_teach.colgen.extensions import (
     Branchable as Branchable,
@@ -74,6 +75,7 @@ class BranchAndPrice(SearchTree):
     def __init__(
         self, formulation: Branchable, *, diving: bool = True, smoothing: float | str | None = None
     ) -> None:
+        refuse_class(formulation)
         absent = lacking(formulation, Branchable)
         if missing := [name for name in ("branch", "whole", "adopt") if name in absent]:
             raise InputError(

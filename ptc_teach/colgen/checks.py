@@ -1,5 +1,6 @@
 """Checks on what a model or a user hands to the engine."""
 
+import inspect
 import math
 from collections import Counter
 from collections.abc import Iterable
@@ -10,8 +11,17 @@ from ptc_teach.common.errors import InputError, one_of
 from ptc_teach.common.protocols import lacking
 
 
+def refuse_class(subject: object) -> None:
+    """``IMP`` for ``IMP(region)``. A class whose methods are all static is a formulation."""
+    if isinstance(subject, type) and offers(subject, Formulation):
+        name = subject.__name__
+        if "self" in inspect.signature(subject.rows).parameters:
+            raise InputError(f"{name} is a class. Make a formulation of it, as in {name}(...).")
+
+
 def checked_rows(formulation: Formulation) -> tuple[Row, ...]:
     """The formulation's rows, once it is known to have all that the loop calls."""
+    refuse_class(formulation)
     if missing := lacking(formulation, Formulation):
         raise InputError(
             f"A {type(formulation).__name__} is not a formulation: it lacks "

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+WHOLE_FROM = 10_000  # a figure this large is shown without decimals
+
 
 @dataclass(frozen=True, eq=False)
 class Section:
@@ -68,27 +70,42 @@ class Comparison:
         return difference if self.sense == "max" else -difference
 
     def in_words(self) -> str:
-        """Our outcome against the first alternative's.
+        """Our outcome against the first alternative's, and the best one's if that is another.
 
         >>> ours, greedy = Outcome("this plan", 120), Outcome("the greedy rule", 100)
         >>> Comparison("revenue", "max", ours, (greedy,)).in_words()
         'Revenue: 120, against 100 with the greedy rule. That is better by 20 (20.0 %).'
         """
-        other = self.alternatives[0]
+        first = self.alternatives[0]
         ours = f"{self.measure[:1].upper()}{self.measure[1:]}: {figure(self.ours.value)}"
-        if math.isnan(other.value):
-            return f"{ours}. No answer was found with {other.name}."
-        figures = f"{ours}, against {figure(other.value)} with {other.name}."
+        if math.isnan(first.value):
+            words = f"{ours}. No answer was found with {first.name}."
+        else:
+            words = f"{ours}, against {figure(first.value)} with {first.name}. "
+            words += self._verdict(first)
+        measured = [other for other in self.alternatives if not math.isnan(other.value)]
+        best = min(measured, key=self.gain_over, default=first)
+        if best is not first:
+            words += f" The strongest alternative is {best.name}, with {figure(best.value)}."
+        return words
+
+    def _verdict(self, other: Outcome) -> str:
         gain = self.gain_over(other)
         if not gain:
-            return f"{figures} So that does just as well here."
-        margin = f"give or take {figure(other.gain_margin)}"
+            return "So that does just as well here."
+        difference = figure(self.rounded(abs(gain)))
+        margin = f"give or take {figure(self.rounded(other.gain_margin))}"
         if abs(gain) <= other.gain_margin:
-            return f"{figures} A difference of {figure(abs(gain))}, {margin}, may be chance."
-        words = f"That is {'better' if gain > 0 else 'worse'} by {figure(abs(gain))}"
+            return f"A difference of {difference}, {margin}, may be chance."
+        words = f"That is {'better' if gain > 0 else 'worse'} by {difference}"
         if other.value > 0:
             words += f" ({100 * abs(gain) / other.value:,.1f} %)"
-        return f"{figures} {words}, {margin}." if other.gain_margin else f"{figures} {words}."
+        return f"{words}, {margin}." if other.gain_margin else f"{words}."
+
+    def rounded(self, value: float) -> float:
+        """Without cents where ``figure`` leaves them out of our own outcome."""
+        is_whole = abs(self.ours.value) >= WHOLE_FROM and abs(value) >= 1
+        return round(value, 0) if is_whole else value
 
     @property
     def table(self) -> pd.DataFrame:
@@ -137,7 +154,7 @@ def figure(value: float) -> str:
     >>> figure(65078.25), figure(12.5), figure(3), figure(0.00123456)
     ('65,078', '12.5', '3', '0.00123')
     """
-    if abs(value) >= 10_000:
+    if abs(value) >= WHOLE_FROM:
         return f"{value:,.0f}"
     if abs(value) >= 1:
         return f"{value:,.2f}".rstrip("0").rstrip(".")

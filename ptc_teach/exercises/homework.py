@@ -133,7 +133,7 @@ def write_homework(folder: Path, students: Sequence[str], seed: int = 1) -> Path
     _check_new(folder)
     check_target(folder / KEY, ())  # before the work, not after it
     files = {}
-    key = []
+    key: list[tuple[str, str, str, float]] = []
     clock = Clock()
     taken = set[str]()
     with clock.progress("Homework"):

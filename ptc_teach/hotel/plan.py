@@ -52,8 +52,8 @@ class PricePlan(RevenueResult):
     >>> plan = hotel.solve(hotel.load("two-nights"))
     >>> plan.prices.round().to_dict("index")
     {'Ours': {'quality 1': 60.0}}
-    >>> print(plan.report().comparison.in_words())
-    Revenue: 1,200, against 800 with the market's prices. That is better by 400 (50.0 %).
+    >>> [(other.name, round(other.value)) for other in plan.report().comparison.alternatives]
+    [("the market's prices", 800), ('the best general discount or surcharge', 1120)]
     """
 
     title = "Hotel prices"

@@ -10,8 +10,9 @@ from ptc_teach.contract.model import Model
 from ptc_teach.files.document import is_document, read_document
 from ptc_teach.files.grid import listing
 from ptc_teach.files.reader import Options
+from ptc_teach.files.schema import Schema
 from ptc_teach.files.sources import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, sheets_in
-from ptc_teach.models.evidence import by_headers, by_names, likeliest
+from ptc_teach.models.evidence import Evidence, by_headers, by_names, likeliest
 from ptc_teach.models.runs import FORMAT as RUN_FORMAT
 
 
@@ -69,27 +70,39 @@ def _with_tables(path: Path, models: Sequence[Model], options: Options) -> list[
         owners = [model for model in models if by_names(model, sheets, options).sheets]
         if owners:  # one table of a folder stands for the folder
             folder = sheets_in(path.parent, encoding)
-            return likeliest([by_names(model, folder, options) for model in owners])
+            return _likeliest([by_names(model, folder, options) for model in owners], path)
     named = [by_names(model, sheets, options) for model in models]
     if contenders := [evidence for evidence in named if evidence.required]:
-        return likeliest(contenders)
+        return _likeliest(contenders, path)
     if path.is_file() and path.suffix.lower() not in WORKBOOK_SUFFIXES:
         owners = [model for model in models if model.recognises and model.recognises(path)]
         if owners:
             return owners
     headed = [by_headers(model, sheets, options) for model in models]
     if contenders := [evidence for evidence in headed if evidence.required]:
-        return likeliest(contenders)
+        return _likeliest(contenders, path)
     if len(sheets) == 1:
         sheets[0].read(())  # if it cannot be read at all, that is the thing to say
     raise InputError(_no_model(path, [sheet.name for sheet in sheets], models))
 
 
+def _likeliest(contenders: Sequence[Evidence], path: Path) -> list[Model]:
+    """Where a tie is between models that all lack a table, choosing one would not help."""
+    left = likeliest(contenders)
+    if len(left) > 1 and not left[0].complete:
+        needs = [_tables_for(evidence.model, evidence.missing) for evidence in left]
+        what = "it lacks a table, and those that it has fit several models."
+        raise InputError(Problem(what, f"Add {'; or '.join(needs)}.", path.resolve().name))
+    return [evidence.model for evidence in left]
+
+
+def _tables_for(model: Model, tables: Sequence[Schema]) -> str:
+    names = ", ".join(f"'{table.name}'" for table in tables)
+    return f"{names} for {model.name}"
+
+
 def _no_model(path: Path, found: list[str], models: Sequence[Model]) -> Problem:
-    needs = []
-    for model in models:
-        tables = ", ".join(f"'{table.name}'" for table in model.tables)
-        needs.append(f"{tables} for {model.name}")
+    needs = [_tables_for(model, model.tables) for model in models]
     what = f"it has no model's tables (found: {listing(found) if found else 'none'})."
     fix = f"Name them {'; '.join(needs)}. `ptc-teach template` shows each form."
     return Problem(what, fix, path.resolve().name)

@@ -34,8 +34,12 @@ class Evidence:
         return [table for table in self.model.tables if table.name in self.sheets]
 
     @property
+    def missing(self) -> list[Schema]:
+        return [table for table in self.model.tables if table.name not in self.sheets]
+
+    @property
     def complete(self) -> bool:
-        return len(self.required) == len(self.model.tables)
+        return not self.missing
 
     @cached_property
     def fitting(self) -> int:
@@ -62,15 +66,13 @@ def by_headers(model: Model, sheets: Sequence[Sheet], options: Options) -> Evide
     return Evidence(model, {table.name: sheet} if sheet else {}, options)
 
 
-def likeliest(contenders: Sequence[Evidence]) -> list[Model]:
+def likeliest(contenders: Sequence[Evidence]) -> list[Evidence]:
     """The models that the evidence cannot tell apart. Each test decides only what is still open."""
     left = [one for one in contenders if not any(_explains(other, one) for other in contenders)]
     left = _best(left, lambda evidence: evidence.complete)
     if left[0].complete:  # two whole sets of tables are a real ambiguity, whatever their sizes
-        left = _best(left, lambda evidence: evidence.fitting > 0)
-    else:
-        left = _best(left, lambda evidence: (evidence.fitting, len(evidence.sheets)))
-    return [evidence.model for evidence in left]
+        return _best(left, lambda evidence: evidence.fitting > 0)
+    return _best(left, lambda evidence: (evidence.fitting, len(evidence.sheets)))
 
 
 def _best(

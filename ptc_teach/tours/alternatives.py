@@ -156,7 +156,6 @@ def comparison(rules: Rules, revenue: float, measure: str, clock: Clock) -> Comp
 
 
 def _remarks(rules: Rules, revenue: float, finished: list[Outcome]) -> list[str]:
-    """The first alternative is not always the strongest, and the plan is measured against both."""
     if not finished:
         return []
     remarks = ["The rules of thumb were worked out on the same data, and keep the same limits."]
@@ -169,9 +168,4 @@ def _remarks(rules: Rules, revenue: float, finished: list[Outcome]) -> list[str]
             f"You would earn {figure(-lead)} more with {strongest.name}. Solve again "
             "with the exact method, or with more time."
         )
-    elif strongest is not finished[0]:
-        verdict = "does just as well as this plan"
-        if lead > 1e-9 * abs(revenue):
-            verdict = f"earns {figure(lead)} ({100 * lead / revenue:.2g} %) less than this plan"
-        remarks.append(f"The best of them here is {strongest.name}, which {verdict}.")
     return remarks

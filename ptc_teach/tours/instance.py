@@ -10,6 +10,7 @@ import pandas as pd
 from ptc_teach.common.arrays import Ints, snapped
 from ptc_teach.common.errors import InputError, InputWarning
 from ptc_teach.contract.plain import summary_html
+from ptc_teach.contract.reports import counted
 from ptc_teach.files.reader import Reader
 from ptc_teach.files.sources import Sheet
 from ptc_teach.tours.tables import UNSOLD, Tables, count_range, read_tables
@@ -256,9 +257,10 @@ class Instance:
         return hash((len(self.event_names), *self.package_names))
 
     def __repr__(self) -> str:
+        events = counted(len(self.event_names), "event", "events")
         parts = [
-            f"{len(self.event_names):,} events of {len(self.type_names)} types",
-            f"{len(self.package_names)} package types",
+            f"{events} of {counted(len(self.type_names), 'type', 'types')}",
+            counted(len(self.package_names), "package type", "package types"),
             *(f"{len(table)} {name}" for name, table in list(self.tables.items())[2:]),
         ]
         return f"{self.name}: {', '.join(parts)}"

@@ -27,7 +27,7 @@ from ptc_teach.models.loading import model_for
 from ptc_teach.views.kit.chooser import Chooser
 from ptc_teach.views.kit.figure import static
 from ptc_teach.views.kit.lifetime import FreedWhenUnused
-from ptc_teach.views.kit.markup import Html, join, table, tag
+from ptc_teach.views.kit.markup import Markup, join, table, tag
 from ptc_teach.views.report import report_page
 
 LEAST_ANALYSIS_SECONDS = 1.0
@@ -36,7 +36,7 @@ MEDIA_TYPES = {
     ".html": "text/html",
 }
 WIDE = {"style": {"description_width": "initial"}, "layout": {"width": "auto"}}
-STYLE = Html(
+STYLE = Markup(
     "<style>.ptc-upload {line-height: 1.35} .ptc-upload p {margin: 0.5em 0}"
     ".ptc-upload table {border-collapse: collapse; border: 0}"
     ".ptc-upload td, .ptc-upload th {text-align: left; vertical-align: top; padding: 2px 8px;"
@@ -96,7 +96,7 @@ class Upload(FreedWhenUnused, widgets.VBox):  # type: ignore[misc]
             self._show(_problems(error), self._notes())
         except KeyboardInterrupt:
             text = "Interrupted. Upload the file again, or change a setting, to start anew."
-            summary = Html(self.plan._repr_html_()) if self.plan else self._notes()
+            summary = Markup(self.plan._repr_html_()) if self.plan else self._notes()
             self._show(tag("p", text, role="alert"), summary)
         except Exception as error:
             self._show(
@@ -114,7 +114,7 @@ class Upload(FreedWhenUnused, widgets.VBox):  # type: ignore[misc]
         self._show(tag("p", f"Solving, for at most {self.seconds.value} s..."), self._notes())
         clock = Clock(self.seconds.value)
         self.plan = model.solve(self.instance, time_limit=clock, progress=False, **for_solve)
-        summary = Html(self.plan._repr_html_())
+        summary = Markup(self.plan._repr_html_())
         self._show(tag("p", "Writing the workbook..."), summary)
         report = self.plan.report(max(clock.remaining, LEAST_ANALYSIS_SECONDS))
         workbook = workbook_bytes(self.plan.sheets(report))
@@ -134,12 +134,12 @@ class Upload(FreedWhenUnused, widgets.VBox):  # type: ignore[misc]
         changed = [own.name for own in model.settings if values[own.name] != own.default]
         return {name: values[name] for name in changed}
 
-    def _notes(self) -> Html:
+    def _notes(self) -> Markup:
         """What the reader had to judge. A plan's summary shows the same."""
         notes = () if self.instance is None else self.instance.notes
         return join(tag("p", note) for note in notes)
 
-    def _show(self, *parts: Html) -> None:
+    def _show(self, *parts: Markup) -> None:
         classes = "ptc-upload tex2jax_ignore mathjax_ignore"
         self.result.value = tag("div", STYLE, *parts, cls=classes, aria_live="polite")
 
@@ -198,7 +198,7 @@ def _on_disk(files: Sequence[Mapping[str, Any]]) -> Iterator[Path]:
             raise InputError(*plain) from error
 
 
-def _invitation(chosen: str) -> Html:
+def _invitation(chosen: str) -> Markup:
     link = _link("Download a template", "template.xlsx", _template(chosen))
     then = "Then upload one workbook, or all of your CSV files at once."
     others = [
@@ -215,12 +215,12 @@ def _template(model: str) -> bytes:
     return workbook_bytes(registry.named(model).template().tables, to_load=True)
 
 
-def _link(text: str, name: str, content: bytes, cls: str | None = None) -> Html:
+def _link(text: str, name: str, content: bytes, cls: str | None = None) -> Markup:
     address = f"data:{MEDIA_TYPES[Path(name).suffix]};base64,{base64.b64encode(content).decode()}"
     return tag("a", text, download=name, href=address, cls=cls)
 
 
-def _problems(error: InputError) -> Html:
+def _problems(error: InputError) -> Markup:
     rows = [[p.file, p.row or "", p.column, p.what, p.fix] for p in error.problems[:MOST_LISTED]]
     found = counted(len(error.problems), "problem", "problems")
     first = f" These are the first {MOST_LISTED}." if len(error.problems) > MOST_LISTED else ""

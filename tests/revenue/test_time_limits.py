@@ -24,7 +24,9 @@ pools = pytest.mark.parametrize("pool", [nullcontext, lambda: ThreadPoolExecutor
 @pytest.fixture
 def now(monkeypatch):
     now = SimpleNamespace(seconds=0.0)
-    monkeypatch.setattr(ptc.clock, "time", SimpleNamespace(perf_counter=lambda: now.seconds))
+    monkeypatch.setattr(
+        "ptc_teach.common.clock.time", SimpleNamespace(perf_counter=lambda: now.seconds)
+    )
     return now
 
 
@@ -154,7 +156,7 @@ def test_a_sampled_bound_says_how_many_samples_it_has(now, monkeypatch):
 
 
 def test_a_deadline_counts_the_wait_in_another_process(now, monkeypatch):
-    monkeypatch.setattr(ptc.parallel, "time", SimpleNamespace(time=lambda: now.seconds))
+    monkeypatch.setattr("ptc_teach.common.parallel.time", SimpleNamespace(time=lambda: now.seconds))
     sent = pickle.dumps(Deadline(Clock(10)))
     now.seconds += 4
     assert pickle.loads(sent).clock.remaining == 6

@@ -13,7 +13,7 @@ from ptc_teach.views.kit.axes import colours, tips
 from ptc_teach.views.kit.board import Frame, Widget, show
 from ptc_teach.views.kit.chart_rows import short
 from ptc_teach.views.kit.figure import GREY, ORANGE, SKY, Figure, Rows, on, spec
-from ptc_teach.views.kit.markup import Html, button, number, percent, plot, slider, tag
+from ptc_teach.views.kit.markup import Markup, button, number, percent, plot, slider, tag
 
 MOST_PRODUCTS = 30
 
@@ -48,7 +48,7 @@ class Diversion:
             bar = slider("Product closed", "at", at, 0, len(names) - 1, f"closed: {name}")
             yield {"at": at}, self._frame(np.arange(1, len(names)) != at, bar)
 
-    def _frame(self, offer: Flags, controls: Html) -> Frame:
+    def _frame(self, offer: Flags, controls: Markup) -> Frame:
         market = self.market
         everything = np.ones_like(offer)
         before, after = market.horizon * market.demand.sales(np.stack([everything, offer]))

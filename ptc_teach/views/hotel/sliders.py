@@ -17,7 +17,7 @@ from ptc_teach.views.kit.axes import colours, span, tips
 from ptc_teach.views.kit.board import Frame, Widget, show
 from ptc_teach.views.kit.chart_rows import short
 from ptc_teach.views.kit.figure import BLUE, GREY, ORANGE, Figure, Rows, on, palette, spec
-from ptc_teach.views.kit.markup import Html, button, number, percent, plot, slider, tag
+from ptc_teach.views.kit.markup import Markup, button, number, percent, plot, slider, tag
 
 MOST_SLIDERS = 24
 STILLS = 40
@@ -89,7 +89,7 @@ class PriceSliders:
             control = slider(self.names[product], "at", at, 0, len(values) - 1, text)
             yield {"at": at}, self._frame(self._with(best, product, price), product, [control])
 
-    def _frame(self, prices: Floats, product: int, controls: list[Html]) -> Frame:
+    def _frame(self, prices: Floats, product: int, controls: list[Markup]) -> Frame:
         outcome = self.problem.evaluate(prices[np.newaxis])
         figures = {"guests": self._guests(outcome), "curve": self._curve(outcome, product)}
         boxes = [

@@ -17,7 +17,7 @@ from ptc_teach.views.kit.axes import colours, tips
 from ptc_teach.views.kit.board import MOST_FRAMES, NEEDS_A_KERNEL, Frame, Widget, show
 from ptc_teach.views.kit.figure import BLUE, GREY, ORANGE, Figure, Rows, on, spec
 from ptc_teach.views.kit.markup import (
-    Html,
+    Markup,
     button,
     number,
     play_button,
@@ -55,7 +55,7 @@ def _seats() -> Any:
     )
 
 
-def _layout(controls: Sequence[Html], story: Sequence[object], side: Html) -> list[Html]:
+def _layout(controls: Sequence[Markup], story: Sequence[object], side: Markup) -> list[Markup]:
     """The buttons, a line of text, and then the seats with a table or a chart beside them."""
     return [
         tag("div", *controls, cls="ptc-bar"),
@@ -110,7 +110,7 @@ class Replay:
         parts = _layout(controls, story, self._products(step))
         return Frame(parts, {"seats": seats(self.network, step["left"])})
 
-    def _products(self, step: Mapping[Any, Any]) -> Html:
+    def _products(self, step: Mapping[Any, Any]) -> Markup:
         """What the policy would have said to each product. The one that is asked for stands out."""
         network = self.network
         is_open = covers(network.fares, np.array(step["costs"]))
@@ -200,7 +200,7 @@ class Game:
             side = self._forecast(period + 1)
         return Frame(_layout(controls, [story], side), figures)
 
-    def _forecast(self, period: int) -> Html:
+    def _forecast(self, period: int) -> Markup:
         network = self.network
         fares = map(number, network.fares)
         lines = zip(network.products, fares, network.demand(period).round(1), strict=True)
