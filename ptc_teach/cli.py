@@ -247,7 +247,8 @@ def homework(
         from ptc_teach.exercises.roster import read_roster
 
     if re.fullmatch(r"[-+]?\d[\d_]*(\.\d+)?([eE]\d+)?", students):
-        check_class_size(count := float(students.replace("_", "")))
+        count = float(students.replace("_", ""))
+        check_class_size(count)
         names = [f"student {k + 1}" for k in range(whole("--students", count))]
     else:
         names, notes = read_roster(expanded(students), column or (), encoding)

@@ -26,6 +26,7 @@ from ptc_teach.common.errors import InputError, one_of
 PRICERS = ("hybrid", "enumeration", "mip", "greedy", "dinkelbach")
 SOURCE = "offer set"
 MOST_FILTERED = 1100
+MOST_GREEDY = 250  # products. For more, the hybrid takes the market one component at a time
 
 
 class CDLP:
@@ -163,6 +164,9 @@ class CDLP:
         demand = self.market.demand
         if self._lists_offers or self.pricing in ("mip", "enumeration"):
             return None
+        if self.family is None and self.pricing == "hybrid" and len(net) > MOST_GREEDY:
+            parts = self.enumeration
+            return None if parts.lists_all else parts.good(net, heuristics.greedy)
         if self.family is None and self.pricing != "dinkelbach":
             return heuristics.greedy(demand, net)
         if not isinstance(demand, Logit):

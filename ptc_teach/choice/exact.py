@@ -181,6 +181,11 @@ class Enumeration:
             else:
                 self.components.append(Component(products, part))
 
+    @property
+    def lists_all(self) -> bool:
+        """Whether every component is small. No heuristic is then quicker than ``best``."""
+        return all(component.offers is not None for component in self.components)
+
     def best(self, net: Floats) -> Flags:
         best = np.zeros(self.products, bool)
         for products, demand, offers, sales in self.components:
@@ -191,6 +196,16 @@ class Enumeration:
             else:
                 best[products] = _best_of_those_that_pay(demand, net[products])
         return best
+
+    def good(self, net: Floats, heuristic: Callable[[Demand, Floats], Flags]) -> Flags:
+        """The best offer in each small component, and the heuristic's in the others."""
+        good = np.zeros(self.products, bool)
+        for products, demand, offers, sales in self.components:
+            if offers is not None and sales is not None:
+                good[products] = offers[(sales @ net[products]).argmax()]
+            else:
+                good[products] = heuristic(demand, net[products])
+        return good
 
     def best_of_each(self, net: Floats) -> Flags:
         """For a stack of net fares. In a large component, it just opens whatever pays."""

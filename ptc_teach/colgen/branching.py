@@ -6,7 +6,7 @@ Start with ``BranchAndPrice._search_one_node``. The comments are for a model tha
 from collections.abc import Iterator, Sequence
 
 from ptc_teach.colgen.checks import refuse_class
-from ptc_teach.colgen.diving import dive, has_final_solution, inherited
+from ptc_teach.colgen.diving import dive, has_final_solution, inherited, quick_dive
 from ptc_teach.colgen.extensions import (
     Branchable as Branchable,
     HasQuickSolution,
@@ -120,15 +120,17 @@ class BranchAndPrice(SearchTree):
 
         # x is whole:  best = max(best, c x),  and nothing below this node is better.
         if not children:
-            self._offer(node.model.whole(last))
+            self.propose(node.model.whole(last))
             if last.status == "optimal":
                 return Verdict("whole", "the master")
             return self._left(node, "the master")
 
         # x is fractional. A dive may raise the best so far; split the node if still  z_LP > best.
         # After heuristic pricing the master's value is no bound, but it still guides the search.
+        if self._is_time_to_dive:
+            self.propose(quick_dive(self.root, last))
         if self._is_time_to_dive and self._promising(node.bound):
-            self._offer(dive(self.root, last, self._generate_columns, self._clock))
+            self.propose(dive(self.root, last, self._generate_columns, self._clock))
         if self._promising(self._tighter(node.bound, last.objective)):
             return Verdict("branched", "diving", children)
         return self._left(node, "diving")
@@ -139,6 +141,7 @@ class BranchAndPrice(SearchTree):
         if last.status in ("time limit", "interrupted"):
             if node.parent is None:  # with no time left, this only rounds the master's solution
                 self._choose_among_columns(run)
+                self.propose(quick_dive(self.root, last))
             raise TimeoutError(last.reason)
         if last.status == "infeasible":
             return Verdict("infeasible")
@@ -181,7 +184,7 @@ class BranchAndPrice(SearchTree):
         clock = self._clock.part(most=SECONDS_WITHOUT_BRANCHING)
         chosen = integer_phase(run, clock, progress=False)
         if chosen.status in ("optimal", "feasible"):
-            self._offer(chosen.quantities)
+            self.propose(chosen.quantities)
 
     @property
     def _is_time_to_dive(self) -> bool:
@@ -254,7 +257,7 @@ class BranchAndPrice(SearchTree):
     def _fall_back(self) -> None:
         """Without a proof, try the model's rule of thumb, or else round the root's solution."""
         if offers(self.root, HasQuickSolution):
-            self._offer(self.root.quick_solution())
+            self.propose(self.root.quick_solution())
         elif self._clock.expired and self.nodes and self.nodes[0].run:
             self._choose_among_columns(self.nodes[0].run)
 

@@ -93,7 +93,7 @@ class HasResidual(Protocol):
 
 
 class HasQuickSolution(Protocol):
-    """A fallback for a search that is cut short."""
+    """A fallback for a search that is cut short. With ``residual``, it also ends a quick dive."""
 
     def quick_solution(self) -> Quantities | None:
         """A whole solution from a rule of thumb, or None if that finds none."""

@@ -92,8 +92,8 @@ class SearchTree:
         twin._open = [copy.copy(waiting) for waiting in self._open]
         return twin
 
-    def _offer(self, quantities: Quantities | None) -> None:
-        """Keep a whole solution if it is the first, or beats the best so far."""
+    def propose(self, quantities: Quantities | None) -> None:
+        """Keep a whole solution if it is the first, or beats the best so far. It is not checked."""
         if quantities is None:
             return
         value = math.fsum(column.cost * count for column, count in quantities)

@@ -164,7 +164,8 @@ class Result:
         if comparison := report.comparison:
             summary.append(("what it is worth", comparison.in_words()))
             for other in comparison.alternatives:
-                summary.append((f"{comparison.measure} with {other.name}", other.value))
+                value = "no answer found" if math.isnan(other.value) else other.value
+                summary.append((f"{comparison.measure} with {other.name}", value))
         summary += [("how sure", sentence) for sentence in report.certainty]
         summary += [("note", note) for note in report.notes]
         sheets = {"summary": pd.DataFrame(summary, columns=["item", "figure"])}
@@ -207,10 +208,14 @@ class Result:
         if not self.found:
             return f"{self.title}: {self.status}."
         side = "below" if self.sense == "max" else "above"
-        verdict = f"at most {self.gap:.3%} {side} the best (bound {self.bound:,.2f})"
+        verdict = f"at most {self.gap:.3%} {side} the best (bound {self._shown(self.bound)})"
         if self.status == "optimal":
             verdict = "proven optimal"
-        return f"{self.title}: {self.measure} {self.objective:,.2f}, {verdict}."
+        return f"{self.title}: {self.measure} {self._shown(self.objective)}, {verdict}."
+
+    def _shown(self, value: float) -> str:
+        """The objective or its bound in the headline: by default as money."""
+        return f"{value:,.2f}"
 
     def _repr_html_(self) -> str:
         return summary_html(repr(self), self.notes, list(self.tables.values())[:1])

@@ -127,9 +127,8 @@ def _groups(grid: Grid, row: int, below: list[str]) -> list[str]:
     """The row above the header, unless it is a title, which starts where the table does."""
     upper = _texts(grid, row)
     is_title = len(set(upper) - {""}) == 1 and _first_filled(upper) <= _first_filled(below)
-    corner = (
-        _first_filled(below) == _first_filled(upper) + 1
-    )  # it heads the names, as in a pivot table
+    # A text in the corner heads the names, as in a pivot table.
+    corner = _first_filled(below) == _first_filled(upper) + 1
     spans_down = any(area.top == row < area.bottom for area in grid.merged)
     if (is_title and not corner and not spans_down) or any(map(_is_number, grid.rows[row])):
         return []
@@ -184,13 +183,12 @@ def _joined(
     lower = _padded(lower, width)
     joined = []
     for j, (group, own) in enumerate(zip(upper, lower, strict=True)):
+        is_a_remark = not _known(own, expected) or (is_unit(own) and upper.count(group) == 1)
         if not (group and own) or group == own:
             joined.append(own or group)
         elif key(f"{group} {own}") in expected:  # "max" above "price"
             joined.append(f"{group} {own}")
-        elif _known(group, expected) and (
-            not _known(own, expected) or (is_unit(own) and upper.count(group) == 1)
-        ):  # "price" above "EUR"
+        elif _known(group, expected) and is_a_remark:  # "price" above "EUR"
             joined.append(_with_remark(group, own))
         elif lower.count(own) > 1:  # "adult" and "child", each above "price"
             joined.append(_with_remark(own, group))

@@ -190,7 +190,12 @@ class Quantities:
         scale = self.header.scale or 1
         if scale == 1 or not np.any(bare > 0):
             return 1
-        if scale != 0.01:
+        unit = self.table.units.get(self.column)
+        if unit in self.units and not (self.counts or self.price):  # a length, or a time
+            self._note(
+                f"its numbers were multiplied by {scale:,.15g}, to convert them from {unit}."
+            )
+        elif scale != 0.01:
             self._note(f"its numbers were multiplied by {scale:,.15g}, as the header says.")
         elif not self.share:
             what = "it holds percentages."

@@ -244,9 +244,8 @@ class _Search:
 def listable(rules: Rules) -> bool:
     """Whether the tables of ``packages_within`` fit the memory."""
     step = bands.value_step(rules)
-    tabled = [
-        offer for offer in rules.offers if not offer.segment
-    ]  # the first segment's serves all
+    # The first segment's table serves all segments.
+    tabled = [offer for offer in rules.offers if not offer.segment]
     return sum(bands.cells(rules, offer, step) for offer in tabled) <= bands.MOST_CELLS
 
 

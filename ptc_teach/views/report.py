@@ -33,8 +33,17 @@ def report(result: Result, seconds: float = ANALYSIS_SECONDS) -> str:
 def report_page(result: Result, content: Report) -> str:
     draw = views_of(registry.model_of(result)).pictures
     pictures = draw(result, content) if draw and result.found else {}
-    parts = [tag("h1", content.title), *_parts(content, pictures)]
+    parts = [tag("h1", content.title), _shortcuts(content), *_parts(content, pictures)]
     return page(content.title, tag("main", *parts, cls="ptc-report"))
+
+
+def _shortcuts(content: Report) -> Markup | None:
+    """Links past the decision, which at a real size fills several screens."""
+    if not content.comparison:
+        return None
+    worth = tag("a", "its worth", href="#worth")
+    certainty = tag("a", "its certainty", href="#certainty")
+    return tag("nav", "The decision comes first. Skip to ", worth, " or to ", certainty, ".")
 
 
 def _parts(content: Report, pictures: Mapping[str, Figure]) -> Iterator[Markup]:
@@ -43,10 +52,10 @@ def _parts(content: Report, pictures: Mapping[str, Figure]) -> Iterator[Markup]:
     for section in content.sections:
         yield _section(section, pictures.get(section.name))
     if content.comparison:
-        yield tag("h2", "What it is worth")
+        yield tag("h2", "What it is worth", id="worth")
         yield from _comparison(content.comparison)
     if content.certainty or content.notes:
-        yield tag("h2", "How sure we are")
+        yield tag("h2", "How sure we are", id="certainty")
         yield tag("ul", *(tag("li", line) for line in (*content.certainty, *content.notes)))
     if content.details:
         yield tag("h2", "Details")
@@ -81,6 +90,7 @@ def _comparison_chart(comparison: Comparison) -> Figure:
     rows = [(comparison.ours.name, comparison.ours.value, "proposed")]
     rows += [(other.name, other.value, "alternative") for other in comparison.alternatives]
     table = pd.DataFrame(rows, columns=["approach", "value", "kind"])
+    table = table.dropna()  # the table below the chart lists the rules that found no answer
     better = "more" if comparison.sense == "max" else "less"
     title = f"{comparison.measure[:1].upper()}{comparison.measure[1:]}: {better} is better"
     return bars(table, "approach", "value", title=title, unit=comparison.measure, colour="kind")

@@ -200,3 +200,23 @@ def test_an_interrupt_while_the_bound_is_found_ends_the_comparison(monkeypatch, 
         table = choice.compare(market, ["ignore_choice"], 20, executor=executor)
     assert table["mean"]["fcfs"] > 0 and np.isnan(table["mean"]["ignore_choice"])
     assert table["mean"]["bound"] >= optimum - 1e-6
+
+
+@pytest.mark.parametrize("with_a_large_group", [False, True])
+def test_the_hybrid_takes_a_large_market_group_by_group(with_a_large_group):
+    """Against the sales-based LP of Gallego, Ratliff and Shebalov, exact for disjoint segments."""
+    random = np.random.default_rng(1)
+    sizes = [2] * 124 + ([12] if with_a_large_group else [2] * 6)
+    segment_of = np.repeat(range(len(sizes)), sizes)
+    considers = segment_of == np.arange(len(sizes))[:, np.newaxis]
+    weights = random.uniform(1, 6, len(segment_of))
+    fares = random.integers(50, 400, len(segment_of))
+    consumption = segment_of % 4 == np.arange(4)[:, np.newaxis]
+    rates = np.full(len(sizes), 1 / len(sizes))
+    demand = choice.Logit(rates, considers * weights, np.full(len(sizes), 3))
+    plan = choice.solve(choice.Market([40] * 4, fares, consumption, demand, 500), time_limit=None)
+    # x_j / v_j <= (the segment's customers - all that it buys) / v_0
+    scales = np.diag(3 / weights) + considers[segment_of]
+    limits = [*(500 * rates[segment_of]), *[40] * 4]
+    direct = linprog(-fares, np.vstack([scales, consumption]), limits)
+    assert (plan.status, plan.revenue) == ("optimal", pytest.approx(-direct.fun))

@@ -72,8 +72,14 @@ def test_the_column_says_which_way_to_optimise(load):
 
 
 def test_minutes_meet_hours(load):
-    model = load("job,agent,cost,weight (min)|door,north,5,90", "agent,capacity (h)|north,1.5")
+    with pytest.warns(ptc.InputWarning, match="by 60, to convert them from h"):
+        model = load("job,agent,cost,weight (min)|door,north,5,90", "agent,capacity (h)|north,1.5")
     assert (model.capacity.tolist(), model.unit) == ([90], "min")
+
+
+def test_a_matrix_of_jobs_by_agents_is_told_its_shape(load):
+    with pytest.raises(ptc.InputError, match="If each agent has a column, turn those into rows"):
+        load("job,north,south|door,5,3|gate,9,2")
 
 
 @pytest.mark.parametrize(

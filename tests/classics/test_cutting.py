@@ -13,6 +13,7 @@ from scipy.optimize import LinearConstraint, milp
 
 import ptc_teach as ptc
 from ptc_teach.classics.cutting.mixed_stock import MixedStock
+from ptc_teach.colgen.diving import quick_dive
 
 
 def fits(counts, widths, length, kerf):
@@ -115,6 +116,53 @@ def test_one_stock_with_a_kerf_agrees_with_enumeration(order):
     audit(plan, *order)
 
 
+@given(orders())
+def test_a_quick_dive_from_any_step_keeps_every_row(order):
+    widths, demands, stocks, kerf = order
+    root = MixedStock(widths, demands, stocks, kerf=kerf).root()
+    _, optimum = enumerated(*order)
+    for step in ptc.ColumnGeneration(root):
+        if (found := quick_dive(root, step)) is None:
+            continue
+        assert sum(column.cost * count for column, count in found) >= optimum - 1e-9
+        for k, (*_, available) in enumerate(stocks):
+            taken = sum(count for column, count in found if column.data[0] == k)
+            assert available is None or taken <= available
+
+
+def test_a_quick_dive_leaves_the_rule_only_the_stock_that_remains():
+    root = MixedStock([10], [5], [("cheap", 20, 1, 2), ("dear", 20, 5, None)]).root()
+    found = quick_dive(root, ptc.ColumnGeneration(root).run())
+    assert sum(column.cost * count for column, count in found) == 2 * 1 + 5
+
+
+def test_a_quick_dive_is_dropped_if_the_rule_overlooks_a_row():
+    class Careless(MixedStock):
+        def quick_solution(self):
+            return ((self.pattern({0: 1}, stock=0), 1),)
+
+    root = Careless([10], [7], [("cheap", 20, 1, 2), ("dear", 20, 5, None)])
+    assert quick_dive(root, ptc.ColumnGeneration(root).run()) is None
+
+
+def test_a_root_that_is_cut_short_still_beats_first_fit():
+    random = np.random.default_rng(3)
+    widths = random.choice(np.arange(200, 3000), 60, replace=False)
+    order = ptc.CuttingStock(widths, random.integers(1, 40, 60), roll=6000)
+    root = order.root()
+    run = ptc.ColumnGeneration(root)
+    run.run()
+    halfway = run.steps[len(run.steps) // 2]
+    rolls = sum(count for _, count in quick_dive(root, halfway))
+    assert run.steps[-1].objective <= rolls < sum(count for _, count in root.quick_solution())
+
+
+def test_a_shortage_is_explained_without_the_engines_words():
+    plan = ptc.solve(MixedStock([60], [5], [("bar", 100, None, 2)]))
+    (note,) = plan.notes
+    assert "add up to 300" in note and "master" not in note
+
+
 @given(st.lists(st.integers(1, 20), min_size=1, max_size=25))
 def test_the_first_alternative_is_first_fit_decreasing_piece_by_piece(widths):
     rooms = []
@@ -149,6 +197,7 @@ def load(tmp_path):
         ("length (ft)", "2", "length (m)|pine,3", (609.6, 3000, "mm")),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*to convert them from")
 def test_lengths_come_to_one_unit(load, header, cell, stock, expected):
     order = load(f"piece,{header},quantity|leg,{cell},4", f"stock,{stock}")
     assert (order.widths[0], order.roll, order.unit) == expected

@@ -100,6 +100,12 @@ def load(
 def _from_tables(reader: Reader, sense: str | None) -> Assignment:
     agents, jobs = reader.filled(AGENTS, JOBS)
     agent_names = agents.names("agent")
+    if "agent" not in jobs.cells:
+        what = "it needs a row for each job and each agent who may take it."
+        fix = (
+            "If each agent has a column, turn those into rows: job, agent, profit or cost, weight."
+        )
+        jobs.problems.append(Problem(what, fix, jobs.place, jobs.header_row))
     (capacity, weights), unit = in_one_unit([(agents, "capacity"), (jobs, "weight")], TIMES)
     sense = _sense(jobs, sense)
     values = _signed(jobs, MEASURES[sense])

@@ -93,7 +93,7 @@ class _Searches:
 
     def start(self, clock: Clock) -> None:
         self._tighten(greedy.bound_without_capacities(self.model))
-        self._offer(greedy.first_answer(self.model, clock.part(0.2)))
+        self._propose(greedy.first_answer(self.model, clock.part(0.2)))
 
     def branch_and_price(self, clock: Clock) -> None:
         if not self.settled and (self.model.has_own_rules or not clock.expired):
@@ -109,7 +109,7 @@ class _Searches:
                 compact.start_from(self._agent_of())
             status = scip.optimize(compact.mip, clock)
             best = compact.best()
-            self._offer(best)
+            self._propose(best)
             if status == "infeasible":
                 self.infeasible = not self.search.quantities
             elif status == "optimal" and best is not None:
@@ -118,9 +118,9 @@ class _Searches:
                 bound = scip.dual_bound(compact.mip) * compact.unit
                 self._tighten(rounded_bound(bound, self.model.sign, self.model.grain, SCIP_ERROR))
 
-    def _offer(self, agent_of: list[int] | None) -> None:
+    def _propose(self, agent_of: list[int] | None) -> None:
         if agent_of is not None:
-            self.search._offer(self.model.loads(agent_of))
+            self.search.propose(self.model.loads(agent_of))
 
     def _tighten(self, bound: float) -> None:
         if self.model.sign * bound < self.model.sign * self.bound:
@@ -137,7 +137,8 @@ class _Searches:
         notes = (*self.search.notes, *limit_notes(clock, status))
         if status == "infeasible":
             bound = math.nan
-            notes += () if self.model.has_own_rules else (_shortage(self.model),)
+            if not self.model.has_own_rules:  # the search's reason speaks of rows and columns
+                notes = (*self.model.notes, _shortage(self.model))
         return Allocation(
             model=self.model,
             agent_of=tuple(self._agent_of()),

@@ -109,7 +109,7 @@ class Roster(Result):
             if role == RIDES
         ]
         if not rides:
-            return f"{text} No crew has to ride along as passengers."
+            return f"{text} No crew has to ride along."
         if len(rides) > MOST_RIDES_NAMED:
             return f"{text} Crews ride along as passengers {len(rides):,} times."
         return f"{text} Book seats as passengers for {', '.join(rides)}."

@@ -186,7 +186,10 @@ class MixedStock(CutList):
         demands = [max(0, round(left)) for left in rhs[: len(self.widths)]]
         supplies = zip(self.limits, rhs[len(self.widths) :], strict=True)
         limits = [Limit(stock, row._replace(rhs=round(left))) for (stock, row), left in supplies]
-        return self._with(demands=demands, limits=tuple(limits))
+        stocks = list(self.stocks)
+        for k, row in limits:
+            stocks[k] = stocks[k]._replace(available=max(0, round(row.rhs)))
+        return self._with(demands=demands, limits=tuple(limits), stocks=tuple(stocks))
 
     def quick_solution(self) -> Quantities | None:
         """First fit decreasing, unless it runs out of stock."""

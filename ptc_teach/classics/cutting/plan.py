@@ -46,6 +46,9 @@ class CuttingPlan(Result):
         has_own_costs = self.model.has_own_rules and self.found and self.value != self._rolls
         return "cost" if has_own_costs else self.model.measure
 
+    def _shown(self, value: float) -> str:
+        return super()._shown(value) if self.measure == "cost" else figure(value)
+
     @property
     def sense(self) -> str:
         return "min"

@@ -55,7 +55,7 @@ def solve(
     clock = Clock.of(time_limit)
     with clock.sheltered():
         search = BranchAndPrice(model)
-        search._offer(search.root.quick_solution())
+        search.propose(search.root.quick_solution())
         bound = -math.inf
         if not model.has_own_rules:
             bound = rounded_bound(greedy.material_bound(model), -1, model.grain)
@@ -80,7 +80,7 @@ def _plan(
         bound = value
     notes = (*search.notes, *limit_notes(clock, status))
     if status == "infeasible" and isinstance(model, MixedStock):
-        notes += (_shortage(model),)
+        notes = (*model.notes, _shortage(model))  # the search's reason speaks of rows and columns
     return CuttingPlan(
         model=model,
         layouts=tuple(layouts.gathered(used, model)),
