@@ -104,5 +104,9 @@ def _tables_for(model: Model, tables: Sequence[Schema]) -> str:
 def _no_model(path: Path, found: list[str], models: Sequence[Model]) -> Problem:
     needs = [_tables_for(model, model.tables) for model in models]
     what = f"it has no model's tables (found: {listing(found) if found else 'none'})."
-    fix = f"Name them {'; '.join(needs)}. `ptc-teach template` shows each form."
+    first = models[0].name
+    fix = (
+        f"Name them {'; '.join(needs)}. `ptc-teach template` shows each form. Or name the model, as "
+        f"in model='{first}' or --model {first}, to learn which of its columns are missing."
+    )
     return Problem(what, fix, path.resolve().name)
