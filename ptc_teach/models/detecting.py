@@ -106,7 +106,7 @@ def _no_model(path: Path, found: list[str], models: Sequence[Model]) -> Problem:
     what = f"it has no model's tables (found: {listing(found) if found else 'none'})."
     first = models[0].name
     fix = (
-        f"Name them {'; '.join(needs)}. `ptc-teach template` shows each form. Or name the model, as "
-        f"in model='{first}' or --model {first}, to learn which of its columns are missing."
+        f"Name them {'; '.join(needs)}. `ptc-teach template` shows each form. Or name the model, "
+        f"as in model='{first}' or --model {first}, to learn which of its columns are missing."
     )
     return Problem(what, fix, path.resolve().name)
