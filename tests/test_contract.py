@@ -260,6 +260,14 @@ def test_a_missing_column_is_named(model, here):
     assert f"sheet '{table}'" in message and f"'{column}'" in message
 
 
+def test_a_table_without_its_names_is_the_only_one_blamed(model, here):
+    tables, first = tables_of(model), model.tables[0]
+    tables[first.name][next(iter(first.columns))] = ""
+    write(tables, here / "in.xlsx")
+    message = refused(here, "in.xlsx", "--model", model.name)
+    assert set(re.findall("sheet '(.*?)'", message)) == {first.name}
+
+
 def test_a_missing_table_is_named(model, here):
     tables, last = tables_of(model), model.tables[-1].name
     tables["unrelated"] = pd.DataFrame({"ring": ["the office"]})

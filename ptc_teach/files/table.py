@@ -131,16 +131,19 @@ class Table(Cells):
     def finder(self, column: str, known: Sequence[str], what: str) -> Callable[[int, str], int]:
         """A function from a row and a name in it to the name's position in ``known``, or -1."""
         lookup = Lookup(known, self.stored)
+        named = [name for name in known if name]
 
         def find(row: int, name: str) -> int:
             found = lookup.matches(name)
             if len(found) == 1:
                 return found[0]
+            if known and not named and self.problems:
+                return -1  # the other table lacks its names, which is the mistake to report
             if found:
                 either = " or ".join(f"'{known[k]}'" for k in found[:4])
                 self.complain(row, column, f"'{name.strip()}' could be {either}.", "Type that.")
             else:
-                fix = self._fix_for_unknown(name, known)
+                fix = self._fix_for_unknown(name, named)
                 self.complain(row, column, f"there is no {what} '{name.strip()}'.", fix)
             return -1
 

@@ -64,3 +64,16 @@ def test_from_a_file_with_mistakes_to_the_workbook(lab, page, tmp_path):
     upload(page, [large])
     expect(result).to_contain_text("revenue 880.00", timeout=60_000)
     expect(menu.locator("option:checked")).to_have_text("as the file shows")
+
+    # The same button takes another model's tables, and then offers that model's settings.
+    pieces, stock = tmp_path / "pieces.csv", tmp_path / "stock.csv"
+    pieces.write_text("piece,length,quantity\nshelf,500,4\n", encoding="utf-8")
+    stock.write_text("stock,length\nboard,1000\n", encoding="utf-8")
+    upload(page, [pieces, stock])
+    expect(result).to_contain_text("Take 2 lengths", timeout=60_000)
+    kerf = page.get_by_label("Kerf (saw width)")
+    kerf.fill("3")
+    kerf.press("Enter")
+    expect(result).to_contain_text("Take 4 lengths", timeout=60_000)
+    report = download(page, "Download the report", tmp_path / "report.html")
+    assert "Take 4 lengths" in report.read_text(encoding="utf-8")

@@ -60,6 +60,12 @@ def test_a_file_under_any_name_and_with_other_headers(tmp_path):
         run.write_lp(path)
 
 
+def test_an_airport_in_another_letter_case_is_the_same_airport():
+    flights = ROUND_TRIP | {"departs": ["08:00", "10:00"], "arrives": ["08:55", "10:55"]}
+    with pytest.warns(ptc.InputWarning, match="'w' was read as 'W'"):
+        assert cost(flights | {"to": ["w", "E"]}) == cost(flights)
+
+
 def test_the_flight_that_no_crew_can_fly_is_named():
     flights = pd.DataFrame(
         [

@@ -3,6 +3,7 @@
 import dataclasses
 import os
 import re
+from collections import Counter
 from pathlib import Path
 from typing import Any, NamedTuple, Unpack
 
@@ -10,6 +11,7 @@ import pandas as pd
 
 from ptc_teach.common import bundled
 from ptc_teach.common.errors import InputError, Problem
+from ptc_teach.files.grid import key
 from ptc_teach.files.reader import Options, Reader, Schema, check_options
 from ptc_teach.files.sources import Sheet, only_sheet, sheets_in
 from ptc_teach.files.table import Table
@@ -127,8 +129,7 @@ def finished(reader: Reader, flights: list[Flight]) -> Timetable:
 def _flights(table: Table) -> list[Flight]:
     mistakes = len(table.problems)
     names = table.names("flight")
-    origins = table.texts("from")
-    destinations = table.texts("to")
+    origins, destinations = _airports(table)
     departs, origin_offsets = _times(table, "departs", "from_offset")
     arrives, destination_offsets = _times(table, "arrives", "to_offset")
     flights = list(map(Flight, names, origins, destinations, departs, arrives))
@@ -143,6 +144,18 @@ def _flights(table: Table) -> list[Flight]:
         if flight.arrives <= flight.departs:
             table.complain(i, "arrives", "the flight lands before it leaves.", ZONES)
     return flights
+
+
+def _airports(table: Table) -> tuple[list[str], list[str]]:
+    """Where each flight leaves and lands, with each airport in its commonest spelling."""
+    origins = table.texts("from")
+    destinations = table.texts("to")
+    spelt: dict[str, str] = {}
+    for name, _ in Counter(origins + destinations).most_common():
+        usual = spelt.setdefault(key(name), name)
+        if usual != name:
+            table.note("from" if name in origins else "to", f"'{name}' was read as '{usual}'.")
+    return [spelt[key(name)] for name in origins], [spelt[key(name)] for name in destinations]
 
 
 def _times(table: Table, column: str, offsets: str) -> tuple[list[int], list[int | None]]:
