@@ -149,7 +149,7 @@ def test_the_command_solves_the_template_and_saves_every_form(model, here):
         assert len(list(csv.DictReader(file))) == len(next(iter(printed["tables"].values())))
 
     page = (here / "plan.html").read_text(encoding="utf-8").partition("<main")[2]
-    assert re.findall("<h2>(.*?)</h2>", page)[:3] == [
+    assert re.findall("<h2[^>]*>(.*?)</h2>", page)[:3] == [
         "The decision",
         "What it is worth",
         "How sure we are",

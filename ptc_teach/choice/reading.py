@@ -106,6 +106,8 @@ def from_document(
     if horizon is None:
         stated = root["horizon"] if "horizon" in root else _first_case(root, "horizon")
         horizon = stated.number()
+    else:
+        root.overridden("horizon")
     market = Market(
         [leg["capacity"].count() for leg in legs],
         fares,
@@ -178,6 +180,9 @@ def _logit(
     for row, segment, own in zip(weights, segments, lists, strict=True):
         row[own] = segment["weights"].array((len(own), "product"))
     if no_purchase is not None:
+        root.overridden("no_purchase_weights")
+        for segment in segments:
+            segment.overridden("no_purchase_weight")
         return Logit(rates, weights, numbers("no_purchase", no_purchase, 1))
     nodes = _no_purchase_weights(root, segments)
     for node in nodes:

@@ -86,6 +86,11 @@ class Node:
     def get(self, name: str, default: Any) -> "Node":
         return self[name] if name in self else Node(default, self.file, self.path)
 
+    def overridden(self, name: str) -> None:
+        """The caller gave an argument in place of this key, so no note calls the key left out."""
+        if isinstance(self.value, _Object):
+            self.value.read.add(self.value.spelling(name))
+
     def each(self, count: int | None = None, of: str = "", least: int = 1) -> list["Node"]:
         """A list's items. With ``count``, there must be one for each ``of``."""
         if not isinstance(self.value, list | tuple):

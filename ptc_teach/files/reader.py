@@ -90,8 +90,8 @@ class Reader:
         """Required tables, each with at least one row. Otherwise it raises what is wrong."""
         tables = [self.table(schema) for schema in schemas]
         for table in tables:
-            if table is not None and not len(table):
-                self.problems.append(Problem("it has no rows.", "Add one.", table.place))
+            if table is not None:
+                table.require_rows("Add one.")
         if not all(tables):
             self.finish()
         return [table for table in tables if table]

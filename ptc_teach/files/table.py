@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ptc_teach.common.arrays import Floats
-from ptc_teach.common.errors import nearest
+from ptc_teach.common.errors import Problem, nearest
 from ptc_teach.files.cells import DITTOS, Cells
 from ptc_teach.files.formats import Shown
 from ptc_teach.files.grid import Unreadable, as_text, key, listing
@@ -57,6 +57,12 @@ class Table(Cells):
             if isinstance(cell, Unreadable):
                 self.complain(i, column, cell.what, cell.fix)
         return self._texts(column, names)
+
+    def require_rows(self, fix: str) -> None:
+        """Report an empty table, unless a mistake in it explains why no row was read."""
+        explained = any(problem.file == self.place for problem in self.problems)
+        if not len(self) and not explained:
+            self.problems.append(Problem("it has no rows.", fix, self.place))
 
     def _texts(self, column: str, names: Collection[str]) -> list[str]:
         texts = [c.strip() if type(c) is str else self._text(c) for c in self.column(column, names)]

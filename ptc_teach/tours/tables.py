@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ptc_teach.common.errors import Problem, nearest
+from ptc_teach.common.errors import nearest
 from ptc_teach.files.grid import Unreadable, as_text, key, listing
 from ptc_teach.files.quantities import LARGEST, UNLIMITED
 from ptc_teach.files.reader import Reader, Schema
@@ -103,8 +103,8 @@ def read_tables(reader: Reader) -> Tables:
     types = [] if events is None else [name for name in events["type"].unique() if name]
     packages = None
     if (offered := reader.table(PACKAGES, further=types)) is not None:
-        if table is not None and len(offered) and not len(table):
-            table.problems.append(Problem("it has no rows.", "Add the events.", table.place))
+        if table is not None and len(offered):
+            table.require_rows("Add the events.")
         whole = table is not None and all(problem.column for problem in table.problems)
         packages = _packages(offered, types, trusted=whole)
         if table is not None and events is not None:

@@ -230,3 +230,9 @@ def test_an_id_may_have_a_decimal_point_and_a_name_a_joiner(tmp_path):
     content["legs"][0]["name"] = "Night\x00train"
     with pytest.raises(ptc.InputError, match=r"legs\[0\]\.name"):
         choice.load(written(tmp_path, content))
+
+
+@pytest.mark.filterwarnings("error::ptc_teach.InputWarning")
+def test_what_an_argument_replaces_is_not_called_left_out():
+    market = choice.load("mnl_hub_7leg", horizon=50, no_purchase=[2] * 10)
+    assert market.horizon == 50 and not market.notes
