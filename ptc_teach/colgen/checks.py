@@ -13,10 +13,11 @@ from ptc_teach.common.protocols import lacking
 
 def refuse_class(subject: object) -> None:
     """``IMP`` for ``IMP(region)``. A class whose methods are all static is a formulation."""
-    if isinstance(subject, type) and offers(subject, Formulation):
-        name = subject.__name__
-        if "self" in inspect.signature(subject.rows).parameters:
-            raise InputError(f"{name} is a class. Make a formulation of it, as in {name}(...).")
+    if not isinstance(subject, type):
+        return
+    name = subject.__name__
+    if offers(subject, Formulation) and "self" in inspect.signature(subject.rows).parameters:
+        raise InputError(f"{name} is a class. Make a formulation of it, as in {name}(...).")
 
 
 def checked_rows(formulation: Formulation) -> tuple[Row, ...]:

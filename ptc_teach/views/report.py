@@ -11,12 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from markupsafe import Markup
 
 from ptc_teach.contract.reports import Comparison, Report, Section, counted
 from ptc_teach.contract.results import ANALYSIS_SECONDS, Result
 from ptc_teach.models import registry
 from ptc_teach.views.kit.figure import Figure, page
-from ptc_teach.views.kit.markup import Markup, join, number, tag
+from ptc_teach.views.kit.markup import join, number, tag
 from ptc_teach.views.kit.model_views import views_of
 from ptc_teach.views.kit.plain_charts import bars
 

@@ -12,6 +12,7 @@ from typing import Any
 
 import ipywidgets as widgets
 from IPython.display import HTML
+from markupsafe import Markup
 
 from ptc_teach.common.clock import Clock
 from ptc_teach.common.errors import MOST_LISTED, InputError, InputWarning, Problem
@@ -27,7 +28,7 @@ from ptc_teach.models.loading import model_for
 from ptc_teach.views.kit.chooser import Chooser
 from ptc_teach.views.kit.figure import static
 from ptc_teach.views.kit.lifetime import FreedWhenUnused
-from ptc_teach.views.kit.markup import Markup, join, table, tag
+from ptc_teach.views.kit.markup import join, table, tag
 from ptc_teach.views.report import report_page
 
 LEAST_ANALYSIS_SECONDS = 1.0

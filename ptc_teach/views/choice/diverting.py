@@ -5,6 +5,7 @@ from typing import Any
 
 import altair as alt
 import numpy as np
+from markupsafe import Markup
 
 from ptc_teach.choice import Market
 from ptc_teach.common.arrays import Flags, Floats
@@ -13,7 +14,7 @@ from ptc_teach.views.kit.axes import colours, tips
 from ptc_teach.views.kit.board import Frame, Widget, show
 from ptc_teach.views.kit.chart_rows import short
 from ptc_teach.views.kit.figure import GREY, ORANGE, SKY, Figure, Rows, on, spec
-from ptc_teach.views.kit.markup import Markup, button, number, percent, plot, slider, tag
+from ptc_teach.views.kit.markup import button, number, percent, plot, slider, tag
 
 MOST_PRODUCTS = 30
 

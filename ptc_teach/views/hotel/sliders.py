@@ -6,6 +6,7 @@ from typing import Any
 
 import altair as alt
 import numpy as np
+from markupsafe import Markup
 
 from ptc_teach import hotel
 from ptc_teach.common.arrays import Floats
@@ -17,7 +18,7 @@ from ptc_teach.views.kit.axes import colours, span, tips
 from ptc_teach.views.kit.board import Frame, Widget, show
 from ptc_teach.views.kit.chart_rows import short
 from ptc_teach.views.kit.figure import BLUE, GREY, ORANGE, Figure, Rows, on, palette, spec
-from ptc_teach.views.kit.markup import Markup, button, number, percent, plot, slider, tag
+from ptc_teach.views.kit.markup import button, number, percent, plot, slider, tag
 
 MOST_SLIDERS = 24
 STILLS = 40

@@ -7,6 +7,7 @@ from typing import Any
 import altair as alt
 import numpy as np
 import pandas as pd
+from markupsafe import Markup
 
 from ptc_teach import revenue
 from ptc_teach.common.atomic import inputs_of
@@ -17,7 +18,6 @@ from ptc_teach.views.kit.axes import colours, tips
 from ptc_teach.views.kit.board import MOST_FRAMES, NEEDS_A_KERNEL, Frame, Widget, show
 from ptc_teach.views.kit.figure import BLUE, GREY, ORANGE, Figure, Rows, on, spec
 from ptc_teach.views.kit.markup import (
-    Markup,
     button,
     number,
     play_button,
