@@ -42,9 +42,9 @@ def _shortcuts(content: Report) -> Markup | None:
     """Links past the decision, which at a real size fills several screens."""
     if not content.comparison:
         return None
-    worth = tag("a", "its worth", href="#worth")
-    certainty = tag("a", "its certainty", href="#certainty")
-    return tag("nav", "The decision comes first. Skip to ", worth, " or to ", certainty, ".")
+    worth = tag("a", "what it is worth", href="#worth")
+    certainty = tag("a", "how sure we are", href="#certainty")
+    return tag("nav", "Skip to ", worth, ", or to ", certainty, ".")
 
 
 def _parts(content: Report, pictures: Mapping[str, Figure]) -> Iterator[Markup]:

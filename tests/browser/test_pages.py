@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 import ptc_teach as ptc
+from ptc_teach.models import registry
 from tests.browser.lab import drawn, press
 from tests.test_saving import hostile_region
 from tests.views.awkward import NAMES, widgets
@@ -29,13 +30,26 @@ def test_a_saved_run_steps_and_plays(page, tmp_path):
     expect(story).to_contain_text("degenerate", timeout=30_000)
 
 
-@pytest.mark.parametrize("make", [ptc.solve, ptc.explore], ids=["report", "run"])
-def test_names_stay_text_on_the_page_and_in_its_charts(page, tmp_path, make):
+@pytest.mark.parametrize("name", registry.models())
+def test_a_models_report_draws_its_decision_and_its_worth(page, tmp_path, name):
+    result = ptc.solve(registry.named(name).template(), time_limit=0.5, progress=False)
+    ptc.save(result, tmp_path / "report.html")
+    page.on("console", lambda line: line.type == "error" and page.errors.append(line.text))
+    page.goto((tmp_path / "report.html").as_uri())
+    expect(page.locator("section:has(~ #worth) svg.marks").first).to_be_visible()
+    page.get_by_role("link", name="what it is worth").click()
+    expect(page.locator("#worth ~ * svg.marks").first).to_be_in_viewport()
+
+
+@pytest.mark.parametrize(
+    ("make", "charts"), [(ptc.solve, 5), (ptc.explore, 3)], ids=["report", "run"]
+)
+def test_names_stay_text_on_the_page_and_in_its_charts(page, tmp_path, make, charts):
     ptc.save(make(hostile_region()), tmp_path / "page.html")
     dialogs = []
     page.on("dialog", lambda dialog: (dialogs.append(dialog.message), dialog.dismiss()))
     page.goto((tmp_path / "page.html").as_uri())
-    expect(page.locator("svg.marks")).to_have_count(3)
+    expect(page.locator("svg.marks")).to_have_count(charts)
     expect(page.locator("svg text", has_text="<script>").first).to_be_visible()
     page.locator("svg .role-mark.mark-rect path:visible").first.hover(force=True)
     expect(page.locator("#vg-tooltip-element")).to_be_visible()
