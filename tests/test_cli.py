@@ -28,6 +28,7 @@ def test_help_and_version():
     assert "--group-size" in cli("solve", "--help").stdout
 
 
+@pytest.mark.slow
 def test_json_is_one_object_and_the_same_each_time():
     first, second = (cli("solve", "50t6", "--group-size", 10, "--json") for _ in range(2))
     answer = json.loads(first.stdout)
@@ -38,6 +39,7 @@ def test_json_is_one_object_and_the_same_each_time():
     assert first.stdout == second.stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["mine.xlsx", "mine"])
 def test_from_the_template_to_a_saved_plan(tmp_path, name):
     assert cli("template", tmp_path / name).returncode == 0
@@ -50,6 +52,7 @@ def test_from_the_template_to_a_saved_plan(tmp_path, name):
     assert (again.returncode, "exists already" in again.stderr) == (2, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
@@ -66,6 +69,7 @@ def test_bad_input_exits_with_2(arguments, words):
     assert words in result.stderr and "Traceback" not in result.stderr
 
 
+@pytest.mark.slow
 def test_mapping_flags_and_a_console_that_lacks_the_letters(tmp_path):
     (tmp_path / "a.csv").write_text("Was;Art;Preis\n北京;x;1.200\n", encoding="utf-8")
     (tmp_path / "b.csv").write_text("package,x\np,1\n", encoding="utf-8")
@@ -82,6 +86,7 @@ def test_mapping_flags_and_a_console_that_lacks_the_letters(tmp_path):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send Ctrl-C to one process")
 def test_progress_shows_and_ctrl_c_gives_the_best_plan_so_far():
     arguments = ["solve", "100t3-segments", "--group-size=10", "--time-limit=inf", "--json"]

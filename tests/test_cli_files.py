@@ -52,6 +52,7 @@ def test_every_path_may_start_at_home(here):
     assert "exists already" in command("template", "~/region").errors
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "typed",
     [

@@ -176,12 +176,14 @@ def test_each_formulation_saves_goes_on_and_solves(model):
         assert sign * result.bound >= sign * known.objective - noise
 
 
+@pytest.mark.slow
 def test_the_explorer_opens_a_file(model):
     ptc.save(model.template(), "in.xlsx")
     widget = ptc.explore("in.xlsx")
     assert widget.error == "" and widget.app.frame().figures
 
 
+@pytest.mark.slow
 def test_the_upload_widget_solves_the_template(model):
     uploads = views.upload()
     uploads.seconds.value = 1
@@ -202,6 +204,7 @@ def test_the_upload_widget_solves_the_template(model):
     assert {setting.name for setting in model.settings} <= set(model.own_options)
 
 
+@pytest.mark.slow
 def test_a_name_stays_text_in_every_form(model, here):
     tables = tables_of(model)
     old = str(tables[model.tables[0].name].iloc[0, 0])
@@ -313,6 +316,7 @@ def test_a_bad_time_limit_is_refused(model, time_limit):
         ptc.solve(model.template(), time_limit=time_limit)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("value", ["nonsense", "-3", "[1]", "NaN"])
 def test_no_value_of_an_option_gives_a_traceback(model, value):
     ptc.save(model.template(), "in.xlsx")

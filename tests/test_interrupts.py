@@ -72,6 +72,7 @@ def moments(strike, what, solve):
         yield answer
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("what", ["ctrl-c", "time"])
 @pytest.mark.parametrize(
     ("variant", "method"),
@@ -108,6 +109,7 @@ def test_hotel_prices_at_any_moment(strike, what):
         assert plan.revenue == pytest.approx(paid, abs=1e-3) and paid <= optimum + 1e-3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("what", ["ctrl-c", "time"])
 @pytest.mark.parametrize("method", ["mip", "greedy", "dive_and_fix"])
 def test_a_schedule_at_any_moment(strike, what, method):
@@ -120,6 +122,7 @@ def test_a_schedule_at_any_moment(strike, what, method):
         assert 0 <= result.revenue <= optimum + 1e-6 <= result.bound + 2e-6
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:Only")
 @pytest.mark.parametrize("what", ["ctrl-c", "time"])
 def test_scenario_values_keep_their_order_at_any_moment(strike, what):
@@ -215,6 +218,7 @@ def test_an_error_in_scip_is_a_status_and_a_note(monkeypatch):
         assert "SCIP broke off" in result.notes[-1]
 
 
+@pytest.mark.slow
 def test_an_lp_goes_on_from_slice_to_slice_and_stops_with_its_clock(monkeypatch):
     def dense():
         random, lp = np.random.default_rng(1), scip.new_lp("max")

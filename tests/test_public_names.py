@@ -58,6 +58,7 @@ def test_the_public_names_are_these_and_are_documented(name):
         assert f"automodule:: {name}\n" in API or f".{public}\n" in API
 
 
+@pytest.mark.slow
 def test_solving_loads_no_views():
     code = """
 import sys, ptc_teach as ptc

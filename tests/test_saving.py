@@ -58,6 +58,7 @@ def hostile_region():
     )
 
 
+@pytest.mark.slow
 @given(
     small_regions(),
     st.lists(NAMES, min_size=18, max_size=18, unique_by=key),
@@ -78,6 +79,7 @@ def test_a_region_saves_and_loads_unchanged(tmp_path_factory, tables, names, fac
         assert ptc.load(path) == region
 
 
+@pytest.mark.slow
 def test_the_workbook_holds_the_plan_and_its_analyses(tmp_path):
     plan = ptc.solve(ptc.load("25t6-scenarios"), inconvenience_cost=5)
     ptc.save(plan, tmp_path / "plan.xlsx")
@@ -148,6 +150,7 @@ def test_a_table_left_in_the_folder_cannot_join_the_region(tmp_path):
         ptc.save(ptc.load("tiny"), tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "model",
     [

@@ -27,6 +27,7 @@ def check(table):
 GRID = {"method": ["exact", "imp"], "group_size": range(1, 3), "time_limit": 60}
 
 
+@pytest.mark.slow
 def test_a_failed_cell_loses_no_others():
     check(ptc.sweep([ptc.load("tiny"), "nowhere"], **GRID))
 
@@ -49,10 +50,12 @@ def client():
         yield client
 
 
+@pytest.mark.slow
 def test_on_a_local_dask_cluster(client):
     check(ptc.sweep([ptc.load("tiny"), "nowhere"], executor=client.get_executor(), **GRID))
 
 
+@pytest.mark.slow
 def test_a_dask_client_is_an_executor(client):
     hub = ptc.revenue.load("hub")
     alone = ptc.revenue.compare(hub, ["dlp", "pnlp"], 20)
@@ -85,6 +88,7 @@ def test_a_sweep_reads_the_files_as_they_are_now_and_here(client, tmp_path, monk
     assert swept("second", 5)["revenue"] == 50
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="needs a process's affinity")
 def test_a_process_that_has_one_core_starts_one_worker():
     cores = os.sched_getaffinity(0)
@@ -118,6 +122,7 @@ def test_absurd_grids_and_executors_are_refused():
         ptc.sweep("tiny", executor=ThreadPoolExecutor)
 
 
+@pytest.mark.slow
 def test_a_process_that_dies_loses_no_others():
     results = run_tasks(lambda k: os._exit(1) if k == 1 else k, [(0,), (1,), (2,), (3,)], None, "")
     assert isinstance(results.pop(1), BrokenExecutor)

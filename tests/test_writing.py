@@ -47,6 +47,7 @@ def test_an_event_type_whose_name_starts_with_share_loads_again(tmp_path):
     assert ptc.solve(ptc.load(tmp_path / "region.xlsx")).revenue == 36
 
 
+@pytest.mark.slow
 def test_a_long_list_of_events_is_all_in_the_workbook(tmp_path):
     names = [f"{k} {'🏰 castle ' * 30}end" for k in range(260)]
     events = pd.DataFrame({"event": names, "type": "sight", "value": 1, "capacity": 1})
@@ -78,6 +79,7 @@ def test_an_input_table_loads_back_whole_or_is_refused(tmp_path):
     assert broadcast.load(tmp_path / "book").allowed[0] == list(range(100))
 
 
+@pytest.mark.slow
 def test_the_edges_of_a_sheet():
     assert len(cells(pd.DataFrame([range(16_384)]))[1]) == 16_384
     with pytest.raises(ptc.InputError, match=r"columns of 'sheet' is 16,385.*16,384"):
@@ -151,6 +153,7 @@ MODELS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MODELS)
 def test_nothing_that_comes_from_a_folder_changes_what_it_loads_as(tmp_path, name):
     model, example, formulation, table = MODELS[name]
@@ -190,6 +193,7 @@ def test_a_workbook_beside_the_tables(tmp_path):
     assert ptc.load(tmp_path) == plan.region
 
 
+@pytest.mark.slow
 def test_an_earlier_answer_in_the_folder_is_no_input(tmp_path):
     ptc.save(ptc.load("tiny"), folder := tmp_path / "mine")
     for name in ("plan.csv", "plan.xlsx"):
@@ -205,6 +209,7 @@ def test_the_tables_of_every_model_are_known():
     assert written == {t.name for model in registry.models().values() for t in model.all_tables}
 
 
+@pytest.mark.slow
 def test_saving_loading_and_saving_again(tmp_path):
     for name in ("tiny", "25t3-segments"):
         for path in (tmp_path / "region", tmp_path / "region.xlsx"):

@@ -31,6 +31,7 @@ def by_enumeration(book):
     return best
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(st.integers(0, 10**6), units, st.sampled_from([15, 40, 10**12]))
 def test_revenues_of_any_size(seed, units, seconds):

@@ -58,6 +58,7 @@ def by_enumeration(book):
     return best
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "values"),
     [
@@ -81,6 +82,7 @@ def test_the_known_values(name, values):
     assert broadcast.audit(book, best.schedule) == []
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(seeds)
 def test_every_method_against_enumeration(seed):
@@ -97,6 +99,7 @@ def test_every_method_against_enumeration(seed):
             assert plan.orders.query("accepted")["revenue"].sum() == plan.revenue <= best
 
 
+@pytest.mark.slow
 @settings(max_examples=30)
 @given(seeds)
 def test_both_masters_against_all_of_their_columns(seed):
@@ -214,6 +217,7 @@ def test_the_generator():
     )
 
 
+@pytest.mark.slow
 def test_orders_over_time():
     books = [broadcast.generate(3, 30, 0.7, 9, seed=seed) for seed in range(25)]
     result = broadcast.compare(books[:4], books[4:], 3)["mean"]

@@ -114,6 +114,7 @@ def by_every_order_of_closing(market):
     return best
 
 
+@pytest.mark.slow
 @settings(max_examples=20)
 @given(seeds, st.integers(-8, 10), st.integers(0, 9), st.integers(-6, 10))
 def test_nested_limits_are_optimal_at_any_scale(seed, money, finer, larger):
@@ -189,6 +190,7 @@ def test_whole_numbers_from_numpy_and_split_periods_as_resolves():
     assert by_count.equals(choice.compare(market, ["dlp"], 5, [market.horizon / 2]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "call",
     [

@@ -126,6 +126,7 @@ def test_aggregation_changes_no_sale(seed):
     assert merged.sales(every_offer(4)) == pytest.approx(apart.sales(every_offer(4)))
 
 
+@pytest.mark.slow
 @few
 @given(seeds, st.booleans(), st.sampled_from([None, {("leg 1", 1): 2}]))
 def test_closing_times_agree_with_the_model_over_offer_sets(seed, whole, caps):
@@ -139,6 +140,7 @@ def test_closing_times_agree_with_the_model_over_offer_sets(seed, whole, caps):
     assert rough.revenue - 1e-3 <= quick.revenue <= rough.bound + 1e-3
 
 
+@pytest.mark.slow
 @settings(max_examples=8)
 @given(seeds)
 def test_no_policy_beats_the_bound(seed):

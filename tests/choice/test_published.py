@@ -18,6 +18,7 @@ FIGURES = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("table", "figure"), FIGURES)
 def test_values_agree_with_the_printed_ones_or_with_the_recomputed(table, figure):
     for (market, _, printed), known in zip(thesis.cases(table), KNOWN[table], strict=True):
@@ -34,6 +35,7 @@ def test_the_three_cities():
     assert (plan.legs["sold"] <= plan.legs["capacity"] + 1e-6).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("table", "route"), [("2014 2.3", "small"), ("2014 2.3", "large"), ("2014 2.6", "large")]
 )
@@ -50,6 +52,7 @@ def test_bid_price_sets_by_either_route(table, route):
             assert np.array_equal(market.net_fares(prices) >= -1e-6, market.offer(products))
 
 
+@pytest.mark.slow
 def test_the_counts_of_compatible_sets():
     assert len(controls.BidPriceSets(choice.load("mnl_parallel_flights")).offers) == 27
     assert len(controls.BidPriceSets(choice.load("mnl_hub_7leg")).offers) == 23_232
@@ -57,6 +60,7 @@ def test_the_counts_of_compatible_sets():
     assert len(controls.ClassSets(choice.load("opl_hub_7leg")).offers) == 2186 + 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("horizon", "capacity", "value"), [(100, 1, 27697.4), (1000, 0.5, 260882.2)]
 )
@@ -66,6 +70,7 @@ def test_the_railway_with_its_stand_in_rates(horizon, capacity, value):
     assert any("stand-ins" in note for note in plan.notes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("table", "figure", "rows"),
     [

@@ -201,6 +201,7 @@ def test_the_tutorial_cases(outside):
         audit_rolls(model, result)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["u120_00", "u120_08", "u120_19", "t60_00", "t60_01"])
 def test_a_sample_of_falkenauer(outside, name):
     known = pd.read_csv(outside / "cutting_stock" / "optima.csv", index_col="instance").loc[name]

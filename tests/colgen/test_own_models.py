@@ -247,6 +247,7 @@ def test_a_first_phase_and_its_conflict_are_saved(tmp_path):
     assert any(s.first_phase for s in steps) and steps[-1].reason == run.steps[-1].reason
 
 
+@pytest.mark.slow
 def test_a_script_that_holds_a_run_ends_in_silence():
     script = (
         "import warnings, ptc_teach as ptc\n"

@@ -20,6 +20,7 @@ def test_the_student_copy_has_the_exercises_and_no_solution_even_after_an_update
     )
 
 
+@pytest.mark.slow
 def test_homework_differs_by_student_and_its_key_fits_its_sheets(tmp_path):
     (tmp_path / "names.txt").write_text("=Zoë <b>\n\n../CON\n.. CON\n", encoding="utf-8-sig")
     assert (
@@ -59,6 +60,7 @@ def test_homework_differs_by_student_and_its_key_fits_its_sheets(tmp_path):
         write_homework(tmp_path / "all", ["late"])
 
 
+@pytest.mark.slow
 def test_names_in_a_code_page_get_a_note_that_the_flag_settles(tmp_path):
     names = tmp_path / "names.txt"
     names.write_text("Łódź\n", encoding="cp1250")

@@ -15,6 +15,7 @@ import pytest
 from ptc_teach.course import lab
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("typed", "folder", "flags"),
     [
@@ -55,6 +56,7 @@ def test_no_setting_of_the_users_is_given_twice(monkeypatch, tmp_path, typed):
     assert lab.with_defaults(typed.split(), tmp_path) == typed.split()
 
 
+@pytest.mark.slow
 def test_a_real_server_stays_on_loopback_and_asks_for_its_token(tmp_path):
     """Its settings name another address, as a container's do. This one is loopback as well."""
     settings = {"ServerApp": {"ip": "127.0.0.2"}}

@@ -115,6 +115,7 @@ def test_a_roster_without_students(tmp_path, text, words):
         read(tmp_path, text)
 
 
+@pytest.mark.slow
 @given(
     names=st.lists(st.from_regex(r"[A-Zéम][a-zी',;\" -]{0,9}[xß]", fullmatch=True), min_size=1),
     order=st.permutations(["name", "id", "email"]),

@@ -49,6 +49,7 @@ def damaged_documents(value):
             yield changed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("model", "name"), [*JSON, (hotel, "seaside")])
 def test_tables(tmp_path, model, name):
     ptc.save(model.load(name), folder := tmp_path / "tables")
@@ -62,6 +63,7 @@ def test_tables(tmp_path, model, name):
         assert any(outcomes), path.name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("model", "name"), JSON)
 def test_documents(tmp_path, model, name):
     path, outcomes = tmp_path / "mine.json", []

@@ -129,6 +129,7 @@ def test_csv_layouts(tmp_path, layout, delimiter):
     assert ptc.load(write_csv(tmp_path, LAYOUTS[layout], delimiter=delimiter)) == CLEAN
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", [".xlsx", ".xls", ".ods"])
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_workbook_layouts(tmp_path, layout, suffix):

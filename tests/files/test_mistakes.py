@@ -204,6 +204,7 @@ def test_a_formula_counts_only_if_it_was_calculated(tmp_path, stored):
         assert "no stored value" in problems_of(tmp_path / "r.xlsx")[0].what
 
 
+@pytest.mark.slow
 def test_a_stray_cell_far_away_is_refused_before_it_fills_the_memory(tmp_path):
     with xlsxwriter.Workbook(tmp_path / "r.xlsx") as book:
         sheet = book.add_worksheet("events")

@@ -27,6 +27,7 @@ def written(tmp_path, content):
     return tmp_path / "mine.json"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["tables", "tables.xlsx"])
 @pytest.mark.parametrize(("model", "name"), EXAMPLES)
 def test_tables_load_again_and_the_answer_saves(tmp_path, model, name, form):
@@ -116,6 +117,7 @@ def test_a_market_needs_no_names_or_classes_and_may_keep_its_settings_in_results
     assert market.classes.tolist() == [0] * 4 + [1] * 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "name", "table", "old", "new", "words"),
     [
@@ -160,6 +162,7 @@ def test_a_mistake_in_a_table_is_named(tmp_path, model, name, table, old, new, w
         model.load(tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "model",
     [

@@ -137,6 +137,7 @@ MERGED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", MERGED)
 def test_merged_cells(book, form):
     clean = region(book)

@@ -427,6 +427,7 @@ def test_unused_keys_of_a_json_file_are_named(tmp_path, model, name, listed):
     assert said(model.solve(loaded)).count("[].colour") == bool(listed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", TABLES, ids=lambda model: model.__name__)
 def test_what_is_bundled_or_saved_has_no_notes(model, tmp_path):
     kind = "tours" if model is ptc else model.__name__.split(".")[-1]

@@ -57,6 +57,7 @@ def test_the_fixed_values():
     assert naive == near([340695.00, 351928.77, 343237.99])
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(seeds, modes)
 def test_evaluate_agrees_with_plain_lps_whatever_was_solved_before(seed, mode):
@@ -71,6 +72,7 @@ def test_evaluate_agrees_with_plain_lps_whatever_was_solved_before(seed, mode):
             assert problem.evaluate(prices, optimistic=sign > 0).value == near(theirs)
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(
     seeds,
@@ -133,6 +135,7 @@ def test_model_3_overfills_as_often_as_it_says():
     )
 
 
+@pytest.mark.slow
 @settings(max_examples=10)
 @given(seeds, modes)
 def test_all_forms_agree_and_larger_constants_change_nothing(seed, mode):
@@ -156,6 +159,7 @@ def test_all_forms_agree_and_larger_constants_change_nothing(seed, mode):
     assert values[-1].revenue == near(block_revenue(market, market.first, values[-1].prices.values))
 
 
+@pytest.mark.slow
 @settings(max_examples=5)
 @given(seeds)
 def test_the_orderings(seed):

@@ -50,6 +50,7 @@ def by_plain_lps(market, model, options, mode, first, second, sign=1):
     return now + market.discount_factor * mean
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mode", ["follower", "leader"])
 @pytest.mark.parametrize(("model", "options"), CASES)
 def test_the_comparison_is_what_plain_lps_give_on_the_same_terms(model, options, mode):

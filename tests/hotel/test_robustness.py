@@ -27,6 +27,7 @@ def with_blocks(market, change, **fields):
     return replace(market, first=first, scenarios=scenarios, **fields)
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(seeds, modes, st.integers(-8, 10), st.sampled_from([1, 1e-6, 1e9]))
 def test_the_units_change_nothing(seed, mode, power, rooms):

@@ -29,6 +29,7 @@ def test_a_workbook_earns_its_recorded_revenue(name):
     assert set(ATTRIBUTES[name]["answer"]) - set(dir(answer)) == set()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", RUNS)
 def test_a_run_replays_and_goes_on_to_its_optimum(name, tmp_path):
     run, stored = ptc.load_run(RELEASE / name), recorded(name)["run"]["steps"]
@@ -45,6 +46,7 @@ def test_a_run_replays_and_goes_on_to_its_optimum(name, tmp_path):
     assert [step.objective for step in again.steps] == [step.objective for step in run.steps]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
 def test_the_released_solutions_are_still_accepted(path):
     check_exercises(path)

@@ -24,6 +24,7 @@ def test_a_released_module_gives_its_names(path):
     assert [name for name in MODULES[path] if not callable(getattr(module, name, None))] == []
 
 
+@pytest.mark.slow
 def test_an_old_path_works_as_the_first_import_and_hides_no_function():
     code = """
 import ptc_teach.views.duality, ptc_teach.classics.arc_flow

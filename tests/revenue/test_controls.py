@@ -41,6 +41,7 @@ def expected(network, policy):
     return outcome.revenue @ chances[np.arange(network.periods), every].prod(axis=1)
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(seeds)
 def test_no_policy_beats_the_exact_program_and_no_bound_falls_below_it(seed):

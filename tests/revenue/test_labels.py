@@ -84,6 +84,7 @@ def test_a_network_matches_by_label(seed, named):
     assert not named or (other.legs, other.products) == (legs, products)
 
 
+@pytest.mark.slow
 @few
 @given(seeds)
 def test_policies_match_the_network_by_name(seed):

@@ -349,6 +349,7 @@ def test_an_interrupt_keeps_the_seasons_that_are_finished(monkeypatch):
     assert f"over {worth.BATCHES[0]} simulated" in comparison.remarks[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("capacity", "fares", "use", "chances"),
     [

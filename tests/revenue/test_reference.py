@@ -190,6 +190,7 @@ def test_additive_bid_prices_are_not_optimal():
     )
 
 
+@pytest.mark.slow
 def test_the_beta_gamma_process():
     case = reference("beta_gamma_process")
     for row in case["recomputed"]["beta_parameters"]:
@@ -214,6 +215,7 @@ def test_the_beta_gamma_process():
     assert list(vars(fitted).values()) == pytest.approx(list(vars(process).values()), rel=0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("k", range(4))
 def test_topaloglu(outside, k):
     known = pd.read_csv(outside / "network_rm" / "published.csv").iloc[k]

@@ -70,6 +70,7 @@ def test_cents_keep_their_bid_price_beside_millions():
     assert plan.sales.tolist() == pytest.approx([5, 3, 2])
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(seeds, st.sampled_from([-44, -27, 33]))
 def test_every_policy_and_bound_scales_with_the_fares(seed, power):

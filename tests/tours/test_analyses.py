@@ -22,6 +22,7 @@ def test_the_printed_gap_splits_into_weak_bound_and_heuristic_loss():
     assert row.generated >= row.basic > 0
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(small_regions(plain=True), options)
 def test_an_extra_place_is_worth_what_enumeration_says(tables, chosen):
@@ -85,6 +86,7 @@ def test_scenario_values_on_a_case_worked_by_hand():
     assert table["proven"].all()
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(small_regions().filter(lambda tables: "scenarios" in tables), options)
 def test_more_knowledge_never_earns_less(tables, chosen):
@@ -92,6 +94,7 @@ def test_more_knowledge_never_earns_less(tables, chosen):
     assert table.set_index("measure").loc[["VSS", "EVPI"], "value"].min() >= -1e-7
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(small_regions().filter(lambda tables: "scenarios" in tables), options)
 def test_eev_takes_only_its_firm_tier_from_the_plan_for_the_mean(tables, chosen):

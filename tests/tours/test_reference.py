@@ -19,6 +19,7 @@ def named(case):
     return "-".join([case["instance"], *map(str, case["options"].values())])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES, ids=named)
 def test_exact_proves_the_optimum(case):
     region = ptc.load(DATA / case["instance"])
@@ -27,6 +28,7 @@ def test_exact_proves_the_optimum(case):
     audit(region.tables, plan, **case["options"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES, ids=named)
 def test_the_relaxations_reach_the_lp_value(case):
     region, options = ptc.load(DATA / case["instance"]), case["options"]
@@ -42,6 +44,7 @@ def test_the_relaxations_reach_the_lp_value(case):
         audit(region.tables, plan, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", [c for c in CASES if not c["options"]], ids=named)
 def test_the_imp_plan_is_within_one_per_cent(case):
     plan = ptc.solve(ptc.load(DATA / case["instance"]), "imp", time_limit=5)

@@ -19,6 +19,7 @@ from tests.tours.oracle import audit, enumerated, small_regions
 pytestmark = pytest.mark.filterwarnings("ignore::ptc_teach.InputWarning")
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(small_regions(), st.integers(-8, 10))
 def test_the_unit_of_money_changes_nothing(tables, power):
@@ -30,6 +31,7 @@ def test_the_unit_of_money_changes_nothing(tables, power):
     assert (plan.revenue / unit, plan.status) == (pytest.approx(optimum, abs=1e-6), "optimal")
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(small_regions(), st.lists(st.sampled_from([0.01, 0.01, 1e6]), min_size=8, max_size=8))
 def test_cents_beside_millions(tables, units):

@@ -14,6 +14,7 @@ from ptc_teach.tours.nonlinear import solve_nonlinear
 from tests.tours.oracle import audit
 
 
+@pytest.mark.slow
 def test_a_country_gets_a_whole_plan_with_a_proof():
     region = ptc.generate(20_000, seed=2)
     plan = ptc.solve(region, time_limit=None)
@@ -21,6 +22,7 @@ def test_a_country_gets_a_whole_plan_with_a_proof():
     audit(region.tables, plan)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["50t6", "50t6-scenarios", "25t6-segments"])
 @pytest.mark.parametrize("method", ["exact", "imp"])
 def test_with_no_time_the_plan_and_the_bound_are_still_valid(name, method):
@@ -152,6 +154,7 @@ def test_a_region_does_not_change_with_its_tables():
     assert tours.with_scenarios(region).replace(scenarios=None) == region
 
 
+@pytest.mark.slow
 def test_solving_never_imports_the_views():
     code = (
         "import sys, ptc_teach as p; assert 'pandas' not in sys.modules;"

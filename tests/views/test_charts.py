@@ -28,6 +28,7 @@ def texts(figure):
     return [e.text for e in root.iter() if e.tag.endswith(("text", "tspan")) and e.text]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", [*NAMES, "back\\", 'a"b', "two\nlines", "it's", "a.b[0]", "50%", 7]
 )
@@ -43,6 +44,7 @@ def test_a_name_may_be_a_label_a_series_a_column_and_a_title(name):
         assert figure.table.equals(table)
 
 
+@pytest.mark.slow
 def test_every_view_of_every_model_draws_names_that_javascript_knows():
     seen = set()
     for figure in figures():

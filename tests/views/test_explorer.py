@@ -155,6 +155,7 @@ MODELS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MODELS)
 def test_every_tab_draws_for_any_formulation(name):
     explorer = ptc.explore(MODELS[name]())
@@ -200,6 +201,7 @@ def test_a_large_master_is_summarised_and_says_so():
     assert len(explorer.table("duals")) == 6
 
 
+@pytest.mark.slow
 def test_200_steps_of_100_duals_draw_and_no_altair_setting_changes():
     def settings():
         registries = alt.data_transformers, alt.renderers, alt.theme
@@ -226,6 +228,7 @@ def test_a_model_may_add_a_view_of_its_own():
     assert ptc.explore(model).table("model")["row"].tolist() == ["r0", "r1"]
 
 
+@pytest.mark.slow
 def test_charts_save_for_slides(tiny, tmp_path):
     for suffix, start in {"png": b"\x89PNG", "svg": b"<svg", "pdf": b"%PDF"}.items():
         ptc.save(tiny.figure("duals"), tmp_path / f"duals.{suffix}")
@@ -234,6 +237,7 @@ def test_charts_save_for_slides(tiny, tmp_path):
         tiny.figure("heatmap")
 
 
+@pytest.mark.slow
 def test_every_analysis_has_a_chart_with_its_table():
     region = tours.with_scenarios(ptc.load("lakeland"))
     plan = ptc.solve(region)
@@ -277,6 +281,7 @@ def every_tab(explorer):
     return said
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("names", [[1, 2], [("leg", 1), ("leg", 2)], [np.int64(1), "1"]], ids=str)
 def test_rows_named_by_numbers_or_tuples(names, tmp_path):
     model = textbook()
@@ -290,6 +295,7 @@ def test_rows_named_by_numbers_or_tuples(names, tmp_path):
     assert "15 is optimal" in (tmp_path / "run.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sense", ["min", "max"])
 def test_a_first_phase_is_shown_without_costs(sense):
     cost = 7 if sense == "min" else -7
@@ -330,6 +336,7 @@ def heuristic(*program):
     return model
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "verdict"),
     [

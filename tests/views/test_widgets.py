@@ -50,6 +50,7 @@ def test_an_explorer_that_was_never_shown_is_freed():
     assert explorer() is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["a cell", None])
 @pytest.mark.parametrize("code", ["explore()", "display(explore())", "x = explore()\nx"])
 def test_a_cell_that_runs_again_frees_its_explorer(cell, code, name):
