@@ -166,7 +166,7 @@ class CDLP:
             return None
         if self.family is None and self.pricing == "hybrid" and len(net) > MOST_GREEDY:
             parts = self.enumeration
-            return None if parts.lists_all else parts.good(net, heuristics.greedy)
+            return None if parts.lists_all else parts.by_component(net, heuristics.greedy)
         if self.family is None and self.pricing != "dinkelbach":
             return heuristics.greedy(demand, net)
         if not isinstance(demand, Logit):

@@ -187,25 +187,17 @@ class Enumeration:
         return all(component.offers is not None for component in self.components)
 
     def best(self, net: Floats) -> Flags:
-        best = np.zeros(self.products, bool)
-        for products, demand, offers, sales in self.components:
-            if offers is not None and sales is not None:
-                best[products] = offers[(sales @ net[products]).argmax()]
-            elif isinstance(demand, Logit):
-                best[products] = _best_for_large_logit(demand, net[products])
-            else:
-                best[products] = _best_of_those_that_pay(demand, net[products])
-        return best
+        return self.by_component(net, _best_for_large)
 
-    def good(self, net: Floats, heuristic: Callable[[Demand, Floats], Flags]) -> Flags:
-        """The best offer in each small component, and the heuristic's in the others."""
-        good = np.zeros(self.products, bool)
+    def by_component(self, net: Floats, pricer: Callable[[Demand, Floats], Flags]) -> Flags:
+        """The best offer in each small component, and the pricer's in the others."""
+        offer = np.zeros(self.products, bool)
         for products, demand, offers, sales in self.components:
             if offers is not None and sales is not None:
-                good[products] = offers[(sales @ net[products]).argmax()]
+                offer[products] = offers[(sales @ net[products]).argmax()]
             else:
-                good[products] = heuristic(demand, net[products])
-        return good
+                offer[products] = pricer(demand, net[products])
+        return offer
 
     def best_of_each(self, net: Floats) -> Flags:
         """For a stack of net fares. In a large component, it just opens whatever pays."""
@@ -221,6 +213,13 @@ def _subsets_of(products: Ints, count: int) -> Flags:
     offers = np.zeros((2 ** len(products), count), bool)
     offers[:, products] = subsets(len(products))
     return offers
+
+
+def _best_for_large(demand: Demand, net: Floats) -> Flags:
+    """The best offer in a component that is too large to list."""
+    if isinstance(demand, Logit):
+        return _best_for_large_logit(demand, net)
+    return _best_of_those_that_pay(demand, net)
 
 
 def _best_of_those_that_pay(demand: Demand, net: Floats) -> Flags:
