@@ -21,7 +21,8 @@ from ptc_teach.views.kit.figure import BLUE, GREY, ORANGE, Figure, Rows, on, pal
 from ptc_teach.views.kit.markup import button, number, percent, plot, slider, tag
 
 MOST_SLIDERS = 24
-STILLS = 40
+STATIC_PRICES = 40  # the positions of a slider on a page without a kernel
+STILLS = STATIC_PRICES  # the name under which it was first released
 
 
 class PriceSliders:
@@ -83,7 +84,7 @@ class PriceSliders:
         best = self.best.prices.to_numpy()
         product = self.market.qualities - 1
         low = best[0, product - 1] if product else 0
-        grid = np.linspace(low, self.top, STILLS).round().clip(low)
+        grid = np.linspace(low, self.top, STATIC_PRICES).round().clip(low)
         values = np.unique([*grid, best[0, product]])
         for at, price in enumerate(values.tolist()):
             text = f"{self.names[product]}: {number(price)}"
