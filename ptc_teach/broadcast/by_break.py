@@ -14,17 +14,21 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Literal
 
+import numpy as np
+
+from ptc_teach.broadcast.branching import RULES, Branching
 from ptc_teach.broadcast.orders import OrderBook, Placed, checked
 from ptc_teach.colgen import knapsack, scip
 from ptc_teach.colgen.protocol import Choice, Column, Quantities, Row, Words
 from ptc_teach.colgen.step import Step
+from ptc_teach.colgen.subclasses import changed_members
 from ptc_teach.common.arrays import Floats
 from ptc_teach.common.errors import InputError, at_most
 
 ACCEPTING = "accepting an order"
 
 
-class ByBreak:
+class ByBreak(Branching):
     """An order is accepted as far as patterns air each of its spots. Pricing a break is a knapsack
     with conflicts. The columns that accept orders are all there from the start.
 
@@ -51,7 +55,7 @@ class ByBreak:
     words = Words("TV spots, by break", "revenue", "pattern", "patterns", "row", "break")
 
     def __init__(self, book: OrderBook) -> None:
-        self.book = checked(book)
+        super().__init__(checked(book))
         self._has_minima = any(book.shortest)
         self._spots_in = book.spots_in
         self._clashes: list[list[set[int]]] = [[] for _ in book.breaks]
@@ -72,7 +76,7 @@ class ByBreak:
             Row(f"pattern for {name}", "=" if least else "<=", 1, "breaks")
             for name, least in zip(book.breaks, book.shortest, strict=True)
         ]
-        return rows + [Row(f"selling {name}", "<=", 1, "orders") for name in book.orders]
+        return rows + self._order_rows()
 
     def initial_columns(self) -> list[Column]:
         """Each y_o, with a 1 in the rows of its spots and in its own."""
@@ -81,6 +85,7 @@ class ByBreak:
         return [
             Column.of(book.revenue[o], dict.fromkeys([*spots, first_order + o], 1), ACCEPTING, o)
             for o, spots in enumerate(book.spots_of)
+            if self._decided.get(o, True)
         ]
 
     def price(self, duals: Floats) -> Iterator[Column]:
@@ -89,6 +94,8 @@ class ByBreak:
         for b, spots in enumerate(self._spots_in):
             if not self.book.shortest[b]:  # only a minimum calls for a spot that earns nothing
                 spots = [s for s in spots if prices[s] > 0]
+            if self._decided or self._narrowed:
+                spots = [s for s in spots if self._may_air(s, b)]
             pattern = self._best_pattern(b, spots, prices, to_beat=-math.inf)
             if pattern is not None:
                 yield self.column(b, pattern)
@@ -135,8 +142,10 @@ class ByBreak:
             revenue - sum(prices[s] for s in spots)
             for revenue, spots in zip(self.book.revenue, self.book.spots_of, strict=True)
         ]
+        # In the tree, an order that is accepted pays even at a loss, and one that is refused never.
+        gains = [self._decided.get(o, margin > 0) * margin for o, margin in enumerate(margins)]
         aired = [s for column in candidates for s in column.data[1]]
-        return float(sum(max(0.0, margin) for margin in margins) + sum(prices[s] for s in aired))
+        return float(sum(gains) + sum(prices[s] for s in aired))
 
     def column(self, position: int, spots: Iterable[int]) -> Column:
         """The pattern that airs these spots in a break.
@@ -187,6 +196,41 @@ class ByBreak:
                 for s in spots:
                     shares[s, b] = shares.get((s, b), 0.0) + float(step.values[k])
         return shares
+
+    # ----- branch-and-price
+
+    @property
+    def has_own_rules(self) -> bool:
+        """Whether a subclass changes the rows or the columns, and so may overlook a decision."""
+        return bool(changed_members(self, ByBreak, RULES))
+
+    def acceptance(self, step: Step) -> Floats:
+        """y_o: how far the master accepts each order."""
+        accepted = np.zeros(len(self.book.orders))
+        for k in step.in_use:
+            if not isinstance(step.columns[k].data, tuple):
+                accepted[step.columns[k].data] += step.values[k]
+        return accepted
+
+    def adopt(self, column: Column) -> Column | None:
+        """The column, unless a decision forbids it. A pattern may go on without such spots."""
+        if self.has_own_rules:
+            return column
+        if not isinstance(column.data, tuple):
+            return column if self._decided.get(column.data, True) else None
+        b, spots = column.data
+        kept = [s for s in spots if self._may_air(s, b)]
+        is_long_enough = sum(self.book.seconds[s] for s in kept) >= self.book.shortest[b]
+        return self.column(b, kept) if is_long_enough else None
+
+    def quantities(self, placed: Placed) -> Quantities:
+        """A schedule as a whole solution of the master."""
+        accepted = {self.book.order_of[s] for s in placed}
+        columns = [y for y in self.initial_columns() if y.data in accepted]
+        for b, spots in enumerate(self._spots_in):
+            if aired := [s for s in spots if placed.get(s) == b]:
+                columns.append(self.column(b, aired))
+        return tuple((column, 1) for column in columns)
 
     # ----- for people
 

@@ -15,16 +15,18 @@ from pathlib import Path
 
 import numpy as np
 
+from ptc_teach.broadcast.branching import RULES, Branching
 from ptc_teach.broadcast.compact import Compact
 from ptc_teach.broadcast.orders import OrderBook, Placed, checked
 from ptc_teach.colgen import scip
 from ptc_teach.colgen.protocol import Choice, Column, Quantities, Row, Words
 from ptc_teach.colgen.step import Step
+from ptc_teach.colgen.subclasses import changed_members
 from ptc_teach.common.arrays import Floats
 from ptc_teach.common.errors import InputError
 
 
-class ByOrder:
+class ByOrder(Branching):
     """The master shares out the breaks' seconds. Pricing an order is finding its bid price: the
     least that its spots cost at the duals.
 
@@ -51,15 +53,14 @@ class ByOrder:
     words = Words("TV spots, by order", "revenue", "placement", "placements", "row", "order")
 
     def __init__(self, book: OrderBook) -> None:
-        self.book = checked(book)
+        super().__init__(checked(book))
         # Where the rows of each kind start, and the row of each break that has a minimum.
         self._first_clash = len(book.breaks)
         self._first_order = self._first_clash + len(book.clashes)
         first_minimum = self._first_order + len(book.orders)
         with_minimum = [b for b, least in enumerate(book.shortest) if least]
         self._minimum = {b: row for row, b in enumerate(with_minimum, start=first_minimum)}
-        # The orders that cannot be placed even in empty breaks.
-        self._impossible = {book.order_of[s] for s, own in enumerate(book.allowed) if not own}
+        self._impossible: set[int] = set()  # the orders that do not fit even into empty breaks
         self._rhs = np.array([row.rhs for row in self.rows()])
 
     def rows(self) -> list[Row]:
@@ -72,7 +73,7 @@ class ByOrder:
             Row(f"clash {c + 1} in {book.breaks[b]}", "<=", 1, "clashes")
             for c, (b, _) in enumerate(book.clashes)
         ]
-        rows += [Row(f"selling {name}", "<=", 1, "orders") for name in book.orders]
+        rows += self._order_rows()
         return rows + [
             Row(f"minimum of {book.breaks[b]}", ">=", book.shortest[b], "minima")
             for b in self._minimum
@@ -85,7 +86,7 @@ class ByOrder:
         """For each order, the placement of the greatest reduced cost: v_o - sigma_o - its cost."""
         prices = duals.tolist()
         for o in range(len(self.book.orders)):
-            if o in self._impossible:
+            if o in self._impossible or not self._may_be_sold(o):
                 continue
             placed = self._each_in_its_cheapest_break(o, prices)
             if self.book.objection(placed):  # the order's own spots collide
@@ -93,12 +94,12 @@ class ByOrder:
             if placed:
                 yield self.column(o, placed)
             else:
-                self._impossible.add(o)
+                self._impossible = self._impossible | {o}  # a new set: a parent has the old one
 
     def _each_in_its_cheapest_break(self, order: int, prices: Sequence[float]) -> Placed:
         placed = {}
         for s in scip.pricing_clock().timed(self.book.spots_of[order]):
-            _, placed[s] = min((self._cost(s, b, prices), b) for b in self.book.allowed[s])
+            _, placed[s] = min((self._cost(s, b, prices), b) for b in self._breaks_of(s))
         return placed
 
     def _cheapest_together(self, order: int, prices: Sequence[float]) -> Placed:
@@ -111,6 +112,9 @@ class ByOrder:
         costs = [self._cost(s, b, prices) for s, b in alone.pairs]
         alone.gains = -np.array([*costs, 0.0]) * 1000 / scip.unit_of(costs)  # a size for SCIP
         alone.fix(alone.accepts[order], 1)
+        for (s, b), x in alone.place.items():
+            if not self._may_air(s, b):
+                alone.fix(x, 0)
         model, variables = alone.mip(clock)
         if not scip.solve_pricing(model):
             return {}
@@ -179,6 +183,35 @@ class ByOrder:
                 shares[pair] = shares.get(pair, 0.0) + float(step.values[k])
         return shares
 
+    # ----- branch-and-price
+
+    @property
+    def has_own_rules(self) -> bool:
+        """Whether a subclass changes the rows or the columns, and so may overlook a decision."""
+        return bool(changed_members(self, ByOrder, RULES))
+
+    def acceptance(self, step: Step) -> Floats:
+        """y_o = sum_t w_ot: how far the master accepts each order."""
+        accepted = np.zeros(len(self.book.orders))
+        for k in step.in_use:
+            accepted[step.columns[k].data[0]] += step.values[k]
+        return accepted
+
+    def adopt(self, column: Column) -> Column | None:
+        """The column, unless a decision forbids it."""
+        if self.has_own_rules:
+            return column
+        _, pairs = column.data
+        return column if all(self._may_air(s, b) for s, b in pairs) else None
+
+    def quantities(self, placed: Placed) -> Quantities:
+        """A schedule as a whole solution of the master."""
+        book = self.book
+        accepted = sorted({book.order_of[s] for s in placed})
+        return tuple(
+            (self.column(o, {s: placed[s] for s in book.spots_of[o]}), 1) for o in accepted
+        )
+
     # ----- for people
 
     @property
@@ -195,7 +228,7 @@ class ByOrder:
     def _pairs(self, source: str) -> dict[str, tuple[int, int]]:
         book = self.book
         spots = book.spots_of[book.orders.index(source)]
-        return {self._pick(s, b): (s, b) for s in spots for b in book.allowed[s]}
+        return {self._pick(s, b): (s, b) for s in spots for b in self._breaks_of(s)}
 
     def _pick(self, s: int, b: int) -> str:
         return f"{self.book.spots[s]} in {self.book.breaks[b]}"

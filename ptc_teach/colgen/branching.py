@@ -11,6 +11,7 @@ from ptc_teach.colgen.extensions import (
     Branchable as Branchable,
     HasQuickSolution,
     HasResidual,
+    RoundsSteps,
     offers,
 )
 from ptc_teach.colgen.integer import grain_of, integer_phase, status_of_unbounded
@@ -35,7 +36,8 @@ class BranchAndPrice(SearchTree):
     formulation
         One that has ``branch``, ``whole`` and ``adopt``: see ``extensions.Branchable``.
     diving
-        Look for whole solutions at the root and at every 25th node, if the model has ``residual``.
+        Look for whole solutions at the root and at every 25th node, if the model has ``residual``;
+        and at every node, if it has ``rounded``.
     smoothing
         As in ``ColumnGeneration``, for each node.
 
@@ -127,6 +129,8 @@ class BranchAndPrice(SearchTree):
 
         # x is fractional. A dive may raise the best so far; split the node if still  z_LP > best.
         # After heuristic pricing the master's value is no bound, but it still guides the search.
+        if self.diving and offers(node.model, RoundsSteps):
+            self.propose(node.model.rounded(last))
         if self._is_time_to_dive:
             self.propose(quick_dive(self.root, last))
         if self._is_time_to_dive and self._promising(node.bound):

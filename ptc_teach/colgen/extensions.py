@@ -92,6 +92,13 @@ class HasResidual(Protocol):
         """The same model with these right-hand sides."""
 
 
+class RoundsSteps(Protocol):
+    """The model's own way from a fractional solution to a whole one. It counts as diving."""
+
+    def rounded(self, step: Step) -> Quantities | None:
+        """Asked at every fractional node, so it should be quick. None if it finds nothing."""
+
+
 class HasQuickSolution(Protocol):
     """A fallback for a search that is cut short. With ``residual``, it also ends a quick dive."""
 
@@ -201,6 +208,7 @@ EXTENSIONS: tuple[type, ...] = (
     Branchable,
     HasRoot,
     HasResidual,
+    RoundsSteps,
     HasQuickSolution,
     HasTable,
     HasNotes,

@@ -1,5 +1,6 @@
 """Run independent tasks side by side. A failure or an interrupt loses no finished result."""
 
+import multiprocessing
 import time
 import uuid
 from collections.abc import Callable, Sequence
@@ -148,3 +149,43 @@ def _in_own_pool(collect: Callable[[Executor, Sequence[int]], None], results: li
         if len(batch) > 1:
             middle = len(lost) // 2
             batches += [half for half in (lost[middle:], lost[:middle]) if half]
+
+
+class SecondCore:
+    """One more process, whose tasks run in turn while this one goes on with its own work.
+
+    It is only a help: a task that fails or comes too late gives None. Leaving ``with`` ends it.
+    """
+
+    def __init__(self) -> None:
+        from loky import ProcessPoolExecutor
+
+        self._pool = ProcessPoolExecutor(1)
+
+    @staticmethod
+    def exists() -> bool:
+        from loky import cpu_count
+
+        return cpu_count() > 1 and not multiprocessing.current_process().daemon
+
+    def __enter__(self) -> "SecondCore":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._pool.shutdown(kill_workers=True)
+
+    def submit(self, function: Callable[..., T], *arguments: Any) -> "Future[T]":
+        try:
+            future: Future[T] = self._pool.submit(function, *arguments)
+        except (OSError, RuntimeError) as error:  # this machine starts no process
+            future = Future()
+            future.set_exception(error)
+        return future
+
+    @staticmethod
+    def result(future: "Future[T]", clock: Clock) -> T | None:
+        """What the task gave, if it ends before the clock does."""
+        with clock.within_limit():
+            while not (future.done() or clock.expired):
+                wait([future], timeout=0.02)
+        return future.result() if future.done() and not future.exception() else None

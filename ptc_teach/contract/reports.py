@@ -13,12 +13,14 @@ class Section:
     """A table under a heading, with a few sentences on how to read it.
 
     ``name`` is its sheet in the workbook, and the key under which a model's views add a picture.
+    The figures of an ``unrounded`` table are to be copied, and so are shown with all their digits.
     """
 
     name: str
     heading: str
     table: pd.DataFrame
     text: str = ""
+    unrounded: bool = False
 
 
 @dataclass(frozen=True)
@@ -159,6 +161,16 @@ def figure(value: float) -> str:
     if abs(value) >= 1:
         return f"{value:,.2f}".rstrip("0").rstrip(".")
     return f"{value + 0.0:.3g}"
+
+
+def in_full(value: float) -> str:
+    """A sum of money that must not be rounded, such as a price to post.
+
+    >>> in_full(12999.98), in_full(59.5), in_full(60), in_full(0.125)
+    ('12,999.98', '59.50', '60', '0.125')
+    """
+    cents = f"{value:,.2f}"
+    return cents.removesuffix(".00") if round(value, 2) == value else f"{value:,.15g}"
 
 
 def counted(count: int, one: str, many: str) -> str:

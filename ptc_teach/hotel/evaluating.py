@@ -1,7 +1,7 @@
 """What given prices earn, and where the guests go."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ from ptc_teach.common.arrays import Floats, numbers
 from ptc_teach.common.errors import InputError, amount, one_of
 from ptc_teach.common.labels import aligned, labels_of
 from ptc_teach.hotel.market import Market
+from ptc_teach.hotel.price_calendar import NOT_SOLD
 from ptc_teach.hotel.problem import CENT, EXACT, Outcome, Problem, Terms
 
 STAYS = ["block", "day", "group", "nights", "hotel", "quality", "rooms", "revenue"]
@@ -105,7 +106,7 @@ def evaluate(
     prices, stage2_prices
         For a night, by the chain's hotel and then quality: nested lists, a DataFrame, or a mapping
         from each hotel's name. Labels are matched. Without its own, stage 2 keeps the prices of
-        stage 1.
+        stage 1. A room is closed by the words "not sold", or by a blank in a DataFrame.
     ties
         Guests who do not mind do what is best for the chain, or if "pessimistic" what is worst.
     capacity_mode
@@ -143,7 +144,11 @@ def evaluate(
     tolerance = _scaled_tolerance(tolerance, money)
     lists = np.stack([first, second]) / money
     outcome = problem.evaluate(lists, tolerance, optimistic=ties == "optimistic")
-    return Evaluation.of(problem, outcome)
+    evaluation = Evaluation.of(problem, outcome)
+    if closed := int(np.isinf(first if stage2_prices is None else lists).sum()):
+        note = f"Rooms with no price were taken as not sold: {closed:,} in all."
+        return replace(evaluation, notes=(*evaluation.notes, note))
+    return evaluation
 
 
 def _scaled_tolerance(tolerance: float, money: float) -> float:
@@ -166,13 +171,25 @@ def price_list(market: Market, name: str, given: Any) -> Floats:
         given = _by_quality(market, name, given, axis=1)
     elif isinstance(given, list | tuple | pd.Series):
         given = [_by_quality(market, name, row) for row in given]
-    prices = numbers(name, given, 2)
+    prices = _with_closed_rooms(name, given)
     if prices.shape != (market.chain, market.qualities):
         raise InputError(
             f"{name} has {prices.shape[0]} rows of {prices.shape[1]}. Give {market.chain} rows, "
             f"one for each of the chain's hotels, of {market.qualities}, one for each quality."
         )
     return prices
+
+
+def _with_closed_rooms(name: str, given: Any) -> Floats:
+    """The prices, with an infinite one for each room that is not sold."""
+    if isinstance(given, pd.DataFrame):
+        given = given.astype(object).where(given.notna(), NOT_SOLD)
+    try:
+        cells = np.array(given, dtype=object)
+        is_closed = cells == NOT_SOLD
+    except (TypeError, ValueError):  # no table at all, as ``numbers`` will say
+        return numbers(name, given, 2)
+    return np.where(is_closed, np.inf, numbers(name, np.where(is_closed, 0, cells).tolist(), 2))
 
 
 def _by_quality(market: Market, name: str, given: Any, axis: int = 0) -> Any:

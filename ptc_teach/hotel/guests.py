@@ -85,6 +85,9 @@ class Guests:
         self.our_rooms = market.chain * self.days
         first_seen = 0 if rationed else self.our_rooms
         self.seen = np.arange(len(self.capacity)) >= first_seen
+        self._build_lps(clock)
+
+    def _build_lps(self, clock: Clock) -> None:
         self._choice_lp = self._new_lp(np.where(self.seen, self.capacity, np.inf), clock)
         self._tie_lp = self._new_lp(self.capacity, clock)
 
@@ -119,7 +122,13 @@ class Guests:
         """By stay: what a room pays the chain, l_j T_j."""
         paid = np.zeros(len(self.base))
         paid[: self.ours] = self.nights[: self.ours] * prices.ravel()[self.product]
-        return paid
+        return np.where(paid < np.inf, paid, 0.0)
+
+    def on_sale(self, prices: Floats) -> Flags:
+        """By stay: whether it can be booked. An infinite price closes a room."""
+        on_sale = np.ones(len(self.base), bool)
+        on_sale[: self.ours] = prices.ravel()[self.product] < np.inf
+        return on_sale
 
     def over_stays(self, by_room: Floats) -> Floats:
         """By stay: the sum of a figure over its room rows."""
@@ -146,10 +155,15 @@ class Guests:
         if not len(self.base):
             return Answer(0.0, self.base, self.base, np.zeros(len(self.capacity)))
         lp = self._choice_lp
-        is_open = prices is not None
-        costs = self.base if prices is None else self.base + self.paid(prices)  # c0_j + l_j T_j
-        _set_columns(lp, costs[: self.ours], np.full(self.ours, is_open), clock)
-        cost = scip.solve_lp(lp, clock, dual=True)
+        if prices is None:
+            prices = np.full(self.product.max(initial=0) + 1, np.inf)
+        costs = self.base + self.paid(prices)  # c0_j + l_j T_j
+        _set_columns(lp, costs[: self.ours], self.on_sale(prices), clock)
+        return self._solved(clock, dual=True)
+
+    def _solved(self, clock: Clock | None, dual: bool) -> Answer:
+        lp = self._choice_lp
+        cost = scip.solve_lp(lp, clock, dual)
         if not lp.isOptimal():
             raise scip.SolverError.about("the guests' problem")
         room_duals = np.array(lp.getDual()[len(self.demand) :])
@@ -172,7 +186,7 @@ class Guests:
         costs = -self.paid(prices) if optimistic else self.paid(prices)
         # x_j = 0 where its reduced cost is above 0
         tied = answer.reduced <= tolerance * self.nights
-        _set_columns(lp, costs, tied, clock)
+        _set_columns(lp, costs, tied & self.on_sale(prices), clock)
         # sum x_j = K_i where mu_i > 0
         for i, (rooms, crowding) in enumerate(zip(self.capacity, answer.crowding, strict=True)):
             least = rooms if crowding > tolerance else 0.0

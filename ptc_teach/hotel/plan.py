@@ -1,18 +1,21 @@
 """The chain's prices, and their report for a hotelier."""
 
+import math
 from dataclasses import dataclass
 
 import pandas as pd
 
 from ptc_teach.common.clock import Clock
-from ptc_teach.contract.reports import Comparison, Outcome, Section, counted, figure
+from ptc_teach.contract.reports import Comparison, Outcome, Section, counted, figure, in_full
 from ptc_teach.contract.results import RevenueResult
 from ptc_teach.hotel.comparing import against_the_market
 from ptc_teach.hotel.market import AMPLE, Market
+from ptc_teach.hotel.posting import PostedPrices
 from ptc_teach.hotel.price_calendar import PriceCalendar
 from ptc_teach.hotel.problem import Problem, Terms
 
 WIDE_GAP = 0.2  # from here on, the decision itself carries a warning
+COSTLY_ROUNDING = 0.01
 ONE_LIST = "One price list holds on every night: only the guests and the competitors' prices vary."
 TWO_LISTS = (
     "There is one price list for each stage, and it holds on every night of that stage. Stage 1 is "
@@ -20,8 +23,8 @@ TWO_LISTS = (
     "one of the scenarios comes true; its list is the same in all of them."
 )
 ON_TIES = (
-    "The best prices are the most that some guests will pay before they go elsewhere. So never "
-    "round them up: post them about 0.1 % lower, all by the same share."
+    "These prices, and the calendar's, are exact: the most that some guests will pay. The posted "
+    "ones are a little lower."
 )
 GUESTS = (
     "Guests know every price, and spread over the hotels so that their total cost of price, "
@@ -39,6 +42,10 @@ class PricePlan(RevenueResult):
         What the guests pay at these prices, by plain LPs. In model 2, less the penalty for risk.
     prices, stage2_prices
         For a night, by hotel and quality. Only models 4 and 5 have the second; else it is None.
+    posted
+        What to put on sale: its ``prices`` and ``stage2_prices`` are in whole steps, just below the
+        guests' ties, and NaN for a room that is not sold. Its ``revenue`` is what they earn if all
+        ties go against the chain.
     blocks, stays
         As from ``evaluate``.
     market, terms
@@ -52,6 +59,8 @@ class PricePlan(RevenueResult):
     >>> plan = hotel.solve(hotel.load("two-nights"))
     >>> plan.prices.round().to_dict("index")
     {'Ours': {'quality 1': 60.0}}
+    >>> plan.posted.table.values.tolist(), round(plan.posted.revenue, 2)
+    ([['Ours', 59.98]], 1199.6)
     >>> [(other.name, round(other.value)) for other in plan.report().comparison.alternatives]
     [("the market's prices", 800), ('the best general discount or surcharge', 1120)]
     """
@@ -64,13 +73,18 @@ class PricePlan(RevenueResult):
     market: Market
     terms: Terms
     calendar: PriceCalendar
+    posted: PostedPrices
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         tables = {"prices": self.prices.reset_index()}
         if self.stage2_prices is not None:
             tables["stage 2 prices"] = self.stage2_prices.reset_index()
-        return tables | {"revenue": self.blocks, "stays": self.stays}
+        return tables | {
+            "revenue": self.blocks,
+            "stays": self.stays,
+            "posted prices": self.posted.table,
+        }
 
     @property
     def _is_uncertain(self) -> bool:
@@ -103,17 +117,24 @@ class PricePlan(RevenueResult):
         sells = "expects to sell" if self._is_uncertain else "sells"
         words = f"Charge {charge}. The chain then {sells} {sales}."
         words += f" Its {self._counted_revenue} is {figure(self.revenue)}."
+        words += f" {self._on_the_posted_revenue()}"
         if unsold := int((~calendar.sells).sum()):
             words += f" No room sells at {unsold:,} of the {calendar.sells.size:,} prices."
         if self.gap > WIDE_GAP:
             words += " Much better prices may exist: the search could not rule that out."
         return words
 
+    def _on_the_posted_revenue(self) -> str:
+        if math.isnan(self.posted.revenue):
+            return "There was no time to work out what the rounding of the posted prices costs."
+        earned = figure(self.posted.revenue)
+        return f"As posted, it is {earned} even if all who do not mind choose against the chain."
+
     def _price_range(self, stage: int) -> str:
-        prices = self.calendar.prices[stage][self.calendar.sells[stage]]
+        prices = self.posted.lists[stage].to_numpy()[self.calendar.sells[stage]]
         if not len(prices):
             return "no price, as nothing sells,"
-        ends = dict.fromkeys([figure(prices.min()), figure(prices.max())])
+        ends = dict.fromkeys([in_full(float(prices.min())), in_full(float(prices.max()))])
         return f"{' to '.join(ends)} a night"
 
     def sections(self) -> list[Section]:
@@ -121,19 +142,29 @@ class PricePlan(RevenueResult):
         when = TWO_LISTS if calendar.stages == 2 else ONE_LIST
         if self._is_uncertain:
             when += " Rooms and competitors' prices are means over the scenarios, by their chances."
-        advice = ON_TIES
         if not calendar.sells.all():
             when += " A price is left out where no room sells at it."
-            advice += (
-                " A price at which nothing sells is arbitrary: it only has to keep guests away. "
-                "Do not post it: closing that quality does the same."
-            )
-            if self.status != "optimal":
-                advice += " A longer search may yet find a lower price that pays."
+        posting = self._on_posting()
         return [
+            Section("posted prices", "Prices to post", self.posted.table, posting, unrounded=True),
             Section("calendar", "The price calendar", calendar.by_night(), when),
-            Section("price list", "What each price brings", calendar.by_price(), advice),
+            Section("price list", "What each price brings", calendar.by_price(), ON_TIES),
         ]
+
+    def _on_posting(self) -> str:
+        posted = self.posted
+        words = (
+            f"For a room and a night, in steps of {in_full(posted.step)}. Each is just below the "
+            "price at which some guests would go elsewhere, so never round it up."
+        )
+        if not self.calendar.sells.all():
+            words += " Do not offer a room that is marked as not sold: no guest takes it."
+        if posted.revenue < (1 - COSTLY_ROUNDING) * self.revenue:
+            lost = figure(self.revenue - posted.revenue)
+            words += f" Posting them so may cost {lost}. A finer price_step may lose less."
+        if posted.turns_guests_away and self.terms.capacity_mode == "leader":
+            words += " Just below a tie all who did not mind come, so some must be turned away."
+        return words
 
     def comparison(self, clock: Clock) -> Comparison:
         problem = Problem(self.market, self.terms, scaled=True)
@@ -210,12 +241,12 @@ class PricePlan(RevenueResult):
         return [Section("by scenario", "Revenue by scenario", table, text)]
 
     def summary(self, most: int = 20) -> str:
-        """The headline, the decision and each stage's prices, as plain text."""
+        """The headline, the decision and the posted prices, as plain text."""
         if not self.found:
             return repr(self)
-        table = self.calendar.by_price()
-        lines = [repr(self), self.decision(), ""]
-        lines.append(table.head(most).to_string(index=False, float_format=figure))
+        table = self.posted.table
+        shown = table.head(most).map(lambda cell: in_full(cell) if type(cell) is float else cell)
+        lines = [repr(self), self.decision(), "", shown.to_string(index=False)]
         if len(table) > most:
             lines.append(f"... and {len(table) - most:,} more. --out plan.xlsx saves them all.")
         return "\n".join(lines)

@@ -10,7 +10,7 @@ from ptc_teach.common.arrays import Flags, Floats, Ints
 from ptc_teach.hotel.market import Block, Market
 from ptc_teach.hotel.problem import Outcome, Problem
 
-UNSOLD = "sells nothing: the price is arbitrary"
+NOT_SOLD = "not sold"
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,12 +96,12 @@ class PriceCalendar:
         columns = {
             "hotel": np.array(self.market.hotels, object)[hotel],
             "quality": quality + 1,
-            "price a night": self.prices.ravel(),
+            "price a night": np.where(self.sells, self.prices, np.nan).ravel(),
             "room nights sold": room_nights,
             "revenue": self.prices.ravel() * room_nights,
         }
         if not self.sells.all():
-            columns["remark"] = np.where(self.sells.ravel(), "", UNSOLD)
+            columns["remark"] = np.where(self.sells.ravel(), "", NOT_SOLD)
         return self._with_stages(pd.DataFrame(columns), stage + 1)
 
     def _with_stages(self, table: pd.DataFrame, stage: Ints) -> pd.DataFrame:

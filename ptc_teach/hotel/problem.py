@@ -88,6 +88,8 @@ class Problem:
         Each block that counts, with the weight of its revenue and its stage; and those weights.
     stays
         How many columns the guests' LPs have in all.
+    rationed
+        Whether a full hotel of the chain turns guests away.
     """
 
     def __init__(
@@ -114,7 +116,7 @@ class Problem:
         self.blocks = _blocks_that_count(self.market, self.model)
         self.weights = np.array([weight for _, weight, _ in self.blocks])
         self.stays = self._count_stays()
-        self._rationed = terms.capacity_mode == "follower"
+        self.rationed = terms.capacity_mode == "follower"
         self._parts: list[Part] = []
         self._lists: Sequence[Floats] = ()
         self._ceilings: Floats | None = None
@@ -141,11 +143,18 @@ class Problem:
         other._lists = lists
         return other
 
+    def answered_by(self, guests: Sequence[Guests]) -> "Problem":
+        """A copy in which these are the blocks' guests."""
+        other = self.narrowed(())
+        for own, (_, weight, stage) in zip(guests, self.blocks, strict=True):
+            other._parts.append(Part(own, weight, stage))
+        return other
+
     def build(self, clock: Clock | None = None) -> list[Part]:
         """Set up each block's LPs, unless that is done. Raises ``TimeoutError``."""
         for block, weight, stage in self.blocks[len(self._parts) :]:
             lists = [prices[stage] for prices in self._lists]
-            guests = Guests(self.market, block, self._rationed, clock or Clock(), lists)
+            guests = Guests(self.market, block, self.rationed, clock or Clock(), lists)
             self._parts.append(Part(guests, weight, stage))
         return self._parts
 
@@ -228,6 +237,15 @@ class Problem:
             before = list(flat)
             for lower, factor, upper, room in links:
                 flat[lower] = min(flat[lower], factor * flat[upper] + room)
+        return np.reshape(flat, self.shape)
+
+    def project_up(self, prices: Floats) -> Floats:
+        """The lowest prices, from these up, that rise with quality and keep the link."""
+        flat = np.broadcast_to(prices, self.shape).clip(0).ravel().tolist()
+        links = self.links()[::-1]
+        for _ in range(self.stages):  # a price that the other stage pushed up may push back
+            for lower, factor, upper, room in links:
+                flat[upper] = max(flat[upper], (flat[lower] - room) / factor)
         return np.reshape(flat, self.shape)
 
 

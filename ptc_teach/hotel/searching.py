@@ -1,5 +1,6 @@
 """The stages of a search for prices. Whenever it is cut short, it has its best so far."""
 
+import contextlib
 import math
 from collections.abc import Callable, Sequence
 
@@ -11,32 +12,39 @@ from ptc_teach.common.clock import Clock
 from ptc_teach.common.gaps import verdict
 from ptc_teach.hotel import heuristics
 from ptc_teach.hotel.bounds import Box, Layout, loose_ceiling, rough_box, valid_box
+from ptc_teach.hotel.good_first import MANY_STAYS, GoodFirst
 from ptc_teach.hotel.heuristics import Candidate, Node, Polisher
 from ptc_teach.hotel.mip import SingleLevel
 from ptc_teach.hotel.problem import Outcome, Problem
+from ptc_teach.hotel.trials import Trial
 
+NODES = 200
 NODES_PER_PRICE = 7
 IN_THE_BOX = 10
 SECONDS = 0.6  # what the first prices, and the last check, may each take even past the limit
-MANY_STAYS = 2000  # from here on, the first polished prices may not come within that time
 NAIVE_SECONDS = 1.2  # what the naive prices may take past the limit: without them there is nothing
+BEFORE_THE_MIP = 0.3  # the share of the time for good prices, where a proof is in reach
+CLOSING_SECONDS = 1.5  # at most: what a search that needs all its time leaves for the last steps
 TOLERANCE = 1e-7
 MOST_STAYS = scip.MOST_VARIABLES // 2
 TOO_LARGE = (
     f"With over {MOST_STAYS:,} possible stays the MIP is too large, so only prices were searched."
 )
+Hook = Callable[[Node], object]
 
 
 class Search:
     """``best`` is an outcome with no answers until some allowed prices have been evaluated.
 
     ``bound`` holds for all prices. Both are in the problem's units. The answers in ``best`` go
-    by the stays of ``answered_in``.
+    by the stays of ``answered_in``. If it ``ran_out_of_time``, the little that the clock still has
+    is for posting the prices.
     """
 
-    def __init__(self, problem: Problem, clock: Clock) -> None:
+    def __init__(self, problem: Problem, clock: Clock, seed: int = 1) -> None:
         self.problem = problem
         self.clock = clock
+        self.good_first = GoodFirst(problem, seed)
         self.naive = list(heuristics.naive_prices(problem).values())
         self.best = Outcome(self.naive[-1], -math.inf, np.zeros(len(problem.weights)), [])
         ceilings = [loose_ceiling(problem.market, block) for block, _, _ in problem.blocks]
@@ -45,12 +53,13 @@ class Search:
         self.notes: list[str] = []
         self._proven = math.inf
         self.answered_in = problem
+        self.ran_out_of_time = False
 
     def run(
         self,
         method: str,
-        nodes: int = 200,
-        on_node: Callable[[Node], object] | None = None,
+        nodes: int = NODES,
+        on_node: Hook | None = None,
         starts: Sequence[Floats] = (),
         patience: float = NAIVE_SECONDS,
     ) -> "Search":
@@ -58,18 +67,12 @@ class Search:
 
         ``patience`` is what the naive prices may take past the limit.
         """
-        problem = self.problem
         clock = self.clock
-        with clock.within_limit(), scip.failure_noted(clock):
-            opening = clock.overtime(SECONDS)
-            if problem.fixed is None and (method == "naive" or problem.stays >= MANY_STAYS):
-                self._follow_the_market(patience)
-            problem.build(opening)
-            self.bound = float(problem.weights @ problem.find_ceilings(opening))
-            if method != "naive":
-                self._improve(method, nodes, on_node, starts, opening)
-        self._confirm()
-        if clock.interrupted and not self.best.answers and problem.fixed is None:
+        if method == "mip-h+":
+            self._good_prices_then_a_proof(nodes, on_node, starts, patience)
+        else:
+            self._as_in_the_thesis(method, nodes, on_node, starts, patience)
+        if clock.interrupted and not self.best.answers and self.problem.fixed is None:
             with clock.within_limit(), scip.failure_noted(clock):
                 self._follow_the_market(patience)
         noise = 10 * TOLERANCE * abs(self.best.value) + 1e-6
@@ -78,6 +81,58 @@ class Search:
         else:  # these prices earn more than SCIP's bound allows
             clock.note_failure()
         return self
+
+    def _good_prices_then_a_proof(
+        self, nodes: int, on_node: Hook | None, starts: Sequence[Floats], patience: float
+    ) -> None:
+        """The default. The multipath search has a part only if one of its options was given."""
+        clock = self.clock
+        wants_multipath = on_node is not None or nodes != NODES
+        mip_goes_next = wants_multipath or self.problem.stays < MANY_STAYS
+        closing = min(CLOSING_SECONDS, 0.25 * clock.remaining)
+        share = BEFORE_THE_MIP if mip_goes_next else 1.0
+        good = self._climb(starts, patience, clock.part(share, most=clock.remaining - closing))
+        if (mip_goes_next or self.good_first.has_settled) and not clock.expired:
+            if good:
+                starts = [good.prices]
+            self._as_in_the_thesis("plain-mip-h+", nodes * wants_multipath, on_node, starts, None)
+        else:
+            self.ran_out_of_time = not clock.solver_failed
+        if good and not self.best.value >= good.value * (1 - 1e-9):
+            self._keep(good.outcome, good.answered_in)
+
+    def _climb(self, starts: Sequence[Floats], patience: float, clock: Clock) -> Trial | None:
+        """The best prices that climbing finds. It also lowers the ``bound``."""
+        search = self.good_first
+        opening = self.clock.overtime(patience, extra=patience)
+        with opening.within_limit(), scip.failure_noted(clock), contextlib.suppress(TimeoutError):
+            search.open(self.naive[-1], opening)
+            search.search(starts, clock)
+        self.bound = min(self.bound, search.bound)
+        return search.best(self.clock.part(0.5).overtime(SECONDS / 2))
+
+    def _as_in_the_thesis(
+        self,
+        method: str,
+        nodes: int,
+        on_node: Hook | None,
+        starts: Sequence[Floats],
+        patience: float | None,
+    ) -> None:
+        """With no ``patience`` there are good prices already, and nothing runs past the limit."""
+        problem = self.problem
+        clock = self.clock
+        opening = clock if patience is None else clock.overtime(SECONDS)
+        with clock.within_limit(), scip.failure_noted(clock):
+            # In a large market the first polished prices may not come in time.
+            naive_first = method == "naive" or problem.stays >= MANY_STAYS
+            if patience is not None and naive_first and problem.fixed is None:
+                self._follow_the_market(patience)
+            problem.build(opening)
+            self.bound = min(self.bound, float(problem.weights @ problem.find_ceilings(opening)))
+            if method != "naive":
+                self._improve(method, nodes, on_node, starts, opening)
+        self._confirm()
 
     def _follow_the_market(self, patience: float) -> None:
         """Evaluate the naive prices, on LPs that hold only the stays that matter at them."""
@@ -91,7 +146,7 @@ class Search:
         self,
         method: str,
         nodes: int,
-        on_node: Callable[[Node], object] | None,
+        on_node: Hook | None,
         starts: Sequence[Floats],
         opening: Clock,
     ) -> None:
@@ -119,7 +174,7 @@ class Search:
         else:
             share_of_time = 0.2
             nodes = min(nodes, NODES_PER_PRICE * layout.prices)
-        if all_free:
+        if all_free and nodes:
             self._found += heuristics.multipath(polish, nodes, clock.part(share_of_time), on_node)
 
         if by_mip:
@@ -147,7 +202,7 @@ class Search:
             box = Box(leading.min(axis=0), leading.max(axis=0))
         clock.report("branch and bound")
         mip = SingleLevel(self.problem, polish.layout, box, sos1=method == "sos1", clock=clock)
-        at_the_nodes = polish if method == "mip-h+" else None
+        at_the_nodes = polish if method == "plain-mip-h+" else None
         prices, proven = mip.solve(clock, ranked[0], at_the_nodes)
         if method != "restricted":  # a box that was guessed proves nothing
             self._proven = proven
@@ -192,8 +247,8 @@ def search(
     problem: Problem,
     method: str,
     clock: Clock,
-    nodes: int = 200,
-    on_node: Callable[[Node], object] | None = None,
+    nodes: int = NODES,
+    on_node: Hook | None = None,
     starts: Sequence[Floats] = (),
 ) -> tuple[Outcome, float]:
     """The best outcome that a ``Search`` finds, and its bound on all prices."""

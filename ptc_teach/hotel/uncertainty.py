@@ -91,7 +91,7 @@ def scenario_value(
         starts = [] if start is None else [start / money]
         if keep:
             problem.fixed = starts[0][0]
-        search = Search(problem, clock.part(share)).run("mip", starts=starts, patience=SECONDS)
+        search = Search(problem, clock.part(share)).run("mip-h+", starts=starts, patience=SECONDS)
         revenue, _, status = search.verdict()
         if status == "not found":
             return start, UNKNOWN

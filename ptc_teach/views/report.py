@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from markupsafe import Markup
 
-from ptc_teach.contract.reports import Comparison, Report, Section, counted
+from ptc_teach.contract.reports import Comparison, Report, Section, counted, in_full
 from ptc_teach.contract.results import ANALYSIS_SECONDS, Result
 from ptc_teach.models import registry
 from ptc_teach.views.kit.figure import Figure, page
@@ -65,12 +65,15 @@ def _parts(content: Report, pictures: Mapping[str, Figure]) -> Iterator[Markup]:
 
 
 def _section(section: Section, picture: Figure | None) -> Markup:
+    table = section.table
+    if section.unrounded:
+        table = table.map(lambda cell: in_full(cell) if isinstance(cell, float) else cell)
     return tag(
         "section",
         tag("h3", section.heading),
         tag("p", section.text) if section.text else None,
         picture.html() if picture and len(section.table) else None,
-        _table(section.table),
+        _table(table),
     )
 
 

@@ -60,21 +60,22 @@ def test_a_decomposition_gives_a_sound_schedule_and_an_honest_bound(formulation,
     book = tiny(seed)
     best = by_enumeration(book)
     result = ptc.solve(formulation(book), time_limit=None)
-    assert isinstance(result, Schedule) and result.run.steps and result.bound >= best - 1e-6
-    if result.found:
-        assert broadcast.audit(book, result.schedule) == [] and result.revenue <= best
-        assert result.status == "feasible" or result.revenue == best
+    assert isinstance(result, Schedule) and result.run.nodes and result.bound == best
+    if best > -math.inf:
+        assert broadcast.audit(book, result.schedule) == []
+        assert (result.status, result.revenue) == ("optimal", best)
     else:
-        assert any(book.shortest) and (result.status == "not found" or best == -math.inf)
+        assert result.status == "infeasible"
 
 
 @pytest.mark.parametrize(
     ("formulation", "bound"), [(broadcast.ByOrder, 2440), (broadcast.ByBreak, 2370)]
 )
-def test_a_decomposition_keeps_its_own_bound_and_needs_no_time(formulation, bound):
+def test_a_decomposition_branches_from_its_own_bound_and_needs_no_time(formulation, bound):
     book = broadcast.load("toy")
     result = ptc.solve(formulation(book), time_limit=None)
-    assert (result.status, result.bound) == ("feasible", pytest.approx(bound))
+    assert (result.status, result.revenue) == ("optimal", 2250)
+    assert result.run.nodes[0].bound == pytest.approx(bound)
     hurried = ptc.solve(formulation(book), time_limit=0)
     assert 0 < hurried.revenue <= 2250 <= hurried.bound < math.inf
     assert "limit" in hurried.notes[-1]

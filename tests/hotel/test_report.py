@@ -95,7 +95,7 @@ def test_the_calendar_counts_each_night_of_each_stay_by_its_chance(model, option
         stage = int(model == 5 and stay.block != "stage 1")
         for night in range(stay.day - 1, stay.day - 1 + stay.nights):
             sold[stage, night % 3] += chance[stay.block] * stay.rooms
-    by_night, by_price = (section.table for section in plan.sections())
+    _, by_night, by_price = (section.table for section in plan.sections())
     sold = sold.ravel()[: len(by_night)]
     assert sold.any() and by_night["rooms sold"].tolist() == pytest.approx(sold)
     assert by_night["share of rooms sold"].tolist() == pytest.approx(sold / market.capacity[0])
@@ -106,13 +106,15 @@ def test_the_calendar_counts_each_night_of_each_stay_by_its_chance(model, option
     assert by_night["competitors up to"].iloc[-1] == pytest.approx(dearest)
 
 
-def test_a_price_that_sells_nothing_is_called_arbitrary_and_left_out_of_the_calendar():
+def test_a_price_that_sells_nothing_is_called_not_sold_and_left_out_of_the_calendar():
     market = replace(hotel.load("two-nights"), qualities=2, beta=[5])
     plan = hotel.solve(market)
-    by_night, by_price = (section.table for section in plan.sections())
+    _, by_night, by_price = (section.table for section in plan.sections())
     assert by_night["quality 1"].isna().all() and by_night["quality 2"].tolist() == [65, 65]
-    assert ["arbitrary" in remark for remark in by_price["remark"]] == [True, False]
-    assert "Charge 65 a night" in plan.decision() and "1 of the 2 prices" in plan.decision()
+    assert by_price["remark"].tolist() == ["not sold", ""]
+    assert by_price["price a night"].isna().tolist() == [True, False]
+    assert plan.tables["posted prices"].values.tolist() == [["Ours", "not sold", 64.98]]
+    assert "Charge 64.98 a night" in plan.decision() and "1 of the 2 prices" in plan.decision()
 
 
 def test_a_rule_that_beats_the_prices_comes_first():
