@@ -2,7 +2,7 @@ import os
 import platform
 import sys
 
-from benchmarks import cases, choice, classics, explorer, limits, revenue, tours
+from benchmarks import cases, choice, classics, explorer, limits, revenue, sizes, studies, tours
 from benchmarks.common import MISSED
 
 SECTIONS = {
@@ -21,6 +21,13 @@ SECTIONS = {
         choice.hosseinalifam,
         cases.hotels,
         cases.spots,
+        sizes.chains,
+        sizes.small_markets,
+        sizes.books,
+        studies.hotel_methods,
+        studies.hotel_noise,
+        studies.hotel_capacity,
+        studies.spot_methods,
         limits.limits,
         *([revenue.simulator, revenue.topaloglu] * classics.OUTSIDE.is_dir()),
         *([classics.packing, classics.assignment, classics.smoothing] * classics.OUTSIDE.is_dir()),

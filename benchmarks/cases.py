@@ -31,7 +31,16 @@ def hotels() -> None:
                 most=0.03,
             )
         rows = []
-        for method in ("naive", "polished", "multipath", "restricted", "mip", "mip-h+", "sos1"):
+        for method in (
+            "naive",
+            "polished",
+            "multipath",
+            "restricted",
+            "mip",
+            "sos1",
+            "plain-mip-h+",
+            "mip-h+",
+        ):
             plan, seconds = timed(
                 hotel.solve, market, model, method=method, time_limit=10, **options
             )

@@ -36,7 +36,7 @@ def heuristics_table(instances: int, seconds: float = 2, seed: int = 1) -> pd.Da
     with clock.progress("Test bed"), clock.within_limit():
         for k in range(instances):
             clock.report(f"instance {k + 1} of {instances}")
-            book = _random_book(random)
+            book = random_book(random)
             best = within(book, "mip", seconds)
             if best.status == "optimal" and best.revenue:
                 values = (within(book, name, 5 * seconds).revenue for name in HEURISTICS)
@@ -48,11 +48,11 @@ def heuristics_table(instances: int, seconds: float = 2, seed: int = 1) -> pd.Da
     return pd.DataFrame(columns).assign(kept=len(ours)).rename_axis("heuristic")
 
 
-def _random_book(random: np.random.Generator) -> OrderBook:
-    """Ten breaks, with one of the test bed's settings."""
+def random_book(random: np.random.Generator, breaks: int = 10) -> OrderBook:
+    """A book with one of the test bed's settings."""
     spots_per_break = int(random.choice([15, 18, 20, 25, 30, 35]))
     alpha = float(random.choice([0.1, 0.2]))
     spots_per_order = int(random.choice([1, 5, 10, 20, 50, 100]))
     conflicts, size = CONFLICTS[random.integers(len(CONFLICTS))]
     seed = int(random.integers(2**31))
-    return generate(10, spots_per_break, alpha, spots_per_order, conflicts, size, seed=seed)
+    return generate(breaks, spots_per_break, alpha, spots_per_order, conflicts, size, seed=seed)

@@ -183,8 +183,9 @@ def _bounds(trials: Trials, clock: Clock) -> Iterator[float]:
             for block, _, stage in blocks:
                 block.descend(chosen.sum(axis=2 - stage), step, highest)
 
-        promise = np.maximum(pairs.max(axis=1), pairs.max(axis=2)) / room_nights
-        edges, parents = _halved(edges, promise)
+        # The most that a hotel adds with a level in some stage.
+        promise = np.max([pairs.max(axis=2 - stage) for stage in range(problem.stages)], axis=0)
+        edges, parents = _halved(edges, promise / room_nights)
         for block, _, _ in blocks:
             block.split(parents)
 
