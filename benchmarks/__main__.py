@@ -2,7 +2,18 @@ import os
 import platform
 import sys
 
-from benchmarks import cases, choice, classics, explorer, limits, revenue, sizes, studies, tours
+from benchmarks import (
+    cases,
+    choice,
+    classics,
+    explorer,
+    limits,
+    revenue,
+    rules,
+    sizes,
+    studies,
+    tours,
+)
 from benchmarks.common import MISSED
 
 SECTIONS = {
@@ -29,7 +40,7 @@ SECTIONS = {
         studies.hotel_capacity,
         studies.spot_methods,
         limits.limits,
-        *([revenue.simulator, revenue.topaloglu] * classics.OUTSIDE.is_dir()),
+        *([revenue.simulator, revenue.topaloglu, rules.rules_of_thumb] * classics.OUTSIDE.is_dir()),
         *([classics.packing, classics.assignment, classics.smoothing] * classics.OUTSIDE.is_dir()),
     )
 }

@@ -1,6 +1,6 @@
 """Hotel prices and TV schedules at the sizes that their sources ran, and hotels at small ones."""
 
-import resource
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -68,6 +68,10 @@ def chains() -> None:
 
 def _memory() -> None:
     """The peaks of this process and of its largest child, which Linux counts in kB."""
+    if sys.platform != "linux":
+        return
+    import resource
+
     whose = resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN
     target("GB so far", sum(resource.getrusage(who).ru_maxrss for who in whose) / 2**20, most=2)
 

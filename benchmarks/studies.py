@@ -3,19 +3,18 @@
 import os
 import time
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from benchmarks.common import show
+from benchmarks.tours import OUTPUT
 from ptc_teach import broadcast, hotel
 from ptc_teach.broadcast.heuristics import HEURISTICS
 from ptc_teach.broadcast.testbed import random_book
 from ptc_teach.common.parallel import run_tasks
 
-OUTPUT = Path(__file__).parents[1] / "build"
 DEFAULT = "mip-h+"
 # From Montecinos Mery's Tables 6.11, 6.12, 6.18, 6.19 and 6.26: hotels, competitors, qualities,
 # groups, days, longest stay, scenarios, and delta in models 4 and 5.

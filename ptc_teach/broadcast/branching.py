@@ -22,6 +22,7 @@ from ptc_teach.colgen.protocol import Quantities, Row
 from ptc_teach.colgen.step import Step
 from ptc_teach.common.arrays import Floats
 from ptc_teach.common.clock import Clock
+from ptc_teach.common.errors import InputError
 
 RULES = ("rows", "initial_columns", "price", "bound", "column")
 QUICK_SECONDS = 0.5
@@ -50,6 +51,11 @@ class Branching(ABC):
 
     @abstractmethod
     def placed(self, quantities: Quantities) -> Placed: ...
+
+    @property
+    def is_root(self) -> bool:
+        """Whether no decision has been made."""
+        return not (self._decided or self._narrowed)
 
     def branch(self, step: Step) -> list[tuple[str, Self]] | None:
         """Two children, or none if the step is a schedule."""
@@ -140,6 +146,12 @@ class Branching(ABC):
 
     def _may_air(self, spot: int, position: int) -> bool:
         return position in self._breaks_of(spot)
+
+    def _check_decisions(self, placed: Placed) -> None:
+        for s, b in placed.items():
+            if not self._may_air(s, b):
+                book = self.book
+                raise InputError(f"A decision keeps {book.spots[s]} out of {book.breaks[b]}.")
 
     def _may_be_sold(self, order: int) -> bool:
         return all(self._breaks_of(s) for s in self.book.spots_of[order])

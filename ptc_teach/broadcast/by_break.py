@@ -94,7 +94,7 @@ class ByBreak(Branching):
         for b, spots in enumerate(self._spots_in):
             if not self.book.shortest[b]:  # only a minimum calls for a spot that earns nothing
                 spots = [s for s in spots if prices[s] > 0]
-            if self._decided or self._narrowed:
+            if not self.is_root:
                 spots = [s for s in spots if self._may_air(s, b)]
             pattern = self._best_pattern(b, spots, prices, to_beat=-math.inf)
             if pattern is not None:
@@ -254,7 +254,8 @@ class ByBreak(Branching):
         return f"{self.book.spots[s]} ({self.book.seconds[s]} s)"
 
     def choices(self, source: str, duals: Floats) -> list[Choice]:
-        spots = self._spots_in[self.book.breaks.index(source)]
+        b = self.book.breaks.index(source)
+        spots = [s for s in self._spots_in[b] if self._may_air(s, b)]
         return [Choice(self._pick(s), "spots", float(duals[s])) for s in spots]
 
     def assemble(self, source: str, picks: Mapping[str, int]) -> Column:
@@ -274,6 +275,7 @@ class ByBreak(Branching):
         placed = dict.fromkeys(column.data[1], b)
         if objection := book.objection(placed):
             raise InputError(objection)
+        self._check_decisions(placed)
         if book.load(placed)[b] < book.shortest[b]:
             raise InputError(f"{book.breaks[b]} must last at least {book.shortest[b]} s.")
 

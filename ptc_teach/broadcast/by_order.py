@@ -258,6 +258,7 @@ class ByOrder(Branching):
             raise InputError(f"Place each spot of {self.book.orders[order]} exactly once.")
         if objection := self.book.objection(dict(pairs)):
             raise InputError(objection)
+        self._check_decisions(dict(pairs))
 
     def _is_as_its_data_say(self, column: Column) -> bool:
         if not isinstance(column.data, tuple):

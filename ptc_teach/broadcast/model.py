@@ -13,9 +13,9 @@ from ptc_teach.contract.model import Data, FormulationKind, Model, SavedForm
 
 
 def _to_data(formulation: ByOrder | ByBreak) -> Data | None:
-    """None for a subclass of ``OrderBook``, which may have rules of its own."""
+    """None for a subclass of ``OrderBook``, which may have rules of its own, and for a node."""
     book = formulation.book
-    if type(book) is not OrderBook:
+    if type(book) is not OrderBook or not formulation.is_root:
         return None
     names = [field.name for field in dataclasses.fields(OrderBook) if not field.kw_only]
     return {"options": {}, "book": {name: vars(book)[name] for name in names}}

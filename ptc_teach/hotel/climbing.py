@@ -49,7 +49,7 @@ class Climber:
         self.failed_leaps = 0
         self._last_top: Trial | None = None
         self._raised: Trial | None = None
-        self._doubt = DOUBT / math.sqrt(self.problem.stays)
+        self._doubt = DOUBT / math.sqrt(self.problem.stays or 1)
         self._patience = STEPS_PER_HOTEL * self.problem.market.chain
 
     def attempt(self, prices: Floats, holder: Trial | None = None) -> Trial | None:
@@ -104,10 +104,20 @@ class Climber:
         if self._last_top is None or self._shortfall(self._last_top) > WANDERING:
             self._last_top = before
         landed = self._landed(self.moves.leap(self._last_top)) if self._last_top else None
-        if landed and self._shortfall(top := self._climb(landed)) <= WANDERING:
-            self._last_top = top
+        if landed:
+            top = self._climb(landed)
+            self._mix_the_stages(top)
+            if self._shortfall(top) <= WANDERING:
+                self._last_top = top
         gained = self.best and self._gains(self.best, before, WORTH_GOING_ON)
         self.failed_leaps = 0 if gained else self.failed_leaps + 1
+
+    def _mix_the_stages(self, top: Trial) -> None:
+        """Without a link, a climb may have found a better list for just one of the two stages."""
+        problem = self.problem
+        if self.best and problem.stages == 2 and problem.delta is None:
+            self.attempt(np.stack([top.prices[0], self.best.prices[1]]))
+            self.attempt(np.stack([self.best.prices[0], top.prices[1]]))
 
     def finished(self, clock: Clock) -> Trial | None:
         """The best, with its guests' flow exactly optimal. It ends within the clock's time.

@@ -85,6 +85,16 @@ class GoodFirst:
             with climber.clock.within_limit():
                 climber.attempt(theirs)
 
+    def go_on(self, prices: Floats, clock: Clock) -> None:
+        """Take up the search again, also from these prices, until the clock runs out."""
+        climber = self._climber
+        with clock.within_limit(), scip.failure_noted(clock):
+            if climber and climber.best:
+                climber.clock = clock
+                climber.attempt(prices)
+                while not clock.expired:
+                    climber.leap()
+
     @property
     def failed_leaps(self) -> int:
         """How many climbs in a row, at the end, found nothing much better."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from ptc_teach.common.clock import Clock
+from ptc_teach.contract.plain import summary_html
 from ptc_teach.contract.reports import Comparison, Outcome, Section, counted, figure, in_full
 from ptc_teach.contract.results import RevenueResult
 from ptc_teach.hotel.comparing import against_the_market
@@ -23,8 +24,8 @@ TWO_LISTS = (
     "one of the scenarios comes true; its list is the same in all of them."
 )
 ON_TIES = (
-    "These prices, and the calendar's, are exact: the most that some guests will pay. The posted "
-    "ones are a little lower."
+    "These are the exact prices, the most that some guests will pay. The posted ones are a "
+    "little lower."
 )
 GUESTS = (
     "Guests know every price, and spread over the hotels so that their total cost of price, "
@@ -144,6 +145,7 @@ class PricePlan(RevenueResult):
             when += " Rooms and competitors' prices are means over the scenarios, by their chances."
         if not calendar.sells.all():
             when += " A price is left out where no room sells at it."
+        when += f" {ON_TIES}"
         posting = self._on_posting()
         return [
             Section("posted prices", "Prices to post", self.posted.table, posting, unrounded=True),
@@ -239,6 +241,9 @@ class PricePlan(RevenueResult):
         scenarios = counted(len(self.market.scenarios), "scenario", "scenarios")
         text = f"What these prices earn if a case comes true. The plan weighs {scenarios}."
         return [Section("by scenario", "Revenue by scenario", table, text)]
+
+    def _repr_html_(self) -> str:
+        return summary_html(repr(self), self.notes, [self.posted.table] if self.found else [])
 
     def summary(self, most: int = 20) -> str:
         """The headline, the decision and the posted prices, as plain text."""

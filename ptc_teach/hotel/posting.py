@@ -39,6 +39,13 @@ class PostedPrices:
         turns guests away, in either mode. NaN if there was no time to work it out.
     turns_guests_away
         Whether more guests then want one of the chain's hotels than it has rooms.
+
+    Examples
+    --------
+    >>> from ptc_teach import hotel
+    >>> posted = hotel.solve(hotel.load("two-nights"), price_step=1).posted
+    >>> posted.prices.values.tolist(), round(posted.revenue)
+    ([[59.0]], 1180)
     """
 
     prices: pd.DataFrame

@@ -24,6 +24,7 @@ IN_THE_BOX = 10
 SECONDS = 0.6  # what the first prices, and the last check, may each take even past the limit
 NAIVE_SECONDS = 1.2  # what the naive prices may take past the limit: without them there is nothing
 BEFORE_THE_MIP = 0.3  # the share of the time for good prices, where a proof is in reach
+FOR_THE_MIP = 0.8  # of the rest: if it ends with no proof, more climbing is the better use
 CLOSING_SECONDS = 1.5  # at most: what a search that needs all its time leaves for the last steps
 TOLERANCE = 1e-7
 MOST_STAYS = scip.MOST_VARIABLES // 2
@@ -89,17 +90,27 @@ class Search:
         clock = self.clock
         wants_multipath = on_node is not None or nodes != NODES
         mip_goes_next = wants_multipath or self.problem.stays < MANY_STAYS
-        closing = min(CLOSING_SECONDS, 0.25 * clock.remaining)
         share = BEFORE_THE_MIP if mip_goes_next else 1.0
-        good = self._climb(starts, patience, clock.part(share, most=clock.remaining - closing))
-        if (mip_goes_next or self.good_first.has_settled) and not clock.expired:
-            if good:
-                starts = [good.prices]
+        good = self._climb(starts, patience, self._before_closing(share))
+        has_time_left = mip_goes_next or self.good_first.has_settled
+        if has_time_left and not clock.expired:
+            self.clock = clock.part(FOR_THE_MIP)
+            starts = [good.prices] if good else starts
             self._as_in_the_thesis("plain-mip-h+", nodes * wants_multipath, on_node, starts, None)
-        else:
-            self.ran_out_of_time = not clock.solver_failed
+            has_time_left = not self.clock.expired
+            self.clock = clock
+            is_proven = self._proven <= self.best.value * (1 + TOLERANCE)
+            if not (has_time_left or is_proven or clock.expired):  # so climb in what time is left
+                self.good_first.go_on(self.best.prices, self._before_closing())
+                good = self.good_first.best(clock.part(0.5).overtime(SECONDS / 2)) or good
+        self.ran_out_of_time = not has_time_left and clock.limit < math.inf
         if good and not self.best.value >= good.value * (1 - 1e-9):
             self._keep(good.outcome, good.answered_in)
+
+    def _before_closing(self, share: float = 1.0) -> Clock:
+        """A share of the time left, which spares some for setting and posting the prices."""
+        remaining = self.clock.remaining
+        return self.clock.part(share, most=remaining - min(CLOSING_SECONDS, 0.25 * remaining))
 
     def _climb(self, starts: Sequence[Floats], patience: float, clock: Clock) -> Trial | None:
         """The best prices that climbing finds. It also lowers the ``bound``."""

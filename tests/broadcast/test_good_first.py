@@ -114,3 +114,17 @@ def test_the_default_proves_what_scip_alone_proves(seed):
     assert ours.status == plain.status == "optimal"
     assert ours.revenue == pytest.approx(plain.revenue)
     assert packed(book, seed) == packed(book, seed)
+
+
+@pytest.mark.parametrize("form", [broadcast.ByOrder, broadcast.ByBreak])
+def test_a_node_refuses_a_column_against_its_decisions_and_is_saved_as_a_recording(form, tmp_path):
+    model = form(broadcast.load("toy"))
+    refusing = model._with_order(1, accepted=False)  # its spots are 3 and 4
+    column = model.column(1, {3: 1, 4: 0}) if form is broadcast.ByOrder else model.column(0, [3])
+    model.check(column)
+    with pytest.raises(ptc.InputError, match="A decision keeps spot 4 out of break"):
+        refusing.check(column)
+    run = ptc.ColumnGeneration(refusing)
+    run.run()
+    ptc.save(run, tmp_path / "node.json")
+    assert ptc.load_run(tmp_path / "node.json").formulation.replay_only

@@ -204,3 +204,11 @@ def test_a_coarse_step_and_a_full_hotel_are_explained():
     for step, words in ((0, "price_step is 0"), (-1, "at least 0"), ("5", "price_step")):
         with pytest.raises(ptc.InputError, match=words):
             hotel.solve(market, price_step=step)
+
+
+@pytest.mark.parametrize("mode", ["follower", "leader"])
+def test_a_market_with_no_guests_earns_nothing(mode):
+    market = hotel.load("two-nights")
+    empty = replace(market, first=replace(market.first, demand=0 * market.first.demand))
+    plan = hotel.solve(empty, capacity_mode=mode)
+    assert (plan.revenue, plan.status, plan.posted.revenue) == (0, "optimal", 0)
