@@ -86,13 +86,15 @@ class Moves:
             return self._with_a_cheaper_quality(prices, hotels, random.uniform(0.2, 0.8))
         hotel = random.integers(market.chain)
         kind = random.random()
-        if kind < 0.25:  # start afresh
+        if kind < 0.4:  # start afresh
             slope = random.uniform(0, 1) * random.choice(market.alpha)
-            return self.allowed(random.uniform(0.1, 0.9) * self.highest - slope * self._further)
-        if kind < 0.5:  # close a hotel, which lets the others ask more
+            prices[:] = random.uniform(0.1, 0.9) * self.highest - slope * self._further
+            discounted = np.full(market.chain, random.random() < 0.6)
+            return self._with_a_cheaper_quality(prices, discounted, rise=0.0)
+        if kind < 0.6:  # close a hotel, which lets the others ask more
             prices += random.uniform(0, 0.1) * self.highest
             prices[:, hotel] = self.highest
-        elif kind < 0.75:  # fill a hotel
+        elif kind < 0.8:  # fill a hotel
             prices[:, hotel] = random.uniform(0.3, 1) * prices[:, :, -1].min()
         else:
             prices[:, self._some_hotels()] += random.normal() * 0.1 * self.highest
@@ -110,16 +112,18 @@ class Moves:
         return np.arange(qualities) >= self.random.integers(min(1, qualities - 1), qualities)
 
     def _with_a_cheaper_quality(self, prices: Floats, hotels: Flags, rise: float) -> Floats:
-        """Lower qualities cost less by a group's beta for each step, which just tempts that group.
+        """Lower qualities cost less by a group's beta for each step, so that it does not mind.
 
-        Those that care less for quality step down too. So the top price can go up for the others:
+        Those that care less for quality step down. So the top price can go up for the others:
         by this share of the greatest discount.
         """
         random = self.random
         qualities = self.problem.market.qualities
         most_steps = 1 if random.random() < 0.5 else random.integers(qualities)
         steps_down = np.minimum(np.arange(qualities)[::-1], most_steps)
-        discounts = 1.0001 * random.choice(self.problem.market.beta) * steps_down
+        # On the tie itself that group stays with the top quality. A hair beyond, it steps down.
+        beta = random.choice(self.problem.market.beta) * random.choice([1.0, 1.0, 1.0001])
+        discounts = beta * steps_down
         prices = prices.copy()
         prices[:, hotels] = prices[:, hotels, -1:] + rise * discounts[0] - discounts
         return self.allowed(prices)

@@ -1,6 +1,7 @@
 """The picture of a search tree."""
 
 import math
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -27,6 +28,7 @@ from ptc_teach.views.kit.markup import (
 
 MOST_NODES = 300
 MOST_LABELS = 9
+LETTERS_ACROSS = 140
 OUTCOMES = {
     "branched": BLUE,
     "whole": GREEN,
@@ -46,6 +48,7 @@ def figure(nodes: Sequence[Node]) -> Figure:
     roomy = layout.leaves <= MOST_LABELS and depth <= 6
     for row in rows:
         row["labelled"] = roomy
+        row["label"] = _wrapped(row["decision"], LETTERS_ACROSS // layout.leaves)
         row["x"] /= layout.leaves
         if "parent_x" in row:
             row["parent_x"] /= layout.leaves
@@ -54,6 +57,11 @@ def figure(nodes: Sequence[Node]) -> Figure:
         note = f"the first {MOST_NODES} of {len(nodes):,} nodes"
     extent = [{"depth": -0.3}, {"depth": max(2, depth) + 0.5}]
     return Figure(_chart(), {"rows": rows, "extent": extent, "note": [{"text": note}]})
+
+
+def _wrapped(decision: str, letters: int) -> str:
+    """On two lines, if one would run into its neighbour's."""
+    return textwrap.fill(decision, max(letters, 10), max_lines=2, placeholder="…")
 
 
 class _Layout:
@@ -110,7 +118,9 @@ def _chart() -> Any:
         labelled.transform_filter("isValid(datum.bound)")
         .mark_text(align="left", dx=13, fontWeight="bold")
         .encode(x, y, text="bound:N"),
-        labelled.mark_text(baseline="top", dy=12, limit=130).encode(x, y, text="decision:N"),
+        labelled.mark_text(baseline="top", dy=12, limit=130, lineBreak="\n").encode(
+            x, y, text="label:N"
+        ),
         corner_note(),
         title="The search tree: beside each node its bound, below it its decision",
     )
