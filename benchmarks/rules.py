@@ -1,10 +1,12 @@
 """Each other model's default at a real size, beside the rules of thumb of its report."""
 
+import itertools
 import math
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 import ptc_teach as ptc
 from benchmarks import large
@@ -21,6 +23,23 @@ def _figures(folder: str, name: str) -> np.ndarray:
 
 def _pieces(sizes: np.ndarray, roll: float) -> ptc.CuttingStock:
     return ptc.CuttingStock(*np.unique(sizes, return_counts=True), roll)
+
+
+def _timetable(flights: int) -> ptc.CrewPairing:
+    """Round trips of two to four flights from the base A0, so that a roster exists."""
+    random = np.random.default_rng(1)
+    rows = []
+    while len(rows) < flights:
+        minute = int(random.integers(300, 1000))
+        stops = [0, *random.permutation([1, 2, 3, 4])[: random.integers(1, 4)], 0]
+        for origin, destination in itertools.pairwise(stops):
+            times = minute, minute + int(random.integers(30, 60))
+            clock = [f"{t // 60}:{t % 60:02}" for t in times]
+            rows.append([f"F{len(rows)}", f"A{origin}", f"A{destination}", *clock])
+            minute = times[1] + int(random.integers(45, 60))
+    return ptc.CrewPairing(
+        pd.DataFrame(rows, columns=["flight", "from", "to", "departs", "arrives"])
+    )
 
 
 def _instances() -> Iterator[tuple[str, Any]]:
@@ -43,7 +62,7 @@ def _instances() -> Iterator[tuple[str, Any]]:
         yield f"assignment, {name}", ptc.Assignment(cost, weight, figures[-agents:], "min")
     yield "assignment, 20 by 1,600 regenerated", large.assignment()
     for flights in (400, 4000):
-        yield f"crew, {flights:,} invented flights", large.timetable(flights)
+        yield f"crew, {flights:,} invented flights", _timetable(flights)
     name = "rm_200_6_1.6_8.0"
     yield f"network, {name}", revenue.read_topaloglu(OUTSIDE / "network_rm" / f"{name}.txt")
     yield "network, 90 invented nights", large.nights()
@@ -68,5 +87,5 @@ def rules_of_thumb() -> None:
                 row |= {"rule": best.name, "its value": best.value, "our lead, %": lead}
         rows.append(row)
     show(rows)
-    losses = sum(row["status"] == "not found" or row.get("our lead, %", 0) < 0 for row in rows)
+    losses = sum(row.get("our lead, %", -1) < 0 for row in rows)
     target("instances on which a rule wins", losses, most=0)

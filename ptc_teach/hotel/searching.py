@@ -94,7 +94,7 @@ class Search:
         good = self._climb(starts, patience, self._before_closing(share))
         has_time_left = mip_goes_next or self.good_first.has_settled
         if has_time_left and not clock.expired:
-            self.clock = clock.part(FOR_THE_MIP)
+            self.clock = clock.part(FOR_THE_MIP)  # every step of the proof goes by this one
             starts = [good.prices] if good else starts
             self._as_in_the_thesis("plain-mip-h+", nodes * wants_multipath, on_node, starts, None)
             has_time_left = not self.clock.expired
