@@ -6,10 +6,11 @@ import numpy as np
 
 from ptc_teach.common.arrays import Flags, Floats
 from ptc_teach.hotel.problem import Problem
-from ptc_teach.hotel.trials import Trial
+from ptc_teach.hotel.trials import NUDGE, Trial
 
 # Shares of the highest price, in an order that soon covers them all roughly.
 LEVELS = (0.5, 0.3, 0.7, 0.4, 0.6, 0.2, 0.8, 0.1, 0.9)
+SMALLEST_CUT = 1e-6
 SMALLEST_STEP = 0.001
 LARGEST_STEP = 0.15
 
@@ -56,6 +57,27 @@ class Moves:
             rise = rise * hotels
         return self.allowed(trial.prices + rise[..., np.newaxis], upwards=share > 0)
 
+    def to_a_lower_tie(self, trial: Trial, hotels: Flags) -> Floats:
+        """Cut these hotels' prices until one of the next few guests considers them: by r_j / l_j.
+
+        In the mode "leader" such a tie may be the only price nearby that both sells and fits.
+        """
+        stage = self.random.integers(self.problem.stages)
+        cuts = [np.zeros(1)]
+        for part, answer in zip(trial.answered_in.parts, trial.outcome.answers, strict=True):
+            if part.stage == stage:
+                guests = part.guests
+                reduced = answer.reduced + NUDGE * guests.paid(trial.prices[stage])
+                is_cut = hotels[guests.hotel[: guests.ours]]
+                cuts.append((reduced / guests.nights)[: guests.ours][is_cut])
+        distinct = np.unique(np.concatenate(cuts).round(9))
+        distinct = distinct[distinct > SMALLEST_CUT * self.highest]
+        if not len(distinct):
+            return trial.prices
+        prices = trial.prices.copy()
+        prices[stage, hotels] -= distinct[min(self.random.geometric(0.3), len(distinct)) - 1]
+        return self.allowed(prices)
+
     def step(self, trial: Trial) -> Floats:
         """A change that is likely to be small."""
         random = self.random
@@ -66,6 +88,8 @@ class Moves:
         if kind < 0.25 and self.problem.market.qualities > 1:
             rise = random.choice([0.0, random.random(), 1.0])
             return self._with_a_cheaper_quality(trial.prices, hotels, rise)
+        if kind < (0.35 if self.problem.rationed else 0.55):
+            return self.to_a_lower_tie(trial, hotels)
         size = np.exp(random.uniform(np.log(SMALLEST_STEP), np.log(LARGEST_STEP)))
         change = random.normal() * size * self.highest
         stages = slice(None) if random.random() < 0.6 else random.integers(self.problem.stages)

@@ -129,7 +129,10 @@ class PricePlan(RevenueResult):
         if math.isnan(self.posted.revenue):
             return "There was no time to work out what the rounding of the posted prices costs."
         earned = figure(self.posted.revenue)
-        return f"As posted, it is {earned} even if all who do not mind choose against the chain."
+        words = f"As posted, it is {earned} even if all who do not mind choose against the chain."
+        if self.posted.turns_guests_away and self.terms.capacity_mode == "leader":
+            words += " But some guests must then be turned away."
+        return words
 
     def _price_range(self, stage: int) -> str:
         prices = self.posted.lists[stage].to_numpy()[self.calendar.sells[stage]]
