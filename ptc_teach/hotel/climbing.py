@@ -71,10 +71,13 @@ class Climber:
     def _without_crowding(self, prices: Floats) -> Trial | None:
         """Raise each overfull hotel until it has room on its worst night. That may fill others."""
         trial: Trial | None = self.trials(prices, self.clock)
-        for _ in range(MOST_REPAIRS):
+        # A night's mu is l times the rise that would deter a stay of l nights. So that the price
+        # lands on the tie and not beyond, the longest stays are supposed first.
+        longest = min(self.problem.market.first.demand.shape[2], MOST_REPAIRS // 2)
+        for repair in range(MOST_REPAIRS):
             if trial is None or not self._turns_guests_away(trial):
                 return trial
-            higher = self.moves.to_the_ties(trial, share=1.0)
+            higher = self.moves.to_the_ties(trial, share=1.0, part=1 / max(1, longest - repair))
             trial = self.trials.challenge(trial, higher, 1.0, self.clock)
         return None
 

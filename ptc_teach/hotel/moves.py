@@ -45,16 +45,15 @@ class Moves:
             for slope in slopes:
                 yield self.allowed(level * self.highest - slope * self._further)
 
-    def to_the_ties(self, trial: Trial, share: float = 0.0, hotels: Flags | None = None) -> Floats:
+    def to_the_ties(self, trial: Trial, share: float, part: float | Flags = 1.0) -> Floats:
         """Raise each hotel's prices by its crowding mu, which guests bear and do not pay for.
 
         By the least mu over its nights, no guest leaves. By more, it stays full on all but this
-        ``share`` of them.
+        ``share`` of them. ``part`` is how much of that rise to make, or in which hotels.
         """
         stages = range(self.problem.stages)
         rise = np.array([np.quantile(trial.crowding(stage), share, axis=1) for stage in stages])
-        if hotels is not None:
-            rise = rise * hotels
+        rise *= part
         return self.allowed(trial.prices + rise[..., np.newaxis], upwards=share > 0)
 
     def to_a_lower_tie(self, trial: Trial, hotels: Flags) -> Floats:
