@@ -45,7 +45,7 @@ def chains() -> None:
             plan, seconds = timed(hotel.solve, market, 4, **options)
             name = f"chain of {sizes[0]} at {limit} s, % of {known:,}"
             target(name, 100 * plan.revenue / known, least=least)
-        simple = hotel.solve(market, 4, method="naive", delta=20).bound
+        simple = hotel.solve(market, 4, method="naive", delta=20, progress=False).bound
         print(
             f"revenue {plan.revenue:,.2f} in {seconds:.0f} s, posted {plan.posted.revenue:,.2f}; "
             f"gap {plan.gap:.1%}, and {1 - plan.revenue / simple:.1%} to the simple ceiling\n"

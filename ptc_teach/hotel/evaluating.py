@@ -141,7 +141,7 @@ def evaluate(
     first = price_list(market, "prices", prices)
     second = first if stage2_prices is None else price_list(market, "stage2_prices", stage2_prices)
     money = problem.units.money
-    tolerance = _scaled_tolerance(tolerance, money)
+    tolerance = scaled_tolerance(tolerance, money)
     lists = np.stack([first, second]) / money
     outcome = problem.evaluate(lists, tolerance, optimistic=ties == "optimistic")
     evaluation = Evaluation.of(problem, outcome)
@@ -151,7 +151,7 @@ def evaluate(
     return evaluation
 
 
-def _scaled_tolerance(tolerance: float, money: float) -> float:
+def scaled_tolerance(tolerance: float, money: float) -> float:
     """The tolerance in the problem's unit of money, and no finer than its LPs can tell."""
     scaled = amount("tolerance", tolerance) / money
     if tolerance == CENT:  # where prices are tiny, a cent would make a tie of everything

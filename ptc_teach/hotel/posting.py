@@ -15,13 +15,15 @@ import pandas as pd
 from ptc_teach.colgen import scip
 from ptc_teach.common.arrays import Flags, Floats
 from ptc_teach.common.clock import Clock
+from ptc_teach.hotel.evaluating import scaled_tolerance
+from ptc_teach.hotel.good_first import MANY_STAYS
 from ptc_teach.hotel.market import Market
 from ptc_teach.hotel.price_calendar import NOT_SOLD
-from ptc_teach.hotel.problem import Outcome, Problem
+from ptc_teach.hotel.problem import CENT, Outcome, Problem
 from ptc_teach.hotel.trials import Trial, Trials
 
 TWO_CENTS = 0.02
-SHARES_OFF = (1e-3, 3e-4, 1e-4, 1e-2, 1e-6)
+SHARES_OFF = (0.0, 1e-6, 1e-4, 3e-4, 1e-3, 1e-2)
 SMALL_LOSS = 1e-3  # of the revenue: above this, single steps up and down are tried too
 
 
@@ -117,6 +119,7 @@ class _Grid:
         self.sells = sells
         self.step = step
         self.best: Trial | None = None
+        self._score = -math.inf
 
     def rounded_down(self, prices: Floats) -> Floats:
         prices = np.where(self.sells, prices, np.inf)
@@ -127,39 +130,52 @@ class _Grid:
         return np.where(self.sells, prices, np.inf)
 
     def below_the_ties(self, prices: Floats) -> Iterator[Floats]:
-        """Lists that may do, the safest first. Most stay clear of what ``evaluate`` calls a tie."""
+        """Lists that may do. The first ones stay clear of what ``evaluate`` takes for a tie."""
         clear = min(TWO_CENTS / self.problem.units.money, 2 * self.step)
-        for share in SHARES_OFF:
-            yield self.rounded_down((1 - share) * prices - 0.6 * clear)
         rank = np.zeros(prices.shape)  # among the different prices of a stage, from 1
         for stage, sells in enumerate(self.sells):
             _, places = np.unique(prices[stage][sells].round(6), return_inverse=True)
             rank[stage][sells] = 1 + places
-        yield self.rounded_down(prices - clear * rank)
+        for share in SHARES_OFF:
+            yield self.rounded_down((1 - share) * prices - clear * rank)
+        yield self.rounded_down((1 - SMALL_LOSS) * prices)
         yield self.rounded_down(prices)
 
     def choose(self, trials: Trials, lists: list[Floats], promised: float, clock: Clock) -> None:
         """Find the ``best`` of the lists. If that loses much, move prices by single steps."""
         tried: set[bytes] = set()
 
-        def is_better(prices: Floats) -> bool:
+        def is_better(prices: Floats, by: float = 1e-12) -> bool:
             if prices.tobytes() in tried:
                 return False
             tried.add(prices.tobytes())
             trial = trials(prices, clock, optimistic=False)
-            if self.best is None or trial.value > self.best.value * (1 + 1e-12):
+            score = min(trial.value, self._with_near_ties_lost(prices, clock))
+            if self.best is None or score > self._score * (1 + by):
                 self.best = trial
+                self._score = score
             return self.best is trial
 
         for prices in lists:
-            is_better(prices)
+            is_better(prices, by=SMALL_LOSS / 10)
         has_moved = True
         while has_moved:
             has_moved = False
             for change in self._single_steps():
-                if self.best is None or self.best.value >= (1 - SMALL_LOSS) * promised:
+                if self.best is None or self._score >= (1 - SMALL_LOSS) * promised:
                     return
                 has_moved |= is_better(self.rounded_down(self.best.prices + change))
+
+    def _with_near_ties_lost(self, prices: Floats, clock: Clock) -> float:
+        """The revenue if a cent's difference counts as a tie too, as it does in ``evaluate``.
+
+        That takes the full LPs. In a large market no single tie is worth their time.
+        """
+        problem = self.problem
+        if problem.stays >= MANY_STAYS or not problem.rationed:
+            return math.inf
+        tolerance = scaled_tolerance(CENT, problem.units.money)
+        return problem.evaluate(prices, tolerance, optimistic=False, clock=clock).value
 
     def _single_steps(self) -> Iterator[Floats]:
         """Down and up: each hotel's prices, each stage's, and each price alone."""

@@ -174,6 +174,13 @@ def test_the_thesis_instance_loses_a_seventh_on_ties_and_little_once_posted():
     assert 0.998 * plan.revenue <= posted.revenue == near(plan.posted.revenue)
 
 
+def test_posted_prices_hold_up_under_the_default_tolerance_of_evaluate():
+    market = hotel.load("seaside").first_stage()
+    posted = hotel.solve(market).posted
+    checked = hotel.evaluate(market, posted.prices, ties="pessimistic").revenue
+    assert 0.999 * 26_500 <= checked == near(posted.revenue)
+
+
 def test_a_closed_room_is_taken_in_words_or_as_a_blank_and_noted():
     market = hotel.load("seaside").first_stage()
     dear = hotel.evaluate(market, [[9999, 175], [75, 115]]).revenue
