@@ -44,7 +44,7 @@ class _Search:
     def run(self, seed: int) -> None:
         book = self.book
         self.selection = Selection(book)
-        ideal = self.selection.choose(0.0, self.clock.part(0.4))
+        ideal = self.selection.choose(0.0, self.clock.part(0.6))
         packing = Packing(book, seed)
         packing.restore(self.best)
         mean_length = sum(book.longest) / len(book.breaks)

@@ -86,7 +86,7 @@ class Selection:
         """
         chosen = None
         for _ in range(MOST_ROUNDS):
-            chosen = self._knapsack(spare, clock.part(0.5))
+            chosen = self._knapsack(spare, clock.part(0.7))
             broken = self._broken_limits(chosen) if chosen else []
             self._limits += broken
             if not broken or clock.expired:

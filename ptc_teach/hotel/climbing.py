@@ -18,6 +18,9 @@ from ptc_teach.hotel.raising import raised
 from ptc_teach.hotel.trials import NUDGE, Trial, Trials
 
 REACH = 0.005  # of the highest price: how far one LP raises the prices
+WIDE_REACH = 0.2
+STAYS_PER_CUT = 50
+MANY_STAYS = 2000  # from here on, wide raising costs too much, and the MIP proves nothing
 HAIR = 1e-6
 MOST_REPAIRS = 12
 NO_CROWDING = 1e-7  # of the highest price
@@ -50,6 +53,7 @@ class Climber:
         self._last_top: Trial | None = None
         self._raised: Trial | None = None
         self._doubt = DOUBT / math.sqrt(self.problem.stays or 1)
+        self._cuts = self.problem.stays // STAYS_PER_CUT if self.problem.stays < MANY_STAYS else 0
         self._patience = STEPS_PER_HOTEL * self.problem.market.chain
 
     def attempt(self, prices: Floats, holder: Trial | None = None) -> Trial | None:
@@ -104,6 +108,8 @@ class Climber:
     def leap(self) -> None:
         """Leap and climb. The next leap starts from that top, unless it is far below the best."""
         before = self.best
+        if self._last_top and self.problem.market.qualities > 1:
+            self._last_top = self._cut_and_raise(self._last_top)
         if self._last_top is None or self._shortfall(self._last_top) > WANDERING:
             self._last_top = before
         landed = self._landed(self.moves.leap(self._last_top)) if self._last_top else None
@@ -114,6 +120,18 @@ class Climber:
                 self._last_top = top
         gained = self.best and self._gains(self.best, before, WORTH_GOING_ON)
         self.failed_leaps = 0 if gained else self.failed_leaps + 1
+
+    def _cut_and_raise(self, trial: Trial) -> Trial:
+        """Tempt guests into one room at a time, and then see what all will pay where they are.
+
+        That finds the lists in which several qualities sell, each at a price of its own.
+        """
+        for _ in range(self._cuts):
+            tempted = self.attempt(self.moves.one_room_cut(trial))
+            if tempted:
+                tempted = self._raise(tempted, WIDE_REACH)
+                trial = tempted if self._gains(tempted, trial) else trial
+        return trial
 
     def _mix_the_stages(self, top: Trial) -> None:
         """Without a link, a climb may have found a better list for just one of the two stages."""
@@ -169,15 +187,16 @@ class Climber:
             self._raise(trial)
         return trial
 
-    def _raise(self, trial: Trial) -> None:
+    def _raise(self, trial: Trial, reach: float = REACH) -> Trial:
         """On the new ties the guests may move the chain's way, and then prices can rise again."""
-        reach = REACH * self.moves.highest
+        reach *= self.moves.highest
         while (prices := raised(self.trials, trial, reach, self.clock)) is not None:
             higher = self.attempt(prices)
             if not (higher and self._gains(higher, trial, WORTH_GOING_ON / 10)):
                 break
             trial = higher
         self._raised = self.best
+        return trial
 
     def _shortfall(self, trial: Trial) -> float:
         """By what share the trial earns less than the best."""

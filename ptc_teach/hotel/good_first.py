@@ -7,14 +7,13 @@ from ptc_teach.colgen import scip
 from ptc_teach.common.arrays import Floats
 from ptc_teach.common.clock import Clock
 from ptc_teach.common.parallel import Deadline, SecondCore
-from ptc_teach.hotel.climbing import Climber
+from ptc_teach.hotel.climbing import MANY_STAYS, Climber
 from ptc_teach.hotel.levels import level_bound
 from ptc_teach.hotel.problem import Problem
 from ptc_teach.hotel.trials import Trial, Trials
 
 STAYS_PER_LEAP = 40  # the search ends after one fruitless leap in a row for so many stays
 FEW_STAYS = 500  # below this, the MIP soon has a better bound than the levels
-MANY_STAYS = 2000  # from here on, the MIP proves nothing in minutes
 SECONDS_FOR_TWO = 5.0  # with less, a second process would spend most of its time starting
 SURVEY_SECONDS = 0.3  # what the simple lists may take, even past the limit
 BOUND_SHARE = 0.15  # of the time, if the bound has no core of its own

@@ -77,6 +77,27 @@ class Moves:
         prices[stage, hotels] -= distinct[min(self.random.geometric(0.3), len(distinct)) - 1]
         return self.allowed(prices)
 
+    def one_room_cut(self, trial: Trial) -> Floats:
+        """Cut one quality of one hotel until a guest first considers it, and then some more."""
+        random = self.random
+        problem = self.problem
+        hotel = random.integers(problem.market.chain)
+        quality = random.integers(problem.market.qualities)
+        perceived = problem.market.perceived()[:, hotel, quality]  # by group
+        prices = trial.prices.copy()
+        highest = np.zeros(problem.stages)  # at which some guest takes it
+        for part, answer in zip(trial.answered_in.parts, trial.outcome.answers, strict=True):
+            guests = part.guests
+            there = np.flatnonzero(guests.hotel == hotel)
+            # A request would come for (c0_j + l_j T_j - r_j) / l_j a night, all told.
+            costs = guests.base + guests.paid(prices[part.stage]) - answer.reduced
+            group = guests.requests[guests.request[there], 1]
+            worth = costs[there] / guests.nights[there] - perceived[group]
+            highest[part.stage] = worth.max(initial=highest[part.stage])
+        extra = random.uniform(0, 0.15) * random.random() * self.highest
+        prices[:, hotel, quality] = np.minimum(prices[:, hotel, quality], highest) - extra
+        return self.allowed(prices)
+
     def step(self, trial: Trial) -> Floats:
         """A change that is likely to be small."""
         random = self.random

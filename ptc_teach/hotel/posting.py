@@ -15,8 +15,8 @@ import pandas as pd
 from ptc_teach.colgen import scip
 from ptc_teach.common.arrays import Flags, Floats
 from ptc_teach.common.clock import Clock
+from ptc_teach.hotel.climbing import MANY_STAYS
 from ptc_teach.hotel.evaluating import scaled_tolerance
-from ptc_teach.hotel.good_first import MANY_STAYS
 from ptc_teach.hotel.market import Market
 from ptc_teach.hotel.price_calendar import NOT_SOLD
 from ptc_teach.hotel.problem import CENT, Outcome, Problem

@@ -12,7 +12,8 @@ from ptc_teach.common.clock import Clock
 from ptc_teach.common.gaps import verdict
 from ptc_teach.hotel import heuristics
 from ptc_teach.hotel.bounds import Box, Layout, loose_ceiling, rough_box, valid_box
-from ptc_teach.hotel.good_first import MANY_STAYS, GoodFirst
+from ptc_teach.hotel.climbing import MANY_STAYS
+from ptc_teach.hotel.good_first import GoodFirst
 from ptc_teach.hotel.heuristics import Candidate, Node, Polisher
 from ptc_teach.hotel.mip import SingleLevel
 from ptc_teach.hotel.problem import Outcome, Problem

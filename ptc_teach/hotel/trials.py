@@ -67,8 +67,8 @@ class LeanGuests(Guests):
         for j, cost in zip(changed.tolist(), costs[changed].tolist(), strict=True):
             lp.chgObj(j, cost)
         self._costs[:] = costs
-        # New costs leave the last flow feasible, which suits the primal simplex method.
-        return self._solved(clock, dual=bool(switched))
+        # Unless a room closes, the last flow stays feasible, which suits the primal simplex method.
+        return self._solved(clock, dual=not is_open[switched].all())
 
 
 class Trial(NamedTuple):
