@@ -29,7 +29,9 @@ WANDERING = 0.04  # and from one that ends this near, the search goes on
 NOISE = 1e-9  # a share of the revenue that counts as no gain
 WORTH_GOING_ON = 1e-4  # a gain that renews a search's patience
 DOUBT = 1.0  # over the root of the number of stays: how far the blocks' gains may differ
-STEPS_PER_HOTEL = 6  # a climb ends when so many in a row gain little
+# A climb that is less than this share below the best ends when so many steps for each hotel in a
+# row gain little.
+PATIENCE = {NEAR: 18, 0.025: 9, 0.06: 4, math.inf: 1.5}
 
 
 class Climber:
@@ -54,7 +56,6 @@ class Climber:
         self._raised: Trial | None = None
         self._doubt = DOUBT / math.sqrt(self.problem.stays or 1)
         self._cuts = self.problem.stays // STAYS_PER_CUT if self.problem.stays < MANY_STAYS else 0
-        self._patience = STEPS_PER_HOTEL * self.problem.market.chain
 
     def attempt(self, prices: Floats, holder: Trial | None = None) -> Trial | None:
         """What the prices earn, or higher ones if the mode "leader" needs that.
@@ -112,9 +113,10 @@ class Climber:
             self._last_top = self._cut_and_raise(self._last_top)
         if self._last_top is None or self._shortfall(self._last_top) > WANDERING:
             self._last_top = before
-        landed = self._landed(self.moves.leap(self._last_top)) if self._last_top else None
+        leaps = self.moves.leaps(self._last_top) if self._last_top else []
+        landed = [trial for trial in map(self._landed, leaps) if trial]
         if landed:
-            top = self._climb(landed)
+            top = self._climb(max(landed, key=lambda trial: trial.value))
             self._mix_the_stages(top)
             if self._shortfall(top) <= WANDERING:
                 self._last_top = top
@@ -173,7 +175,7 @@ class Climber:
         """Take each step that earns more, and try it again. Give up sooner far below the best."""
         failures = 0
         prices = self.moves.step(trial)
-        while failures < self._patience * (3 if self._shortfall(trial) < NEAR else 1):
+        while failures < self._patience(trial):
             other = None if np.array_equal(prices, trial.prices) else self.attempt(prices, trial)
             failures += 1
             if other and self._gains(other, trial):
@@ -186,6 +188,11 @@ class Climber:
         if self._shortfall(trial) < NEAR:
             self._raise(trial)
         return trial
+
+    def _patience(self, trial: Trial) -> float:
+        shortfall = self._shortfall(trial)
+        steps = next(steps for below, steps in PATIENCE.items() if shortfall < below)
+        return steps * self.problem.market.chain
 
     def _raise(self, trial: Trial, reach: float = REACH) -> Trial:
         """On the new ties the guests may move the chain's way, and then prices can rise again."""

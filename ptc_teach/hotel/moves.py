@@ -1,6 +1,6 @@
 """Where a search for prices starts, and the random changes that it tries."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -13,6 +13,7 @@ LEVELS = (0.5, 0.3, 0.7, 0.4, 0.6, 0.2, 0.8, 0.1, 0.9)
 SMALLEST_CUT = 1e-6
 SMALLEST_STEP = 0.001
 LARGEST_STEP = 0.15
+RUNGS = 4  # of a ladder, from no rise of the top price to a rise by the whole discount
 
 
 class Moves:
@@ -99,7 +100,41 @@ class Moves:
         return self.allowed(prices)
 
     def step(self, trial: Trial) -> Floats:
-        """A change that is likely to be small."""
+        """A change that is likely to be small.
+
+        Most hotels sell at two prices, the top quality's and the next one's. Half of the steps
+        change the discount between them, which decides who pays which.
+        """
+        if self.problem.market.qualities > 1:
+            kind = self.random.random()
+            if kind < 0.3:
+                return self._top_or_the_rest(trial.prices)
+            if kind < 0.5:
+                return self._with_another_discount(trial.prices)
+        return self._other_step(trial)
+
+    def _top_or_the_rest(self, prices: Floats) -> Floats:
+        """In some hotels, move either the top price or all the others."""
+        is_top = self._is_top()
+        moving = np.zeros(self.problem.shape, bool)
+        moving[:, self._some_hotels()] = is_top if self.random.random() < 0.5 else ~is_top
+        change = self._change(5 * SMALLEST_STEP)
+        return self.allowed(prices + change * moving, upwards=change > 0)
+
+    def _with_another_discount(self, prices: Floats) -> Floats:
+        """Make the discount some group's beta. The top price stays, or the next one, or neither."""
+        random = self.random
+        market = self.problem.market
+        hotels = self._some_hotels() if random.random() < 0.4 else self._one_hotel()
+        beta = random.choice(market.beta) * random.choice([1.0, 1.0001])
+        top = prices[:, hotels, -1:]
+        discount = top - prices[:, hotels, -2:-1]
+        rise = random.choice([0.0, random.random(), random.random(), 1.0]) * (beta - discount)
+        prices = prices.copy()
+        prices[:, hotels] = top + rise - beta * ~self._is_top()
+        return self.allowed(prices)
+
+    def _other_step(self, trial: Trial) -> Floats:
         random = self.random
         hotels = self._some_hotels()
         kind = random.random()
@@ -110,8 +145,7 @@ class Moves:
             return self._with_a_cheaper_quality(trial.prices, hotels, rise)
         if kind < (0.35 if self.problem.rationed else 0.55):
             return self.to_a_lower_tie(trial, hotels)
-        size = np.exp(random.uniform(np.log(SMALLEST_STEP), np.log(LARGEST_STEP)))
-        change = random.normal() * size * self.highest
+        change = self._change(SMALLEST_STEP)
         stages = slice(None) if random.random() < 0.6 else random.integers(self.problem.stages)
         moving = np.zeros(self.problem.shape, bool)
         moving[stages, hotels] = True
@@ -120,8 +154,24 @@ class Moves:
             moving &= is_better if random.random() < 0.5 else ~is_better
         return self.allowed(trial.prices + change * moving, upwards=change > 0)
 
-    def leap(self, trial: Trial) -> Floats:
-        """A change that small ones would not reach, for it loses revenue on the way."""
+    def leaps(self, trial: Trial) -> Iterable[Floats]:
+        """Where small changes would not get, for they lose revenue on the way. Take the best."""
+        if self.problem.market.qualities > 1 and self.random.random() < 0.5:
+            return self._ladder(trial.prices)
+        return [self._leap(trial)]
+
+    def _ladder(self, prices: Floats) -> Iterator[Floats]:
+        """One discount in all hotels, at several levels: it pays only near the right one."""
+        random = self.random
+        qualities = self.problem.market.qualities
+        most_steps = 1 if random.random() < 0.7 else qualities
+        steps_down = np.minimum(np.arange(qualities)[::-1], most_steps)
+        beta = random.choice(self.problem.market.beta)
+        rises = (np.arange(-1, RUNGS) + random.random()) / RUNGS * beta
+        for rise in rises:
+            yield self.allowed(prices[:, :, -1:] + rise - beta * steps_down)
+
+    def _leap(self, trial: Trial) -> Floats:
         random = self.random
         market = self.problem.market
         prices = trial.prices.copy()
@@ -145,11 +195,32 @@ class Moves:
         return self.allowed(prices)
 
     def _some_hotels(self) -> Flags:
-        """One, several or all, each about equally often."""
+        """One, several or all, or those on one side of some distance.
+
+        Guests are torn between hotels that are next in distance. Moving a whole side keeps all
+        of those ties but one.
+        """
+        random = self.random
+        if random.random() < 0.4:
+            further = self._further[:, 0]
+            nearer: Flags = further <= random.choice(further)
+            return nearer if nearer.all() or random.random() < 0.5 else ~nearer
+        chance = random.choice([0.0, 0.5, 1.0])
+        several: Flags = random.random(self.problem.market.chain) < chance
+        return several | self._one_hotel()
+
+    def _one_hotel(self) -> Flags:
         chain = self.problem.market.chain
-        hotels: Flags = self.random.random(chain) < self.random.choice([0.0, 0.5, 1.0])
-        hotels[self.random.integers(chain)] = True
-        return hotels
+        return np.asarray(np.arange(chain) == self.random.integers(chain))
+
+    def _change(self, smallest: float) -> float:
+        """Up or down. Each order of magnitude from the ``smallest`` step on is equally likely."""
+        size = np.exp(self.random.uniform(np.log(smallest), np.log(LARGEST_STEP)))
+        return float(self.random.normal() * size * self.highest)
+
+    def _is_top(self) -> Flags:
+        qualities = self.problem.market.qualities
+        return np.asarray(np.arange(qualities) == qualities - 1)
 
     def _from_some_quality(self) -> Flags:
         qualities = self.problem.market.qualities

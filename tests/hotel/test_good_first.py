@@ -15,6 +15,7 @@ from ptc_teach.common.parallel import SecondCore
 from ptc_teach.hotel import good_first, searching
 from ptc_teach.hotel.good_first import GoodFirst
 from ptc_teach.hotel.levels import level_bound
+from ptc_teach.hotel.moves import Moves
 from ptc_teach.hotel.problem import Problem, Terms
 from ptc_teach.hotel.trials import Trials
 from tests.hotel.test_report import CASES, by_plain_lps
@@ -60,6 +61,21 @@ def test_the_quick_lps_give_what_plain_lps_give(seed, case):
         assert trials(prices, Clock(), optimistic=sign == 1).value == near(paid)
     prices[0] = 0  # as the holder's, so that this stage is not solved again
     assert trials.challenge(holder, prices, 1, Clock()).value == near(trials(prices, Clock()).value)
+
+
+@settings(max_examples=15)
+@given(seeds, cases, st.integers(1, 3), st.integers(1, 4))
+def test_every_step_and_leap_keeps_the_links_and_spares_its_start(seed, case, hotels, qualities):
+    model, options = case
+    problem = Problem(hotel.generate(hotels, 2, qualities, seed=seed), Terms(model, **options))
+    moves = Moves(problem, 500.0, seed)
+    start = problem.project(moves.random.uniform(0, 500, problem.shape))
+    trial = Trials(problem, Clock())(start.copy(), Clock())
+    for _ in range(10):
+        for prices in (moves.step(trial), *moves.leaps(trial)):
+            assert prices.shape == problem.shape and (prices >= 0).all()
+            assert_keeps_the_links(prices, model, options)
+    assert np.array_equal(trial.prices, start)
 
 
 @pytest.mark.slow
