@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ptc_teach.common.arrays import Flags, Floats
+from ptc_teach.common.arrays import Flags, Floats, Ints
 from ptc_teach.hotel.problem import Problem
 from ptc_teach.hotel.trials import NUDGE, Trial
 
@@ -13,6 +13,8 @@ LEVELS = (0.5, 0.3, 0.7, 0.4, 0.6, 0.2, 0.8, 0.1, 0.9)
 SMALLEST_CUT = 1e-6
 SMALLEST_STEP = 0.001
 LARGEST_STEP = 0.15
+# At a discount of its beta a group stays with the top quality. A hair beyond, it steps down.
+BEYOND = 1.0001
 RUNGS = 4  # of a ladder, from no rise of the top price to a rise by the whole discount
 
 
@@ -115,7 +117,7 @@ class Moves:
 
     def _top_or_the_rest(self, prices: Floats) -> Floats:
         """In some hotels, move either the top price or all the others."""
-        is_top = self._is_top()
+        is_top = self._steps_down(1) == 0
         moving = np.zeros(self.problem.shape, bool)
         moving[:, self._some_hotels()] = is_top if self.random.random() < 0.5 else ~is_top
         change = self._change(5 * SMALLEST_STEP)
@@ -126,12 +128,12 @@ class Moves:
         random = self.random
         market = self.problem.market
         hotels = self._some_hotels() if random.random() < 0.4 else self._one_hotel()
-        beta = random.choice(market.beta) * random.choice([1.0, 1.0001])
+        beta = random.choice(market.beta) * random.choice([1.0, BEYOND])
         top = prices[:, hotels, -1:]
         discount = top - prices[:, hotels, -2:-1]
         rise = random.choice([0.0, random.random(), random.random(), 1.0]) * (beta - discount)
         prices = prices.copy()
-        prices[:, hotels] = top + rise - beta * ~self._is_top()
+        prices[:, hotels] = top + rise - beta * self._steps_down(1)
         return self.allowed(prices)
 
     def _other_step(self, trial: Trial) -> Floats:
@@ -163,9 +165,8 @@ class Moves:
     def _ladder(self, prices: Floats) -> Iterator[Floats]:
         """One discount in all hotels, at several levels: it pays only near the right one."""
         random = self.random
-        qualities = self.problem.market.qualities
-        most_steps = 1 if random.random() < 0.7 else qualities
-        steps_down = np.minimum(np.arange(qualities)[::-1], most_steps)
+        most_steps = 1 if random.random() < 0.7 else self.problem.market.qualities
+        steps_down = self._steps_down(most_steps)
         beta = random.choice(self.problem.market.beta)
         rises = (np.arange(-1, RUNGS) + random.random()) / RUNGS * beta
         for rise in rises:
@@ -218,9 +219,9 @@ class Moves:
         size = np.exp(self.random.uniform(np.log(smallest), np.log(LARGEST_STEP)))
         return float(self.random.normal() * size * self.highest)
 
-    def _is_top(self) -> Flags:
-        qualities = self.problem.market.qualities
-        return np.asarray(np.arange(qualities) == qualities - 1)
+    def _steps_down(self, most: int) -> Ints:
+        """By quality: how many steps it lies below the top one, counting up to ``most``."""
+        return np.asarray(np.minimum(np.arange(self.problem.market.qualities)[::-1], most))
 
     def _from_some_quality(self) -> Flags:
         qualities = self.problem.market.qualities
@@ -234,11 +235,9 @@ class Moves:
         """
         random = self.random
         qualities = self.problem.market.qualities
-        most_steps = 1 if random.random() < 0.5 else random.integers(qualities)
-        steps_down = np.minimum(np.arange(qualities)[::-1], most_steps)
-        # On the tie itself that group stays with the top quality. A hair beyond, it steps down.
-        beta = random.choice(self.problem.market.beta) * random.choice([1.0, 1.0, 1.0001])
-        discounts = beta * steps_down
+        most_steps = 1 if random.random() < 0.5 else int(random.integers(qualities))
+        beta = random.choice(self.problem.market.beta) * random.choice([1.0, 1.0, BEYOND])
+        discounts = beta * self._steps_down(most_steps)
         prices = prices.copy()
         prices[:, hotels] = prices[:, hotels, -1:] + rise * discounts[0] - discounts
         return self.allowed(prices)

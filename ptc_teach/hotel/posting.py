@@ -150,8 +150,11 @@ class _Grid:
                 return False
             tried.add(prices.tobytes())
             trial = trials(prices, clock, optimistic=False)
+            to_beat = self._score * (1 + by)
+            if trial.value <= to_beat:  # near ties can only lower it
+                return False
             score = min(trial.value, self._with_near_ties_lost(prices, clock))
-            if self.best is None or score > self._score * (1 + by):
+            if self.best is None or score > to_beat:
                 self.best = trial
                 self._score = score
             return self.best is trial
