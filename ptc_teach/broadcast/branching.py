@@ -18,6 +18,7 @@ from ptc_teach.broadcast.heuristics import first_fit
 from ptc_teach.broadcast.orders import OrderBook, Placed
 from ptc_teach.broadcast.packing import Packing
 from ptc_teach.broadcast.schedule import spot_table
+from ptc_teach.colgen.nodes import Because
 from ptc_teach.colgen.protocol import Quantities, Row
 from ptc_teach.colgen.step import Step
 from ptc_teach.common.arrays import Floats
@@ -68,8 +69,10 @@ class Branching(ABC):
             # Of the orders that are split, take the one with most seconds at stake.
             is_split = distance_from_whole > WHOLE
             o = int((is_split * distance_from_whole * (1 + np.array(book.lengths))).argmax())
+            share = f"share of {book.orders[o]} accepted"
+            accept = Because.of(f"accept {book.orders[o]}", share, accepted[o])
             return [
-                (f"accept {book.orders[o]}", self._with_order(o, accepted=True)),
+                (accept, self._with_order(o, accepted=True)),
                 (f"refuse {book.orders[o]}", self._with_order(o, accepted=False)),
             ]
         # All orders are whole. Take the longest spot that is split, and the break with most of it.
@@ -78,10 +81,11 @@ class Branching(ABC):
         if not split:
             return []
         s = max(split, key=lambda s: (book.seconds[s], homes[s]))
-        _, b = homes[s]
+        part, b = homes[s]
         others = [other for other in self._breaks_of(s) if other != b]
+        there = f"{book.spots[s]} in {book.breaks[b]}"
         return [
-            (f"{book.spots[s]} in {book.breaks[b]}", self._with_breaks(s, [b])),
+            (Because.of(there, f"share of {there}", part), self._with_breaks(s, [b])),
             (f"{book.spots[s]} not in {book.breaks[b]}", self._with_breaks(s, others)),
         ]
 

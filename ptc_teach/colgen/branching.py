@@ -101,7 +101,7 @@ class BranchAndPrice(SearchTree):
         #        bound = min(its parent's bound, z_LP)
         parent_run = node.parent.run if node.parent else None
         columns = inherited(node.model, parent_run.columns if parent_run else ())
-        run = self._generate_columns(node.model, columns)
+        run = self._generate_columns(node.model, columns, parent=parent_run)
         node.bound = self._tighter(node.bound, run.steps[-1].bound)
 
         # 3. Close the node, or branch.
@@ -159,11 +159,16 @@ class BranchAndPrice(SearchTree):
         return Verdict("unproven" if self._promising(node.bound) else "pruned", found_by)
 
     def _generate_columns(
-        self, model: Formulation, columns: Sequence[Column], spent: float = 0.0
+        self,
+        model: Formulation,
+        columns: Sequence[Column],
+        spent: float = 0.0,
+        parent: ColumnGeneration | None = None,
     ) -> ColumnGeneration:
         """Column generation, which stops as soon as  spent + bound <= best.
 
-        ``spent`` is the cost of the columns that a dive has fixed.
+        ``spent`` is the cost of the columns that a dive has fixed. A child only loses solutions,
+        so the bound of its ``parent`` holds for it from the start.
         """
 
         def is_hopeless(step: Step) -> bool:
@@ -173,6 +178,8 @@ class BranchAndPrice(SearchTree):
         run = ColumnGeneration(model, smoothing=self.smoothing, on_step=is_hopeless)
         distinct = list(dict.fromkeys([*run.columns, *columns]))
         run = run.resumed([], distinct, hooks=True)
+        if parent:
+            run.first_bound = parent.steps[-1].bound
         self._check_grain(run.columns)
         last = run.run(self._clock, progress=False)
         if last.status == "stopped":

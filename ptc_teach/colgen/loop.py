@@ -19,7 +19,7 @@ from ptc_teach.colgen import lpfile, pricing
 from ptc_teach.colgen.checks import checked_columns, checked_rows, users_columns
 from ptc_teach.colgen.extensions import words_of
 from ptc_teach.colgen.master import Master
-from ptc_teach.colgen.protocol import Column, Formulation
+from ptc_teach.colgen.protocol import Column, Formulation, sign_of
 from ptc_teach.colgen.rounds import Round, unsolved_step
 from ptc_teach.colgen.smoothing import checked_option
 from ptc_teach.colgen.step import FINAL, PAUSED, Step, history
@@ -49,6 +49,11 @@ class ColumnGeneration:
         it, gives the bound, and ends the run as "missed" if yours gives up too early.
     smoothing
         "auto", or a fixed weight below 1: price between the master's duals and the best so far.
+
+    Attributes
+    ----------
+    first_bound
+        What is known before the first step: nothing, or in a search the bound of the node's parent.
 
     Raises
     ------
@@ -83,6 +88,7 @@ class ColumnGeneration:
         if columns_per_step is not None:
             self._most = whole("columns_per_step", columns_per_step)
         self._pricer = pricing
+        self.first_bound = sign_of(formulation) * math.inf
         self._smoothing = checked_option(smoothing)
         self._master: Master | None = None
         self._clock: Clock | None = None
@@ -264,8 +270,9 @@ class ColumnGeneration:
         master = self._master or Master(self.formulation.sense, self.rows)
         self._master = None
         last = self._steps[-1] if self._steps else None
+        bound = last.bound if last else self.first_bound
         subproblem = Subproblem(
-            self.formulation, master, last, self._pricer, self._smoothing, self._most
+            self.formulation, master, last, bound, self._pricer, self._smoothing, self._most
         )
         return Round(len(self._steps) + 1, master, self._columns, subproblem, self._clock)
 

@@ -8,6 +8,29 @@ from ptc_teach.colgen.extensions import Branchable as Branchable
 from ptc_teach.colgen.loop import ColumnGeneration
 
 
+class Fractional(NamedTuple):
+    """What a node branches on: a quantity that must be an integer, and its value there."""
+
+    name: str
+    value: float
+
+
+class Because(str):
+    """A decision in words that also keeps the fraction that it rules out, for the tree's picture.
+
+    >>> Because.of("job 1 to A", "job 1 at A", 0.5).fractional.value
+    0.5
+    """
+
+    fractional: Fractional
+
+    @classmethod
+    def of(cls, decision: str, name: str, value: float) -> "Because":
+        words = cls(decision)
+        words.fractional = Fractional(name, float(value))
+        return words
+
+
 @dataclass(frozen=True, repr=False)
 class Node:
     """One node, once it is dealt with.
@@ -17,7 +40,7 @@ class Node:
     ``bound`` holds for this node and is rounded where the objective is whole; ``lp_value`` is NaN
     unless its relaxation was solved. ``best`` and ``overall_bound`` are the search's after it, and
     ``found_by`` is "diving" or "the master" if it gave a better solution. ``run`` is None if its
-    parent's bound already pruned it.
+    parent's bound already pruned it. ``fractional`` is what it branched on, if the model says so.
     """
 
     number: int
@@ -33,6 +56,7 @@ class Node:
     overall_bound: float
     found_by: str
     run: ColumnGeneration | None
+    fractional: Fractional | None = None
 
     def __repr__(self) -> str:
         return f"Node({self.number}: {self.decision}, bound {self.bound:,.10g}, {self.outcome})"
@@ -70,7 +94,7 @@ def reason_for(outcome: str, bound: float, best: float, run: ColumnGeneration | 
     whose = "Its parent's bound" if run is None else "Its bound"
     return {
         "branched": f"Its solution is fractional, and its bound of {bound:,.10g} leaves hope.",
-        "whole": "Its solution is whole, so nothing below it can be better.",
+        "whole": "Its solution is integer, so nothing below it can be better.",
         "infeasible": "No columns can satisfy its decisions.",
         "unbounded": "Its columns improve the objective without limit.",
         "pruned": f"{whose} of {bound:,.10g} cannot beat the best solution, {best:,.10g}.",

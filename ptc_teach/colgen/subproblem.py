@@ -1,6 +1,5 @@
 """The pricing subproblem of one round: from the master's duals to the columns that join it."""
 
-import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from time import perf_counter
@@ -23,8 +22,8 @@ class Subproblem:
     ----------
     formulation, master
         The model, and the LP whose duals are priced.
-    last
-        The step before this round, if there is one.
+    last, bound
+        The step before this round, if there is one, and the best bound so far.
     own_pricing, smoothing, most
         The run's ``pricing``, ``smoothing`` and ``columns_per_step``.
 
@@ -41,13 +40,14 @@ class Subproblem:
         formulation: Formulation,
         master: Master,
         last: Step | None,
+        bound: float,
         own_pricing: pricing.Pricer | None,
         smoothing: float | str | None,
         most: int | None,
     ) -> None:
         self.formulation = formulation
         self.own_pricing = own_pricing
-        self.bound = last.bound if last else sign_of(formulation) * math.inf
+        self.bound = bound
         self.candidates: tuple[Column, ...] = ()
         self.smoothed: Smoothed | None = None
         self.clock: Clock | None = None

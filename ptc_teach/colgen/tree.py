@@ -20,7 +20,7 @@ from ptc_teach.colgen.extensions import (
 )
 from ptc_teach.colgen.integer import rounded_bound
 from ptc_teach.colgen.loop import ColumnGeneration
-from ptc_teach.colgen.nodes import Node, OpenNode, Verdict, reason_for
+from ptc_teach.colgen.nodes import Because, Node, OpenNode, Verdict, reason_for
 from ptc_teach.colgen.protocol import Quantities, sign_of, tighter
 from ptc_teach.colgen.tables import solution_tables
 from ptc_teach.common.gaps import relative_gap
@@ -83,7 +83,8 @@ class SearchTree:
 
     @property
     def history(self) -> pd.DataFrame:
-        names = [field.name for field in fields(Node) if field.name not in ("run", "children")]
+        left_out = ("run", "children", "fractional")
+        names = [field.name for field in fields(Node) if field.name not in left_out]
         return pd.DataFrame(list(map(attrgetter(*names), self.nodes)), columns=names)
 
     def copy(self) -> Self:
@@ -137,20 +138,22 @@ class SearchTree:
         if run and run.steps[-1].status == "optimal":
             lp_value = run.steps[-1].objective
         improved = not math.isnan(self.objective) and self.objective != best_before
+        decisions = [decision for decision, _ in verdict.children]
         node = Node(
             number=len(self.nodes) + 1,
             parent=parent.number if parent else None,
             depth=parent.depth + 1 if parent else 0,
-            decision=waiting.decision,
+            decision=str(waiting.decision),
             outcome=verdict.outcome,
             reason=reason_for(verdict.outcome, waiting.bound, self.objective, run),
             bound=waiting.bound,
             lp_value=lp_value,
-            children=tuple(decision for decision, _ in verdict.children),
+            children=tuple(map(str, decisions)),
             best=self.objective,
             overall_bound=self._overall(open_bounds),
             found_by=verdict.found_by if improved else "",
             run=run.fork() if run else None,  # a fork holds the steps but no LP
+            fractional=next((d.fractional for d in decisions if isinstance(d, Because)), None),
         )
         for rank, (decision, model) in enumerate(verdict.children):
             priority = (-self._sign * node.bound, -node.depth, rank)

@@ -4,12 +4,14 @@ import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from ptc_teach.common.atomic import expanded
 
 COURSE_FOLDER = "ptc-course"
 FIRST_PAGE = "start-here.ipynb"
 LOOPBACK = "127.0.0.1"
+NEWS = "@jupyterlab/apputils-extension:announcements"
 
 
 def folder_and_flags(arguments: Sequence[str]) -> tuple[Path, list[str]]:
@@ -49,6 +51,12 @@ def with_defaults(flags: Sequence[str], folder: Path) -> list[str]:
 
 
 def start(flags: Sequence[str], folder: Path) -> None:
-    from jupyterlab.labapp import main
+    from jupyterlab.labapp import LabApp
 
-    main(argv=with_defaults(flags, folder))  # type: ignore[no-untyped-call]
+    LabApp.serverapp_config = {"tornado_settings": {"page_config_hook": _without_news}}
+    LabApp.launch_instance(argv=with_defaults(flags, folder))  # type: ignore[no-untyped-call]
+
+
+def _without_news(_: object, page: dict[str, Any]) -> dict[str, Any]:
+    """Leave out the plug-in that asks about Jupyter's news. No setting of the user's changes."""
+    return page | {"disabledExtensions": [*page.get("disabledExtensions", []), NEWS]}

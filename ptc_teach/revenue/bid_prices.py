@@ -44,6 +44,7 @@ class BidPrices(Policy, steady=True):
     """
 
     _legs: Labels | None = None
+    _by_leg: Floats | None = None
 
     def __init__(self, prices: Any = None) -> None:
         self._legs = labels_of(prices)
@@ -60,7 +61,11 @@ class BidPrices(Policy, steady=True):
         return np.asarray(self.prices)[network.leg_axis.positions("prices", self._legs)]
 
     def start(self, book: Book) -> None:
-        self._costs: Floats = book.network.usage @ self._prices_on(book.network)
+        self._by_leg = self._prices_on(book.network)
+        self._costs: Floats = book.network.usage @ self._by_leg
+
+    def prices_by_leg(self, book: Book) -> Floats | None:
+        return self._by_leg
 
     def cost(self, book: Book, modes: Ints) -> Floats:
         return self._costs.take(modes)
@@ -79,6 +84,8 @@ class Resolved(Policy, steady=True):
     value that a sale removes, DLP(x) - DLP(x - A_j), in place of the duals' sum_i a_ij mu_i.
     """
 
+    _by_leg: Floats | None = None
+
     def __init__(self, samples: int = 0, differences: bool = False) -> None:
         self.samples = samples
         self.differences = differences
@@ -90,13 +97,20 @@ class Resolved(Policy, steady=True):
         check_cells(len(states), len(usage), "products")
         demands = self._demands_to_come(book)
         self._costs = np.zeros((len(states), len(usage)))
+        by_leg = np.zeros(len(book.network.legs))  # of the first stream
         for demand in demands:
             model.expect(demand)
             if self.differences:
                 costs = model.differences(states)
             else:
-                costs = model.bid_prices(states) @ usage.T
+                prices = model.bid_prices(states)
+                costs = prices @ usage.T
+                by_leg += prices[self._state[0]] / len(demands)
             self._costs += costs / len(demands)
+        self._by_leg = None if self.differences else by_leg
+
+    def prices_by_leg(self, book: Book) -> Floats | None:
+        return self._by_leg
 
     def _demands_to_come(self, book: Book) -> Floats | Ints:
         """A row for each sample, or the one row of means."""
@@ -144,10 +158,15 @@ class SelfAdjusting(Policy):
         self._planned_left = network.capacity - share_gone * planned_sales  # by period and leg
 
     def cost(self, book: Book, modes: Ints) -> Floats:
+        return np.asarray((self._prices(book) * book.network.usage[modes]).sum(axis=1))
+
+    def prices_by_leg(self, book: Book) -> Floats:
+        return np.asarray(self._prices(book)[0])
+
+    def _prices(self, book: Book) -> Floats:
         # mu_i(t, x) = max(0, mu_i + slope_i (the seats planned to be left at t - x_i))
         ahead_of_plan = self._planned_left[book.period] - book.left
-        prices = np.maximum(0, self._base + self._slope * ahead_of_plan)
-        return np.asarray((prices * book.network.usage[modes]).sum(axis=1))
+        return np.asarray(np.maximum(0, self._base + self._slope * ahead_of_plan))
 
 
 def _seats_asked(network: Network, clock: Clock) -> Floats:
@@ -197,6 +216,12 @@ class LegByLeg(Policy):
         legs = np.arange(len(book.network.legs))
         after = (book.left - book.network.usage[modes]).clip(0)
         return np.asarray((later[legs, book.left] - later[legs, after]).sum(axis=1))
+
+    def prices_by_leg(self, book: Book) -> Floats:
+        later = self._values[book.period + 1]
+        legs = np.arange(len(book.network.legs))
+        left = book.left[0]
+        return np.asarray(later[legs, left] - later[legs, (left - 1).clip(0)])
 
 
 def _lagrangian_values(book: Book) -> Floats:

@@ -170,3 +170,7 @@ class Policy:
     def room(self, book: Book, mode: int) -> float | None:
         """For display: how many more the first stream may sell, if the policy counts that."""
         return None
+
+    def prices_by_leg(self, book: Book) -> Floats | None:
+        """For display: the first stream's bid price on each leg, if the policy has such."""
+        return None

@@ -117,7 +117,7 @@ class _Seller:
     def way_to_answer(self) -> Callable[[Ints], Ints]:
         if self.book.network.customers is not None:
             return self.by_choice
-        return self.by_offer if _rules_by_offer(self.policy) else self.by_cost
+        return self.by_offer if rules_by_offer(self.policy) else self.by_cost
 
     def by_cost(self, requests: Ints) -> Ints:
         """Sell j if A_j <= x and f_j >= its cost."""
@@ -159,7 +159,7 @@ class _Seller:
         return np.asarray(np.where(is_used, self.book.left, np.inf).min(axis=1))
 
 
-def _rules_by_offer(policy: Policy) -> bool:
+def rules_by_offer(policy: Policy) -> bool:
     """Whether ``offer`` was overridden later than ``cost``, which then knows nothing of it."""
     for kind in type(policy).__mro__:
         if "cost" in vars(kind):

@@ -6,15 +6,19 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ptc_teach.common.arrays import Floats
+from ptc_teach.common.arrays import Flags, Floats
 from ptc_teach.common.errors import InputError, at_most
-from ptc_teach.revenue.book import Book, Policy
+from ptc_teach.revenue.book import Book, Memory, Policy, covers
 from ptc_teach.revenue.demand import Streams, draw
 from ptc_teach.revenue.network import Network
 from ptc_teach.revenue.policies import AnyPolicy, policy_of
-from ptc_teach.revenue.simulator import ByFunction, Resolves, slots
+from ptc_teach.revenue.simulator import ByFunction, Resolves, rules_by_offer, slots
 
 MOST_COSTS = 2_000_000
+OPEN = "open"
+CLOSED = "closed"
+SOLD_OUT = "sold out"
+NOT_ASKED = ""  # a function answers only the requests that come
 
 
 class _Answer(NamedTuple):
@@ -27,6 +31,16 @@ class _Answer(NamedTuple):
     left: tuple[int, ...]
     costs: tuple[float, ...]
     limits: tuple[float | None, ...]
+    # For the views: each product's status, the legs' bid prices if the policy has such, and the
+    # request's own mode, its cost and its limit.
+    statuses: tuple[str, ...]
+    bid_prices: tuple[float, ...] | None
+    mode: int
+    cost: float
+    limit: float | None
+
+
+TRACED = list(_Answer._fields[: _Answer._fields.index("statuses")])
 
 
 def trace(
@@ -59,19 +73,32 @@ def trace(
     >>> trace(revenue.load("leg"), revenue.BidPrices([200]), stream)["reason"].tolist()
     ['Its fare is below the bid price of 200.00.', 'Its fare covers the bid price of 200.']
     """
+    return detailed(network, policy, stream, resolves)[TRACED]
+
+
+def detailed(
+    network: Network,
+    policy: AnyPolicy,
+    stream: Streams | int,
+    resolves: Resolves,
+    memory: Memory | None = None,
+) -> pd.DataFrame:
+    """``trace``, with all that the views draw."""
     if network.customers is not None:
         raise InputError("trace cannot follow customers who choose. Use choice.compare.")
     drawn = stream if isinstance(stream, Streams) else draw(network, 1, stream)
     size = int((drawn.requests[:, 0] >= 0).sum()) * len(network.usage)
     at_most("The number of requests times products", size, MOST_COSTS, "Trace a smaller network.")
     book = Book(network, 1, 1)
+    book.memory = memory or book.memory
     rule = copy.copy(policy_of(policy))
     answers: list[_Answer] = []
     for requests, sales in slots(book, rule, drawn.part(slice(1)), resolves):
         if requests[0] >= 0:
             earned = answers[-1].revenue if answers else 0.0
             answers.append(_answer(book, rule, int(requests[0]), int(sales[0]), earned))
-    return pd.DataFrame(answers, columns=list(_Answer._fields))
+    table = pd.DataFrame(answers, columns=list(_Answer._fields))
+    return table.assign(limit=pd.Series([answer.limit for answer in answers], dtype=object))
 
 
 def _answer(book: Book, rule: Policy, product: int, sold: int, earned: float) -> _Answer:
@@ -80,7 +107,13 @@ def _answer(book: Book, rule: Policy, product: int, sold: int, earned: float) ->
     products = range(len(network.fares))
     costs = _costs(book, rule)
     limits = tuple(rule.room(book, j) for j in products)
-    fitting = (network.product_of == product) & book.available()[0]
+    available = book.available()[0]
+    fitting = (network.product_of == product) & available
+    statuses = _statuses(book, rule, np.where(available, costs, np.inf), available)
+    if fitting.any():  # a policy that draws lots may have answered otherwise just now
+        statuses[product] = OPEN if sold >= 0 else CLOSED
+    cheapest = min(np.flatnonzero(fitting).tolist(), key=lambda m: costs[m], default=product)
+    mode = sold if sold >= 0 else cheapest
     fare = float(network.fares[product])
     accepted = sold >= 0
     left = book.left[0] - network.usage[sold] if accepted else book.left[0]
@@ -94,7 +127,39 @@ def _answer(book: Book, rule: Policy, product: int, sold: int, earned: float) ->
         left=tuple(left.tolist()),
         costs=tuple(float(costs[network.product_of == j].min()) for j in products),
         limits=limits,
+        statuses=tuple(statuses),
+        bid_prices=_bid_prices(book, rule, costs, available),
+        mode=mode,
+        cost=float(costs[mode]) if available[mode] else np.inf,
+        limit=limits[product],
     )
+
+
+def _statuses(book: Book, rule: Policy, costs: Floats, available: Flags) -> list[str]:
+    """What a request for each product would be told now, by the simulator's own tests."""
+    network = book.network
+    count = len(network.fares)
+    fits = np.bincount(network.product_of, available, count) > 0
+    if isinstance(rule, ByFunction):
+        return [NOT_ASKED if fit else SOLD_OUT for fit in fits]
+    is_covered = covers(network.fares[network.product_of], costs)
+    is_open = np.bincount(network.product_of, is_covered, count) > 0
+    if rules_by_offer(rule):
+        is_open &= np.broadcast_to(rule.offer(book), (1, count))[0].astype(bool)
+    return list(np.where(fits, np.where(is_open, OPEN, CLOSED), SOLD_OUT).tolist())
+
+
+def _bid_prices(
+    book: Book, rule: Policy, costs: Floats, available: Flags
+) -> tuple[float, ...] | None:
+    """By leg, if the cost of every mode that fits is the sum over its legs."""
+    usage = book.network.usage[available]
+    prices = rule.prices_by_leg(book)
+    if prices is None and usage.shape[1] == 1 and usage.any() and costs[available].any():
+        prices = costs[available][[usage.argmax()]] / usage.max()  # one leg has all the cost
+    if prices is None or not np.isfinite(prices).all() or rule.room(book, 0) is not None:
+        return None
+    return tuple(prices.tolist()) if np.allclose(usage @ prices, costs[available]) else None
 
 
 def _costs(book: Book, rule: Policy) -> Floats:
@@ -115,7 +180,7 @@ def _reason(book: Book, product: int, sold: bool, costs: Floats, limited: bool) 
     if sold:
         priced = 0 < cost < np.inf
         return f"Its fare covers the bid price of {cost:,.0f}." if priced else "It is open."
-    if cost < np.inf:
+    if cost < np.inf and not covers(book.network.fares[product], cost):
         return f"Its fare is below the bid price of {cost:,.2f}."
     if limited:
         return "Its booking limit is reached: the seats left are kept for others."

@@ -11,6 +11,7 @@ from ptc_teach.saving.answers import check_form
 from ptc_teach.views.explorer import Explorer, StaticExplorer
 from ptc_teach.views.explorer.stepper import Stepper
 from ptc_teach.views.kit.board import Board, StaticBoard
+from ptc_teach.views.kit.drawing import Drawing
 from ptc_teach.views.kit.figure import Figure, page
 from ptc_teach.views.kit.markup import join, tag
 
@@ -25,7 +26,7 @@ def inputs_behind(subject: object) -> tuple[Path, ...]:
 
 
 def picture_bytes(subject: object, path: Path) -> bytes:
-    if isinstance(subject, Figure):
+    if isinstance(subject, Figure | Drawing):
         return subject.bytes_for(path)
     if not isinstance(subject, Board | StaticBoard):
         raise InputError(

@@ -10,12 +10,24 @@ import pandas as pd
 from ptc_teach.classics import Assignment
 from ptc_teach.classics.assignment.allocation import Allocation
 from ptc_teach.classics.naming import measured, with_unit
+from ptc_teach.colgen.protocol import Column
 from ptc_teach.colgen.step import Step
 from ptc_teach.common.atomic import inputs_of
 from ptc_teach.views.kit.axes import colours, tips
-from ptc_teach.views.kit.figure import BLUE, GREY, ORANGE, SKY, Figure, Rows, on, spec
+from ptc_teach.views.kit.drawing import Drawing
+from ptc_teach.views.kit.figure import Figure, Rows, on, spec
+from ptc_teach.views.kit.ideas import (
+    FRACTIONAL,
+    NEW,
+    PALE_IDLE,
+    PALE_SOLUTION,
+    REJECTED,
+    SOLUTION,
+)
+from ptc_teach.views.kit.knapsack_table import Item, Knapsack, knapsack_table
 from ptc_teach.views.kit.lanes import MOST_LANES, Block, lanes
-from ptc_teach.views.kit.model_views import ModelViews, Tab
+from ptc_teach.views.kit.markup import number
+from ptc_teach.views.kit.model_views import ModelViews, Tab, priced_at
 
 MOST_JOBS = 60  # of one agent. More are too fine to draw one by one
 LINKING = "linking: stays in the master"
@@ -38,7 +50,7 @@ def shares(model: Assignment, step: Step) -> Figure:
 
 def _state(share: float, allowed: bool) -> str:
     if share > 1 - 1e-6:
-        return "whole"
+        return "integer"
     if share > 1e-6:
         return "fractional"
     return "none" if allowed else "ruled out"
@@ -52,7 +64,12 @@ def _shares(named: bool) -> Any:
         alt.Y("agent:O", title="agent", sort=None),
         tooltip=tips(agent="agent", job="job", share="share#"),
     )
-    meanings = {"whole": BLUE, "fractional": ORANGE, "none": "#88888822", "ruled out": GREY}
+    meanings = {
+        "integer": SOLUTION,
+        "fractional": FRACTIONAL,
+        "none": "#88888822",
+        "ruled out": REJECTED,
+    }
     text = base.transform_filter("datum.state == 'fractional'").mark_text(color="black")
     return alt.layer(
         base.mark_rect(stroke="#88888855").encode(colours("state", meanings)),
@@ -73,7 +90,7 @@ def block_structure(model: Assignment) -> Figure:
     no_labels = alt.Axis(labels=False, ticks=False)
     x = alt.X("position:O", title="variable, agent by agent", axis=no_labels)
     y = alt.Y("row:N", title="constraint", scale=alt.Scale(domain=[*model.jobs, *model.agents]))
-    colour = colours("part", {LINKING: BLUE, BLOCK: ORANGE}, labelLimit=220)
+    colour = colours("part", {LINKING: SOLUTION, BLOCK: NEW}, labelLimit=220)
     hover = tips(variable="variable", row="constraint", coefficient="coefficient#")
     chart = on().mark_rect().encode(x, y, colour, tooltip=hover)
     figure = Figure.of(chart.properties(title="The compact model's matrix"), table)
@@ -100,9 +117,34 @@ def loads(result: Allocation) -> Figure:
             detail = measured(round(free, 9), model.unit)
             blocks.append(Block(start, model.capacity[a], "free", detail, "free capacity"))
         drawn[agent] = blocks
-    meanings = {"job": SKY, "free capacity": "#dddddd"}
+    meanings = {"job": PALE_SOLUTION, "free capacity": PALE_IDLE}
     axis = with_unit("load", model.unit)
     return lanes(drawn, len(model.agents), "How each agent's capacity is used", axis, meanings)
 
 
-VIEWS = ModelViews(tab=Tab("Shares", shares), pictures=lambda result, _: {"loads": loads(result)})
+def knapsack_at_work(model: Assignment, step: Step, column: Column) -> Drawing | str:
+    """The knapsack of the agent whose load this is."""
+    duals = priced_at(step).tolist()
+    agent, jobs = column.data
+    weights, capacity = model.knapsacks[agent]
+    gains = (model.sign * (model.profit[agent] - duals[: len(model.jobs)])).tolist()
+    allowed = np.flatnonzero(model.allowed[agent]).tolist()
+    items = [Item(model.jobs[j], weights[j], gains[j], 1, int(j in jobs)) for j in allowed]
+    sizes = (model.weight[agent, j] / weights[j] for j in allowed if 0 < weights[j] <= capacity)
+    room = with_unit(f"room of {model.agents[agent]}", model.unit)
+    worth = sum(gains[j] for j in jobs)
+    own_dual = duals[len(model.jobs) + agent]
+    ending = (
+        f"These jobs are worth {number(worth)}. With the agent's own dual of {number(own_dual)}, "
+        f"the reduced cost is {number(column.priced(duals).reduced_cost or 0, signed=True)}."
+    )
+    margin = "its profit − its dual" if model.sign > 0 else "its dual − its cost"
+    knapsack = Knapsack(items, capacity, float(next(sizes, 1)), room)
+    return knapsack_table(knapsack, f"Pricing as a knapsack: each job is worth {margin}", ending)
+
+
+VIEWS = ModelViews(
+    tab=Tab("Shares", shares),
+    pictures=lambda result, _: {"loads": loads(result)},
+    at_work=knapsack_at_work,
+)

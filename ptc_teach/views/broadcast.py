@@ -15,7 +15,16 @@ from ptc_teach.views.kit.axes import colours, span, tips
 from ptc_teach.views.kit.board import Widget
 from ptc_teach.views.kit.chart_rows import short
 from ptc_teach.views.kit.drawable import rows_of
-from ptc_teach.views.kit.figure import BLUE, GREY, ORANGE, SKY, Figure, Rows, on, spec
+from ptc_teach.views.kit.figure import Figure, Rows, on, spec
+from ptc_teach.views.kit.ideas import (
+    FRACTIONAL,
+    IDLE,
+    NEW,
+    PALE_IDLE,
+    PALE_REJECTED,
+    PALE_SOLUTION,
+    SOLUTION,
+)
 from ptc_teach.views.kit.markup import number
 from ptc_teach.views.kit.model_views import ModelViews, Tab
 from ptc_teach.views.kit.sliders import sliders
@@ -23,7 +32,6 @@ from ptc_teach.views.kit.strips import Strip, strips
 
 MOST_BREAKS = 25
 MOST_ORDERS = 3000
-FREE = "#dddddd"
 WIDTH = 680
 _PIXELS = "(scale('x', datum.end) - scale('x', datum.start))"  # a piece's width, for Vega
 Piece = tuple[float, str, str]  # its seconds, its text and its state
@@ -75,7 +83,7 @@ def _filled(book: OrderBook, pieces: list[list[Piece]]) -> Figure:
         free = max(0, book.longest[b] - sum(seconds for seconds, _, _ in own))
         shown.append(Strip.end_to_end(book.breaks[b], [*own, (free, "", "free")]))
     note = f"the first {MOST_BREAKS} of {len(pieces)}" if len(pieces) > MOST_BREAKS else ""
-    meanings = {"whole": SKY, "in part": ORANGE, "free": "#bbbbbb"}
+    meanings = {"whole": PALE_SOLUTION, "in part": FRACTIONAL, "free": PALE_IDLE}
     extent = 0, max(book.longest)
     return strips(shown, "The breaks and their spots", "seconds", extent, meanings, note)
 
@@ -115,7 +123,7 @@ def _decisions_chart(note: str) -> Any:
         .encode(
             alt.X("start:Q", title=title, scale=across, axis=axis),
             alt.Y("rate:Q", title="revenue a second", scale=alt.Scale(zero=True)),
-            colours("decision", {ACCEPT: SKY, REFUSE: ORANGE}),
+            colours("decision", {ACCEPT: PALE_SOLUTION, REFUSE: PALE_REJECTED}),
             x2="end:Q",
             y2=alt.datum(0),
             tooltip=hover,
@@ -167,8 +175,8 @@ def _running_order_chart(lines: int, longest: float, note: str) -> Any:
     limit = alt.ExprRef(f"max(1, {_PIXELS} - 3)")
     texts = spots.encode(x("middle"), lane, tooltip=on_a_spot)
     return alt.layer(
-        on("breaks").mark_bar(color=FREE).encode(x("seconds"), lane, tooltip=on_a_break),
-        spots.mark_rect(color=SKY, stroke="white").encode(
+        on("breaks").mark_bar(color=PALE_IDLE).encode(x("seconds"), lane, tooltip=on_a_break),
+        spots.mark_rect(color=PALE_SOLUTION, stroke="white").encode(
             x("start"), lane, x2="end:Q", tooltip=on_a_spot
         ),
         texts.mark_text(color="black", limit=limit, dy=-6, fontWeight="bold").encode(
@@ -237,7 +245,7 @@ def _cut(top: int) -> Any:
         .encode(
             alt.X("item:N", title="spot and its length", sort=None, axis=alt.Axis(labelAngle=0)),
             alt.Y("size:Q", title="value or coefficient", scale=alt.Scale(domain=[0, top])),
-            colours("what", {"value in the LP": BLUE, "coefficient": ORANGE, "held at 1": GREY}),
+            colours("what", {"value in the LP": SOLUTION, "coefficient": NEW, "held at 1": IDLE}),
             xOffset="side:O",
             tooltip=tips(item="spot", what="what", size="size#"),
         )

@@ -8,15 +8,20 @@ from ptc_teach.classics.cutting.layouts import Layout, offcut
 from ptc_teach.classics.cutting.mixed_stock import MixedStock
 from ptc_teach.classics.cutting.plan import CuttingPlan
 from ptc_teach.classics.naming import measured, with_unit
+from ptc_teach.colgen.protocol import Column
+from ptc_teach.colgen.step import Step
 from ptc_teach.contract.reports import counted
 from ptc_teach.views.kit.column_lines import STATES, Line, lines_of
-from ptc_teach.views.kit.figure import SKY, Figure
+from ptc_teach.views.kit.drawing import Drawing
+from ptc_teach.views.kit.figure import Figure
+from ptc_teach.views.kit.ideas import PALE_IDLE, PALE_SOLUTION
+from ptc_teach.views.kit.knapsack_table import Item, Knapsack, knapsack_table
 from ptc_teach.views.kit.lanes import MOST_LANES, Block, lanes
-from ptc_teach.views.kit.model_views import ModelViews, Tab
+from ptc_teach.views.kit.markup import number
+from ptc_teach.views.kit.model_views import ModelViews, Tab, priced_at
 from ptc_teach.views.kit.strips import Strip, strips
 
 MOST_PIECES = 60  # on one roll. More are too fine to draw one by one
-WASTE = "#bbbbbb"
 
 
 def rolls(model: CuttingStock | MixedStock, lines: Sequence[Line], note: str = "") -> Figure:
@@ -31,7 +36,7 @@ def rolls(model: CuttingStock | MixedStock, lines: Sequence[Line], note: str = "
             pieces.append((count * width, text, state))
         waste = model.stocks[layout.stock].length - sum(size for size, _, _ in pieces)
         shown.append(Strip.end_to_end(label, [*pieces, (waste, "", "waste")]))
-    meanings = STATES | {"waste": WASTE}
+    meanings = STATES | {"waste": PALE_IDLE}
     return strips(shown, "Patterns as cut rolls", "width", (0, model.roll), meanings, note)
 
 
@@ -47,7 +52,7 @@ def diagram(plan: CuttingPlan) -> Figure:
     """Each layout as a length of stock, with its pieces' names and its offcut."""
     model = plan.model
     drawn = {}
-    for number, layout in enumerate(plan.layouts[:MOST_LANES], start=1):
+    for place, layout in enumerate(plan.layouts[:MOST_LANES], start=1):
         blocks = []
         start = 0.0
         for i, count in _batches(model, layout):
@@ -59,13 +64,39 @@ def diagram(plan: CuttingPlan) -> Figure:
         stock = model.stocks[layout.stock]
         if left := offcut(layout, model):
             blocks.append(Block(start, stock.length, "", measured(left), "offcut"))
-        drawn[f"layout {number}, {counted(layout.rolls, 'time', 'times')}"] = blocks
+        drawn[f"layout {place}, {counted(layout.rolls, 'time', 'times')}"] = blocks
     axis = with_unit("length", model.unit)
-    meanings = {"piece": SKY, "offcut": WASTE}
+    meanings = {"piece": PALE_SOLUTION, "offcut": PALE_IDLE}
     return lanes(drawn, len(plan.layouts), "Cutting diagram", axis, meanings)
+
+
+def knapsack_at_work(model: CuttingStock | MixedStock, step: Step, column: Column) -> Drawing | str:
+    """The knapsack of the stock that this pattern is cut from."""
+    if model.decisions:
+        return "Branching makes a piece's worth depend on its place, which this table cannot show."
+    duals = priced_at(step).tolist()
+    layout = model.layout(column)
+    taken = layout.pieces
+    items = [
+        Item(f"width {model.names[i]}", model.steps[i], duals[i], model.most(i), taken.get(i, 0))
+        for i in reversed(model.widest_first)
+    ]
+    size = (model.widths[0] + model.kerf) / model.steps[0]
+    room = with_unit("room on the roll", model.unit)
+    if model.kerf:
+        room += ", with one cut for each piece"
+    worth = sum(item.gain * item.taken for item in items)
+    reduced_cost = column.priced(duals).reduced_cost or 0.0
+    ending = (
+        f"This pattern's pieces are worth {number(worth)} at the duals and its roll costs "
+        f"{number(reduced_cost + worth)}: a reduced cost of {number(reduced_cost, signed=True)}."
+    )
+    knapsack = Knapsack(items, model.capacities[layout.stock], size, room)
+    return knapsack_table(knapsack, "Pricing as a knapsack: each piece is worth its dual", ending)
 
 
 VIEWS = ModelViews(
     tab=Tab("Rolls", lambda model, step: rolls(model, *lines_of(step))),
     pictures=lambda plan, _: {"layouts": diagram(plan)} if plan.layouts else {},
+    at_work=knapsack_at_work,
 )

@@ -69,9 +69,6 @@ class Lab:
 
     def __init__(self, folder, python=sys.executable):
         self.course, self.token = folder / "course", secrets.token_hex(16)
-        settings = folder / "settings" / "@jupyterlab" / "apputils-extension"
-        settings.mkdir(parents=True)
-        (settings / "notification.jupyterlab-settings").write_text('{"fetchNews": "false"}')
         with socket.socket() as probe:
             probe.bind(("127.0.0.1", 0))
             port = probe.getsockname()[1]
@@ -180,3 +177,41 @@ def pictures(board):
     return board.locator("[data-plot]").evaluate_all(
         "boxes => boxes.map(box => box.querySelector('canvas')?.toDataURL() ?? box.innerHTML)"
     )
+
+
+def replace_cell(page, code, shows=".ptc-board[data-drawn]"):
+    """Run other code in a notebook of one cell, which is far quicker than opening another."""
+    command(page, "notebook:clear-all-cell-outputs")
+    page.locator(".ptc-board").first.wait_for(state="detached")
+    cell = "jupyterapp.shell.currentWidget.content.widgets[0]"
+    page.evaluate(f"code => {cell}.model.sharedModel.setSource(code)", code)
+    run_all(page)
+    output = page.locator(shows).first
+    output.wait_for()
+    return output
+
+
+COLLISIONS = """drawings => drawings.flatMap(drawing => {
+    const frame = drawing.getBoundingClientRect();
+    const texts = [...drawing.querySelectorAll("text")]
+        .map(text => [text.firstChild?.data, text.getBoundingClientRect()])
+        .filter(([, box]) => box.width);
+    const found = [];
+    texts.forEach(([words, a], k) => {
+        const out = Math.max(frame.left - a.left, a.right - frame.right, a.bottom - frame.bottom);
+        if (out > 2) found.push(`'${words}' leaves the picture`);
+        for (const [others, b] of texts.slice(0, k)) {
+            const across = Math.min(a.right, b.right) - Math.max(a.left, b.left);
+            const down = Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top);
+            if (across > 2 && down > 0.3 * Math.min(a.height, b.height))
+                found.push(`'${words}' runs into '${others}'`);
+        }
+    });
+    return found;
+})"""
+
+
+def collisions(board):
+    """The texts of a board's drawings that run into another, or out of their picture."""
+    board.evaluate("b => b.getAnimations({subtree: true}).forEach(move => move.finish())")
+    return board.locator(".ptc-drawing").evaluate_all(COLLISIONS)

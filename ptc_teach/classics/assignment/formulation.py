@@ -16,6 +16,7 @@ import pandas as pd
 from ptc_teach.classics.assignment.workload import Workload
 from ptc_teach.colgen import knapsack
 from ptc_teach.colgen.integer import Quantities, common_step
+from ptc_teach.colgen.nodes import Because
 from ptc_teach.colgen.protocol import Choice, Column, Row, Words
 from ptc_teach.colgen.step import Step
 from ptc_teach.colgen.subclasses import changed_members
@@ -152,8 +153,9 @@ class Assignment(Workload):
         to_it.allowed[:, j] = np.arange(len(self.agents)) == a  # y_aj = 1
         not_to_it = self._copy()
         not_to_it.allowed[a, j] = False  # y_aj = 0
+        share = f"share of {self.jobs[j]} at {self.agents[a]}"
         return [
-            (f"{self.jobs[j]} to {self.agents[a]}", to_it),
+            (Because.of(f"{self.jobs[j]} to {self.agents[a]}", share, shares[a, j]), to_it),
             (f"{self.jobs[j]} not to {self.agents[a]}", not_to_it),
         ]
 

@@ -2,7 +2,7 @@
 
 import heapq
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from ptc_teach.classics.crew.timetable import Flight
@@ -40,11 +40,16 @@ class Label(NamedTuple):
 
 
 def labels_by_flight(
-    flights: Sequence[Flight], rules: Rules, duals: Sequence[float], prune: bool = True
+    flights: Sequence[Flight],
+    rules: Rules,
+    duals: Sequence[float],
+    prune: bool = True,
+    watch: Callable[[int, list[Label], list[Label]], None] | None = None,
 ) -> Iterator[tuple[int, list[Label]]]:
     """Each flight's position, and the legal paths from the base that end with it.
 
     A path's reduced cost is the fixed cost + (its last arrival - started) - collected.
+    ``watch`` is told of each flight: the paths that wait for it, and those that are kept.
     """
     keep = undominated if prune else cheapest_first
     airports: dict[str, _Airport] = defaultdict(_Airport)
@@ -60,7 +65,10 @@ def labels_by_flight(
             paths.append(Label.empty(flight.departs))
 
         # Drop the dominated ones, and those whose day is over. The rest wait for later flights too.
-        paths = keep(path for path in paths if flight.departs - path.started < rules.duty)
+        on_duty = [path for path in paths if flight.departs - path.started < rules.duty]
+        paths = keep(on_duty)
+        if watch:
+            watch(k, on_duty, paths)
         origin.waiting = [path for path in paths if path.flights]
 
         # Extend those that have enough duty and flying left.

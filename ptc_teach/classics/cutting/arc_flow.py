@@ -17,6 +17,7 @@ import numpy as np
 
 from ptc_teach.colgen import knapsack
 from ptc_teach.colgen.integer import Quantities
+from ptc_teach.colgen.nodes import Because
 from ptc_teach.colgen.protocol import Column, Entries, Row
 from ptc_teach.colgen.step import Step
 
@@ -114,8 +115,9 @@ def split_flows(model: Node, flow: Mapping[Arc, float]) -> list[Decision]:
 def up_and_down(subject: str, value: float) -> list[Row]:
     """Two rows, of which each whole number keeps one, and this value neither."""
     down = math.floor(value)
+    up = Because.of(f"{subject}: {down + 1} or more", f"count of {subject}", value)
     return [
-        Row(f"{subject}: {down + 1} or more", ">=", down + 1, "decisions"),
+        Row(up, ">=", down + 1, "decisions"),
         Row(f"{subject}: {down} or fewer", "<=", down, "decisions"),
     ]
 

@@ -1,9 +1,10 @@
 """Customers who choose: offers along the horizon, where the refused go, and a race of pricers."""
 
 from ptc_teach.views.choice.diverting import Diversion as Diversion, diversion as diversion
+from ptc_teach.views.choice.growing import offer_at_work
 from ptc_teach.views.choice.offers import horizon as horizon
 from ptc_teach.views.choice.race import pricing_race as pricing_race
 from ptc_teach.views.choice.report import pictures
 from ptc_teach.views.kit.model_views import ModelViews, Tab
 
-VIEWS = ModelViews(tab=Tab("Horizon", horizon), pictures=pictures)
+VIEWS = ModelViews(tab=Tab("Horizon", horizon), pictures=pictures, at_work=offer_at_work)

@@ -9,7 +9,11 @@ from ptc_teach.choice.solving import along_the_horizon
 from ptc_teach.colgen.step import Step
 from ptc_teach.views.kit.axes import colours, span, tips
 from ptc_teach.views.kit.chart_rows import short
-from ptc_teach.views.kit.figure import BLUE, ORANGE, Figure, Rows, on, spec
+from ptc_teach.views.kit.figure import Figure, Rows, on, spec
+from ptc_teach.views.kit.ideas import (
+    PALE_SOLUTION,
+    SOLUTION,
+)
 
 
 def horizon(model: CDLP, step: Step) -> Figure:
@@ -36,7 +40,7 @@ def _horizon(products: tuple[str, ...], periods: float) -> Any:
         .encode(
             alt.X("start:Q", title="period", scale=span(0, periods or 1)),
             alt.Y("product:N", title=None, scale=names, axis=alt.Axis(labelOverlap="greedy")),
-            colours("rank", {"highest class": BLUE, "lower class": ORANGE}),
+            colours("rank", {"highest class": SOLUTION, "lower class": PALE_SOLUTION}),
             x2="end:Q",
             tooltip=tips(product="product", set="offer set#", start="from#", end="to#"),
         )

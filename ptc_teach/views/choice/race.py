@@ -10,7 +10,10 @@ from ptc_teach.choice import Logit, Market, heuristics, thesis
 from ptc_teach.views.kit.axes import colours, tips
 from ptc_teach.views.kit.board import Widget, show
 from ptc_teach.views.kit.chart_rows import short
-from ptc_teach.views.kit.figure import BLUE, GREY, ORANGE, Figure, Rows, on, spec
+from ptc_teach.views.kit.figure import Figure, Rows, on, palette, spec
+from ptc_teach.views.kit.ideas import (
+    IDLE,
+)
 from ptc_teach.views.kit.plain_charts import bars
 from ptc_teach.views.kit.sliders import Sliders
 
@@ -82,14 +85,14 @@ def _ending(path: heuristics.Iterates) -> str:
 
 @spec
 def _path() -> Any:
-    dashes = alt.Scale(domain=["dinkelbach", "best", "greedy"], range=[[1, 0], [8, 4], [2, 4]])
+    dashes = alt.Scale(domain=["dinkelbach", "greedy", "best"], range=[[1, 0], [2, 4], [8, 4]])
     return (
         on()
         .mark_line(point=True)
         .encode(
             alt.X("iterate:O", title="iterate", axis=alt.Axis(labelAngle=0)),
             alt.Y("value:Q", title="net revenue a period", scale=alt.Scale(zero=False)),
-            colours("line", {"dinkelbach": BLUE, "best": GREY, "greedy": ORANGE}),
+            colours("line", palette(["dinkelbach", "greedy"]) | {"best": IDLE}),
             alt.StrokeDash("line:N", scale=dashes, legend=None),
             tooltip=tips(line="pricer", iterate="iterate#", value="value#"),
         )

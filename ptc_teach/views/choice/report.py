@@ -8,7 +8,10 @@ from ptc_teach.choice.offer_plan import OfferPlan
 from ptc_teach.choice.plans import ChoicePlan
 from ptc_teach.contract.reports import Report
 from ptc_teach.views.kit.axes import colours, span, tips
-from ptc_teach.views.kit.figure import BLUE, Figure, on
+from ptc_teach.views.kit.figure import Figure, on
+from ptc_teach.views.kit.ideas import (
+    ALLOWED,
+)
 from ptc_teach.views.kit.plain_charts import bars
 
 MOST_PRODUCTS = 30
@@ -56,7 +59,7 @@ def _timetable(plan: OfferPlan) -> Figure:
         .encode(
             alt.X("before:Q", title="period of the booking season", scale=span(0, periods)),
             alt.Y("product:N", title=None, scale=lanes, axis=alt.Axis(labelLimit=220, ticks=False)),
-            colours("state", {"on sale": BLUE, "closed": CLOSED}),
+            colours("state", {"on sale": ALLOWED, "closed": CLOSED}),
             x2="last:Q",
             tooltip=tips(product="product", state="state", first="from period#", last="to period#"),
         )

@@ -15,26 +15,36 @@ from ptc_teach.views.kit.axes import (
     colours,
     corner_note,
     domain,
-    lane_axis,
     listed,
     lit,
+    row_axis,
     span,
     step_axis,
     tick_names,
     tips,
     window,
 )
+from ptc_teach.views.kit.chart_rows import MOST_NAMED
+from ptc_teach.views.kit.column_lines import STATES
 from ptc_teach.views.kit.drawable import short
-from ptc_teach.views.kit.figure import BLUE, GREY, ORANGE, Figure, Rows, on, spec
+from ptc_teach.views.kit.figure import Figure, Rows, on, spec
+from ptc_teach.views.kit.ideas import (
+    IDLE,
+    NEW,
+    PALE_IDLE,
+)
+from ptc_teach.views.kit.lettering import shortened
 from ptc_teach.views.kit.markup import number
 
 MOST_CELLS = 2500
 MOST_COLUMNS = 500
 MOST_CANDIDATES = 6
+MOST_WRITTEN = 30  # columns, whose coefficients are written into their cells
+NAME_EMS = 10
 
 
 def columns(shown: ShownStep) -> Figure:
-    """The generated columns as a matrix, in order of birth."""
+    """The generated columns as a matrix, in the order in which they were generated."""
     chart_rows = shown.chart_rows
     step = shown.step
     in_use = set(step.in_use)
@@ -66,10 +76,23 @@ def columns(shown: ShownStep) -> Figure:
             }
         )
     count = len(rows)
+    is_small = len(chart_rows.names) <= MOST_NAMED and last - first < MOST_WRITTEN
     total = len(shown.columns)
     note = [{"text": f"the latest {count:,} of {total:,}"}] if count < total else []
-    chart = _columns(chart_rows.words, chart_rows.ticks(8), chart_rows.names, first, last)
-    return Figure(chart, {"rows": rows, "note": note}, lambda: _matrix(shown))
+    ticks = chart_rows.ticks(MOST_NAMED)
+    chart = _columns(chart_rows.words, ticks, chart_rows.names, first, last)
+    data = {"rows": rows, "note": note, "written": _coefficients(shown) if is_small else []}
+    return Figure(chart, data, lambda: _matrix(shown))
+
+
+def _coefficients(shown: ShownStep) -> Rows:
+    rows: Rows = []
+    for j, column in enumerate(shown.columns):
+        _, lanes, amounts = shown.chart_rows.column(column)
+        for lane, amount in zip(lanes, amounts, strict=True):
+            text = number(amount).replace("0.", ".") if abs(amount) < 1 else number(amount)
+            rows.append({"column": j + 1, "lane": lane + 0.46, "text": text})
+    return rows
 
 
 @functools.lru_cache(maxsize=2 * MOST_COLUMNS)
@@ -115,15 +138,33 @@ def _columns(words: Words, ticks: Ticks, names: tuple[str, ...], first: int, las
         )
     )
     hover = tips(column="number#", source=words.source, label=words.column, state="state")
+    x = step_axis(last, first, "left", f"{words.columns}, as they were generated")
+    y = alt.Y("lane:Q", title=None, scale=lanes, axis=row_axis(ticks))
+    # A coefficient that is too long to lie in its cell stands upright, if it fits so.
+    across = f"width / {last - first + 1}"
+    down = f"height / {max(1, len(names))}"
+    length = "0.56 * length(datum.text)"
+    lying = f"min(13, {down}, 0.95 * {across} / ({length}))"
+    upright = f"min(13, 1.1 * {across}, 0.95 * {down} / ({length}))"
+    written = on("written").transform_calculate(left="datum.column")
+    written = written.mark_text(
+        color="black",
+        fontSize=alt.ExprRef(f"max({lying}, {upright})"),
+        angle=alt.ExprRef(f"{lying} >= min(9, {upright}) ? 0 : 270"),
+        opacity=alt.ExprRef(f"max({lying}, {upright}) >= 6 ? 1 : 0"),
+    )
     return alt.layer(
         cells.mark_rect(cursor="pointer").encode(
-            step_axis(last, first, "left", f"{words.column}, in order of birth"),
-            alt.Y("lane:Q", title=None, scale=lanes, axis=lane_axis(ticks, labelLimit=80)),
-            colours("state", {"new": ORANGE, "in use": BLUE, "idle": "#a6a6a6"}),
+            x,
+            y,
+            colours("state", STATES | {"idle": PALE_IDLE}, columnPadding=4),
             x2="right:Q",
             y2="below:Q",
             opacity=lit(0.12),
             tooltip=hover + tips(row=words.row, amount="coefficient, in all#"),
+        ),
+        written.transform_calculate(pick="'column ' + (datum.column - 1)").encode(
+            x, y, text="text:N", tooltip=tips(column="number#", text="coefficient")
         ),
         corner_note(),
         title=f"Generated {words.columns}",
@@ -136,9 +177,9 @@ def pricing(shown: ShownStep) -> Figure:
     step = shown.step
     candidates = list(step.candidates)
     added = {(c.cost, c.entries): len(step.columns) + j for j, c in enumerate(step.new_columns)}
-    note = "" if shown.priced else "Pricing has not answered yet."
+    note = "" if shown.priced else "not answered yet"
     if shown.priced and step.first_phase:
-        note = "first phase: costs left out"
+        note = "costs left out"
     if len(candidates) > MOST_CANDIDATES:
         note = f"the best {MOST_CANDIDATES} of {len(candidates)}"
         candidates = sorted(candidates, key=lambda c: -gain(c, shown.sign))[:MOST_CANDIDATES]
@@ -147,21 +188,23 @@ def pricing(shown: ShownStep) -> Figure:
         label = shown.label(column)[:200]
         cost = short(column.reduced_cost or 0)
         position = added.get((column.cost, column.entries))
-        name = f"{column.source}: {label}" if column.source else label
+        name = str(column.source) if len(step.candidates) > 1 else label
         rows.append(
             {
                 "slot": slot,
                 "source": str(column.source),
                 "label": label,
                 "reduced_cost": cost,
-                "text": f"{number(cost, signed=True)} · {name}",
+                "name": shortened(name, NAME_EMS),
+                "text": number(cost, signed=True),
                 "state": "not added" if position is None else "added",
                 "pick": "" if position is None else f"column {position}",
             }
         )
     words, scales = shown.phase
     chart = _pricing(words, scales.reduced_costs)
-    extent = [{"slot": max(3, len(rows))}, {"slot": 0}]  # a lone bar must not fill the chart
+    # A lone bar must not fill the chart, and a note needs a line.
+    extent = [{"slot": max(3, len(rows) + bool(note))}, {"slot": 0}]
     return Figure(chart, {"rows": rows, "note": [{"text": note}], "extent": extent})
 
 
@@ -173,23 +216,28 @@ def _pricing(words: Words, values: Range) -> Any:
         top="datum.slot + 0.08", bottom="datum.slot + 0.92", middle="datum.slot + 0.5", zero="0"
     )
     hover = tips(source=words.source, label=words.column, reduced_cost="reduced cost#")
-    title = f"reduced cost ({words.objective} per {words.column})"
+    x = alt.X("reduced_cost:Q", title="reduced cost", scale=scale, axis=alt.Axis(tickCount=3))
 
     def y(field: str) -> alt.Y:
         return alt.Y(f"{field}:Q", scale=slots, axis=None)
 
-    text = base.mark_text(align="left", x=4, limit=alt.ExprRef("width - 4"), cursor="pointer")
+    # Names stand to the left of the bars' room and figures to its right, so none lies on a bar.
+    names = base.mark_text(align="right", x=-5, cursor="pointer")
+    figures = base.mark_text(align="left", x="width", dx=5, fontWeight="bold")
     return alt.layer(
         on("extent").mark_rule(opacity=0).encode(y("slot")),
-        base.mark_rect(opacity=0.55).encode(
-            alt.X("reduced_cost:Q", title=title, scale=scale, axis=alt.Axis(tickCount=5)),
+        base.mark_rect().encode(
+            x,
             y("top"),
-            colours("state", {"added": ORANGE, "not added": GREY}),
+            colours("state", {"added": NEW, "not added": IDLE}),
             x2="zero:Q",
             y2="bottom:Q",
             tooltip=hover,
         ),
-        text.encode(y("middle"), text="text:N", tooltip=hover),
-        corner_note(),
-        title=f"Pricing: the best of each {words.source}",
+        names.encode(y("middle"), text="name:N", tooltip=hover),
+        figures.encode(y("middle"), text="text:N", tooltip=hover),
+        on("note")
+        .mark_text(align="right", baseline="bottom", x="width", y="height")
+        .encode(text="text:N"),
+        title=f"Pricing, by {words.source}",
     )

@@ -141,7 +141,7 @@ def _chart(names: list[str], objective: str, notes: list[str]) -> Any:
                 alt.Y("value:Q", title=objective, scale=alt.Scale(zero=False)),
                 alt.Color("run:N", scale=alt.Scale(domain=names), legend=legend),
                 tooltip=tips(
-                    run="run", step="step#", objective="master#", bound="bound#", gap="gap%"
+                    run="run", step="step#", objective="master#", bound="bound#", gap="LP gap%"
                 ),
             )
         )

@@ -10,7 +10,12 @@ from ptc_teach.colgen.protocol import Column
 from ptc_teach.views.kit.axes import colours, span, tips
 from ptc_teach.views.kit.board import Widget
 from ptc_teach.views.kit.drawable import short
-from ptc_teach.views.kit.figure import BLUE, GREEN, GREY, ORANGE, PINK, Figure, Rows, on, spec
+from ptc_teach.views.kit.figure import PALETTE, Figure, Rows, on, spec
+from ptc_teach.views.kit.ideas import (
+    ALLOWED,
+    BOUND,
+    SOLUTION,
+)
 from ptc_teach.views.kit.markup import number
 from ptc_teach.views.kit.sliders import sliders
 
@@ -68,9 +73,9 @@ def duality() -> Widget:
 def _plane() -> Any:
     x = alt.X("x:Q", title="short trips", scale=span(0, MOST_TRIPS))
     y = alt.Y("y:Q", title="long trips", scale=span(0, MOST_TRIPS))
-    colour = colours("kind", {"guides": BLUE, "coaches": PINK, "optimum": ORANGE})
+    colour = colours("kind", {"guides": PALETTE[1], "coaches": PALETTE[3], "optimum": SOLUTION})
     allowed = on().mark_line(
-        interpolate="linear-closed", fill=GREEN, fillOpacity=0.2, strokeWidth=0
+        interpolate="linear-closed", fill=ALLOWED, fillOpacity=0.2, strokeWidth=0
     )
     return alt.layer(
         allowed.encode(x, y, order="order:Q"),
@@ -89,10 +94,10 @@ def _curve() -> Any:
     x = alt.X("hours:Q", title="guides' hours")
     y = alt.Y("revenue:Q", title="revenue", scale=span(0, 1300))
     hover = tips(hours="hours#", revenue="revenue#")
-    colour = colours("kind", {"optimum": BLUE, "the duals' bound": GREY})
+    colour = colours("kind", {"optimum": SOLUTION, "the duals' bound": BOUND})
     dash = alt.condition("datum.kind == 'optimum'", alt.value([1, 0]), alt.value([5, 4]))
     return alt.layer(
         on().mark_line(clip=True).encode(x, y, colour, strokeDash=dash, tooltip=hover),
-        on("now").mark_circle(size=150, color=ORANGE, opacity=1).encode(x, y, tooltip=hover),
+        on("now").mark_circle(size=150, color=SOLUTION, opacity=1).encode(x, y, tooltip=hover),
         title="A dual is a slope",
     )

@@ -1,7 +1,6 @@
 """The restricted master and its dual written out, and for two rows the dual plane."""
 
 from collections.abc import Iterable
-from itertools import pairwise
 from typing import Any
 
 import altair as alt
@@ -12,13 +11,20 @@ from ptc_teach.views.explorer.session import ShownStep, as_seen, reduced_cost
 from ptc_teach.views.kit.axes import Range, colours, span, tips
 from ptc_teach.views.kit.board import Frame
 from ptc_teach.views.kit.drawable import short
-from ptc_teach.views.kit.figure import BLUE, GREEN, GREY, ORANGE, Figure, Rows, on, spec
+from ptc_teach.views.kit.drawing import Point
+from ptc_teach.views.kit.figure import Figure, Rows, on, spec
+from ptc_teach.views.kit.ideas import (
+    ALLOWED,
+    DUAL,
+    IDLE,
+    NEW,
+)
 from ptc_teach.views.kit.markup import join, number, plot, table, tag
+from ptc_teach.views.kit.plane import clipped
 
 MOST_ROWS = 20
 MOST_COLUMNS = 60
 SIGNS = {"<=": "≤", ">=": "≥", "=": "="}
-Point = tuple[float, float]
 
 
 def panel(shown: ShownStep) -> Frame:
@@ -34,8 +40,9 @@ def panel(shown: ShownStep) -> Frame:
     primal = _master(shown)
     dual = _dual(shown)
     if len(step.rows) != 2:
-        return Frame([tag("div", tag("div", primal), tag("div", dual), cls="ptc-grid ptc-scroll")])
-    both = tag("div", primal, dual, cls="ptc-scroll")
+        sides = [tag("div", side, cls="ptc-scroll", tabindex=0) for side in (primal, dual)]
+        return Frame([tag("div", *sides, cls="ptc-grid")])
+    both = tag("div", dual, primal, cls="ptc-scroll")
     picture = plot("dual plane", "The dual plane, with a line for each column", "ptc-tall")
     return Frame([tag("div", both, picture, cls="ptc-grid")], {"dual plane": dual_plane(shown)})
 
@@ -98,15 +105,17 @@ def _dual(shown: ShownStep) -> Markup:
     lines: list[list[object]] = [
         [tag("b", "min" if maximising else "max"), rhs, f"= {number(total)}", ""]
     ]
-    for j, column in enumerate(shown.columns):
+    # The new ones come first, so that they are seen with no scrolling.
+    old = len(step.columns)
+    for j in [*range(old, len(shown.columns)), *range(old)]:
+        column = shown.columns[j]
         cells: list[object] = [
             _variable("x", j),
             _sum("π", column.entries),
             f"{'≥' if maximising else '≤'} {number(as_seen(column, step).cost)}",
             number(reduced_cost(column, step), signed=True),
         ]
-        new = j >= len(step.columns)
-        lines.append([tag("span", cell, cls="ptc-new") for cell in cells] if new else cells)
+        lines.append([tag("span", cell, cls="ptc-new") for cell in cells] if j >= old else cells)
     signs = {
         "<=": "≥ 0" if maximising else "≤ 0",
         ">=": "≤ 0" if maximising else "≥ 0",
@@ -168,33 +177,21 @@ def _allowed(shown: ShownStep, polygon: list[Point]) -> list[Point]:
 
 def _cut(polygon: list[Point], column: Column, sign: int) -> tuple[list[Point], list[Point]]:
     """The part of a polygon where a column does not improve, and where its line meets the edge."""
-    kept = []
-    ends = []
-    for p, q in pairwise([*polygon, *polygon[:1]]):
-        gain_at_p = sign * (column.priced(p).reduced_cost or 0)
-        gain_at_q = sign * (column.priced(q).reduced_cost or 0)
-        if gain_at_p <= 0:
-            kept.append(p)
-        if (gain_at_p <= 0) != (gain_at_q <= 0):
-            # The gain is linear along the edge, so it is 0 at p + t (q - p).
-            t = gain_at_p / (gain_at_p - gain_at_q)
-            crossing = (short(p[0] + t * (q[0] - p[0])), short(p[1] + t * (q[1] - p[1])))
-            ends.append(crossing)
-            kept.append(crossing)
-    return kept, ends
+    kept, ends = clipped(polygon, lambda duals: sign * (column.priced(duals).reduced_cost or 0))
+    return [(short(x), short(y)) for x, y in kept], [(short(x), short(y)) for x, y in ends]
 
 
 @spec
 def _plane(first: str, second: str, unit: str, box: Range) -> Any:
     x = alt.X("x:Q", title=f"π₁, the dual of {first} ({unit})", scale=span(*box))
     y = alt.Y("y:Q", title=f"π₂, the dual of {second}", scale=span(*box))
-    meanings = {"allowed": GREEN, "in the master": GREY, "new cut": ORANGE, "duals": BLUE}
+    meanings = {"allowed": ALLOWED, "in the master": IDLE, "new cut": NEW, "duals": DUAL}
     colour = colours("kind", meanings)
     points = on("points").transform_calculate(kind="'duals'")
     now = alt.condition("datum.now", alt.value(1), alt.value(0.35))
     hover = tips(step="step#", x="π₁#", y="π₂#")
     region = on("region").mark_line(
-        interpolate="linear-closed", fill=GREEN, fillOpacity=0.2, strokeWidth=0
+        interpolate="linear-closed", fill=ALLOWED, fillOpacity=0.2, strokeWidth=0
     )
     return alt.layer(
         region.encode(x, y, order="order:Q"),

@@ -8,7 +8,10 @@ from ptc_teach.colgen.protocol import Column, Words
 from ptc_teach.colgen.step import PAUSED, Step
 from ptc_teach.contract.reports import counted
 from ptc_teach.views.explorer.session import ShownStep, reduced_cost
+from ptc_teach.views.kit.lettering import shortened
 from ptc_teach.views.kit.markup import number, percent
+
+LABEL_EMS = 42
 
 
 def story(shown: ShownStep) -> str:
@@ -30,11 +33,11 @@ def story(shown: ShownStep) -> str:
 
 def integer_story(solution: IntegerSolution, words: Words) -> str:
     if math.isnan(solution.objective):
-        return f"The integer phase found no solution in whole numbers among these {words.columns}."
-    gap = f"a gap of {percent(solution.gap)} to the bound"
+        return f"The integer phase found no integer solution among these {words.columns}."
+    gap = f"an integer gap of {percent(solution.gap)} to the bound"
     if solution.status == "optimal":
         gap = "optimal: the bound allows no better"
-    return f"In whole numbers the {words.objective} is {number(solution.objective)}, {gap}."
+    return f"The integer plan's {words.objective} is {number(solution.objective)}, {gap}."
 
 
 def _master(shown: ShownStep) -> str:
@@ -133,8 +136,6 @@ def _rival(shown: ShownStep, step: Step, best: Column) -> str:
 
 
 def _named(shown: ShownStep, column: Column) -> str:
-    label = shown.label(column)
-    if len(label) > 70:
-        label = f"{label[:67]}..."
+    label = shortened(shown.label(column), LABEL_EMS)
     cost = reduced_cost(column, shown.step) if shown.step.first_phase else column.reduced_cost
     return f"{label}, with reduced cost {number(cost or 0, signed=True)}"

@@ -1,26 +1,35 @@
 """Views along the steps: the duals' heat map, the gap, and the path of one dual or one column."""
 
+import math
 from typing import Any
 
 import altair as alt
 import pandas as pd
 
 from ptc_teach.colgen.protocol import Words
+from ptc_teach.views.explorer.scales import CLOSED
 from ptc_teach.views.explorer.session import ShownStep, reduced_cost
 from ptc_teach.views.kit.axes import (
     Range,
     Ticks,
     domain,
-    lane_axis,
     listed,
+    row_axis,
     span,
     step_axis,
     tick_names,
     tips,
     window,
 )
+from ptc_teach.views.kit.chart_rows import MOST_NAMED
 from ptc_teach.views.kit.drawable import short
-from ptc_teach.views.kit.figure import BLUE, GREY, ORANGE, PINK, Figure, Rows, on, spec
+from ptc_teach.views.kit.figure import Figure, Rows, on, spec
+from ptc_teach.views.kit.ideas import (
+    BOUND,
+    DUAL,
+    IDLE,
+    NEW,
+)
 
 MOST_STEPS = 200
 
@@ -39,7 +48,12 @@ def heat_map(shown: ShownStep) -> Figure:
         return pd.concat(frames, ignore_index=True)[["step", "row", "dual"]]
 
     chart = _heat_map(
-        chart_rows.words, chart_rows.ticks(20), chart_rows.names, shown.scales.duals, first, last
+        chart_rows.words,
+        chart_rows.ticks(MOST_NAMED),
+        chart_rows.names,
+        shown.scales.duals,
+        first,
+        last,
     )
     return Figure(chart, data, tabulate)
 
@@ -49,7 +63,7 @@ def _heat_map(
     words: Words, ticks: Ticks, names: tuple[str, ...], values: Range, first: int, last: int
 ) -> Any:
     lanes = span(0, max(1, len(names)), reverse=True)
-    y = alt.Y("lane:Q", title=None, scale=lanes, axis=lane_axis(ticks, labelLimit=110))
+    y = alt.Y("lane:Q", title=None, scale=lanes, axis=row_axis(ticks))
     cells = (
         on()
         .transform_flatten(["dual", "lane"])
@@ -81,41 +95,43 @@ def _heat_map(
             y2="below:Q",
             tooltip=tips(step="step#", row=words.row, dual="dual#"),
         ),
-        chosen.mark_rect(filled=False, stroke=ORANGE, strokeWidth=2).encode(y, y2="below:Q"),
-        title="Duals over time: flicker along a row is oscillation",
+        chosen.mark_rect(filled=False, stroke=DUAL, strokeWidth=2).encode(y, y2="below:Q"),
+        title="Duals over time: flicker is oscillation",
         usermeta={"renderer": "canvas"},
     ).add_params(listed("names", names), tick_names(ticks))
 
 
 def gap(shown: ShownStep) -> Figure:
     """On a log scale, tailing off shows as a curve that flattens."""
-    rows: Rows = [{"step": s.number, "gap": short(s.gap)} for s in shown.steps if 1e-9 < s.gap < 10]
-    closed = [{"step": s.number, "text": "closed "} for s in shown.steps if s.gap <= 1e-9]
-    chart = _gap(shown.scales.steps, shown.scales.least_gap)
+    rows: Rows = [
+        {"step": s.number, "gap": short(s.gap)} for s in shown.steps if CLOSED < s.gap < math.inf
+    ]
+    closed = [{"step": s.number, "text": "closed "} for s in shown.steps if s.gap <= CLOSED]
+    chart = _gap(shown.scales.steps, shown.scales.least_gap, shown.scales.most_gap)
     return Figure(chart, {"rows": rows, "closed": closed[:1]})
 
 
 @spec
-def _gap(steps: int, least: float) -> Any:
-    decades = [10.0**-k for k in range(10) if 10.0**-k >= least * 0.99]
+def _gap(steps: int, least: float, most: float) -> Any:
+    decades = [10.0**k for k in range(round(math.log10(least)), round(math.log10(most)) + 1)]
     y = alt.Y(
         "gap:Q",
-        title="gap (share of the bound)",
-        scale=alt.Scale(type="log", domain=[least, 1], clamp=True),
+        title="master to bound, as a share",
+        scale=alt.Scale(type="log", domain=[least, most]),
         axis=alt.Axis(format="~%", values=decades),
     )
     x = step_axis(steps)
-    hover = tips(step="step#", gap="gap%")
+    hover = tips(step="step#", gap="LP gap%")
     return alt.layer(
-        on().mark_line(point=True, color=BLUE).encode(x, y, tooltip=hover),
-        on("closed").mark_rule(color=GREY, strokeDash=[4, 3]).encode(x),
+        on().mark_line(point=True, color=BOUND).encode(x, y, tooltip=hover),
+        on("closed").mark_rule(color=IDLE, strokeDash=[4, 3]).encode(x),
         on("closed").mark_text(align="right", baseline="top", y=2, dx=-3).encode(x, text="text:N"),
-        title="Gap, log scale: a flat stretch is tailing off",
+        title="LP gap, log scale: flat is tailing off",
     )
 
 
 def path(shown: ShownStep) -> Figure:
-    """The selected column's reduced cost since its birth, or else the selected row's dual."""
+    """The selected column's reduced cost from its first step on, or else a row's dual."""
     if shown.column is None:
         return _path_of_dual(shown, shown.lane or 0)
     return _path_of_column(shown, shown.column)
@@ -142,7 +158,7 @@ def _path_of_dual(shown: ShownStep, lane: int) -> Figure:
         if step.smoothed:
             row["smoothed"] = short(shown.chart_rows.mean(step.smoothed.duals)[lane])
         rows.append(row)
-    title = "Its dual's path, and smoothed (dashed)" if shown.smoothing else "Its dual's path"
+    title = "Its dual, and smoothed (dashed)" if shown.smoothing else "Its dual's path"
     return Figure(_path(title, "dual", shown.scales.steps, shown.scales.duals), {"rows": rows})
 
 
@@ -151,10 +167,11 @@ def _path(title: str, unit: str, steps: int, values: Range | None) -> Any:
     scale = alt.Scale(domain=domain(values), nice=True) if values else alt.Scale()
     y = alt.Y("value:Q", title=unit, scale=scale, axis=alt.Axis(tickCount=3))
     hover = tips(step="step#", value=f"{unit}#")
-    line = on().mark_line(point=alt.OverlayMarkDef(color=ORANGE), color=ORANGE)
+    colour = DUAL if values else NEW
+    line = on().mark_line(point=alt.OverlayMarkDef(color=colour), color=colour)
     smoothed = on().transform_filter("isValid(datum.smoothed)")
     smoothed = smoothed.transform_calculate(value="datum.smoothed")
-    dashed = smoothed.mark_line(color=PINK, strokeDash=[4, 2])
+    dashed = smoothed.mark_line(color=IDLE, strokeDash=[4, 2])
     x = step_axis(steps)
     return alt.layer(
         line.encode(x, y, tooltip=hover), dashed.encode(x, y, tooltip=hover), title=title

@@ -12,66 +12,85 @@ from ptc_teach.views.kit.axes import (
     Ticks,
     colours,
     domain,
-    lane_axis,
     listed,
     lit,
+    row_axis,
     span,
     step_axis,
     tick_names,
     tips,
 )
+from ptc_teach.views.kit.chart_rows import MOST_NAMED
 from ptc_teach.views.kit.drawable import short
-from ptc_teach.views.kit.figure import BLUE, GREEN, GREY, ORANGE, PINK, SKY, Figure, Rows, on, spec
+from ptc_teach.views.kit.figure import Figure, Rows, on, spec
+from ptc_teach.views.kit.ideas import (
+    BOUND,
+    DUAL,
+    IDLE,
+    SOLUTION,
+)
 from ptc_teach.views.kit.markup import percent
 
 
 def convergence(shown: ShownStep) -> Figure:
-    """The master's value and the bound, closing in."""
-    has_axis = math.isfinite(shown.scales.objective[0])  # the first feasible master sets it
-    rows: Rows = [
-        {
-            "step": step.number,
-            "master": None if step.artificial or not step.solved else short(step.objective),
-            "bound": short(step.bound) if has_axis and math.isfinite(step.bound) else None,
-            "gap": percent(step.gap),
-        }
-        for step in shown.steps
-    ]
-    whole = shown.integer.objective if shown.integer else math.nan
-    plan = [] if math.isnan(whole) else [{"step": shown.step.number, "value": whole}]
-    note = [{"text": f"gap {percent(shown.step.gap)}"}]
-    scales = shown.scales
-    chart = _convergence(shown.words, scales.steps, scales.objective, shown.sign)
-    return Figure(chart, {"rows": rows, "plan": plan, "note": note})
+    """The master's value and the bound, closing in. It is dashed while it holds a penalty."""
+    low, high = shown.scales.objective
+    rows: Rows = []
+    for step in shown.steps:
+        value = short(step.objective) if step.solved and not step.first_phase else None
+        has_room = value is not None and low <= step.objective <= high
+        rows.append(
+            {
+                "step": step.number,
+                "master": None if step.artificial else value,
+                "bound": short(step.bound) if math.isfinite(step.bound) else None,
+                "gap": percent(step.gap),
+                "penalised": value if step.artificial and has_room else None,
+            }
+        )
+    note = f"LP gap {percent(shown.step.gap)}"
+    if shown.step.artificial:
+        is_drawn = rows[-1]["penalised"] is not None
+        note = "master not feasible yet" + ("" if is_drawn else ": off the scale")
+    plan = []
+    if shown.integer and not math.isnan(shown.integer.objective):
+        plan = [{"step": shown.step.number, "value": shown.integer.objective}]
+        low = min(low, shown.integer.objective)
+        high = max(high, shown.integer.objective)
+    chart = _convergence(shown.words, shown.scales.steps, (low, high))
+    return Figure(chart, {"rows": rows, "plan": plan, "note": [{"text": note}]})
 
 
 @spec
-def _convergence(words: Words, steps: int, values: Range, sign: int) -> Any:
+def _convergence(words: Words, steps: int, values: Range) -> Any:
     x = step_axis(steps)
-    scale = alt.Scale(domain=domain(values), nice=True, zero=False, clamp=True)
+    scale = alt.Scale(domain=domain(values), nice=True, zero=False)
     y = alt.Y("value:Q", title=words.objective, scale=scale, axis=alt.Axis(tickCount=4))
-    colour = colours("series", {"master": BLUE, "bound": ORANGE, "whole numbers": GREEN})
-    band = on().mark_area(color=GREY, opacity=0.15).transform_calculate(value="datum.master")
+    colour = colours("series", {"master": SOLUTION, "bound": BOUND})
+    band = on().mark_area(color=IDLE, opacity=0.15).transform_calculate(value="datum.master")
     band = band.transform_filter("isValid(datum.master) && isValid(datum.bound)")
     dots = alt.OverlayMarkDef(size=26 if steps < 60 else 6)
     lines = on().transform_fold(["master", "bound"], as_=["series", "value"]).mark_line(point=dots)
-    hover = tips(step="step#", master="master#", bound="bound#", gap="gap")
-    plan = on("plan").transform_calculate(series="'whole numbers'")
-    plan = plan.mark_point(shape="diamond", size=110, strokeWidth=2.5, opacity=1)
-    note = on("note").mark_text(
-        align="right", baseline="bottom" if sign > 0 else "top", fontWeight="bold", x="width", dx=-4
+    hover = tips(step="step#", master="master#", bound="bound#", gap="LP gap")
+    penalised = on().transform_calculate(value="datum.penalised")
+    rings = alt.OverlayMarkDef(filled=False, size=26, color=SOLUTION)
+    penalised = penalised.mark_line(color=SOLUTION, strokeDash=[4, 3], point=rings)
+    plan = on("plan").mark_point(
+        shape="diamond", size=130, strokeWidth=2, opacity=1, color=SOLUTION
     )
+    note = on("note").mark_text(align="right", baseline="bottom", fontWeight="bold", x="width")
     return alt.layer(
         band.encode(x, y, y2="bound:Q"),
+        penalised.encode(x, y, tooltip=tips(step="step#", value="master, with its penalty#")),
         lines.encode(x, y, colour, tooltip=hover),
-        plan.encode(x, y, colour, tooltip=tips(value="in whole numbers#")),
-        note.encode(text="text:N", y=alt.value("height" if sign > 0 else 0)),
+        plan.encode(x, y, tooltip=tips(value="integer plan#")),
+        note.encode(text="text:N", y=alt.value("height")),
         title="Master value and bound",
     )
 
 
 def duals(shown: ShownStep) -> Figure:
-    """Each row's dual, beside its reference figure and its level one step earlier."""
+    """Each row's dual, beside its smoothed dual or else its reference figure."""
     chart_rows = shown.chart_rows
     step = shown.step
     now = chart_rows.duals(step)
@@ -96,7 +115,7 @@ def duals(shown: ShownStep) -> Figure:
     words, scales = shown.phase
     chart = _duals(
         words,
-        chart_rows.ticks(8),
+        chart_rows.ticks(MOST_NAMED),
         len(chart_rows.names),
         scales.duals,
         referenced,
@@ -123,48 +142,41 @@ def _duals(
     smoothing: bool,
 ) -> Any:
     base = on().transform_calculate(
-        left="datum.lane + 0.12",
-        right="datum.lane + 0.88",
-        middle="datum.lane + 0.5",
-        before="datum.dual - datum.change",
-        zero="0",
+        top="datum.lane + 0.12", bottom="datum.lane + 0.88", middle="datum.lane + 0.5", zero="0"
     )
-    axis = lane_axis(ticks, labelLimit=70)
-    scale = span(0, max(1, lanes))
-    left = alt.X("left:Q", title=None, scale=scale, axis=axis)
-    middle = alt.X("middle:Q", title=None, scale=scale, axis=axis)
-    height = alt.Scale(domain=domain(values), nice=True)
-    meanings = {"dual": BLUE, "rose": ORANGE, "fell": SKY}
-    tooltips = {"row": words.row, "dual": "dual#", "change": "since the last step#"}
-    if smoothing:
-        meanings["smoothed"] = PINK
-        tooltips["smoothed"] = "smoothed#"
-    if referenced:
-        meanings[words.reference] = GREY
-        tooltips["reference"] = f"{words.reference}#"
-    colour = colours("series", meanings, labelLimit=70 if smoothing else 160)
+    length = alt.Scale(domain=domain(values), nice=True)
+
+    def x(field: str) -> alt.X:
+        return alt.X(f"{field}:Q", title=words.unit, scale=length, axis=alt.Axis(tickCount=3))
 
     def y(field: str) -> alt.Y:
-        return alt.Y(f"{field}:Q", title=words.unit, scale=height, axis=alt.Axis(tickCount=4))
+        scale = span(0, max(1, lanes), reverse=True)
+        return alt.Y(f"{field}:Q", title=None, scale=scale, axis=row_axis(ticks))
+
+    tooltips = {"row": words.row, "dual": "dual#", "change": "since the last step#"}
+    if referenced:
+        tooltips["reference"] = f"{words.reference}#"
+    meanings = {"dual": DUAL}
+    if smoothing:
+        tooltips["smoothed"] = "smoothed#"
+        meanings["smoothed"] = IDLE
+    elif referenced:
+        meanings[words.reference] = IDLE
+    colour = colours("series", meanings, columnPadding=4)
 
     bars = base.transform_calculate(series="'dual'").mark_rect()
-    moved = base.transform_filter("datum.change != 0")
-    moved = moved.transform_calculate(series="datum.change > 0 ? 'rose' : 'fell'")
-    moved = moved.mark_rule(strokeWidth=2)
-    marks = base.transform_filter("isValid(datum.reference)")
-    marks = marks.transform_calculate(series="reference_name[0]").mark_rule(strokeWidth=2)
-    layers = [
-        bars.encode(left, y("dual"), colour, x2="right:Q", y2="zero:Q", opacity=lit()),
-        moved.encode(middle, y("before"), colour, y2="dual:Q", opacity=lit()),
-        marks.encode(left, y("reference"), colour, x2="right:Q", opacity=lit()),
-    ]
+    layers = [bars.encode(x("dual"), y("top"), colour, x2="zero:Q", y2="bottom:Q", opacity=lit())]
     if smoothing:
-        diamonds = base.transform_filter("isValid(datum.smoothed)")
-        diamonds = diamonds.transform_calculate(series="'smoothed'")
-        diamonds = diamonds.mark_point(shape="diamond", filled=True, size=60 if lanes < 30 else 22)
-        layers.append(diamonds.encode(middle, y("smoothed"), colour, opacity=lit()))
-    # An unseen bar of full height takes the clicks, as a dual of 0 has no bar to click on.
-    target = base.mark_rect(opacity=0.001, cursor="pointer", y=0, y2="height")
-    layers.append(target.encode(left, x2="right:Q", tooltip=tips(**tooltips)))
+        marks = base.transform_filter("isValid(datum.smoothed)")
+        marks = marks.transform_calculate(series="'smoothed'")
+        marks = marks.mark_point(shape="diamond", filled=True, size=70 if lanes < 30 else 26)
+        layers.append(marks.encode(x("smoothed"), y("middle"), colour, opacity=lit()))
+    elif referenced:
+        marks = base.transform_filter("isValid(datum.reference)")
+        marks = marks.transform_calculate(series="reference_name[0]").mark_rule(strokeWidth=2.5)
+        layers.append(marks.encode(x("reference"), y("top"), colour, y2="bottom:Q", opacity=lit()))
+    # An unseen bar of full length takes the clicks, as a dual of 0 has no bar to click on.
+    target = base.mark_rect(opacity=0.001, cursor="pointer", x=0, x2="width")
+    layers.append(target.encode(y("top"), y2="bottom:Q", tooltip=tips(**tooltips)))
     chart = alt.layer(*layers, title="Mean dual by group" if summed else f"Duals by {words.row}")
     return chart.add_params(tick_names(ticks), listed("reference_name", [words.reference]))

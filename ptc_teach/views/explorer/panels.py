@@ -1,16 +1,19 @@
-"""The explorer's tabs that only show: the overview, the duals over time and the integer plan."""
+"""The explorer's tabs that only show: the overview, pricing, the duals over time and the plan."""
 
 import math
 
 from markupsafe import Markup
 
 from ptc_teach.colgen.extensions import details_of
+from ptc_teach.colgen.pricing import gain
 from ptc_teach.contract.reports import counted
+from ptc_teach.models import registry
 from ptc_teach.views.explorer import column_charts, over_time, overview
 from ptc_teach.views.explorer.narration import integer_story
 from ptc_teach.views.explorer.session import ShownStep
 from ptc_teach.views.kit.board import Frame
 from ptc_teach.views.kit.markup import button, number, plot, table, tag
+from ptc_teach.views.kit.model_views import views_of
 
 MOST_LISTED = 200
 
@@ -23,23 +26,47 @@ def main(shown: ShownStep) -> Frame:
         "duals": overview.duals(shown),
         "columns": column_charts.columns(shown),
     }
-    boxes = [
-        plot("convergence", "Line chart of the master's value and the bound, by step"),
-        plot("duals", f"Bar chart of the duals, by {words.row}"),
-        plot("columns", f"Matrix of the generated {words.columns}"),
-    ]
     if shown.lane is None and shown.column is None:
         figures["pricing"] = column_charts.pricing(shown)
-        boxes.append(plot("pricing", f"Bar chart of the best reduced cost of each {words.source}"))
+        fourth = plot("pricing", f"Bar chart of the best reduced cost of each {words.source}")
     else:
         figures["path"] = over_time.path(shown)
-        boxes.append(_selection(shown))
-    return Frame([tag("div", *boxes, cls="ptc-grid"), _note(shown)], figures)
+        fourth = _selection(shown)
+    first = plot("convergence", "Line chart of the master's value and the bound, by step")
+    boxes = [
+        tag("div", first, fourth),
+        plot("duals", f"Bar chart of the duals, by {words.row}", "ptc-tall"),
+        plot("columns", f"Matrix of the generated {words.columns}", "ptc-tall"),
+    ]
+    return Frame([tag("div", *boxes, cls="ptc-grid ptc-three"), _note(shown)], figures)
+
+
+def at_work(shown: ShownStep) -> Frame:
+    """How pricing found its column, as the model draws it; or why there is no picture."""
+    model = shown.chart_rows.formulation
+    draw = views_of(registry.model_of(model)).at_work
+    if not shown.step.solved:
+        return said(shown.step.reason)
+    if not shown.priced:
+        return said("Pricing has not answered yet. Press Step to watch it.")
+    if shown.step.first_phase:
+        return said("In a first phase pricing ignores the costs. Step on to watch it at work.")
+    if draw is None or not shown.step.candidates:
+        return said("Pricing has nothing to offer here.")
+    best = max(shown.step.candidates, key=lambda column: gain(column, shown.sign))
+    drawing = draw(model, shown.step, best)
+    if isinstance(drawing, str):
+        return said(drawing)
+    return Frame([drawing.html("pricing at work")], drawings={"pricing at work": drawing})
+
+
+def said(text: str) -> Frame:
+    return Frame([tag("p", text)])
 
 
 def along_the_steps(shown: ShownStep) -> Frame:
     figures = {"heat map": over_time.heat_map(shown), "gap": over_time.gap(shown)}
-    gap_label = "The gap by step, on a logarithmic scale"
+    gap_label = "The LP gap by step, on a logarithmic scale"
     if shown.lane is None and shown.column is None:
         side = [plot("gap", gap_label, "ptc-tall")]
     else:
@@ -75,7 +102,7 @@ def _about_column(shown: ShownStep, position: int) -> Markup:
     name = f"{shown.words.column.capitalize()} {position + 1}"
     source = f" ({column.source})" if str(column.source) else ""
     born = shown.birth(position)
-    birth = f"born at step {born}" if born else "there from the start"
+    birth = f"generated at step {born}" if born else "there from the start"
     values = shown.step.values
     use = f"used {number(values[position])} times" if position < len(values) else "new"
     details = details_of(shown.chart_rows.formulation, shown.step.rows, column)
@@ -87,11 +114,9 @@ def plan(shown: ShownStep) -> Frame:
     solution = shown.integer
     words = shown.words
     if solution is None:
-        return Frame(
-            [tag("p", "The plan in whole numbers comes after the last step. Run to the end.")]
-        )
+        return said("The integer plan comes after the last step. Run to the end.")
     if math.isnan(solution.objective):
-        return Frame([tag("p", integer_story(solution, words))])
+        return said(integer_story(solution, words))
     largest = sorted(solution.quantities, key=lambda pair: -pair[1])
     lines = [
         [quantity, column.source, shown.label(column), number(quantity * column.cost)]

@@ -11,11 +11,13 @@ from ptc_teach.colgen.pricing import gain
 from ptc_teach.colgen.protocol import Choice, Column
 from ptc_teach.colgen.step import Step
 from ptc_teach.common.errors import InputError, whole
-from ptc_teach.views.explorer.session import ShownStep, as_seen
+from ptc_teach.views.explorer.session import ShownStep, as_seen, reduced_cost
 from ptc_teach.views.kit.board import Frame
 from ptc_teach.views.kit.markup import button, join, menu, number, number_box, table, tag
 
 MOST_IN_A_GROUP = 25
+HINTS = ("Hint", "Another hint", "Show the answer")
+Term = tuple[str, str, float]  # of a reduced cost: its name, its working and its amount
 
 
 class Pricer:
@@ -26,6 +28,7 @@ class Pricer:
         self.source = next(iter(model.sources()))
         self.picks: dict[str, int] = {}
         self.remark = ""
+        self._hints: tuple[bytes, int] = b"", 0  # the duals that they were given for, and how many
 
     def act(self, action: str, value: str, shown: ShownStep) -> None:
         self.remark = ""
@@ -33,7 +36,7 @@ class Pricer:
             self.source = list(self.model.sources())[int(value)]
             self.picks = {}
         elif action == "hint":
-            self._hint(shown)
+            self._hint(shown, self._hints_given(shown.step))
         else:
             verb, _, position = action.partition(" ")
             choice = self.model.choices(self.source, shown.step.dual_values)[int(position)]
@@ -42,16 +45,37 @@ class Pricer:
             else:
                 self.picks[choice.name] = whole(choice.name, float(value or 0), least=0)
 
-    def _hint(self, shown: ShownStep) -> None:
+    def _hints_given(self, step: Step) -> int:
+        duals, count = self._hints
+        return count if duals == step.dual_values.tobytes() else 0
+
+    def _hint(self, shown: ShownStep, given: int) -> None:
+        """First where to look and what can be reached, then one pick, and only then all."""
         best = max(shown.step.candidates, key=lambda c: gain(c, shown.sign), default=None)
         if best is None:
             self.remark = "Pricing has nothing to offer here."
             return
-        self.source = best.source
-        self.picks = dict(self.model.picks(best))
-        self.remark = "This is what pricing would choose."
-        if shown.step.status == "optimal":
-            self.remark += " Even this does not improve, and that is why the run is over."
+        self._hints = shown.step.dual_values.tobytes(), min(given + 1, len(HINTS) - 1)
+        if best.source != self.source:
+            self.source = best.source
+            self.picks = {}
+        picks = dict(self.model.picks(best))
+        if given == 0:
+            side = "highest" if shown.sign > 0 else "lowest"
+            target = number(reduced_cost(best, shown.step), signed=True)
+            self.remark = (
+                f"With this {shown.words.source} you can reach {target}. Start from the picks with "
+                f"the {side} figures, and keep to what it needs."
+            )
+        elif given == 1:
+            held = [choice for choice in self._choices(shown.step) if picks.get(choice.name)]
+            first = max(held, key=lambda choice: shown.sign * choice.gain, default=None)
+            self.remark = f"The best one holds {first.name if first else 'nothing at all'}."
+        else:
+            self.picks = picks
+            self.remark = "This is what pricing would choose."
+            if shown.step.status == "optimal":
+                self.remark += " Even this does not improve, and that is why the run is over."
 
     def column(self) -> Column:
         """The picks as a column, or an ``InputError`` with the rule that they break."""
@@ -72,11 +96,11 @@ class Pricer:
             tag("span", f"needs {rules[self.source]}"),
             cls="ptc-bar",
         )
-        note = tag("p", f"Beside each name: {words.pick}.", cls="ptc-note")
+        note = tag("p", f"Under each name: {words.pick}.", cls="ptc-note")
         actions = tag(
             "div",
             button("Add to the master", "add", cls="ptc-main"),
-            button("Hint", "hint"),
+            button(HINTS[self._hints_given(shown.step)], "hint"),
             button("Clear", "clear", position),
             cls="ptc-bar",
         )
@@ -88,26 +112,37 @@ class Pricer:
         """A line for each group, with its best choices and those that are picked."""
         lines = []
         choices = enumerate(self._choices(shown.step))
+        own = self._own_parts(shown.step)
         for group, members in groupby(choices, key=lambda pair: pair[1].group):
             listed = list(members)
             best = sorted(listed, key=lambda pair: -shown.sign * pair[1].gain)[:MOST_IN_A_GROUP]
             top = {k for k, _ in best}
-            chips = [self._chip(k, c) for k, c in listed if k in top or self.picks.get(c.name)]
+            offered = [(k, c) for k, c in listed if k in top or self.picks.get(c.name)]
+            chips = [self._chip(k, choice, own.get(choice.name, 0.0)) for k, choice in offered]
             more = f"(the best {len(best)} of {len(listed)})" if len(best) < len(listed) else None
             line = [tag("b", group), *chips, more]
             lines.append(tag("div", *line, cls="ptc-chips", role="group", aria_label=group))
         return lines
 
+    def _without_duals(self, step: Step) -> dict[str, float]:
+        """What each pick adds while all duals are 0: its part of the column's cost."""
+        return {c.name: c.gain for c in self.model.choices(self.source, 0 * step.dual_values)}
+
+    def _own_parts(self, step: Step) -> dict[str, float]:
+        return {} if step.first_phase else self._without_duals(step)
+
     def _choices(self, step: Step) -> Sequence[Choice]:
         choices = self.model.choices(self.source, step.dual_values)
         if not step.first_phase:
             return choices
-        # With all duals at 0, a pick's gain is its cost, which the first phase leaves out.
-        costs = {c.name: c.gain for c in self.model.choices(self.source, 0 * step.dual_values)}
+        costs = self._without_duals(step)  # which the first phase leaves out
         return [replace(choice, gain=choice.gain - costs.get(choice.name, 0)) for choice in choices]
 
-    def _chip(self, position: int, choice: Choice) -> Markup:
-        label = join([choice.name, " ", tag("small", number(choice.gain, signed=True))])
+    def _chip(self, position: int, choice: Choice, own: float) -> Markup:
+        figure = number(choice.gain, signed=True)
+        if own:
+            figure = f"{_difference(own, own - choice.gain)} = {figure}"
+        label = tag("span", choice.name, " ", tag("small", figure))
         count = self.picks.get(choice.name, 0)
         if choice.most == 1:
             return button(label, f"toggle {position}", pressed=count > 0)
@@ -116,19 +151,15 @@ class Pricer:
     def _account(self, shown: ShownStep) -> Markup:
         """The reduced cost c - sum_i π_i a_i of the picks, term by term."""
         step = shown.step
-        words = shown.words
         column = self.model.assemble(self.source, self.picks)
-        duals = step.dual_values.tolist()
-        total = as_seen(column, step).cost
-        start = f"Its {words.objective}"
-        if step.first_phase:
-            start += ", which a first phase ignores"
-        lines: list[list[object]] = [[start, number(total), number(total)]]
-        for i, a in column.entries:
-            total -= duals[i] * a
-            times = "" if a == 1 else f" × {number(a)}"
-            term = number(-duals[i] * a, signed=True)
-            lines.append([f"dual of {step.rows[i].name}{times}", term, number(total)])
+        # Where picks take shares of rows, as offers do, they affect each other and do not add up.
+        adds_up = all(a % 1 == 0 for _, a in column.entries)
+        terms = self._by_pick(shown, column) if adds_up else _by_row(shown, column)
+        total = 0.0
+        lines = []
+        for name, working, amount in terms:
+            total += amount
+            lines.append([name, working, number(amount, signed=True), number(total)])
         try:
             self.model.check(column)
         except InputError as error:
@@ -137,5 +168,44 @@ class Pricer:
             good = shown.sign * total > 1e-9 * abs(as_seen(column, step).cost)
             verdict = "It can improve the master." if good else "It will not improve the master."
         headline = tag("b", f"Reduced cost {number(total, signed=True)}. ")
-        sums = table(["Term", "adds", "so far"], lines, "ptc-figures")
+        sums = table(["Term", "", "adds", "so far"], lines, "ptc-figures")
         return join([tag("p", headline, f"{verdict} {self.remark}", aria_live="polite"), sums])
+
+    def _by_pick(self, shown: ShownStep, column: Column) -> list[Term]:
+        """A term for each pick, as its button reads, and then for what belongs to none of them."""
+        step = shown.step
+        own_parts = self._own_parts(step)
+        cost = as_seen(column, step).cost
+        terms = []
+        for choice in self._choices(step):
+            if count := self.picks.get(choice.name, 0):
+                own = own_parts.get(choice.name, 0.0)
+                cost -= count * own
+                working = _difference(own, own - choice.gain)
+                if count > 1:
+                    working = f"{count:,} × ({working})"
+                terms.append((choice.name, working, count * choice.gain))
+        rest = reduced_cost(column, step) - cost - sum(amount for _, _, amount in terms)
+        noise = 1e-9 * max(abs(amount) for _, _, amount in [("", "", column.cost), *terms])
+        if abs(cost) > noise:
+            terms.insert(0, (f"Its {shown.words.objective}", "", cost))
+        if abs(rest) > noise:
+            terms.append(("The duals of its other rows", "", rest))
+        return terms
+
+
+def _by_row(shown: ShownStep, column: Column) -> list[Term]:
+    step = shown.step
+    terms = [(f"Its {shown.words.objective}", "", as_seen(column, step).cost)]
+    for i, a in column.entries:
+        dual = float(step.dual_values[i])
+        terms.append((f"dual of {step.rows[i].name}", f"{number(a)} × {number(dual)}", -a * dual))
+    return terms
+
+
+def _difference(own: float, duals: float) -> str:
+    """
+    >>> _difference(140, 207), _difference(0, -5)
+    ('140 − 207', '0 + 5')
+    """
+    return f"{number(own)} {'+' if duals < 0 else '−'} {number(abs(duals))}"

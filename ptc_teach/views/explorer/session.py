@@ -1,13 +1,13 @@
 """Where a person is in a run: the step on show, the steps seen, and the branches made by hand."""
 
 import contextlib
-import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ptc_teach.colgen.extensions import is_recording
 from ptc_teach.colgen.integer import IntegerSolution, integer_phase
 from ptc_teach.colgen.loop import ColumnGeneration
+from ptc_teach.colgen.pricing import gain
 from ptc_teach.colgen.protocol import Column, Words, sign_of
 from ptc_teach.colgen.step import FINAL, Step
 from ptc_teach.common.clock import Clock
@@ -70,6 +70,12 @@ class ShownStep:
     def columns(self) -> tuple[Column, ...]:
         return self.step.columns + self.step.new_columns
 
+    @property
+    def best(self) -> Column | None:
+        """The column to explain: the best new one or, if none is new, pricing's best try."""
+        found = self.step.new_columns or self.step.candidates
+        return max(found, key=lambda column: gain(column, self.sign), default=None)
+
     def birth(self, column: int) -> int:
         """The step whose pricing made a column; 0 for one that was there from the start."""
         return sum(len(step.columns) <= column for step in self.steps)
@@ -121,6 +127,11 @@ class Session:
     @property
     def at_end(self) -> bool:
         return self.priced and self.finished and self.number == len(self.run.steps)
+
+    @property
+    def fewest_steps(self) -> int:
+        """The length of the branch or, while it goes on, the least that this can be."""
+        return len(self.run.steps) + (not self.finished)
 
     def _look_ahead(self, known: int, seconds: float) -> None:
         clock = Clock(seconds)
@@ -226,10 +237,9 @@ class Session:
 
     def _before_pricing(self, steps: tuple[Step, ...]) -> Step:
         """The last of these steps, without all that its pricing found. That includes its bound."""
-        no_bound = sign_of(self.run.formulation) * math.inf
         return replace(
             steps[-1],
-            bound=steps[-2].bound if len(steps) > 1 else no_bound,
+            bound=steps[-2].bound if len(steps) > 1 else self.run.first_bound,
             status="running",
             candidates=(),
             new_columns=(),

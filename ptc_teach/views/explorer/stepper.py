@@ -11,7 +11,8 @@ from ptc_teach.colgen.extensions import Buildable, is_recording, offers
 from ptc_teach.colgen.loop import ColumnGeneration
 from ptc_teach.common.atomic import inputs_of
 from ptc_teach.common.errors import InputError, one_of
-from ptc_teach.views.explorer import mathematics, narration, panels
+from ptc_teach.models import registry
+from ptc_teach.views.explorer import loop, mathematics, narration, panels
 from ptc_teach.views.explorer.pricer import Pricer
 from ptc_teach.views.explorer.session import Session, ShownStep
 from ptc_teach.views.explorer.what_if import WhatIfPanel
@@ -26,15 +27,20 @@ from ptc_teach.views.kit.markup import (
     step_button,
     tag,
 )
-from ptc_teach.views.kit.model_views import tab_of
+from ptc_teach.views.kit.model_views import tab_of, views_of
 
+LOOP = "The loop"
 OVERVIEW = "Overview"
+AT_WORK = "Pricing at work"
+OVER_TIME = "Duals over time"
 PRICER = "Be the pricer"
 MATHEMATICS = "Mathematics"
 WHAT_IF = "What if"
 BURST_SECONDS = 0.3
 STATIC_SECONDS = 60.0
 MOST_STATIC_STEPS = 250
+MOST_STATIC_AT_WORK = 15
+NOT_KEPT = f"This page keeps that picture for the first {MOST_STATIC_AT_WORK} steps and the last."
 
 
 class RunTabs:
@@ -45,11 +51,14 @@ class RunTabs:
         model = run.formulation
         live = not is_recording(model)
         self.pricer = Pricer(model) if offers(model, Buildable) and model.sources() else None
-        self.what_if = WhatIfPanel(run) if live and run.rows else None
-        self.tabs: dict[str, Callable[[ShownStep], Frame]] = {OVERVIEW: panels.main}
+        self.what_if = WhatIfPanel(self.session.run) if live and run.rows else None
+        self.tabs: dict[str, Callable[[ShownStep], Frame]] = {LOOP: loop.panel}
+        self.tabs[OVERVIEW] = panels.main
+        if views_of(registry.model_of(model)).at_work:
+            self.tabs[AT_WORK] = panels.at_work
         if self.pricer:
             self.tabs[PRICER] = self.pricer.panel
-        self.tabs["Duals over time"] = panels.along_the_steps
+        self.tabs[OVER_TIME] = panels.along_the_steps
         self.tabs[MATHEMATICS] = mathematics.panel
         if self.what_if:
             self.tabs[WHAT_IF] = self.what_if.panel
@@ -70,7 +79,7 @@ class Stepper:
     """
 
     def __init__(
-        self, runs: Mapping[str, ColumnGeneration], halves: bool = False, tab: str = OVERVIEW
+        self, runs: Mapping[str, ColumnGeneration], halves: bool = False, tab: str = LOOP
     ) -> None:
         self.runs = dict(runs)
         self.halves = halves
@@ -93,7 +102,7 @@ class Stepper:
         self.run_tabs = self._opened[name]
         self.session = self.run_tabs.session
         if self.tab not in self.run_tabs.tabs:
-            self.tab = OVERVIEW
+            self.tab = LOOP
 
     def act(self, action: str, value: str) -> None:
         session = self.session
@@ -107,7 +116,7 @@ class Stepper:
             case "back":
                 session.back(self.halves)
             case "at":
-                session.go(min(int(value), session.branch.seen))
+                session.go(min(int(value), session.fewest_steps))
             case "reset":
                 session.reset(self.halves)
             case "end" | "continue":
@@ -152,6 +161,8 @@ class Stepper:
             lane = column = None
         session.lane = lane
         session.column = column
+        if self.tab not in (OVERVIEW, OVER_TIME) and (lane, column) != (None, None):
+            self.tab = OVERVIEW  # where a selection shows
 
     def frame(self) -> Frame:
         session = self.session
@@ -159,14 +170,15 @@ class Stepper:
         shown = session.shown_step(priced=False if self.tab == PRICER else None)
         first = session.number == 1 and not (self.halves and session.priced)
         finish = ("Stop", "pause") if self.running else ("Run to end", "end")
-        text = f"step {session.number} of {session.branch.seen}"
+        last = session.fewest_steps
+        text = f"step {session.number} of {last}{'' if session.finished else ' or more'}"
         controls = [
             button("Back", "back", enabled=not first, data_key="ArrowLeft", title="Left arrow"),
             step_button("step", "", not session.at_end),
             play_button(not session.at_end),
             button(*finish, enabled=not session.at_end, data_key="End", title="End"),
             button("Reset", "reset", data_key="Home", title="Home"),
-            slider("Step shown", "at", session.number, 1, session.branch.seen, text),
+            slider("Step shown", "at", session.number, 1, last, text),
             button("Half steps", "halves", pressed=self.halves, data_key="h", title="H"),
         ]
         if len(session.branches) > 1:
@@ -180,7 +192,12 @@ class Stepper:
         return frame
 
     def _framed(
-        self, shown: ShownStep, controls: list[Markup], tabs: list[str], corner: Markup
+        self,
+        shown: ShownStep,
+        controls: list[Markup],
+        tabs: list[str],
+        corner: Markup,
+        body: Frame | None = None,
     ) -> Frame:
         if len(self.runs) > 1:
             controls += [
@@ -189,20 +206,20 @@ class Stepper:
         controls.append(button("Projector", "projector", data_key="f", title="Full screen (F)"))
         story = narration.story(shown)
         if self.session.needs_integer and shown.priced:
-            story += " Looking for a plan in whole numbers..."
+            story += " Looking for an integer plan..."
         half = "" if self.session.priced else ", the master"
         heading = tag("b", f"Step {shown.step.number}{half}. ")
         names = [
             button(name, "tab", name, pressed=name == self.tab, data_key=k, title=f"Key {k}")
             for k, name in enumerate(tabs, start=1)
         ]
-        body = self.run_tabs.tabs[self.tab](shown)
+        body = body or self.run_tabs.tabs[self.tab](shown)
         parts = [
             tag("div", *controls, cls="ptc-bar", role="group", aria_label=shown.words.title),
             tag("p", heading, story, cls="ptc-story", role="status"),
             tag("div", *names, corner, cls="ptc-bar ptc-tabs", role="group", aria_label="Views"),
         ]
-        return Frame(parts + body.parts, body.figures)
+        return Frame(parts + body.parts, body.figures, drawings=body.drawings)
 
     def static_frames(self) -> StaticFrames:
         copy = Stepper({name: self._run_of(name) for name in self.runs}, self.halves)
@@ -230,6 +247,8 @@ class Stepper:
         notes = []
         if len(kept) < count:
             notes.append(f"{len(kept)} of the steps are kept")
+        if not session.finished:
+            notes.append("the run was cut short")
         if first_tab in hidden:
             notes.append(f"{first_tab} is left out of this static form")
         note = tag("span", "; ".join(notes)) if notes else Markup()
@@ -248,7 +267,9 @@ class Stepper:
                     slider("Step shown", "at", at, 0, last, f"step {number} of {count}"),
                 ]
                 state = {"model": self.name, "tab": self.tab, "at": at}
-                yield state, self._framed(shown, controls, tabs, note)
+                is_left_out = tab == AT_WORK and MOST_STATIC_AT_WORK < number < count
+                body = panels.said(NOT_KEPT) if is_left_out else None
+                yield state, self._framed(shown, controls, tabs, note, body)
 
     # The names under which these were first released.
     desk = property(lambda self: self.run_tabs)

@@ -8,7 +8,7 @@ from ptc_teach.colgen.branching import BranchAndPrice, Node
 from ptc_teach.common.atomic import inputs_of
 from ptc_teach.common.clock import Clock
 from ptc_teach.common.errors import InputError
-from ptc_teach.views.explorer.stepper import BURST_SECONDS, OVERVIEW, STATIC_SECONDS, Stepper
+from ptc_teach.views.explorer.stepper import BURST_SECONDS, LOOP, STATIC_SECONDS, Stepper
 from ptc_teach.views.explorer.tree_chart import MOST_NODES, figure
 from ptc_teach.views.kit.board import Frame, StaticFrames
 from ptc_teach.views.kit.markup import (
@@ -26,7 +26,7 @@ from ptc_teach.views.kit.markup import (
 class Tree:
     """Steps through a copy of a search, node by node. A node opens with ``halves``, on ``tab``."""
 
-    def __init__(self, search: BranchAndPrice, halves: bool = False, tab: str = OVERVIEW) -> None:
+    def __init__(self, search: BranchAndPrice, halves: bool = False, tab: str = LOOP) -> None:
         self.halves = halves
         self.tab = tab
         self.search = search.copy()
@@ -37,7 +37,7 @@ class Tree:
         self.inputs = inputs_of(search.formulation)
         self.opened: tuple[Node, Stepper] | None = None
         root = self.search.nodes[0]
-        if root.run and tab != OVERVIEW:
+        if root.run and tab != LOOP:
             Stepper({"run": root.run}, halves, tab)  # it refuses a tab that the model lacks
 
     def go(self, number: int) -> None:
@@ -81,10 +81,12 @@ class Tree:
         if self.opened:
             node, stepper = self.opened
             inner = stepper.frame()
-            name = tag("span", tag("b", f"Node {node.number}: {node.decision}. "), node.reason)
+            heading = tag("b", f"Node {node.number}: {node.decision}. ")
+            name = tag("span", heading, _inheritance(node), node.reason)
             back = tag("div", button("Back to the tree", "tree"), name, cls="ptc-bar")
-            return Frame([back, *inner.parts], inner.figures, inner.again)
-        made = len(self.search.nodes)
+            return Frame([back, *inner.parts], inner.figures, inner.again, inner.drawings)
+        last = len(self.search.nodes) + (not self.search.done)
+        place = f"node {self.number} of {last}{'' if self.search.done else ' or more'}"
         ran = self.search.nodes[: min(self.number, MOST_NODES)]
         finish = ("Stop", "pause") if self.running else ("Run to end", "end")
         names = {"": "a node"} | {str(n.number): f"{n.number}: {n.decision}" for n in ran if n.run}
@@ -94,7 +96,7 @@ class Tree:
             play_button(not self.at_end),
             button(*finish, enabled=not self.at_end, data_key="End"),
             button("Reset", "at", 1, data_key="Home"),
-            slider("Node shown", "at", self.number, 1, made, f"node {self.number} of {made}"),
+            slider("Node shown", "at", self.number, 1, last, place),
             menu("Open", "pick", names, ""),
         ]
         frame = self._framed(controls)
@@ -144,9 +146,13 @@ def story(node: Node, finished: BranchAndPrice | None) -> str:
     if not math.isnan(node.lp_value):
         parts.append(f"Column generation gives {number(node.lp_value)}.")
     if node.found_by:
-        parts.append(f"{node.found_by.capitalize()} finds a whole solution of {number(node.best)}.")
+        parts.append(
+            f"{node.found_by.capitalize()} finds an integer solution of {number(node.best)}."
+        )
     parts.append(node.reason)
     if node.children:
+        if node.fractional:
+            parts.append(f"It has {number(node.fractional.value)} as the {node.fractional.name}.")
         parts.append(f"Branch: {', or '.join(node.children)}.")
     if finished is None:
         parts.append(
@@ -155,6 +161,12 @@ def story(node: Node, finished: BranchAndPrice | None) -> str:
     else:
         parts.append(_verdict(finished))
     return " ".join(parts)
+
+
+def _inheritance(node: Node) -> str:
+    if node.run is None or not math.isfinite(node.run.first_bound):
+        return ""
+    return f"It starts from the bound {number(node.run.first_bound)} of node {node.parent}. "
 
 
 def _verdict(search: BranchAndPrice) -> str:
@@ -166,8 +178,8 @@ def _verdict(search: BranchAndPrice) -> str:
     return {
         "optimal": f"No node is left, so {best} is optimal.",
         "infeasible": "No node is left, so the problem is infeasible.",
-        "unbounded": "A whole solution exists, so the problem is unbounded.",
-        "infeasible or unbounded": "With no whole solution known, it is infeasible or unbounded.",
+        "unbounded": "An integer solution exists, so the problem is unbounded.",
+        "infeasible or unbounded": "With no integer solution known, it is infeasible or unbounded.",
         "feasible": f"{left} {best} is the best found, and {bound}.",
         "not found": f"{left} no solution was found, though one may exist.",
     }[search.status]

@@ -1,7 +1,7 @@
 """The picture of a search tree."""
 
 import math
-import textwrap
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,34 +9,34 @@ import altair as alt
 
 from ptc_teach.colgen.branching import Node
 from ptc_teach.views.kit.axes import colours, corner_note, tips
-from ptc_teach.views.kit.figure import (
-    BLUE,
-    GREEN,
-    GREY,
-    ORANGE,
-    PINK,
-    RED,
-    YELLOW,
-    Figure,
-    Rows,
-    on,
-    spec,
+from ptc_teach.views.kit.figure import Figure, Rows, on, spec
+from ptc_teach.views.kit.ideas import (
+    BOUND,
+    FRACTIONAL,
+    IDLE,
+    PALE_IDLE,
+    PALE_REJECTED,
+    PALE_SOLUTION,
+    REJECTED,
 )
-from ptc_teach.views.kit.markup import (
-    number,
-)
+from ptc_teach.views.kit.lettering import FONT, in_lines, shortened
+from ptc_teach.views.kit.markup import number
 
 MOST_NODES = 300
-MOST_LABELS = 9
-LETTERS_ACROSS = 140
+MOST_LABELS = 9  # leaves
+MOST_LEVELS = 7
+MOST_NUMBERS = 40  # leaves
+EMS_ACROSS = 66  # of the whole chart
+EMS_DOWN = 31
+WIDEST = 0.27
 OUTCOMES = {
-    "branched": BLUE,
-    "whole": GREEN,
-    "pruned": ORANGE,
-    "infeasible": PINK,
-    "unbounded": RED,
-    "unproven": YELLOW,
-    "waiting": GREY,
+    "branched": FRACTIONAL,
+    "integer": PALE_SOLUTION,
+    "pruned": PALE_REJECTED,
+    "infeasible": REJECTED,
+    "unbounded": BOUND,
+    "unproven": IDLE,
+    "waiting": PALE_IDLE,
 }
 
 
@@ -44,24 +44,54 @@ def figure(nodes: Sequence[Node]) -> Figure:
     """The nodes made so far, and their children that wait. The last node is the one on show."""
     layout = _Layout(nodes[:MOST_NODES], latest=nodes[-1])
     rows = layout.rows
-    depth = max(row["depth"] for row in rows)
-    roomy = layout.leaves <= MOST_LABELS and depth <= 6
+    levels = max(4, 1 + max(row["depth"] for row in rows))
+    roomy = layout.leaves <= MOST_LABELS and levels <= MOST_LEVELS
+    height = 0.8 if roomy else min(0.7, levels / 16)  # of a box, as a share of its level's
+    zoom = 1.2 if levels <= 5 and roomy else 1.0
     for row in rows:
-        row["labelled"] = roomy
-        row["label"] = _wrapped(row["decision"], LETTERS_ACROSS // layout.leaves)
         row["x"] /= layout.leaves
         if "parent_x" in row:
             row["parent_x"] /= layout.leaves
+    for row in rows:
+        width = _room_beside(row, rows) if roomy else min(0.04, 0.9 / layout.leaves)
+        row.update(half_width=width / 2, half_height=height / 2, zoom=zoom)
+        if roomy:
+            lines = int(height * EMS_DOWN / levels / 1.1 / zoom)
+            row["label"] = _label(row, width * EMS_ACROSS / zoom, lines)
+        elif layout.leaves <= MOST_NUMBERS and levels <= MOST_NUMBERS / 2:
+            row["label"] = str(row.get("node", ""))
     note = "" if roomy else "point at a node for its details"
     if len(nodes) > MOST_NODES:
         note = f"the first {MOST_NODES} of {len(nodes):,} nodes"
-    extent = [{"depth": -0.3}, {"depth": max(2, depth) + 0.5}]
+    extent = [{"depth": -0.5}, {"depth": levels - 0.5}]
     return Figure(_chart(), {"rows": rows, "extent": extent, "note": [{"text": note}]})
 
 
-def _wrapped(decision: str, letters: int) -> str:
-    """On two lines, if one would run into its neighbour's."""
-    return textwrap.fill(decision, max(letters, 10), max_lines=2, placeholder="…")
+def _room_beside(row: dict[str, Any], rows: Rows) -> float:
+    """The widest that a node's box can be, as a share of the chart, among those of its level."""
+    level = [other["x"] for other in rows if other["depth"] == row["depth"] and other is not row]
+    distances = [abs(x - row["x"]) for x in level]
+    return float(min(WIDEST, 2 * row["x"], 2 * (1 - row["x"]), *distances) * 0.96)
+
+
+def _bound_together(decision: str) -> str:
+    """A line does not break between a word and its number."""
+    return re.sub(r"(?<=[^\W\d]) (?=\d)", "\N{NO-BREAK SPACE}", decision)
+
+
+def _label(row: dict[str, Any], room: float, most: int) -> str:
+    """A node's number and decision, its bound, and the fraction that it branched on."""
+    if "node" not in row:
+        return "\n".join(in_lines(row["decision"], room, most))
+    facts = ["infeasible" if row["outcome"] == "infeasible" else f"bound {row['bound']}"]
+    if "fraction" in row:
+        whole_story = f"{row['branched_on']} = {row['fraction']}"
+        is_short = shortened(whole_story, room) == whole_story
+        facts.append(whole_story if is_short else f"fraction {row['fraction']}")
+    heading = in_lines(
+        f"#{row['node']} {_bound_together(row['decision'])}", room, max(1, most - len(facts))
+    )
+    return "\n".join([*heading, *facts])
 
 
 class _Layout:
@@ -92,35 +122,63 @@ class _Layout:
         if node:
             known = node.outcome != "infeasible" and math.isfinite(node.bound)
             row["node"] = node.number
-            row["outcome"] = node.outcome
+            row["outcome"] = "integer" if node.outcome == "whole" else node.outcome
             row["reason"] = node.reason
             row["bound"] = number(node.bound) if known else "none"
             row["pick"] = str(node.number)
             row["now"] = node is self.latest
+            if node.fractional:
+                row["branched_on"] = node.fractional.name
+                row["fraction"] = number(node.fractional.value)
         self.rows.append(row)
         return row
 
 
 @spec
 def _chart() -> Any:
-    x = alt.X("x:Q", axis=None, scale=alt.Scale(domain=[0, 1]))
-    y = alt.Y("depth:Q", axis=None, scale=alt.Scale(reverse=True, nice=False, zero=False))
+    def x(field: str) -> alt.X:
+        return alt.X(f"{field}:Q", axis=None, scale=alt.Scale(domain=[0, 1]))
+
+    def y(field: str) -> alt.Y:
+        return alt.Y(f"{field}:Q", axis=None, scale=alt.Scale(reverse=True, nice=False, zero=False))
+
     hover = tips(node="node", decision="decision", bound="bound", outcome="outcome", reason="why")
-    labelled = on().transform_filter("datum.labelled")
-    edges = on().transform_filter("datum.depth > 0").mark_rule(color=GREY, opacity=0.5)
-    dots = on().transform_calculate(size="(datum.labelled ? 200 : 60) * (datum.now ? 2.2 : 1)")
+    nodes = on().transform_calculate(
+        left="datum.x - datum.half_width",
+        right="datum.x + datum.half_width",
+        top="datum.depth - datum.half_height",
+        bottom="datum.depth + datum.half_height",
+        elbow="datum.depth - 0.5",
+        start="datum.parent_depth + datum.half_height",
+    )
+    # An edge runs down from the parent, across between two levels, and down: never through a box.
+    edges = nodes.transform_filter("datum.depth > 0").mark_rule(color=IDLE, strokeWidth=1.5)
+    size = f"datum.zoom * min(width / {EMS_ACROSS + 2}, height / {EMS_DOWN - 1})"
+    labels = nodes.transform_filter("isValid(datum.label)").mark_text(
+        color="black",
+        font=FONT,
+        fontSize=alt.ExprRef(size),
+        lineHeight=alt.ExprRef(f"1.1 * {size}"),
+        dy=alt.ExprRef(f"-0.55 * {size} * (length(split(datum.label, '\\n')) - 1)"),
+        lineBreak="\n",
+        cursor="pointer",
+    )
+    outline = alt.condition("datum.now", alt.value(3), alt.value(0.5))
     return alt.layer(
-        on("extent").mark_rule(opacity=0).encode(y),
-        edges.encode(x, y, x2="parent_x:Q", y2="parent_depth:Q"),
-        dots.mark_circle(opacity=1, cursor="pointer").encode(
-            x, y, colours("outcome", OUTCOMES), size=alt.Size("size:Q", scale=None), tooltip=hover
+        on("extent").mark_rule(opacity=0).encode(y("depth")),
+        edges.encode(x("parent_x"), y("start"), y2="elbow:Q"),
+        edges.encode(x("parent_x"), y("elbow"), x2="x:Q"),
+        edges.encode(x("x"), y("elbow"), y2="top:Q"),
+        nodes.mark_rect(cornerRadius=4, stroke="#777", cursor="pointer").encode(
+            x("left"),
+            y("top"),
+            colours("outcome", OUTCOMES),
+            x2="right:Q",
+            y2="bottom:Q",
+            strokeWidth=outline,
+            tooltip=hover,
         ),
-        labelled.transform_filter("isValid(datum.bound)")
-        .mark_text(align="left", dx=13, fontWeight="bold")
-        .encode(x, y, text="bound:N"),
-        labelled.mark_text(baseline="top", dy=12, limit=130, lineBreak="\n").encode(
-            x, y, text="label:N"
-        ),
+        labels.encode(x("x"), y("depth"), text="label:N", tooltip=hover),
         corner_note(),
-        title="The search tree: beside each node its bound, below it its decision",
+        title="The search tree: each node's decision, its bound, and the fraction that it splits",
     )

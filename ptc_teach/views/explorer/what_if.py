@@ -16,7 +16,11 @@ from ptc_teach.views.explorer.session import ShownStep
 from ptc_teach.views.kit.axes import colours, tips
 from ptc_teach.views.kit.board import Frame
 from ptc_teach.views.kit.drawable import short
-from ptc_teach.views.kit.figure import BLUE, ORANGE, Figure, Rows, on, spec
+from ptc_teach.views.kit.figure import Figure, Rows, on, spec
+from ptc_teach.views.kit.ideas import (
+    DUAL,
+    SOLUTION,
+)
 from ptc_teach.views.kit.markup import button, menu, number, number_box, plot, tag
 
 SECONDS = 10.0
@@ -28,7 +32,9 @@ class WhatIfPanel:
 
     def __init__(self, run: ColumnGeneration) -> None:
         self.run = run
-        self.row = 0
+        # Open on the row that matters most, as far as the run knows.
+        duals = run.steps[-1].dual_values if run.steps else ()
+        self.row = int(np.abs(duals).argmax()) if len(duals) else 0
         self._choose(None)
 
     def _choose(self, parameter: str | None) -> None:
@@ -157,7 +163,7 @@ def _chart(objective: str, parameter: str) -> Any:
         .encode(
             alt.X("figure:Q", title=parameter, scale=alt.Scale(zero=False, nice=False)),
             alt.Y("change:Q", title=f"change in {objective}"),
-            colours("series", {"predicted": ORANGE, "happened": BLUE}),
+            colours("series", {"predicted": DUAL, "happened": SOLUTION}),
             strokeDash=alt.condition(
                 "datum.series == 'predicted'", alt.value([5, 4]), alt.value([1, 0])
             ),

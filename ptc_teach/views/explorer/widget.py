@@ -1,8 +1,9 @@
 """``explore``: the step-through, live in a notebook or static in the book."""
 
 import warnings
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 
@@ -11,12 +12,15 @@ from ptc_teach.colgen.loop import ColumnGeneration
 from ptc_teach.colgen.step import Step
 from ptc_teach.common.errors import InputError, InputWarning, one_of, whole
 from ptc_teach.models import registry
-from ptc_teach.views.explorer.stepper import OVERVIEW, Stepper
+from ptc_teach.views.explorer.stepper import LOOP, OVERVIEW, Stepper
 from ptc_teach.views.explorer.subjects import opened, runnables_of
 from ptc_teach.views.explorer.tree import Tree
-from ptc_teach.views.kit.board import Board, StaticBoard, Widget, show
+from ptc_teach.views.kit.board import Board, Frame, StaticBoard, Widget, show
+from ptc_teach.views.kit.drawing import Drawing
 from ptc_teach.views.kit.figure import Figure, static
 from ptc_teach.views.kit.model_views import views_of
+
+T = TypeVar("T")
 
 
 class _Controls:
@@ -51,14 +55,24 @@ class _Controls:
         """A chart as it stands, such as "convergence", "duals", "columns", "pricing", "heat map"
         or "gap". It displays by itself, and ``save`` writes it as SVG or PNG.
         """
+        figure = self._find("The chart's name", name, lambda frame: frame.figures)
+        return replace(figure, inputs=self.app.inputs)
+
+    def drawing(self, name: str = "loop") -> Drawing:
+        """The drawing "loop" or "pricing at work" as it stands, to display or to ``save``."""
+        drawing = self._find("The drawing's name", name, lambda frame: frame.drawings)
+        drawing.inputs = self.app.inputs
+        return drawing
+
+    def _find(self, what: str, name: str, pictures_of: Callable[[Frame], dict[str, T]]) -> T:
         shown = self.app.session.shown_step()
-        figures = dict[str, Figure]()
+        pictures = dict[str, T]()
         for tab in self.app.run_tabs.tabs.values():
-            figures |= tab(shown).figures
-            if name in figures:
+            pictures |= pictures_of(tab(shown))
+            if name in pictures:
                 break
-        one_of("The chart's name", name, figures)
-        return replace(figures[name], inputs=self.app.inputs)
+        one_of(what, name, pictures)
+        return pictures[name]
 
     def table(self, name: str) -> pd.DataFrame:
         """The table behind a chart."""
@@ -85,7 +99,7 @@ def explore(
     *,
     half_steps: bool = False,
     size: str = "normal",
-    tab: str = "Overview",
+    tab: str = "The loop",
 ) -> Explorer | StaticExplorer | Widget:
     """Step through column generation, or open a model's own widget.
 
@@ -107,8 +121,8 @@ def explore(
     -------
     widget
         It displays by itself in a notebook. The explorer of a run also answers to code: ``go``
-        shows a step, ``current`` is that step, ``run`` is a copy of the run so far, and ``figure``
-        and ``table`` give a chart and its data.
+        shows a step, ``current`` is that step, ``run`` is a copy of the run so far, ``figure``
+        and ``table`` give a chart and its data, and ``drawing`` gives the picture of the loop.
 
     Raises
     ------
@@ -154,7 +168,7 @@ def _given_for_a_run(half_steps: bool, tab: str) -> str:
     given = []
     if half_steps:
         given.append("half_steps=")
-    if tab != OVERVIEW:
+    if tab not in (LOOP, OVERVIEW):
         given.append("tab=")
     return " and ".join(given)
 

@@ -17,7 +17,11 @@ from ptc_teach.hotel.problem import Outcome, Problem, Terms
 from ptc_teach.views.kit.axes import colours, span, tips
 from ptc_teach.views.kit.board import Frame, Widget, show
 from ptc_teach.views.kit.chart_rows import short
-from ptc_teach.views.kit.figure import BLUE, GREY, ORANGE, Figure, Rows, on, palette, spec
+from ptc_teach.views.kit.figure import Figure, Rows, on, palette, spec
+from ptc_teach.views.kit.ideas import (
+    IDLE,
+    SOLUTION,
+)
 from ptc_teach.views.kit.markup import button, number, percent, plot, slider, tag
 
 MOST_SLIDERS = 24
@@ -94,12 +98,14 @@ class PriceSliders:
     def _frame(self, prices: Floats, product: int, controls: list[Markup]) -> Frame:
         outcome = self.problem.evaluate(prices[np.newaxis])
         figures = {"guests": self._guests(outcome), "curve": self._curve(outcome, product)}
+        figures["prices"] = self._beside_the_rivals(prices)
         boxes = [
+            plot("prices", "Our prices beside the rivals'", "ptc-medium"),
             plot("guests", "Room nights by hotel and group of guests", "ptc-medium"),
             plot("curve", "The revenue as one price varies", "ptc-medium"),
         ]
         status = tag("p", self._story(outcome), cls="ptc-story ptc-short", role="status")
-        return Frame([*controls, status, tag("div", *boxes, cls="ptc-grid")], figures)
+        return Frame([*controls, status, tag("div", *boxes, cls="ptc-grid ptc-three")], figures)
 
     def _story(self, outcome: Outcome) -> str:
         goal = self.best.revenue
@@ -131,15 +137,32 @@ class PriceSliders:
         }
         return Figure(_curve(self.top), data)
 
+    @property
+    def _hotels(self) -> tuple[str, ...]:
+        hotels = enumerate(self.market.hotels)
+        return tuple(f"{name} (ours)" if i < self.market.chain else name for i, name in hotels)
+
+    def _beside_the_rivals(self, prices: Floats) -> Figure:
+        """A rival's price may differ from night to night. Its mean is drawn."""
+        rivals = self.market.first.prices.mean(axis=2)  # by hotel and quality
+        rows: Rows = [
+            {
+                "hotel": self._hotels[i],
+                "quality": q + 1,
+                "price": short(price),
+                "whose": "ours" if i < self.market.chain else "a rival's",
+            }
+            for (i, q), price in np.ndenumerate(np.vstack([prices, rivals]))
+        ]
+        return Figure(_prices(self._hotels, 1.15 * max(self.top, rivals.max())), {"rows": rows})
+
     def _guests(self, outcome: Outcome) -> Figure:
         market = self.market
         guests = self.problem.parts[0].guests
         nights = np.zeros((len(market.hotels), len(market.groups)))
         group = guests.requests[guests.request, 1]
         np.add.at(nights, (guests.hotel, group), outcome.answers[0].flow * guests.nights)
-        names = tuple(
-            f"{name} (ours)" if i < market.chain else name for i, name in enumerate(market.hotels)
-        )
+        names = self._hotels
         rows: Rows = [
             {"hotel": names[i], "group": market.groups[g], "nights": short(size)}
             for (i, g), size in np.ndenumerate(nights)
@@ -152,12 +175,29 @@ class PriceSliders:
 
 
 @spec
-def _guests(hotels: tuple[str, ...], groups: tuple[str, ...]) -> Any:
-    x = alt.X("nights:Q", title="room nights; the grey ones are empty")
-    y = alt.Y("hotel:N", title=None, scale=alt.Scale(domain=list(hotels)))
-    colour = colours("group", palette(groups))
+def _prices(hotels: tuple[str, ...], top: float) -> Any:
+    base = on().encode(
+        alt.X("price:Q", title="price a night", scale=span(0, top), axis=alt.Axis(tickCount=4)),
+        alt.Y("hotel:N", title=None, scale=alt.Scale(domain=list(hotels))),
+        yOffset="quality:O",
+        tooltip=tips(hotel="hotel", quality="quality#", price="price#"),
+    )
     return alt.layer(
-        on("rooms").mark_bar(color=GREY, opacity=0.25).encode(x, y),
+        base.mark_bar(stroke="#8888").encode(
+            colours("whose", {"ours": SOLUTION, "a rival's": IDLE})
+        ),
+        base.mark_text(align="left", dx=3).encode(text=alt.Text("price:Q", format=",.4~r")),
+        title="Prices, a bar for each quality",
+    )
+
+
+@spec
+def _guests(hotels: tuple[str, ...], groups: tuple[str, ...]) -> Any:
+    x = alt.X("nights:Q", title="room nights; grey is empty")
+    y = alt.Y("hotel:N", title=None, scale=alt.Scale(domain=list(hotels)))
+    colour = colours("group", palette(groups), columns=2)
+    return alt.layer(
+        on("rooms").mark_bar(color=IDLE, opacity=0.25).encode(x, y),
         on()
         .mark_bar()
         .encode(x, y, colour, tooltip=tips(hotel="hotel", group="group", nights="room nights#")),
@@ -172,14 +212,14 @@ def _curve(top: float) -> Any:
     hover = tips(price="price#", revenue="revenue#")
     goal = on("goal").encode(y, tooltip=tips(revenue="to beat#"))
     return alt.layer(
-        on().mark_line(color=BLUE).encode(x, y, tooltip=hover),
-        goal.mark_rule(color=GREY, strokeDash=[5, 4]),
+        on().mark_line(color=SOLUTION).encode(x, y, tooltip=hover),
+        goal.mark_rule(color=IDLE, strokeDash=[5, 4]),
         goal.mark_text(text="to beat", align="right", x="width", dy=9),
-        on("now").mark_circle(color=ORANGE, size=130, opacity=1).encode(x, y, tooltip=hover),
+        on("now").mark_circle(color=SOLUTION, size=130, opacity=1).encode(x, y, tooltip=hover),
         on("name")
         .mark_text(align="right", baseline="bottom", x="width", y={"expr": "height - 4"})
         .encode(text="text:N"),
-        title="Revenue as the last-moved price varies",
+        title="Revenue as one price varies",
     )
 
 

@@ -7,7 +7,9 @@ from typing import Any
 import altair as alt
 
 from ptc_teach.views.kit.figure import on
+from ptc_teach.views.kit.lettering import shortened
 
+NAME_EMS = 11
 Range = tuple[float, float]
 Ticks = tuple[tuple[float, str], ...]
 
@@ -21,12 +23,20 @@ def lane_axis(ticks: Ticks, **options: Any) -> alt.Axis:
         "ticks": False,
         "labelPadding": 3,
         "labelOverlap": "greedy",
+        "labelLimit": 0,  # Vega would cut a word in two. ``tick_names`` leaves out whole ones
     }
     return alt.Axis(values=places, labelExpr=label, labelFlush=False, **(plain | options))
 
 
 def tick_names(ticks: Ticks) -> alt.Parameter:
-    return listed("tick_names", [name for _, name in ticks])
+    return listed("tick_names", [shortened(name, NAME_EMS) for _, name in ticks])
+
+
+def row_axis(ticks: Ticks) -> alt.Axis:
+    """The names of lanes that lie one under another, in type that leaves room for each."""
+    fitting = f"min(0.72 * containerSize()[1] / {max(1, len(ticks))}, containerSize()[0] / 26)"
+    size = alt.ExprRef(f"clamp(({fitting}) || 10, 9, 15)")  # a saved chart has no container
+    return lane_axis(ticks, labelOverlap=False, labelFontSize=size)
 
 
 def listed(parameter: str, names: Iterable[str]) -> alt.Parameter:
@@ -54,7 +64,7 @@ def domain(known: Range) -> list[float]:
 
 
 def step_axis(last: int, first: int = 1, field: str = "step", title: str = "step") -> alt.X:
-    axis = alt.Axis(tickMinStep=1, tickCount=min(8, last - first + 1), format="d", grid=False)
+    axis = alt.Axis(tickMinStep=1, tickCount=min(6, last - first + 1), format="d", grid=False)
     return alt.X(f"{field}:Q", title=title, scale=span(first - 0.5, last + 0.5), axis=axis)
 
 

@@ -1,6 +1,7 @@
 // Draws the frames that board.py describes, and sends the user's actions back.
 window.ptcBoard = (() => {
   const PLAY_PAUSE_MS = 800;
+  const LOOK_PAUSE_MS = 1600; // a drawing takes longer to read
 
   // Make `node`'s children like `model`'s, keeping the elements: focus, drags and charts survive.
   function morph(node, model) {
@@ -115,6 +116,57 @@ window.ptcBoard = (() => {
     }
   }
 
+  // The stages of a drawing. All are in the page already, so they play with no kernel.
+  class Stages {
+    constructor(root) {
+      this.root = root;
+    }
+
+    get slider() {
+      return this.root.querySelector("input[data-stage]");
+    }
+
+    show(stage) {
+      const {slider} = this;
+      if (!slider) return;
+      slider.value = stage;
+      this.stage = Number(slider.value); // the slider keeps it within its ends
+      for (const part of this.root.querySelectorAll("[data-first]")) {
+        const seen = part.dataset.first <= this.stage && this.stage <= part.dataset.last;
+        part.setAttribute("display", seen ? "inline" : "none");
+      }
+    }
+
+    // `move` is "watch", or a number of stages to go on by.
+    move(move) {
+      const watching = this.stop();
+      if (move !== "watch") return this.show(Number(this.slider.value) + Number(move));
+      if (watching) return;
+      this.show(0);
+      this.timer = setInterval(() => {
+        if (this.stage < this.slider?.max) this.show(this.stage + 1);
+        else this.stop();
+      }, LOOK_PAUSE_MS);
+    }
+
+    stop() {
+      const {timer} = this;
+      clearInterval(timer);
+      this.timer = undefined;
+      return timer !== undefined;
+    }
+
+    // A new frame opens on its own stage. One that is only drawn again keeps the user's.
+    follow(serial) {
+      if (serial !== this.serial) {
+        this.stop();
+        Object.assign(this, {serial, stage: undefined});
+      } else if (this.stage !== undefined) {
+        this.show(this.stage);
+      }
+    }
+  }
+
   // `port` has frame(), spec(key) and send(action, value). Call redraw() when the frame changes.
   function mount(host, port, large) {
     const root = host.appendChild(document.createElement("div"));
@@ -129,6 +181,7 @@ window.ptcBoard = (() => {
     const body = root.appendChild(document.createElement("div"));
     body.className = "ptc-body";
     const plots = new Map();
+    const stages = new Stages(root);
     let playing = false, timer, drawing = false, stale = false, waiting = false, latest, followed;
 
     const enabled = (control) => control && control.getAttribute("aria-disabled") !== "true";
@@ -151,6 +204,7 @@ window.ptcBoard = (() => {
       const template = document.createElement("template");
       template.innerHTML = frame.parts.join("");
       morph(body, template.content);
+      stages.follow(frame.serial);
       if (!root.contains(document.activeElement) && root.hadFocus) root.focus({preventScroll: true});
       root.hadFocus = false;
       alert.textContent = frame.error ?? "";
@@ -165,7 +219,8 @@ window.ptcBoard = (() => {
         followed = frame.serial;
         send(frame.again, "");
       } else if (playing) {
-        timer = setTimeout(() => press(root.querySelector("[data-next]")), PLAY_PAUSE_MS);
+        const pause = root.querySelector(".ptc-drawing") ? LOOK_PAUSE_MS : PLAY_PAUSE_MS;
+        timer = setTimeout(() => press(root.querySelector("[data-next]")), pause);
       }
     }
 
@@ -201,8 +256,11 @@ window.ptcBoard = (() => {
 
     function activate(button) {
       if (!enabled(button)) return;
-      const {action} = button.dataset;
-      if (action === "play") {
+      const {action, stage} = button.dataset;
+      if (stage) {
+        play(false);
+        stages.move(stage);
+      } else if (action === "play") {
         play(!playing);
         if (playing) press(root.querySelector("[data-next]"));
       } else if (action === "projector") {
@@ -214,13 +272,14 @@ window.ptcBoard = (() => {
     }
 
     root.addEventListener("click", ({target}) => {
-      const button = target.closest("button[data-action]");
+      const button = target.closest("button");
       if (!target.closest("input, select, label")) (button ?? root).focus({preventScroll: true});
       activate(button);
     });
     root.addEventListener("input", ({target}) => {
       if (target.type !== "range") return;
       play(false);
+      if (target === stages.slider) return stages.stop(), stages.show(target.value);
       target.busy = true;
       waiting ? (latest = target) : send(target.dataset.action, target.value);
     });
@@ -247,6 +306,7 @@ window.ptcBoard = (() => {
       answered,
       close() {
         play(false);
+        stages.stop();
         sizes.disconnect();
         themes.disconnect();
         for (const plot of plots.values()) plot.close();

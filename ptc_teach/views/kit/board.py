@@ -18,6 +18,7 @@ from markupsafe import Markup
 from ptc_teach.common.errors import InputError
 from ptc_teach.common.protocols import offers
 from ptc_teach.views.kit.drawable import without_reserved_names
+from ptc_teach.views.kit.drawing import Drawing
 from ptc_teach.views.kit.figure import Figure, asset, for_script, scripts, static
 from ptc_teach.views.kit.lifetime import FreedWhenUnused
 
@@ -27,11 +28,15 @@ NEEDS_A_KERNEL = "A static page holds a frame for each. Use fewer, or show it in
 
 @dataclass
 class Frame:
-    """``again`` is an action that the browser sends as soon as it has drawn this frame."""
+    """``again`` is an action that the browser sends as soon as it has drawn this frame.
+
+    The ``drawings`` are in the ``parts`` already, and are listed for code to find them.
+    """
 
     parts: list[Markup]
     figures: dict[str, Figure] = field(default_factory=dict)
     again: str = ""
+    drawings: dict[str, Drawing] = field(default_factory=dict)
 
     def content(self) -> dict[str, Any]:
         plots = {

@@ -16,6 +16,7 @@ from ptc_teach.views.kit.axes import Ticks
 from ptc_teach.views.kit.drawable import short as short
 
 MOST_ROWS = 160
+MOST_NAMED = 26  # lanes, in a chart of full height
 NOT_SHOWN = -1  # the lane of a row that has none
 
 

@@ -2,11 +2,11 @@
 
 from ptc_teach.colgen.protocol import Column
 from ptc_teach.colgen.step import Step
-from ptc_teach.views.kit.figure import ORANGE, SKY
+from ptc_teach.views.kit.ideas import NEW, PALE_SOLUTION
 from ptc_teach.views.kit.markup import number
 
 MOST_LINES = 14
-STATES = {"new": ORANGE, "in use": SKY}
+STATES = {"new": NEW, "in use": PALE_SOLUTION}
 Line = tuple[Column, str, str]  # a column, its label and its state
 
 

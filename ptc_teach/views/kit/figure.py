@@ -30,7 +30,7 @@ from ptc_teach.views.kit.drawable import (
 )
 from ptc_teach.views.kit.markup import tag
 
-# Okabe and Ito's colours, which people with colour blindness can tell apart, on light and dark.
+# Okabe and Ito's colours. ``ideas`` says what each one stands for.
 BLUE = "#0072B2"
 ORANGE = "#E69F00"
 GREEN = "#009E73"
@@ -40,7 +40,8 @@ PINK = "#CC79A7"
 YELLOW = "#F0E442"
 GREY = "#8c8c8c"
 END_OF_BUNDLE = "\n})(); // end of the bundle\n"
-PALETTE = [BLUE, ORANGE, GREEN, PINK, SKY, RED, GREY, YELLOW]
+# For series that are only names. After blue these are Paul Tol's, so that none suggests an idea.
+PALETTE = [BLUE, "#DDCC77", "#44AA99", "#AA4499", "#88CCEE", "#CC6677", "#999933", GREY]
 STYLE = {
     "title": {"anchor": "start", "fontSize": 14},
     "range": {"category": PALETTE},
@@ -170,33 +171,12 @@ class Figure:
 
     def bytes_for(self, path: Path) -> bytes:
         """The figure in the form that the path names."""
-        form = path.suffix.lower()
-        if form == ".html":
-            return page(self.title, self.html()).encode(errors="xmlcharrefreplace")
-        if form not in (".svg", ".png", ".pdf"):
-            raise InputError(
-                f"Cannot save a chart as '{path.name}'. Use .svg, .png, .pdf or .html."
-            )
-        return self._picture(form, scale=2)
+        return picture_bytes(path, self.title, self.html, self._svg)
 
-    def _picture(self, form: str, scale: int) -> bytes:
+    def _svg(self) -> str:
         import vl_convert
 
-        try:
-            svg = vl_convert.vegalite_to_svg(self.to_dict())
-            if form == ".svg":
-                return svg.encode()
-            if form == ".pdf":
-                return vl_convert.svg_to_pdf(svg)
-            sides = re.findall(r' (?:width|height)="([0-9.]+)"', svg[: svg.index(">")])
-            longest = max(map(float, sides), default=0)
-            at_most("The picture's length in pixels", longest, MOST_PIXELS, "Save it as .svg.")
-            return vl_convert.svg_to_png(svg, scale=scale)
-        except InputError:
-            raise
-        except (ValueError, RuntimeError) as error:
-            reason = " ".join(str(error).splitlines()[:2])
-            raise InputError(f"The chart cannot be drawn. {reason}") from error
+        return vl_convert.vegalite_to_svg(self.to_dict())
 
     def html(self) -> Markup:
         """Markup that draws the figure on a page that has loaded ``vega()``."""
@@ -214,11 +194,43 @@ class Figure:
         described = self.to_dict() | {"$schema": "https://vega.github.io/schema/vega-lite/v5.json"}
         bundle = {"application/vnd.vegalite.v5+json": described, "text/plain": repr(self)}
         with contextlib.suppress(InputError):  # GitHub and nbconvert show only pictures
-            bundle["image/png"] = base64.b64encode(self._picture(".png", scale=1)).decode()
+            bundle["image/png"] = base64.b64encode(_picture(self._svg, ".png", scale=1)).decode()
         return bundle
 
     def __repr__(self) -> str:
         return "<Figure: .table is its data, .save(path) writes it>"
+
+
+def picture_bytes(
+    path: Path, title: str, html: Callable[[], Markup], svg: Callable[[], str]
+) -> bytes:
+    """A chart or a drawing in the form that the path names."""
+    form = path.suffix.lower()
+    if form == ".html":
+        return page(title, html()).encode(errors="xmlcharrefreplace")
+    if form not in (".svg", ".png", ".pdf"):
+        raise InputError(f"Cannot save a chart as '{path.name}'. Use .svg, .png, .pdf or .html.")
+    return _picture(svg, form, scale=2)
+
+
+def _picture(make_svg: Callable[[], str], form: str, scale: int) -> bytes:
+    import vl_convert
+
+    try:
+        svg = str(make_svg())
+        if form == ".svg":
+            return svg.encode()
+        if form == ".pdf":
+            return vl_convert.svg_to_pdf(svg)
+        sides = re.findall(r' (?:width|height)="([0-9.]+)"', svg[: svg.index(">")])
+        longest = max(map(float, sides), default=0)
+        at_most("The picture's length in pixels", longest, MOST_PIXELS, "Save it as .svg.")
+        return vl_convert.svg_to_png(svg, scale=scale)
+    except InputError:
+        raise
+    except (ValueError, RuntimeError) as error:
+        reason = " ".join(str(error).splitlines()[:2])
+        raise InputError(f"The chart cannot be drawn. {reason}") from error
 
 
 def for_script(data: object) -> str:

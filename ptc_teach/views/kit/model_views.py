@@ -6,12 +6,15 @@ from importlib import import_module
 from typing import Any, NamedTuple
 
 from ptc_teach.colgen.extensions import Drawn, offers
-from ptc_teach.colgen.protocol import Formulation
+from ptc_teach.colgen.protocol import Column, Formulation
 from ptc_teach.colgen.step import Step
+from ptc_teach.common.arrays import Floats
 from ptc_teach.contract.model import Model
 from ptc_teach.contract.reports import Report
 from ptc_teach.models import registry
 from ptc_teach.views.kit.board import Widget
+from ptc_teach.views.kit.cards import Hand
+from ptc_teach.views.kit.drawing import Drawing
 from ptc_teach.views.kit.figure import Figure, Spec
 
 
@@ -32,13 +35,26 @@ class ModelViews:
         For the runs of its formulations.
     pictures
         From a result and its report to a picture for some of the sections, by their names.
+    cards
+        Pricing for the picture of the loop: from a formulation, a step, and the column that pricing
+        found there, which is None until it has answered. Without it, each row is a card.
+    at_work
+        From the same three, a drawing of how pricing finds that column. It may give a sentence
+        instead, which says why there is none.
     widget
         What ``ptc.explore`` opens for an instance that has no formulation to step through.
     """
 
     tab: Tab | None = None
     pictures: Callable[[Any, Report], Mapping[str, Figure]] | None = None
+    cards: Callable[[Any, Step, Column | None], Hand] | None = None
+    at_work: Callable[[Any, Step, Column], Drawing | str] | None = None
     widget: Callable[[Any], Widget] | None = None
+
+
+def priced_at(step: Step) -> Floats:
+    """The duals that pricing saw."""
+    return step.smoothed.duals if step.smoothed else step.dual_values
 
 
 def views_of(model: Model | None) -> ModelViews:

@@ -1,6 +1,7 @@
 """Bars and lines for any table."""
 
 import datetime
+from collections.abc import Sequence
 from typing import Any
 
 import altair as alt
@@ -10,10 +11,12 @@ import pandas as pd
 from ptc_teach.common.errors import InputError, amount, at_most, one_of
 from ptc_teach.contract.reports import counted
 from ptc_teach.views.kit.axes import listed
-from ptc_teach.views.kit.figure import Figure, on
+from ptc_teach.views.kit.figure import PALETTE, Figure, on
+from ptc_teach.views.kit.lettering import shortened
 
 MOST_BARS = 50_000
 MOST_POINTS = 1_000_000
+LABEL_EMS = 18
 EVERY_DIGIT = ",.8~r"
 
 
@@ -28,6 +31,7 @@ def bars(
     grouped: bool = False,
     shape: str = EVERY_DIGIT,
     most: float | None = None,
+    colours: Sequence[str] | None = None,
 ) -> Figure:
     """Horizontal bars in the table's order, stacked or ``grouped`` by colour.
 
@@ -47,6 +51,8 @@ def bars(
         A D3 number format, such as "~%".
     most
         The end of the axis, to compare charts by.
+    colours
+        For the values of ``colour``, in the order of their first rows.
 
     Returns
     -------
@@ -75,7 +81,7 @@ def bars(
     labels = list(dict.fromkeys(rows["label"]))
     rows["place"] = rows["label"].map({name: k for k, name in enumerate(labels)})
     scale = alt.Scale() if most is None else alt.Scale(domain=[0, amount("most", most, -np.inf)])
-    names = alt.Axis(labelExpr="labels[datum.value]", labelLimit=190, ticks=False)
+    names = alt.Axis(labelExpr="labels[datum.value]", labelLimit=0, ticks=False)
     places = alt.Scale(domain=list(range(len(labels))))  # a label with no value keeps its place
     shape = _shape(shape, rows["value"].abs().max())
     channels: dict[str, Any] = {
@@ -88,13 +94,14 @@ def bars(
         ],
     }
     if colour:
-        channels["color"] = _series(rows["series"])
+        channels["color"] = _series(rows["series"], colours)
         channels["tooltip"].append(alt.Tooltip("series:N", title=str(colour)))
         if grouped:
             series = alt.Scale(domain=list(dict.fromkeys(rows["series"])))
             channels["yOffset"] = alt.YOffset("series:N", scale=series)
     height = max(90, 13 * len(rows) if grouped else 0, 20 * len(labels))
-    chart = on().mark_bar().encode(**channels).add_params(listed("labels", labels))
+    written = listed("labels", (shortened(name, LABEL_EMS) for name in labels))
+    chart = on().mark_bar().encode(**channels).add_params(written)
     chart = chart.properties(title=_title(title, notes), width=400, height=height)
     return Figure.of(chart, rows, table)
 
@@ -260,10 +267,11 @@ def _title(title: str, notes: list[str]) -> Any:
     return alt.Title(title, subtitle=notes) if notes else title
 
 
-def _series(values: "pd.Series[str]") -> alt.Color:
+def _series(values: "pd.Series[str]", colours: Sequence[str] | None = None) -> alt.Color:
     names = list(dict.fromkeys(values))
     longest = max(map(len, names), default=0)
     across = max(1, 60 // (longest + 4))  # a line of the legend holds about 60 letters
     legend = alt.Legend(title=None, labelLimit=260, columns=across)
+    scale = alt.Scale(domain=names, range=list(colours or PALETTE))
     # A legend of nothing would make the picture infinitely large.
-    return alt.Color("series:N", scale=alt.Scale(domain=names), legend=legend if names else None)
+    return alt.Color("series:N", scale=scale, legend=legend if names else None)

@@ -4,14 +4,15 @@ import itertools
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
-from ptc_teach.common.errors import InputError, at_most
+from ptc_teach.common.errors import InputError, at_most, one_of
 from ptc_teach.views.kit.board import MOST_FRAMES, NEEDS_A_KERNEL, Frame, StaticFrames, Widget, show
+from ptc_teach.views.kit.drawing import Drawing
 from ptc_teach.views.kit.figure import Figure
 from ptc_teach.views.kit.markup import plot, slider, tag
 
-Draw = Callable[..., tuple[str, Sequence[Figure]]]
+Draw = Callable[..., tuple[str, Sequence[Figure | Drawing]]]
 MOST_VALUES = 100_000
 MOST_REMEMBERED = 500
 
@@ -27,6 +28,15 @@ class Sliders:
         self.choices = {name: _values(name, values) for name, values in choices.items()}
         self.at = dict.fromkeys(choices, 0)
         self._frames: dict[tuple[int, ...], Frame] = {}
+
+    def open_on(self, values: Mapping[str, Any]) -> Self:
+        """Set these sliders to these values."""
+        for name, value in values.items():
+            one_of("A slider's name", name, self.choices)
+            if value not in self.choices[name]:
+                raise InputError(f"{name} cannot open on {value!r:.40}. Use one of its values.")
+            self.at[name] = self.choices[name].index(value)
+        return self
 
     def act(self, action: str, value: str) -> None:
         self.at[action] = min(max(int(value), 0), len(self.choices[action]) - 1)
@@ -46,29 +56,34 @@ class Sliders:
 
     def _drawn(self, at: Mapping[str, int]) -> Frame:
         values = {name: self.choices[name][k] for name, k in at.items()}
-        story, figures = self.draw(**values)
+        story, pictures = self.draw(**values)
+        drawings = {str(k): p for k, p in enumerate(pictures) if isinstance(p, Drawing)}
+        figures = {str(k): p for k, p in enumerate(pictures) if not isinstance(p, Drawing)}
         controls = []
         for name, k in at.items():
             label = name.replace("_", " ")
             last = len(self.choices[name]) - 1
             controls.append(slider(label, name, k, 0, last, f"{label}: {values[name]}"))
         boxes = []
-        for k, figure in enumerate(figures):
+        for k, (name, figure) in enumerate(figures.items()):
             size = "ptc-medium" if len(figures) < 3 else ""
             if k == len(figures) - 1 and k % 2 == 0:  # two to a row, and an odd one across it
                 size += " ptc-wide"
-            boxes.append(plot(str(k), figure.title, size))
+            boxes.append(plot(name, figure.title, size))
         parts = [
             tag("div", *controls, cls="ptc-grid ptc-sliders"),
             tag("p", story, cls="ptc-story ptc-short", role="status"),
+            *(drawing.html(name) for name, drawing in drawings.items()),
             tag("div", *boxes, cls="ptc-grid"),
         ]
-        return Frame(parts, {str(k): figure for k, figure in enumerate(figures)})
+        return Frame(parts, figures, drawings=drawings)
 
     def static_frames(self) -> StaticFrames:
         count = math.prod(map(len, self.choices.values()))
         at_most("The number of the sliders' settings", count, MOST_FRAMES, NEEDS_A_KERNEL)
-        for positions in itertools.product(*(range(len(v)) for v in self.choices.values())):
+        settings = itertools.product(*(range(len(v)) for v in self.choices.values()))
+        on_show = tuple(self.at.values())
+        for positions in sorted(settings, key=lambda positions: positions != on_show):
             at = dict(zip(self.choices, positions, strict=True))
             yield at, self._frame(at)
 
@@ -87,15 +102,19 @@ def _values(name: str, values: Iterable[Any]) -> list[Any]:
     return listed
 
 
-def sliders(draw: Draw, **choices: Sequence[Any]) -> Widget:
+def sliders(
+    draw: Draw, *, opens_on: Mapping[str, Any] | None = None, **choices: Sequence[Any]
+) -> Widget:
     """A slider for each keyword, over a sentence and figures that follow them.
 
     Parameters
     ----------
     draw
         Takes one value of each slider, by its name, and returns a sentence and a list of figures.
+    opens_on
+        By a slider's name, the value at which it starts. The default is its first.
     **choices
-        The values of each slider. It starts at the first.
+        The values of each slider.
 
     Returns
     -------
@@ -105,7 +124,7 @@ def sliders(draw: Draw, **choices: Sequence[Any]) -> Widget:
     Raises
     ------
     InputError
-        If a slider has no values, or more than 100,000.
+        If a slider has no values, more than 100,000, or not the one to open on.
 
     Examples
     --------
@@ -116,4 +135,4 @@ def sliders(draw: Draw, **choices: Sequence[Any]) -> Widget:
     >>> "At 50, the revenue is 2500." in board.shown
     True
     """
-    return show(Sliders(draw, choices))
+    return show(Sliders(draw, choices).open_on(opens_on or {}))

@@ -27,8 +27,7 @@ def explorer(network: revenue.Network) -> Widget:
         return controls.decision(), [report.bid_prices(controls.legs)]
 
     app = Sliders(draw, {"demand_factor": DEMAND_FACTORS}, network.inputs)
-    app.act("demand_factor", str(DEMAND_FACTORS.index(1)))
-    return show(app)
+    return show(app.open_on({"demand_factor": 1}))
 
 
 VIEWS = ModelViews(pictures=report.pictures, widget=explorer)

@@ -11,22 +11,26 @@ from markupsafe import Markup
 
 from ptc_teach import revenue
 from ptc_teach.common.atomic import inputs_of
-from ptc_teach.common.errors import InputError, at_most
-from ptc_teach.revenue.book import covers
 from ptc_teach.revenue.policies import AnyPolicy, Policies, named
+from ptc_teach.revenue.tracing import SOLD_OUT, detailed
 from ptc_teach.views.kit.axes import colours, tips
-from ptc_teach.views.kit.board import MOST_FRAMES, NEEDS_A_KERNEL, Frame, Widget, show
-from ptc_teach.views.kit.figure import BLUE, GREY, ORANGE, Figure, Rows, on, spec
+from ptc_teach.views.kit.board import Frame, Widget, show
+from ptc_teach.views.kit.figure import Figure, Rows, on, spec
+from ptc_teach.views.kit.ideas import (
+    IDLE,
+    SOLUTION,
+)
 from ptc_teach.views.kit.markup import (
     button,
+    join,
     number,
-    play_button,
     plot,
-    slider,
-    step_button,
     table,
     tag,
 )
+from ptc_teach.views.kit.slides import told
+from ptc_teach.views.revenue.requests import Requests
+from ptc_teach.views.revenue.route_map import RouteMap
 
 
 def seats(network: revenue.Network, left: Sequence[int]) -> Figure:
@@ -47,7 +51,7 @@ def _seats() -> Any:
         .encode(
             alt.X("seats:Q", title="seats", axis=alt.Axis(tickMinStep=1)),
             alt.Y("leg:N", title=None),
-            colours("state", {"sold": BLUE, "left": GREY}),
+            colours("state", {"sold": SOLUTION, "left": IDLE}),
             order=alt.Order("state:N", sort="descending"),
             tooltip=tips(leg="leg", state="state", seats="seats#"),
         )
@@ -55,13 +59,8 @@ def _seats() -> Any:
     )
 
 
-def _layout(controls: Sequence[Markup], story: Sequence[object], side: Markup) -> list[Markup]:
-    """The buttons, a line of text, and then the seats with a table or a chart beside them."""
-    return [
-        tag("div", *controls, cls="ptc-bar"),
-        tag("p", *story, cls="ptc-story ptc-short", role="status"),
-        tag("div", plot("seats", "Seats sold and left, by leg"), side, cls="ptc-grid"),
-    ]
+def _beside_the_seats(side: Markup) -> Markup:
+    return tag("div", plot("seats", "Seats sold and left, by leg"), side, cls="ptc-grid")
 
 
 def _price_or_limit(cost: float, limit: float | None) -> tuple[str, str]:
@@ -70,64 +69,46 @@ def _price_or_limit(cost: float, limit: float | None) -> tuple[str, str]:
         return "", number(limit)
     if math.isinf(cost):
         return "", ""
-    return number(round(cost)), ""
+    return number(cost), ""
 
 
-class Replay:
-    """A policy's answers, request by request."""
+class Replay(Requests):
+    """A policy's answers, request by request. ``steps`` come from ``tracing.detailed``."""
 
     def __init__(self, network: revenue.Network, steps: pd.DataFrame) -> None:
-        if steps.empty:
-            raise InputError("This stream has no request. Try another seed, or more demand.")
-        self.network = network
-        self.steps = steps.to_dict("records")
-        self.at = 1
-        self.inputs = inputs_of(network)
+        super().__init__(network, steps)
+        self.route_map = RouteMap(network)
 
-    def act(self, action: str, value: str) -> None:
-        wanted = self.at + int(value) if action == "move" else int(value)
-        self.at = max(1, min(wanted, len(self.steps)))
-
-    def frame(self) -> Frame:
-        return self._frame(self.at, ("move", -1), ("move", 1))
-
-    def _frame(self, at: int, back: tuple[str, int], forward: tuple[str, int]) -> Frame:
-        """Request number ``at``. The buttons send the actions ``back`` and ``forward``."""
+    def slide(self, at: int) -> Frame:
         step = self.steps[at - 1]
-        last = len(self.steps)
-        controls = [
-            button("Back", *back, enabled=at > 1, data_key="ArrowLeft"),
-            step_button(*forward, at < last),
-            play_button(at < last),
-            slider("Request shown", "at", at, 1, last, f"request {at} of {last}"),
-            button("Projector", "projector", data_key="f"),
-        ]
-        story = (
+        story = [
             f"Period {step['period'] + 1}: {step['product']}, at {number(step['fare'])}. ",
             tag("b", "Sold. " if step["accepted"] else "Refused. "),
             f"{step['reason']} Revenue so far: {number(step['revenue'])}.",
-        )
-        parts = _layout(controls, story, self._products(step))
-        return Frame(parts, {"seats": seats(self.network, step["left"])})
+        ]
+        frame = told(join(story), "network", self.route_map.draw(step))
+        frame.parts.append(_beside_the_seats(self._products(step)))
+        frame.figures["seats"] = seats(self.network, step["left"])
+        return frame
 
     def _products(self, step: Mapping[Any, Any]) -> Markup:
         """What the policy would have said to each product. The one that is asked for stands out."""
         network = self.network
-        is_open = covers(network.fares, np.array(step["costs"]))
         lines = []
         for j, name in enumerate(network.products):
-            control = _price_or_limit(step["costs"][j], step["limits"][j])
-            cells = [name, number(network.fares[j]), *control, "open" if is_open[j] else "closed"]
+            status = step["statuses"][j]
+            cost = math.inf if status == SOLD_OUT else step["costs"][j]
+            cells = [
+                name,
+                number(network.fares[j]),
+                *_price_or_limit(cost, step["limits"][j]),
+                status,
+            ]
             if name == step["product"]:
-                cells = [tag("span", cell, cls="ptc-new") for cell in cells]
+                cells = [tag("span", cell, cls="ptc-asked") for cell in cells]
             lines.append(cells)
-        header = ["Before this request", "fare", "bid price", "limit left", "policy"]
-        return tag("div", table(header, lines), cls="ptc-scroll")
-
-    def static_frames(self) -> Iterator[tuple[Mapping[str, object], Frame]]:
-        at_most("The number of requests", len(self.steps), MOST_FRAMES, NEEDS_A_KERNEL)
-        for at in range(1, len(self.steps) + 1):
-            yield {"at": at}, self._frame(at, ("at", at - 1), ("at", at + 1))
+        header = ["Before this request", "fare", "bid price", "limit left", "status"]
+        return tag("div", table(header, lines, "ptc-maths"), cls="ptc-scroll")
 
 
 class Game:
@@ -198,7 +179,12 @@ class Game:
                 f"{number(network.fares[j])}. You have earned {number(earned)}."
             )
             side = self._forecast(period + 1)
-        return Frame(_layout(controls, [story], side), figures)
+        parts = [
+            tag("div", *controls, cls="ptc-bar"),
+            tag("p", story, cls="ptc-story ptc-short", role="status"),
+            _beside_the_seats(side),
+        ]
+        return Frame(parts, figures)
 
     def _forecast(self, period: int) -> Markup:
         network = self.network
@@ -222,7 +208,7 @@ class Game:
     def static_frames(self) -> Iterator[tuple[Mapping[str, object], Frame]]:
         """A game has too many ways to go, so its static form shows a policy playing it."""
         policy = next(iter(self.policies.values()), "fcfs")
-        steps = revenue.trace(self.network, policy, self.stream)
+        steps = detailed(self.network, policy, self.stream, resolves=5)
         return Replay(self.network, steps).static_frames()
 
 
@@ -234,7 +220,7 @@ def _scores() -> Any:
         .encode(
             alt.X("revenue:Q", title="revenue"),
             alt.Y("who:N", title=None, sort="-x"),
-            colours("kind", {"you": ORANGE, "policy": BLUE}),
+            colours("kind", {"you": SOLUTION, "policy": IDLE}),
             tooltip=tips(who="who", revenue="revenue#"),
         )
         .properties(title="On this very stream")
@@ -247,7 +233,7 @@ def bookings(
     stream: revenue.Streams | int = 1,
     resolves: int = 5,
 ) -> Widget:
-    """Step through one stream: the seats, the limits or bid prices, and each refusal's reason.
+    """Step through one stream on a map of the network: seats, bid prices or limits, and reasons.
 
     Parameters
     ----------
@@ -269,7 +255,7 @@ def bookings(
     >>> leg = revenue.load("leg")
     >>> widget = bookings(leg, revenue.solve(leg).policy)
     """
-    replay = Replay(network, revenue.trace(network, policy, stream, resolves))
+    replay = Replay(network, detailed(network, policy, stream, resolves))
     return show(replay)
 
 

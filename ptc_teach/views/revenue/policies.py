@@ -1,6 +1,5 @@
 """Sliders for revenue management: protection levels, and policies under load and uncertainty."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -13,20 +12,20 @@ from ptc_teach.common.arrays import Ints
 from ptc_teach.common.atomic import inputs_of
 from ptc_teach.common.clock import Clock
 from ptc_teach.common.errors import amount
-from ptc_teach.revenue.book import Policy
 from ptc_teach.revenue.comparing import summary
 from ptc_teach.revenue.demand import check_draw
 from ptc_teach.revenue.policies import Policies, named
-from ptc_teach.revenue.rounds import Rounds
-from ptc_teach.revenue.trial import Score, Trial
+from ptc_teach.revenue.trial import Score
 from ptc_teach.views.kit.axes import colours, tips
 from ptc_teach.views.kit.board import Widget, show
-from ptc_teach.views.kit.figure import BLUE, GREY, ORANGE, SKY, Figure, Rows, on, palette, spec
-from ptc_teach.views.kit.markup import number
+from ptc_teach.views.kit.figure import Figure, Rows, on, palette, spec
+from ptc_teach.views.kit.ideas import ALLOWED, DUAL, IDLE, PALE_DUAL
 from ptc_teach.views.kit.sliders import Sliders, sliders
+from ptc_teach.views.revenue.contest import simulated, verdict
 
 RULES = {"emsr_a": "EMSR-a", "emsr_b": "EMSR-b", "optimal": "optimal"}
-CLASSES = {"kept for 500": BLUE, "kept for 500 and 300": SKY, "open to all": ORANGE}
+CLASSES = {"kept for the fare 500": DUAL, "kept for 500 and 300": PALE_DUAL, "open to all": ALLOWED}
+SCARCE = 1.5  # a load at which control matters
 
 
 def protection() -> Widget:
@@ -51,20 +50,26 @@ def protection() -> Widget:
             method: revenue.protection_levels(fares, means, spread * means, method)
             for method in RULES
         }
+        limits = {method: revenue.booking_limits(capacity, levels[method]) for method in RULES}
         rows = []
         for method, name in RULES.items():
-            rows += _shares(name, revenue.booking_limits(capacity, levels[method]))
+            rows += _shares(name, limits[method], fares)
         best = levels["optimal"]
-        low_limit = revenue.booking_limits(capacity, best)[-1]
         story = (
             f"The fares are 500, 300 and {low_fare}, with mean demands of {top_demand}, 40 and 60. "
             f"It is best to keep {best[0]:.1f} seats for the first and {best[1]:.1f} for the "
-            f"first two, which leaves {low_limit} for the low fare."
+            f"first two, which leaves {limits['optimal'][-1]} for the low fare."
         )
+        for method in ("emsr_a", "emsr_b"):
+            excess = levels[method][1] - best[1]
+            story += (
+                f" {RULES[method]} keeps {abs(excess):.1f} too {'many' if excess > 0 else 'few'}."
+            )
         return story, [Figure(_seats(), {"rows": rows})]
 
     return sliders(
         draw,
+        opens_on={"low_fare": 250, "top_demand": 20, "spread": 0.5},
         low_fare=[100, 150, 200, 250],
         top_demand=[10, 20, 40],
         spread=[0.1, 0.3, 0.5],
@@ -72,28 +77,35 @@ def protection() -> Widget:
     )
 
 
-def _shares(rule: str, limits: Ints) -> Rows:
+def _shares(rule: str, limits: Ints, fares: Sequence[float]) -> Rows:
     """From nested limits, the seats that lie between each and the next."""
-    between = limits - np.append(limits[1:], 0)
-    return [
-        {"rule": rule, "part": part, "seats": int(between[k]), "order": k}
-        for k, part in enumerate(CLASSES)
-    ]
+    between = (limits - np.append(limits[1:], 0)).tolist()
+    rows: Rows = []
+    for k, part in enumerate(CLASSES):
+        start = sum(between[:k])
+        row = {"rule": rule, "part": part, "seats": between[k], "order": k, "fare": fares[k]}
+        rows.append(row | {"middle": start + between[k] / 2})
+    return rows
 
 
 @spec
 def _seats() -> Any:
-    return (
-        on()
-        .mark_bar()
-        .encode(
-            alt.X("seats:Q", title="seats", scale=alt.Scale(domain=[0, 160])),
-            alt.Y("rule:N", title=None),
-            colours("part", CLASSES),
-            order="order:Q",
-            tooltip=tips(rule="rule", part="part", seats="seats#"),
-        )
-        .properties(title="How the seats are shared out")
+    scale = alt.Scale(domain=[0, 160])
+    hover = tips(rule="rule", part="part", seats="seats#", fare="lowest fare#")
+    base = on().encode(alt.Y("rule:N", title=None), tooltip=hover)
+    shares = base.mark_bar().encode(
+        alt.X("seats:Q", title="seats", scale=scale), colours("part", CLASSES), order="order:Q"
+    )
+    words = base.transform_filter("datum.seats >= 8").transform_calculate(
+        count="datum.seats + (datum.seats < 14 ? '' : ' seats')",
+        least="(datum.seats < 14 ? '' : 'for ') + datum.fare + '+'",
+    )
+    middle = alt.X("middle:Q", title="seats", scale=scale)
+    return alt.layer(
+        shares,
+        words.mark_text(color="black", fontWeight="bold", dy=-8).encode(middle, text="count:N"),
+        words.mark_text(color="black", dy=8).encode(middle, text="least:N"),
+        title="How the seats are shared out, and the lowest fare that may buy them",
     )
 
 
@@ -136,7 +148,7 @@ def _intervals() -> Any:
         return alt.X(f"{field}:Q", title="revenue", scale=scale, axis=alt.Axis(tickCount=5))
 
     return alt.layer(
-        on().mark_rule(strokeWidth=3, color=GREY).encode(x("low"), y, x2="high:Q", tooltip=hover),
+        on().mark_rule(strokeWidth=3, color=IDLE).encode(x("low"), y, x2="high:Q", tooltip=hover),
         on().mark_circle(size=70, opacity=1).encode(x("mean"), y, tooltip=hover),
         title="Mean revenue, with its 95 % interval",
     )
@@ -188,7 +200,7 @@ def policy_comparison(
     Returns
     -------
     Widget
-        It simulates a setting when the sliders first get there.
+        It opens on the load nearest to 1.5, and simulates a setting when it is first shown.
 
     Raises
     ------
@@ -203,32 +215,20 @@ def policy_comparison(
 
     def draw(load: float, uncertainty: float) -> tuple[str, list[Figure]]:
         scaled = network.with_load(load)
-        scores, notes = _simulated(scaled, chosen, streams, seed, uncertainty, Clock(time_limit))
+        scores, notes = simulated(scaled, chosen, streams, seed, uncertainty, Clock(time_limit))
         if not {"fcfs", "hindsight"} <= set(scores):
             return " ".join(notes), []
         table = summary(scores, "fcfs", scaled.total_seats)
         del scores["hindsight"]
-        story = " ".join([_verdict(table), *notes])
+        story = " ".join([verdict(scores, scaled.total_seats), *notes])
         return story, [intervals(table), _booking_curves(scores, scaled.total_seats)]
 
     app = Sliders(draw, {"load": loads, "uncertainty": uncertainties}, inputs_of(network))
     heaviest = network.with_load(max(amount("load", load) for load in app.choices["load"]))
     for uncertainty in app.choices["uncertainty"]:  # now, and not when a slider gets there
         check_draw(heaviest, streams, seed, uncertainty)
-    return show(app)
-
-
-def _verdict(table: pd.DataFrame) -> str:
-    """Which policy of a comparison earns most."""
-    count = table["streams"]["fcfs"]
-    best = str(table["mean"].drop("hindsight").idxmax())
-    if best == "fcfs":
-        return f"Over {count:,} streams, no policy beats first come, first served."
-    gain, low, high = (number(round(table[c][best])) for c in ("gain", "gain_low", "gain_high"))
-    return (
-        f"Over {count:,} streams, {best} earns most: {gain} more than first come, "
-        f"first served ({low} to {high})."
-    )
+    scarce = min(app.choices["load"], key=lambda load: abs(load - SCARCE))
+    return show(app.open_on({"load": scarce}))
 
 
 def _booking_curves(scores: Mapping[str, Score], seats: int) -> Figure:
@@ -239,24 +239,3 @@ def _booking_curves(scores: Mapping[str, Score], seats: int) -> Figure:
         for period, share in enumerate(shares.tolist(), start=1):
             rows.append({"policy": name, "period": period, "sold": round(share, 4)})
     return Figure(_curves(tuple(scores)), {"rows": rows})
-
-
-def _simulated(
-    network: revenue.Network,
-    policies: Mapping[str, Policy],
-    streams: int,
-    seed: int,
-    cv: float,
-    clock: Clock,
-) -> tuple[dict[str, Score], list[str]]:
-    """The scores of the policies and of hindsight, with notes on what was not finished."""
-
-    def deal(size: int, limit: Clock) -> Trial:
-        return Trial(network, revenue.draw(network, size, seed, cv, time_limit=limit), resolves=3)
-
-    rounds = Rounds(policies, deal, ("hindsight", Trial.hindsight), None, clock)
-    rounds.check(network)
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
-        scores = rounds.run(int(streams), network.periods, progress=False)
-    return scores, [str(note.message) for note in caught if note.category is UserWarning]

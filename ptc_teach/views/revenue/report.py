@@ -8,7 +8,11 @@ import pandas as pd
 from ptc_teach.contract.reports import Report
 from ptc_teach.revenue.controls import Controls
 from ptc_teach.views.kit.axes import colours, listed, tips
-from ptc_teach.views.kit.figure import BLUE, ORANGE, Figure, Rows, on
+from ptc_teach.views.kit.figure import Figure, Rows, on
+from ptc_teach.views.kit.ideas import (
+    ALLOWED,
+    REJECTED,
+)
 from ptc_teach.views.kit.plain_charts import bars
 
 MOST_LEGS = 25
@@ -16,8 +20,8 @@ MOST_PRODUCTS = 30
 MOST_LINES = 55  # in the picture of the limits
 LINE_PIXELS = 19
 WIDTH = 480
-SEATS = {"may be sold to this class and below": BLUE, "protected for better classes": "#c9c9c9"}
-STATUS = {"open": BLUE, "closed": ORANGE}
+SEATS = {"may be sold to this class and below": ALLOWED, "protected for better classes": "#c9c9c9"}
+STATUS = {"open": ALLOWED, "closed": REJECTED}
 
 
 def pictures(controls: Controls, _: Report) -> dict[str, Figure]:

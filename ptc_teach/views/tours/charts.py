@@ -7,7 +7,12 @@ import pandas as pd
 
 from ptc_teach.common.errors import one_of
 from ptc_teach.views.kit.axes import colours, tips
-from ptc_teach.views.kit.figure import BLUE, GREY, ORANGE, Figure, on
+from ptc_teach.views.kit.figure import Figure, on
+from ptc_teach.views.kit.ideas import (
+    IDLE,
+    PALE_IDLE,
+    SOLUTION,
+)
 from ptc_teach.views.kit.plain_charts import bars
 
 MOST_BARS = 25
@@ -61,7 +66,7 @@ def pattern_indicators(table: pd.DataFrame) -> Figure:
         )
     )
     dots = base.mark_circle(size=140, opacity=0.8).encode(
-        colours("state", {"sold": BLUE, "not sold": ORANGE})
+        colours("state", {"sold": SOLUTION, "not sold": IDLE})
     )
     # The names of package types that share a dot are listed one under another.
     names = base.transform_window(k="row_number()", groupby=["beta", "rho"]).mark_text(
@@ -110,7 +115,8 @@ def event_use(table: pd.DataFrame) -> Figure:
     if len(totals) > MOST_BARS:
         totals, title = _top(totals, "available", title)
     long = _parts(totals, [by], used="used", unused="unused")
-    return bars(long, by, "amount", title=title, unit="places", colour="part")
+    shades = [SOLUTION, PALE_IDLE]
+    return bars(long, by, "amount", title=title, unit="places", colour="part", colours=shades)
 
 
 def place_values(table: pd.DataFrame) -> Figure:
@@ -217,7 +223,7 @@ def simulation(table: pd.DataFrame) -> Figure:
     hover = tips(
         season="season#", scenario="scenario", revenue="revenue#", running_mean="mean so far#"
     )
-    colour = colours("series", {"one season": GREY, "mean so far": BLUE})
+    colour = colours("series", {"one season": IDLE, "mean so far": SOLUTION})
     scale = alt.Scale(zero=False)
     dots = on().transform_calculate(series="'one season'").mark_circle(size=12)
     mean = on().transform_calculate(series="'mean so far'").mark_line()

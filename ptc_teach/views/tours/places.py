@@ -11,7 +11,12 @@ from ptc_teach.colgen.step import Step
 from ptc_teach.common.arrays import Floats
 from ptc_teach.views.kit.axes import Ticks, colours, lane_axis, span, tick_names, tips
 from ptc_teach.views.kit.chart_rows import ChartRows, short
-from ptc_teach.views.kit.figure import BLUE, GREY, ORANGE, Figure, on, spec
+from ptc_teach.views.kit.figure import Figure, on, spec
+from ptc_teach.views.kit.ideas import (
+    IDLE,
+    PALE_SOLUTION,
+    SOLUTION,
+)
 
 # The steps of a run share their rows, and sorting those into lanes takes longer than a frame.
 _latest: deque[tuple[ChartRows, Floats]] = deque(maxlen=1)
@@ -33,7 +38,7 @@ def places(formulation: Formulation, step: Step) -> Figure:
         }
         for lane, name in enumerate(lanes.names)
     ]
-    return Figure(_chart(lanes.ticks(12), len(rows)), {"rows": rows})
+    return Figure(_chart(lanes.ticks(30), len(rows)), {"rows": rows})
 
 
 def _places_used(step: Step) -> Floats:
@@ -58,12 +63,12 @@ def _lanes_and_places(formulation: Formulation, step: Step) -> tuple[ChartRows, 
 @spec
 def _chart(ticks: Ticks, lanes: int) -> Any:
     base = on().transform_calculate(left="datum.lane + 0.1", right="datum.lane + 0.9", zero="0")
-    x = alt.X("left:Q", title=None, scale=span(0, lanes), axis=lane_axis(ticks))
-    colour = colours("state", {"full": ORANGE, "not full": BLUE, "available": GREY})
+    x = alt.X("left:Q", title=None, scale=span(0, lanes), axis=lane_axis(ticks, labelAngle=-35))
+    colour = colours("state", {"full": SOLUTION, "not full": PALE_SOLUTION, "available": IDLE})
     hover = tips(row="row", used="used#", available="available#", dual="dual#")
     shared: dict[str, Any] = {"x2": "right:Q", "y2": "zero:Q", "tooltip": hover}
     return alt.layer(
-        base.mark_rect(color=GREY, opacity=0.3).encode(
+        base.mark_rect(color=IDLE, opacity=0.3).encode(
             x, alt.Y("available:Q", title="places"), **shared
         ),
         base.mark_rect().encode(x, alt.Y("used:Q", title="places"), colour, **shared),

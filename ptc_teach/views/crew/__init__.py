@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from ptc_teach.classics import CrewPairing
 from ptc_teach.classics.crew.roster import RIDES, WORKS, Roster
 from ptc_teach.classics.crew.timetable import clock_time
+from ptc_teach.views.crew.labels import labels_at_work
 from ptc_teach.views.kit.column_lines import STATES, Line, lines_of
-from ptc_teach.views.kit.figure import ORANGE, SKY, Figure
+from ptc_teach.views.kit.figure import Figure
+from ptc_teach.views.kit.ideas import PALE_IDLE, PALE_SOLUTION
 from ptc_teach.views.kit.lanes import MOST_LANES, Block, lanes
 from ptc_teach.views.kit.model_views import ModelViews, Tab
 from ptc_teach.views.kit.strips import Strip, strips
@@ -39,7 +41,7 @@ def roster(result: Roster) -> Figure:
             )
         drawn[f"crew {crew}"] = blocks
     title = "Each crew's flights, with where they land"
-    meanings = {WORKS: SKY, RIDES: ORANGE}
+    meanings = {WORKS: PALE_SOLUTION, RIDES: PALE_IDLE}
     return lanes(drawn, len(result.pairings), title, "time", meanings, _hours(result.model))
 
 
@@ -52,4 +54,5 @@ def _hours(model: CrewPairing) -> tuple[int, int]:
 VIEWS = ModelViews(
     tab=Tab("Time line", lambda model, step: time_line(model, *lines_of(step))),
     pictures=lambda result, _: {"duties": roster(result)},
+    at_work=labels_at_work,
 )

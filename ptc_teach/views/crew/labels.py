@@ -1,0 +1,224 @@
+"""Pricing by labelling: paths spread over the flights, and the dominated ones are struck out."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ptc_teach.classics import CrewPairing
+from ptc_teach.classics.crew.labelling import Label, labels_by_flight
+from ptc_teach.classics.crew.timetable import clock_time
+from ptc_teach.colgen.protocol import Column
+from ptc_teach.colgen.step import Step
+from ptc_teach.contract.reports import counted
+from ptc_teach.views.kit.drawing import INK, STAGED_HEIGHT, WIDTH, Box, Drawing, Point
+from ptc_teach.views.kit.ideas import ALLOWED, IDLE, NEW, REJECTED
+from ptc_teach.views.kit.markup import number
+from ptc_teach.views.kit.model_views import priced_at
+from ptc_teach.views.kit.plane import Plane, key, ticks
+
+NETWORK = Box(70, 86, WIDTH - 80, 128)
+LIST = 250  # where the list of labels starts
+LINE = 16
+MOST_LISTED = 5
+MOST_FLIGHTS = 60
+MOST_AIRPORTS = 10
+MOST_MARKS = 4
+HEADINGS = {"label: the path so far": 22, "cost − duals": 330, "began": 425, "flown": 485}
+VERDICT = 555
+
+
+class _Stage(NamedTuple):
+    """The labels that wait for a flight: those kept, those dominated, and those that take it."""
+
+    flight: int
+    kept: list[Label]
+    dominated: list[Label]
+    extended: list[Label]
+
+
+def labels_at_work(model: CrewPairing, step: Step, column: Column) -> Drawing | str:
+    """A stage for each flight, in the order of departure, and one for the best pairing."""
+    airports = list(dict.fromkeys(p for f in model.flights for p in (f.origin, f.destination)))
+    if model.has_own_rules:
+        return "Here pricing has rules of its own, so the plain labelling would mislead."
+    if len(model.flights) > MOST_FLIGHTS or len(airports) > MOST_AIRPORTS:
+        return f"This picture has room for {MOST_FLIGHTS} flights and {MOST_AIRPORTS} airports."
+    duals = priced_at(step).tolist()
+    stages = _stages(model, duals)
+    busiest = max(range(len(stages)), key=lambda k: _interest(stages[k]))
+    title = "Pricing by labelling: paths grow flight by flight, and dominated ones are dropped"
+    drawing = Drawing(title, STAGED_HEIGHT, stages=len(stages) + 1, opening=busiest)
+    picture = _Picture(drawing, model, airports, duals)
+    picture.timetable()
+    for k, stage in enumerate(stages):
+        with drawing.during(k, k):
+            picture.comparison(stage)
+        with drawing.during(k):
+            picture.marks(stage)
+    with drawing.during(len(stages)):
+        picture.best(stages, column)
+    return drawing
+
+
+def _stages(model: CrewPairing, duals: Sequence[float]) -> list[_Stage]:
+    compared: dict[int, tuple[list[Label], list[Label]]] = {}
+
+    def watch(flight: int, gathered: list[Label], kept: list[Label]) -> None:
+        compared[flight] = kept, [label for label in gathered if label not in kept]
+
+    labelled = labels_by_flight(model.flights, model.limits, duals, watch=watch)
+    return [_Stage(k, *compared[k], extended) for k, extended in labelled]
+
+
+def _interest(stage: _Stage) -> tuple[bool, int]:
+    """The best stage to open on strikes out many labels, and can still list them all."""
+    fits = len(stage.kept) + len(stage.dominated) <= MOST_LISTED
+    return fits and bool(stage.dominated), len(stage.dominated) + len(stage.extended)
+
+
+class _Picture:
+    def __init__(
+        self, drawing: Drawing, model: CrewPairing, airports: list[str], duals: Sequence[float]
+    ) -> None:
+        self.drawing = drawing
+        self.model = model
+        self.duals = duals
+        others = [airport for airport in airports if airport != model.base]
+        half = len(others) // 2
+        self.airports = [*others[:half], model.base, *others[half:]]
+        first = min(flight.departs for flight in model.flights)
+        last = max(flight.arrives for flight in model.flights)
+        self.plane = Plane(NETWORK, (first - 15, last + 15), (len(airports) - 0.9, -0.1))
+
+    def ends(self, k: int) -> tuple[Point, Point]:
+        flight = self.model.flights[k]
+        start = self.plane.at(flight.departs, self.airports.index(flight.origin))
+        return start, self.plane.at(flight.arrives, self.airports.index(flight.destination))
+
+    def route(self, flights: Sequence[int], until: int | None = None) -> list[Point]:
+        """Along these flights, with the waits between them, and ``until`` another one leaves."""
+        points = [point for k in flights for point in self.ends(k)]
+        return points if until is None else [*points, self.ends(until)[0]]
+
+    def name(self, label: Label) -> str:
+        return " → ".join(self.model.flights[k].name for k in label.flights) or "a fresh crew"
+
+    def timetable(self) -> None:
+        drawing = self.drawing
+        meanings = [
+            ("arrow", IDLE, "a flight"),
+            ("arrow", INK, "the next to leave"),
+            ("dot", ALLOWED, "a label: one legal path from the base to here"),
+            ("cross", REJECTED, "a dominated label"),
+        ]
+        key(drawing, (NETWORK.x, NETWORK.y - 18), meanings)
+        for line, airport in enumerate(self.airports):
+            y = self.plane.y(line)
+            is_base = airport == self.model.base
+            drawing.line([(NETWORK.x, y), (NETWORK.right, y)], IDLE, 0.5)
+            drawing.text((NETWORK.x - 5, y + 4), airport, 12, anchor="end", bold=is_base, room=64)
+        start, end = self.plane.across
+        for hour in ticks(start / 60, end / 60, most=12, whole=True):
+            place = (self.plane.x(60 * hour), NETWORK.bottom + 18)
+            drawing.text(place, clock_time(round(60 * hour)), 11, anchor="middle")
+        for k, flight in enumerate(self.model.flights):
+            (x, y), (x2, y2) = self.ends(k)
+            with drawing.group(tip=f"{flight.name}, with the dual {number(self.duals[k])}"):
+                drawing.arrow((x, y), (x2, y2), IDLE, 1.2)
+                if len(self.model.flights) <= MOST_FLIGHTS / 2:
+                    place = (0.65 * x + 0.35 * x2 - 4, 0.65 * y + 0.35 * y2 + (8 if y2 > y else 0))
+                    drawing.text(place, flight.name, 11, anchor="end", room=50)
+
+    def marks(self, stage: _Stage) -> None:
+        """What stays on the map: a dot for each label that lands, a cross for each dropped one."""
+        (x, y), (x2, y2) = self.ends(stage.flight)
+        for k in range(min(MOST_MARKS, len(stage.extended))):
+            self.drawing.dot((x2 + 3 + 8 * k, y2), ALLOWED, 3.8)
+        for k in range(min(MOST_MARKS, len(stage.dominated))):
+            self.drawing.cross((x - 9 * k, y + 8), REJECTED, 3.2)
+
+    def comparison(self, stage: _Stage) -> None:
+        drawing = self.drawing
+        flight = self.model.flights[stage.flight]
+        waiting = len(stage.kept) + len(stage.dominated)
+        drawing.caption(
+            f"{flight.name} leaves {flight.origin} at {clock_time(flight.departs)}, where "
+            f"{counted(waiting, 'label waits', 'labels wait')}. A label is dominated if another "
+            "costs no more, began no earlier and has flown no more. The others take the flight if "
+            f"the rules allow, and collect its dual of {number(self.duals[stage.flight])}."
+        )
+        dominated = stage.dominated[: max(2, MOST_LISTED - len(stage.kept))]
+        kept = stage.kept[: MOST_LISTED - len(dominated)]
+        for label in kept:
+            drawing.line(self.route(label.flights, stage.flight), ALLOWED, 4)
+        for label in dominated:
+            drawing.line(self.route(label.flights, stage.flight), REJECTED, 2, dashed=True)
+        drawing.arrow(*self.ends(stage.flight), INK, 3)
+
+        self._headings(waiting - len(kept) - len(dominated))
+        flying = {label.flights[:-1] for label in stage.extended}
+        for line, label in enumerate([*kept, *dominated], start=1):
+            verdict = f"takes {flight.name}" if label.flights in flying else "would break a limit"
+            if label in dominated:
+                verdict = f"dominated by {self.name(_dominating(label, stage.kept))}"
+            self._line(
+                line, label, flight.departs, verdict, REJECTED if label in dominated else ALLOWED
+            )
+        for label in [*stage.kept, *stage.dominated]:
+            row = {"flight": flight.name, "path": self.name(label)}
+            cost = self._cost(label, flight.departs)
+            drawing.rows.append(row | {"cost": cost, "dominated": label in stage.dominated})
+
+    def best(self, stages: Sequence[_Stage], column: Column) -> None:
+        flights = self.model.flights
+        home = [
+            (label, flights[stage.flight].arrives)
+            for stage in stages
+            for label in stage.extended
+            if flights[stage.flight].destination == self.model.base
+        ]
+        home.sort(key=lambda pair: (pair[0].flights != column.data, self._cost(*pair)))
+        dropped = sum(len(stage.dominated) for stage in stages)
+        collected = math.fsum(self.duals[k] for k in column.data)
+        self.drawing.caption(
+            f"Dominance has dropped {counted(dropped, 'label', 'labels')}, and all that would have "
+            f"grown from them. Each label that is back at {self.model.base} is a pairing. The best "
+            f"costs {number(column.cost)} and collects duals of {number(collected)}: a reduced "
+            f"cost of {number(column.cost - collected, signed=True)}."
+        )
+        self.drawing.line(self.route(column.data), NEW, 4)
+        self._headings(len(home) - MOST_LISTED)
+        for line, (label, time) in enumerate(home[:MOST_LISTED], start=1):
+            is_best = label.flights == column.data
+            self._line(
+                line, label, time, "the best" if is_best else "", NEW if is_best else ALLOWED
+            )
+
+    def _cost(self, label: Label, time: int) -> float:
+        """The reduced cost so far: the fixed cost + the minutes on duty - the duals collected."""
+        return self.model.fixed_cost + time - label.started - label.collected
+
+    def _headings(self, unlisted: int) -> None:
+        for heading, x in HEADINGS.items():
+            self.drawing.text((x, LIST + 4), heading, 12, bold=True)
+        if unlisted > 0:
+            self.drawing.text((VERDICT, LIST + 4), f"({unlisted:,} more are not listed)", 12)
+
+    def _line(self, line: int, label: Label, time: int, verdict: str, colour: str) -> None:
+        drawing = self.drawing
+        y = LIST + 5 + LINE * line
+        cost = number(self._cost(label, time), signed=True)
+        cells = [self.name(label), cost, clock_time(label.started), f"{label.flown} min"]
+        for cell, x in zip(cells, HEADINGS.values(), strict=True):
+            drawing.text((x, y), cell, 13, room=300)
+        drawing.text((VERDICT, y), verdict, 13, room=WIDTH - VERDICT)
+        if colour == REJECTED:
+            drawing.cross((10, y - 4), colour)
+            drawing.line([(20, y - 4), (VERDICT - 12, y - 4)], colour, 1.2)
+        else:
+            drawing.dot((10, y - 4), colour, 4.5)
+
+
+def _dominating(label: Label, kept: Sequence[Label]) -> Label:
+    """The cheapest of the kept labels that began no earlier and has flown no more."""
+    return next(k for k in kept if k.started >= label.started and k.flown <= label.flown)

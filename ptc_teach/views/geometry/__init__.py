@@ -1,0 +1,1 @@
+"""Methods drawn in the plane: the simplex method, Dantzig-Wolfe, and the Lagrangian function."""

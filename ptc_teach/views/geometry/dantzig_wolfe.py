@@ -1,0 +1,171 @@
+"""Dantzig-Wolfe decomposition in the plane: the master's region gains a vertex each round."""
+
+import math
+from collections.abc import Sequence
+from itertools import product
+
+import numpy as np
+from scipy.spatial import ConvexHull
+
+from ptc_teach.colgen.step import Step
+from ptc_teach.views.geometry.one_row import OneRow
+from ptc_teach.views.kit.board import Frame, Widget, show
+from ptc_teach.views.kit.drawing import INK, Box, Drawing, Point
+from ptc_teach.views.kit.ideas import ALLOWED, BOUND, DUAL, IDLE, NEW, SOLUTION
+from ptc_teach.views.kit.markup import number
+from ptc_teach.views.kit.plane import Plane, key, region
+from ptc_teach.views.kit.slides import Slides, told
+
+# An invented program, in which the three bounds differ. A row (a, b, r) is  a x + b y <= r.
+PROFITS = (2, 3)
+LINKING = (3, 1, 19)
+BLOCK = [(-3, 2, 5), (-1, 2, 7), (2, 5, 38), (2, 0, 17)]
+ACROSS = 9
+UP = 7
+UNIT = 42
+PLANE = Plane(Box(46, 28, UNIT * (ACROSS + 0.3), UNIT * (UP + 0.3)), (-0.3, ACROSS), (-0.3, UP))
+SIDE = 470
+
+
+class DantzigWolfe(Slides):
+    """A slide for each round of the engine's own run."""
+
+    def __init__(self) -> None:
+        grid = product(range(ACROSS + 1), range(UP + 1))
+        points = [(x, y) for x, y in grid if all(a * x + b * y <= r for a, b, r in BLOCK)]
+        *weights, limit = LINKING
+        self.model = OneRow(np.array(PROFITS), np.array(weights), limit, np.array(points, float))
+        self.steps = self.model.steps()
+        self.hull = _hull(points)
+        quadrant: list[Point] = [(0, 0), (ACROSS, 0), (ACROSS, UP), (0, UP)]
+        self.relaxed = region(quadrant, BLOCK)
+        self.feasible = [point for point in points if np.dot(weights, point) <= limit]
+        super().__init__("round", len(self.steps))
+
+    def slide(self, at: int) -> Frame:
+        step = self.steps[at - 1]
+        drawing = Drawing(
+            "Dantzig-Wolfe: the master mixes the vertices found so far, and pricing adds one"
+        )
+        self._problem(drawing)
+        self._round(drawing, step)
+        self._side(drawing, step)
+        for made in self.steps[:at]:
+            x, y = _solution(made)
+            row = {"round": made.number, "x": x, "y": y, "master": made.objective}
+            drawing.rows.append(row | {"dual": made.dual_values[0], "bound": made.bound})
+        return told(self._story(step), "dantzig-wolfe", drawing)
+
+    def _story(self, step: Step) -> str:
+        dual = float(step.dual_values[0])
+        text = (
+            f"The master's best mix is {_written(_solution(step))}, worth {number(step.objective)}. "
+            f"Pricing drops the linking row, charges its dual of {number(dual)} instead, and so "
+            f"maximises {_linear(self.model.direction(dual).tolist())} over the block."
+        )
+        if not step.new_columns:
+            return f"{text} No vertex beats those that the master has, so its mix is optimal."
+        return f"{text} That gives the vertex {_written(step.new_columns[0].data)}."
+
+    def _problem(self, drawing: Drawing) -> None:
+        drawing.line(PLANE.along([*self.relaxed, self.relaxed[0]]), IDLE, 1.5, dashed=True)
+        drawing.area(PLANE.along(region(self.relaxed, [LINKING])), IDLE, 0.2)
+        drawing.area(PLANE.along(self.hull), ALLOWED, 0.12, edge=2.5)
+        for point in self.model.points.tolist():
+            drawing.dot(PLANE.at(*point), INK, 2.2)
+        ends = PLANE.level(LINKING)
+        drawing.line(ends, DUAL, 3)
+        PLANE.name_line(drawing, ends, "linking row")
+        PLANE.axes(drawing, "x", "y", whole=True)
+
+    def _round(self, drawing: Drawing, step: Step) -> None:
+        known = _hull([column.data for column in step.columns])
+        if step.new_columns:
+            grown = _hull([*known, step.new_columns[0].data])
+            drawing.line(PLANE.along([*grown, grown[0]]), NEW, 2, dashed=True)
+        drawing.area(PLANE.along(known), SOLUTION, 0.12, edge=2.5)
+        drawing.area(PLANE.along(region(known, [LINKING])), SOLUTION, 0.35)
+        for vertex in known:
+            with drawing.group(tip=f"a column: {_written(vertex)}"):
+                drawing.dot(PLANE.at(*vertex), SOLUTION, 5)
+        x, y = PLANE.at(*_solution(step))
+        drawing.dot((x, y), INK, 9, hollow=True)
+        dx, dy = self.model.direction(step.dual_values[0]).tolist()
+        stretch = 55 / math.hypot(dx, dy)
+        drawing.arrow((x, y), (x + stretch * dx, y - stretch * dy), NEW, 4)
+        for column in step.new_columns:
+            x, y = PLANE.at(*column.data)
+            drawing.dot((x, y), NEW, 8)
+            drawing.text(
+                (x - 6, y - 13), f"new: {_written(column.data)}", anchor="middle", bold=True
+            )
+
+    def _side(self, drawing: Drawing, step: Step) -> None:
+        *weights, limit = LINKING
+        problem = f"max {_linear(PROFITS)}, over the block, with {_linear(weights)} ≤ {limit}"
+        drawing.text((SIDE, 42), problem, bold=True, room=385)
+        meanings = [
+            ("dot", INK, "the block's integer points"),
+            ("outline", ALLOWED, "their convex hull: where pricing searches"),
+            ("dashes", IDLE, "the block's own inequalities"),
+            ("area", IDLE, "the region of the LP relaxation"),
+            ("area", SOLUTION, "the master's region: mixes of its vertices that keep the row"),
+            ("ring", INK, "the master's solution"),
+            ("arrow", NEW, "pricing goes as far as it can in this direction"),
+        ]
+        key(drawing, (SIDE, 66), meanings, down=True)
+        values = {
+            "LP relaxation": (_best(region(self.relaxed, [LINKING])), IDLE),
+            "Dantzig-Wolfe bound": (_best(region(self.hull, [LINKING])), BOUND),
+            "integer optimum": (_best(self.feasible), IDLE),
+            "the master now": (step.objective, SOLUTION),
+        }
+        drawing.text((SIDE, 222), "The hull gives a tighter bound than the LP", bold=True)
+        scale = 190 / values["LP relaxation"][0]
+        for line, (name, (value, colour)) in enumerate(values.items()):
+            bar = Box(SIDE + 142, 234 + 28 * line, scale * value, 22)
+            drawing.text((bar.x - 6, bar.y + 16), name, anchor="end")
+            drawing.box(bar, colour, 0.6, corner=0)
+            drawing.text((bar.right + 5, bar.y + 16), number(value), bold=True)
+
+
+def _hull(points: Sequence[Point]) -> list[Point]:
+    """The vertices, in their order round the hull."""
+    if len(points) < 3:
+        return list(points)
+    return [points[k] for k in ConvexHull(np.array(points)).vertices.tolist()]
+
+
+def _best(points: Sequence[Point]) -> float:
+    return float((np.array(points) @ PROFITS).max())
+
+
+def _solution(step: Step) -> Point:
+    """x = sum_q lambda_q x_q"""
+    x, y = step.values @ np.array([column.data for column in step.columns])
+    return float(x), float(y)
+
+
+def _written(point: Point) -> str:
+    return f"({number(point[0])}, {number(point[1])})"
+
+
+def _linear(coefficients: Sequence[float]) -> str:
+    """
+    >>> _linear([1, -2.5])
+    'x − 2.5 y'
+    """
+    a, b = (
+        "" if size == 1 else f"{number(size)} " for size in (coefficients[0], abs(coefficients[1]))
+    )
+    return f"{a}x {'−' if coefficients[1] < 0 else '+'} {b}y"
+
+
+def dantzig_wolfe() -> Widget:
+    """Step through the decomposition of an invented integer program with two variables.
+
+    >>> widget = dantzig_wolfe()
+    >>> widget.app.steps[-1].status
+    'optimal'
+    """
+    return show(DantzigWolfe())

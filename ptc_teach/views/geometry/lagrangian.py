@@ -1,0 +1,149 @@
+"""The Lagrangian function of one row. Each column is a cut under it."""
+
+from collections.abc import Sequence
+from itertools import product
+
+import numpy as np
+
+from ptc_teach.colgen.protocol import Column
+from ptc_teach.colgen.step import Step
+from ptc_teach.common.errors import InputError, amount
+from ptc_teach.views.geometry.one_row import OneRow
+from ptc_teach.views.kit.board import Frame, Widget, show
+from ptc_teach.views.kit.drawing import INK, Box, Drawing
+from ptc_teach.views.kit.ideas import BOUND, DUAL, IDLE, NEW, SOLUTION
+from ptc_teach.views.kit.markup import number
+from ptc_teach.views.kit.model_views import priced_at
+from ptc_teach.views.kit.plane import Plane, key, region
+from ptc_teach.views.kit.slides import Slides, told
+
+# Invented: groups of these sizes offer so much a head for the seats of one coach.
+SIZES = (10, 8, 6, 4, 4, 3, 3, 2)
+OFFERS = (2, 4, 6, 8, 12, 18, 26, 40)
+SEATS = 10
+PANEL = Box(66, 76, 350, 176)
+TRACK = 80  # the height of the duals' path, under a panel
+
+
+class Lagrangian(Slides):
+    """A slide for each round of two runs: one plain, and one smoothed."""
+
+    def __init__(self, smoothing: float) -> None:
+        sizes = np.array(SIZES, float)
+        choices = np.array(list(product([0.0, 1.0], repeat=len(sizes))))
+        self.model = OneRow(sizes * OFFERS, sizes, SEATS, choices)
+        self.runs = {
+            "Plain": self.model.steps(),
+            f"Smoothed by {smoothing:g}": self.model.steps(smoothing),
+        }
+        seen = [step.dual_values[0] for steps in self.runs.values() for step in steps]
+        self.highest = 1.15 * max(seen)
+        # L is linear between the duals at which some group's offer is just worth its seats.
+        kinks = sorted({0, self.highest, *(offer for offer in OFFERS if offer < self.highest)})
+        self.curve = [(dual, self.model.lagrangian(dual)) for dual in kinks]
+        super().__init__("round", max(map(len, self.runs.values())), at=3)
+
+    def slide(self, at: int) -> Frame:
+        drawing = Drawing(
+            "The Lagrangian function: each column is a cut, and the master seeks the lowest point"
+        )
+        meanings = [
+            ("line", BOUND, "the true bound L(π)"),
+            ("line", IDLE, "a column's cut"),
+            ("line", SOLUTION, "all that the master knows of L"),
+            ("line", NEW, "the new cut"),
+            ("dot", DUAL, "master's dual"),
+            ("ring", INK, "priced at"),
+        ]
+        key(drawing, (4, 38), meanings)
+        top = 1.08 * max(value for _, value in self.curve)
+        stories = []
+        for k, (name, steps) in enumerate(self.runs.items()):
+            box = PANEL._replace(x=PANEL.x + 432 * k)
+            plane = Plane(box, (-0.03 * self.highest, self.highest), (0, top))
+            step = steps[:at][-1]
+            heading = f"{name}: master {number(step.objective)}, best bound {number(step.bound)}"
+            drawing.text((box.x - 40, box.y - 12), heading, bold=True, room=box.width + 40)
+            self._cuts(drawing, plane, step)
+            self._track(drawing, plane, steps[:at])
+            stories.append(f"{name}: {_story(step)}")
+            for made in steps[:at]:
+                row = {"run": name, "round": made.number, "dual": made.dual_values[0]}
+                drawing.rows.append(row | {"priced at": priced_at(made)[0], "bound": made.bound})
+        if at == self.count:
+            stories = [self._verdict()]
+        return told(" ".join(stories), "lagrangian", drawing)
+
+    def _verdict(self) -> str:
+        plain, smoothed = self.runs.values()
+        paths = [[priced_at(step)[0] for step in steps] for steps in (plain, smoothed)]
+        far, near = (number(abs(np.diff(path)).sum()) for path in paths)
+        return (
+            f"The cuts meet L at π = {number(plain[-1].dual_values[0])}, which proves the optimum "
+            f"{number(plain[-1].objective)}. Plain pricing took {len(plain)} rounds, in which its π "
+            f"moved by {far} in all; smoothed pricing took {len(smoothed)}, and moved by {near}."
+        )
+
+    def _cut(self, column: Column) -> tuple[float, float, float]:
+        """L(pi) >= c x + pi (b - a x), as a row of the plane:  (b - a x) pi - L <= -c x."""
+        return SEATS - dict(column.entries).get(0, 0.0), -1, -column.cost
+
+    def _cuts(self, drawing: Drawing, plane: Plane, step: Step) -> None:
+        plane.y_axis(drawing, "bound on the revenue")
+        cuts = [self._cut(column) for column in step.columns]
+        above = region(plane.corners, [(-1, 0, 0), *cuts])
+        drawing.area(plane.along(above), SOLUTION, 0.1)
+        for cut in cuts:
+            drawing.line(plane.level(cut), IDLE, 1)
+        drawing.line(plane.along(self.curve), BOUND, 3.5)
+        floor = [(x, y) for x, y in above if any(abs(a * x - y - r) < 1e-6 for a, _, r in cuts)]
+        drawing.line(plane.along(sorted(floor)), SOLUTION, 2.5)
+        for column in step.new_columns:
+            drawing.line(plane.level(self._cut(column)), NEW, 2.5)
+        dual = float(step.dual_values[0])
+        priced = float(priced_at(step)[0])
+        below = plane.box.bottom + TRACK * step.number / self.count
+        drawing.line([plane.at(dual, step.objective), (plane.x(dual), below)], DUAL, dashed=True)
+        drawing.dot(plane.at(dual, step.objective), DUAL, 5.5)
+        drawing.dot(plane.at(priced, self.model.lagrangian(priced)), INK, 6, hollow=True)
+
+    def _track(self, drawing: Drawing, plane: Plane, steps: Sequence[Step]) -> None:
+        """The duals of each round, from the top down, on the same axis as the function."""
+        box = plane.box._replace(y=plane.box.bottom, height=TRACK + 8)
+        track = Plane(box, plane.across, (self.count * box.height / TRACK, 0))
+        drawing.box(box, IDLE, 0.08, corner=0)
+        track.x_axis(drawing, "π, the dual of the linking row")
+        drawing.text((box.x - 6, box.y + 44), "round ↓", 12, anchor="end")
+        raw = track.along((step.dual_values[0], step.number) for step in steps)
+        priced = track.along((priced_at(step)[0], step.number) for step in steps)
+        drawing.line(raw, DUAL)
+        if priced != raw:
+            drawing.line(priced, INK, 1)
+        for step, dot, ring in zip(steps, raw, priced, strict=True):
+            with drawing.group(tip=f"Round {step.number}: {_story(step)}"):
+                drawing.dot(dot, DUAL, 3.5)
+                drawing.dot(ring, INK, 4.5, hollow=True)
+
+
+def _story(step: Step) -> str:
+    dual = number(step.dual_values[0])
+    if not step.new_columns:
+        return f"at π = {dual} the cuts meet L, so round {step.number} proves the optimum."
+    priced = number(priced_at(step)[0])
+    if priced == dual:
+        return f"the cuts are lowest at π = {dual}, and pricing adds the cut that touches L there."
+    return f"the cuts are lowest at π = {dual}, but pricing looks at {priced}, nearer the best π."
+
+
+def lagrangian(smoothing: float = 0.5) -> Widget:
+    """Step through column generation as cutting planes, on an invented problem with one dual.
+
+    ``smoothing`` is the weight of the best dual so far, in the second of the two runs.
+
+    >>> plain, smoothed = lagrangian().app.runs.values()
+    >>> round(plain[-1].objective, 6) == round(smoothed[-1].objective, 6)
+    True
+    """
+    if amount("smoothing", smoothing) >= 1:
+        raise InputError(f"smoothing is {smoothing:g}. Use a weight from 0 to below 1.")
+    return show(Lagrangian(float(smoothing)))

@@ -1,0 +1,73 @@
+"""Pricing as a hand of cards, for the picture of the loop. A model may deal its own."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ptc_teach.colgen.protocol import Column, Words
+from ptc_teach.colgen.step import Step
+from ptc_teach.views.kit.markup import number
+
+MOST_PILES = 5
+MOST_CARDS = 20
+
+
+class Card(NamedTuple):
+    """Something that a column may hold. It reads: its name, and then ``sum`` = ``result``.
+
+    ``picked`` is how much of it the column holds. ``place`` is its order before any sorting.
+    """
+
+    name: str
+    sum: str
+    result: str
+    picked: float
+    place: int
+    has_dual: bool
+
+
+class Pile(NamedTuple):
+    """``more`` counts the cards at its bottom that were not worth making."""
+
+    heading: str
+    cards: list[Card]
+    more: int = 0
+
+
+class Hand(NamedTuple):
+    """``rule`` says how to read the cards, and ``sum`` how they give the reduced cost."""
+
+    rule: str
+    piles: list[Pile]
+    sum: str
+
+
+def by_rows(words: Words, step: Step, column: Column | None) -> Hand:
+    """For any model: a card for each row with its dual, and the reduced cost  c - sum_i a_i y_i."""
+    taken = dict(column.entries) if column else {}
+    duals = step.dual_values
+    largest = np.argsort(-abs(duals), kind="stable")[:MOST_CARDS].tolist()
+    shown = list(dict.fromkeys([*taken, *largest]))[:MOST_CARDS]
+    cards = []
+    for i in sorted(shown):
+        name = str(step.rows[i].name)
+        if i in taken:
+            product = f"{number(taken[i])} × {number(duals[i])}"
+            cards.append(
+                Card(name, product, number(taken[i] * duals[i]), taken[i], i, bool(duals[i]))
+            )
+        else:
+            cards.append(Card(name, "dual", number(duals[i]), 0, i, bool(duals[i])))
+    across = min(MOST_PILES, len(cards))
+    piles = [Pile("", cards[k::across]) for k in range(across)]
+
+    rule = f"Each {words.row} has a dual. A picked card reads: amount × dual."
+    if len(shown) < len(step.rows):
+        rule += f" These are {len(shown)} of {len(step.rows):,}."
+    if column is None:
+        return Hand(rule, piles, "")
+    at_the_duals = math.fsum(a * duals[i] for i, a in column.entries)
+    cost = 0.0 if step.first_phase else column.cost
+    picked = f"({number(at_the_duals)})" if at_the_duals < 0 else number(at_the_duals)
+    return Hand(rule, piles, f"its {words.objective} {number(cost)} − the picked cards {picked}")

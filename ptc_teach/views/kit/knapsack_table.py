@@ -1,0 +1,229 @@
+"""Pricing as a knapsack: its table fills row by row, and then gives up the best filling.
+
+    f_k(w) = max over n of  f_k-1(w - n w_k) + n g_k
+
+is the most that the first k items can be worth within the room w.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from ptc_teach.colgen.knapsack import lots
+from ptc_teach.common.arrays import Floats
+from ptc_teach.views.kit.drawing import INK, STAGED_HEIGHT, WIDTH, Box, Drawing
+from ptc_teach.views.kit.ideas import DUAL, IDLE, NEW
+from ptc_teach.views.kit.lettering import ems
+from ptc_teach.views.kit.markup import number
+from ptc_teach.views.kit.plane import Plane, key
+
+TABLE = Box(150, 82, WIDTH - 160, 192)
+MOST_ROWS = 9
+MOST_CELLS = 5_000_000
+MOST_ACROSS = 150  # of a longer row, only so many cells are looked at
+MOST_APART = 24  # in a longer row, neighbours that are alike are drawn as one
+MOST_PIECES = 30
+
+
+class Item(NamedTuple):
+    """Its ``weight`` is in whole steps. The column that pricing found has ``taken`` of it."""
+
+    name: str
+    weight: int
+    gain: float
+    most: int
+    taken: int
+
+
+class Knapsack(NamedTuple):
+    """``step`` is the size of one step, in the unit that ``room`` names."""
+
+    items: Sequence[Item]
+    capacity: int
+    step: float
+    room: str
+
+
+class _Row(NamedTuple):
+    """f_k-1 and f_k, and the room that the best filling gives to the first k items."""
+
+    item: Item
+    before: Floats
+    values: Floats
+    used: int
+
+
+def knapsack_table(knapsack: Knapsack, title: str, ending: str) -> Drawing | str:
+    """A stage for each row and one for the answer, which ``ending`` explains; or why not."""
+    capacity = knapsack.capacity
+    items = [item for item in knapsack.items if item.gain > 0 and item.weight <= capacity]
+    if not items or not capacity:
+        return "At these duals nothing that fits is worth anything, so the best filling is empty."
+    if len(items) * capacity > MOST_CELLS:
+        return f"This knapsack's table has {len(items) * capacity:,} cells: too many to draw."
+    rows = list(_filled(items, capacity))
+    worth = math.fsum(item.gain * item.taken for item in knapsack.items)
+    if not math.isclose(worth, rows[-1].values[-1], rel_tol=1e-7):
+        return "Here pricing has rules of its own, so a plain knapsack's table would mislead."
+
+    claims = sorted(range(len(rows)), key=lambda k: (k < len(rows) - 1, not rows[k].item.taken))
+    shown = [rows[k] for k in sorted(claims[:MOST_ROWS])]
+    drawing = Drawing(title, STAGED_HEIGHT, stages=len(shown) + 1)
+    across = (-0.5 * knapsack.step, (capacity + 0.5) * knapsack.step)
+    axis = Plane(TABLE._replace(height=TABLE.height + 34), across, (0, 1))
+    notes = [f"{len(shown)} of the {len(rows)} rows"] if len(shown) < len(rows) else []
+    if capacity >= MOST_ACROSS:
+        notes.append(f"{MOST_ACROSS} of the {capacity + 1:,} cells of a row")
+    note = f" (shown: {'; '.join(notes)})" if notes else ""
+    axis.x_axis(drawing, knapsack.room + note, whole=knapsack.step % 1 == 0)
+    meanings = [
+        ("area", DUAL, "better with this row's item"),
+        ("pale", IDLE, "copied from the row above"),
+        ("outline", NEW, "on the way back"),
+        ("arrow", NEW, "room that an item takes"),
+    ]
+    key(drawing, (TABLE.x, TABLE.y - 9), meanings)
+
+    table = _Table(drawing, knapsack, shown)
+    for k in range(len(shown)):
+        table.row(k)
+    with drawing.during(len(shown)):
+        table.best_filling()
+        text = (
+            "A cell holds the most that the items down to its row can be worth in its room. The "
+            "last cell is the answer, and the way back from it shows what to take."
+        )
+        drawing.caption(f"{text} {ending}")
+    return drawing
+
+
+def _filled(items: Sequence[Item], capacity: int) -> Iterator[_Row]:
+    values = np.zeros(capacity + 1)
+    used = 0
+    for item in items:
+        before = values
+        values = before.copy()
+        for _, _, weight, gain in lots(0, item.most, item.weight, item.gain):
+            if weight <= capacity:
+                values[weight:] = np.maximum(
+                    values[weight:], values[: capacity + 1 - weight] + gain
+                )
+        used += item.taken * item.weight
+        yield _Row(item, before, values, used)
+
+
+class _Table:
+    def __init__(self, drawing: Drawing, knapsack: Knapsack, rows: Sequence[_Row]) -> None:
+        self.drawing = drawing
+        self.knapsack = knapsack
+        self.rows = rows
+        self.height = min(64, TABLE.height / len(rows))
+        self.cell = TABLE.width / (knapsack.capacity + 1)
+
+    def x(self, room: float) -> float:
+        """The middle of a cell."""
+        return TABLE.x + self.cell * (room + 0.5)
+
+    def y(self, k: float) -> float:
+        return TABLE.y + k * self.height
+
+    def row(self, k: int) -> None:
+        drawing = self.drawing
+        row = self.rows[k]
+        name = f"+ {row.item.name}" if k else row.item.name
+        worth = f"worth {number(row.item.gain)}"
+        lines = [f"{name}, {worth}"]
+        if self.height > 30:
+            lines = [name, f"takes {number(row.item.weight * self.knapsack.step)}, {worth}"]
+        for n, line in enumerate(lines):
+            y = self.y(k + 0.5) + 4 + 15 * (n - (len(lines) - 1) / 2)
+            drawing.text((TABLE.x - 6, y), line, 13 - n, anchor="end", room=TABLE.x - 8)
+        drawing.box(Box(TABLE.x, self.y(k), TABLE.width, self.height - 2), IDLE, 0, 0.4, corner=0)
+        with drawing.during(k):
+            for first, end in self._blocks(row):
+                self._block(k, first, end)
+        with drawing.during(k, k):
+            self._last_cell(k)
+
+    def _blocks(self, row: _Row) -> list[tuple[int, int]]:
+        """Each block's first cell, and the one after its last."""
+        count = len(row.values)
+        cells = np.linspace(0, count - 1, min(count, MOST_ACROSS)).round().astype(int).tolist()
+        if count > MOST_APART:
+            alike = groupby(cells, lambda w: (f"{row.values[w]:.9g}", _is_better(row, w)))
+            cells = [next(block) for _, block in alike]
+        return list(zip(cells, [*cells[1:], count], strict=True))
+
+    def _box(self, k: int, first: int, end: int) -> Box:
+        width = self.cell * (end - first)
+        return Box(self.x(first - 0.5), self.y(k), max(width - 1, 0.5), self.height - 2)
+
+    def _block(self, k: int, first: int, end: int) -> None:
+        drawing = self.drawing
+        row = self.rows[k]
+        value = float(row.values[first])
+        room = first * self.knapsack.step
+        box = self._box(k, first, end)
+        text = number(value)
+        with drawing.group(tip=f"In a room of {number(room)}: {text}"):
+            if _is_better(row, first):
+                drawing.box(box, DUAL, 0.2 + 0.4 * value / self.rows[-1].values[-1], corner=0)
+            else:
+                drawing.box(box, IDLE, 0.15, corner=0)
+            x, y = box.centre
+            if 11 * ems(text) <= box.width:
+                drawing.text((x, y + 4), text, 12, anchor="middle", room=box.width)
+            elif 11 * ems(text) <= box.height and box.width > 9:
+                drawing.text((x + 4, y), text, 11, anchor="middle", upright=False)
+        drawing.rows.append({"item": row.item.name, "room": room, "worth": value})
+
+    def _last_cell(self, k: int) -> None:
+        """The recursion in numbers, for the whole room."""
+        item, before, values, _ = self.rows[k]
+        capacity = self.knapsack.capacity
+        counts = np.arange(1, min(item.most, capacity // max(1, item.weight)) + 1)
+        with_it = before[capacity - counts * item.weight] + counts * item.gain
+        n = int(counts[with_it.argmax()])
+        rest = capacity - n * item.weight
+        self.drawing.caption(
+            f"Each row allows one more item, here {item.name}. In the whole room the row before "
+            f"has {number(before[-1])}. Taking {n} gives {n} × {number(item.gain)}, plus "
+            f"{number(before[rest])} from the row before for the room of "
+            f"{number(rest * self.knapsack.step)} that is left. The cell keeps the larger: "
+            f"{number(values[-1])}."
+        )
+        if k and self.rows[k - 1].values is before:
+            self.drawing.arrow(
+                (self.x(rest), self.y(k) - 5), (self.x(capacity), self.y(k) + 7), INK
+            )
+
+    def best_filling(self) -> None:
+        """The way back through the table, and under it the items end to end."""
+        drawing = self.drawing
+        strip = Box(self.x(0), TABLE.bottom + 5, self.x(self.knapsack.capacity) - self.x(0), 24)
+        drawing.box(strip, IDLE, 0.15, corner=0)
+        drawing.text((TABLE.x - 6, strip.y + 17), "the best filling", 13, anchor="end", bold=True)
+        for k, row in reversed(list(enumerate(self.rows))):
+            item = row.item
+            start = row.used - item.taken * item.weight
+            cell = self.knapsack.capacity if k == len(self.rows) - 1 else row.used
+            first, end = next(block for block in self._blocks(row) if cell < block[1])
+            drawing.box(self._box(k, first, end), NEW, 0, edge=3, corner=0)
+            drawing.arrow((self.x(row.used), self.y(k) + 4), (self.x(start), self.y(k) + 4), NEW, 3)
+            pieces = [1] * item.taken if item.taken <= MOST_PIECES else [item.taken]
+            for count in pieces:
+                piece = Box(self.x(start), strip.y, self.cell * count * item.weight, strip.height)
+                name = item.name if count == 1 else f"{count:,} × {item.name}"
+                with drawing.group(tip=name):
+                    drawing.box(piece, NEW, 0.35, edge=1.5, corner=0)
+                    if 11 * ems(name) < piece.width:
+                        x, _ = piece.centre
+                        drawing.text((x, strip.y + 17), name, 13, anchor="middle", room=piece.width)
+                start += count * item.weight
+
+
+def _is_better(row: _Row, room: int) -> bool:
+    return bool(row.values[room] > row.before[room] * (1 + 1e-12))
