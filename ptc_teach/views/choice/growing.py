@@ -9,8 +9,8 @@ from ptc_teach.choice import CDLP, Market
 from ptc_teach.colgen.protocol import Column
 from ptc_teach.colgen.step import Step
 from ptc_teach.common.arrays import Floats
-from ptc_teach.views.kit.drawing import INK, STAGED_HEIGHT, Box, Drawing
-from ptc_teach.views.kit.ideas import DUAL, IDLE, NEW, REJECTED, SOLUTION
+from ptc_teach.views.kit.drawing import STAGED_HEIGHT, Box, Drawing
+from ptc_teach.views.kit.ideas import DUAL, IDLE, INK, NEW, REJECTED, SOLUTION
 from ptc_teach.views.kit.markup import number
 from ptc_teach.views.kit.model_views import priced_at
 from ptc_teach.views.kit.plane import Plane, key

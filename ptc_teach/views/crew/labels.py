@@ -10,8 +10,8 @@ from ptc_teach.classics.crew.timetable import clock_time
 from ptc_teach.colgen.protocol import Column
 from ptc_teach.colgen.step import Step
 from ptc_teach.contract.reports import counted
-from ptc_teach.views.kit.drawing import INK, STAGED_HEIGHT, WIDTH, Box, Drawing, Point
-from ptc_teach.views.kit.ideas import ALLOWED, IDLE, NEW, REJECTED
+from ptc_teach.views.kit.drawing import STAGED_HEIGHT, WIDTH, Box, Drawing, Point
+from ptc_teach.views.kit.ideas import ALLOWED, IDLE, INK, NEW, REJECTED
 from ptc_teach.views.kit.markup import number
 from ptc_teach.views.kit.model_views import priced_at
 from ptc_teach.views.kit.plane import Plane, key, ticks

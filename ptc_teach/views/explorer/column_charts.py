@@ -239,5 +239,5 @@ def _pricing(words: Words, values: Range) -> Any:
         on("note")
         .mark_text(align="right", baseline="bottom", x="width", y="height")
         .encode(text="text:N"),
-        title=f"Pricing, by {words.source}",
+        title=f"Pricing's best {words.columns}",
     )

@@ -15,19 +15,22 @@ MOST_RIVALS = 4
 SIZE = 12
 LINE = 13.4
 GAP = 4
+ROOMY = Box(0, 0, 130, 50)  # enough for most cards
+MOST_ZOOM = 1.6
 
 
 def draw(drawing: Drawing, box: Box, shown: ShownStep) -> None:
     column = shown.best
     hand = _dealt(shown, column)
     words = shown.words
-    with drawing.group():
-        top = box.y + 55
-        _piles(drawing, Box(box.x, top, box.width, box.bottom - 60 - top), hand.piles)
+    table = Box(box.x, box.y + 55, box.width, box.height - 115)
+    zoom = _zoom(table, hand.piles)
+    with drawing.group(transform=f"translate({table.x} {table.y}) scale({zoom:.2f})"):
+        _piles(drawing, Box(0, 0, table.width / zoom, table.height / zoom), hand.piles)
     drawing.text((box.x, box.y + 14), "3. Pricing", 16, bold=True)
     task = f"builds the best {words.column} at these prices"
-    if column and column.source:
-        task += f": {column.source}"
+    if column and (source := shown.source(column)):
+        task += f": {source}"
     drawing.text((box.x + 86, box.y + 14), task, 13, room=box.width - 86)
     rule = hand.rule
     if shown.step.smoothed and shown.step.smoothed.alpha:
@@ -46,6 +49,13 @@ def _dealt(shown: ShownStep, column: Column | None) -> Hand:
     if cards is None or shown.step.first_phase:
         return by_rows(shown.words, shown.step, column)
     return cards(formulation, shown.step, column)
+
+
+def _zoom(box: Box, piles: list[Pile]) -> float:
+    """A few cards are drawn larger."""
+    across = box.width / (ROOMY.width * max(1, len(piles)))
+    down = (box.height - 18) / (ROOMY.height * max([1, *(len(pile.cards) for pile in piles)]))
+    return max(1.0, min(MOST_ZOOM, across, down))
 
 
 def _piles(drawing: Drawing, box: Box, piles: list[Pile]) -> None:
@@ -118,12 +128,12 @@ def _verdict(drawing: Drawing, box: Box, shown: ShownStep, column: Column, terms
     rivals = [other for other in shown.step.candidates if other.source != column.source]
     rivals.sort(key=lambda other: -gain(other, shown.sign))
     listed = [
-        f"{other.source} {number(reduced_cost(other, shown.step), signed=True)}"
+        f"{other.source}: {number(reduced_cost(other, shown.step), signed=True)}"
         for other in rivals[:MOST_RIVALS]
     ]
     if listed:
-        text = f"The best of the others: {', '.join(listed)}"
-        text += ", …" if len(rivals) > MOST_RIVALS else ""
+        text = f"The others' best: {' · '.join(listed)}"
+        text += " · …" if len(rivals) > MOST_RIVALS else ""
         drawing.text((box.x, box.y + 54), text, 12, room=box.width)
 
 

@@ -9,8 +9,9 @@ from ptc_teach.contract.reports import counted
 from ptc_teach.views.explorer import hand
 from ptc_teach.views.explorer.session import ShownStep
 from ptc_teach.views.kit.board import Frame
-from ptc_teach.views.kit.drawing import HEIGHT, INK, WIDTH, Box, Drawing
-from ptc_teach.views.kit.ideas import DUAL, IDLE, NEW, SOLUTION
+from ptc_teach.views.kit.cards import row_name
+from ptc_teach.views.kit.drawing import HEIGHT, WIDTH, Box, Drawing
+from ptc_teach.views.kit.ideas import DUAL, IDLE, INK, NEW, SOLUTION
 from ptc_teach.views.kit.markup import number, tag
 
 MASTER = Box(2, 24, 208, HEIGHT - 26)
@@ -103,7 +104,7 @@ def _columns_to_list(shown: ShownStep) -> list[int]:
 def _column(drawing: Drawing, box: Box, lead: str, column: Column, shown: ShownStep) -> None:
     """A column's source and what it holds, after a few leading words."""
     inner = box.inset(4)
-    heading = f"{lead} {column.source or shown.words.column}"
+    heading = f"{lead} {shown.source(column) or shown.words.column}"
     drawing.text((inner.x, box.y + 12), heading, 12, bold=True, room=inner.width)
     drawing.paragraph(Box(inner.x, box.y + 13, inner.width, 27), shown.label(column), 11)
 
@@ -122,7 +123,7 @@ def _duals(drawing: Drawing, shown: ShownStep) -> None:
     with drawing.group(**_travelling(not shown.priced, -100)):
         for i in largest:
             drawing.box(Box(box.x, y, box.width, 33), DUAL, fill=0.25)
-            name = str(step.rows[i].name)
+            name = row_name(shown.words, step, i)
             drawing.text((middle, y + 13), name, 12, anchor="middle", room=box.width - 4)
             dual = number(step.dual_values[i])
             drawing.text((middle, y + 28), dual, 14, anchor="middle", bold=True, room=box.width)

@@ -42,7 +42,7 @@ def panel(shown: ShownStep) -> Frame:
     if len(step.rows) != 2:
         sides = [tag("div", side, cls="ptc-scroll", tabindex=0) for side in (primal, dual)]
         return Frame([tag("div", *sides, cls="ptc-grid")])
-    both = tag("div", dual, primal, cls="ptc-scroll")
+    both = tag("div", primal, dual, cls="ptc-scroll")
     picture = plot("dual plane", "The dual plane, with a line for each column", "ptc-tall")
     return Frame([tag("div", both, picture, cls="ptc-grid")], {"dual plane": dual_plane(shown)})
 

@@ -8,6 +8,7 @@ import altair as alt
 from ptc_teach.colgen.protocol import Words
 from ptc_teach.views.explorer.session import ShownStep
 from ptc_teach.views.kit.axes import (
+    NAME_EMS,
     Range,
     Ticks,
     colours,
@@ -27,9 +28,13 @@ from ptc_teach.views.kit.ideas import (
     BOUND,
     DUAL,
     IDLE,
+    INK,
     SOLUTION,
 )
+from ptc_teach.views.kit.lettering import shortened
 from ptc_teach.views.kit.markup import percent
+
+MOST_LARGEST = 8
 
 
 def convergence(shown: ShownStep) -> Figure:
@@ -122,7 +127,18 @@ def duals(shown: ShownStep) -> Figure:
         chart_rows.summed,
         shown.smoothing,
     )
-    return Figure(chart, {"rows": rows})
+    return Figure(chart, {"rows": rows, "named": _largest(rows) if len(rows) > MOST_NAMED else []})
+
+
+def _largest(rows: Rows) -> Rows:
+    """Where the axis can name only groups, the largest duals are named at their bars."""
+    named: Rows = []
+    for row in sorted(rows, key=lambda row: -abs(row["dual"]))[:MOST_LARGEST]:
+        has_room = all(abs(row["lane"] - n["lane"]) * MOST_NAMED >= len(rows) for n in named)
+        if row["dual"] and has_room:
+            name = shortened(row["row"], NAME_EMS)
+            named.append({"lane": row["lane"], "dual": row["dual"], "name": name})
+    return named
 
 
 def _selected_lanes(shown: ShownStep) -> set[int]:
@@ -159,9 +175,9 @@ def _duals(
     meanings = {"dual": DUAL}
     if smoothing:
         tooltips["smoothed"] = "smoothed#"
-        meanings["smoothed"] = IDLE
+        meanings["smoothed"] = INK
     elif referenced:
-        meanings[words.reference] = IDLE
+        meanings[words.reference] = INK
     colour = colours("series", meanings, columnPadding=4)
 
     bars = base.transform_calculate(series="'dual'").mark_rect()
@@ -173,8 +189,16 @@ def _duals(
         layers.append(marks.encode(x("smoothed"), y("middle"), colour, opacity=lit()))
     elif referenced:
         marks = base.transform_filter("isValid(datum.reference)")
-        marks = marks.transform_calculate(series="reference_name[0]").mark_rule(strokeWidth=2.5)
+        marks = marks.transform_calculate(series="reference_name[0]").mark_rule(strokeWidth=1.5)
         layers.append(marks.encode(x("reference"), y("top"), colour, y2="bottom:Q", opacity=lit()))
+    is_far = "scale('x', datum.dual) > width / 2"
+    named = on("named").transform_calculate(middle="datum.lane + 0.5")
+    named = named.mark_text(
+        align=alt.ExprRef(f"{is_far} ? 'right' : 'left'"),
+        dx=alt.ExprRef(f"{is_far} ? 0 : 3"),
+        dy=alt.ExprRef(f"{is_far} ? -9 : 0"),
+    )
+    layers.append(named.encode(x("dual"), y("middle"), text="name:N"))
     # An unseen bar of full length takes the clicks, as a dual of 0 has no bar to click on.
     target = base.mark_rect(opacity=0.001, cursor="pointer", x=0, x2="width")
     layers.append(target.encode(y("top"), y2="bottom:Q", tooltip=tips(**tooltips)))

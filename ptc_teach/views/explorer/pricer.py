@@ -106,7 +106,7 @@ class Pricer:
         )
         left = tag("div", top, note, *self._chips(shown), cls="ptc-scroll")
         right = tag("div", actions, self._account(shown), cls="ptc-scroll")
-        return Frame([tag("div", left, right, cls="ptc-grid")])
+        return Frame([tag("div", left, right, cls="ptc-grid ptc-picks")])
 
     def _chips(self, shown: ShownStep) -> list[Markup]:
         """A line for each group, with its best choices and those that are picked."""

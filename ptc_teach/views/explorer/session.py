@@ -80,6 +80,11 @@ class ShownStep:
         """The step whose pricing made a column; 0 for one that was there from the start."""
         return sum(len(step.columns) <= column for step in self.steps)
 
+    def source(self, column: Column) -> str:
+        """The name of a column's pricing problem, unless that is the only one."""
+        others = (*self.step.candidates, *self.columns)
+        return str(column.source) if any(c.source != column.source for c in others) else ""
+
     def label(self, column: Column) -> str:
         return self.chart_rows.column(column).label
 

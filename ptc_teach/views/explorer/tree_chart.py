@@ -89,7 +89,7 @@ def _label(row: dict[str, Any], room: float, most: int) -> str:
         is_short = shortened(whole_story, room) == whole_story
         facts.append(whole_story if is_short else f"fraction {row['fraction']}")
     heading = in_lines(
-        f"#{row['node']} {_bound_together(row['decision'])}", room, max(1, most - len(facts))
+        f"#{row['node']} · {_bound_together(row['decision'])}", room, max(1, most - len(facts))
     )
     return "\n".join([*heading, *facts])
 

@@ -10,8 +10,8 @@ from scipy.spatial import ConvexHull
 from ptc_teach.colgen.step import Step
 from ptc_teach.views.geometry.one_row import OneRow
 from ptc_teach.views.kit.board import Frame, Widget, show
-from ptc_teach.views.kit.drawing import INK, Box, Drawing, Point
-from ptc_teach.views.kit.ideas import ALLOWED, BOUND, DUAL, IDLE, NEW, SOLUTION
+from ptc_teach.views.kit.drawing import Box, Drawing, Point
+from ptc_teach.views.kit.ideas import ALLOWED, BOUND, DUAL, IDLE, INK, NEW, SOLUTION
 from ptc_teach.views.kit.markup import number
 from ptc_teach.views.kit.plane import Plane, key, region
 from ptc_teach.views.kit.slides import Slides, told
@@ -59,7 +59,7 @@ class DantzigWolfe(Slides):
     def _story(self, step: Step) -> str:
         dual = float(step.dual_values[0])
         text = (
-            f"The master's best mix is {_written(_solution(step))}, worth {number(step.objective)}. "
+            f"The best mix is {_written(_solution(step))}, worth {number(step.objective)}. "
             f"Pricing drops the linking row, charges its dual of {number(dual)} instead, and so "
             f"maximises {_linear(self.model.direction(dual).tolist())} over the block."
         )
@@ -133,7 +133,7 @@ def _hull(points: Sequence[Point]) -> list[Point]:
     """The vertices, in their order round the hull."""
     if len(points) < 3:
         return list(points)
-    return [points[k] for k in ConvexHull(np.array(points)).vertices.tolist()]
+    return [points[int(k)] for k in ConvexHull(np.array(points)).vertices]
 
 
 def _best(points: Sequence[Point]) -> float:

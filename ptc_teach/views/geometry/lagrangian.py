@@ -10,8 +10,8 @@ from ptc_teach.colgen.step import Step
 from ptc_teach.common.errors import InputError, amount
 from ptc_teach.views.geometry.one_row import OneRow
 from ptc_teach.views.kit.board import Frame, Widget, show
-from ptc_teach.views.kit.drawing import INK, Box, Drawing
-from ptc_teach.views.kit.ideas import BOUND, DUAL, IDLE, NEW, SOLUTION
+from ptc_teach.views.kit.drawing import Box, Drawing
+from ptc_teach.views.kit.ideas import BOUND, DUAL, IDLE, INK, NEW, SOLUTION
 from ptc_teach.views.kit.markup import number
 from ptc_teach.views.kit.model_views import priced_at
 from ptc_teach.views.kit.plane import Plane, key, region
@@ -79,7 +79,7 @@ class Lagrangian(Slides):
         paths = [[priced_at(step)[0] for step in steps] for steps in (plain, smoothed)]
         far, near = (number(abs(np.diff(path)).sum()) for path in paths)
         return (
-            f"The cuts meet L at π = {number(plain[-1].dual_values[0])}, which proves the optimum "
+            f"The cuts meet L at π = {number(plain[-1].dual_values[0])}, with the value "
             f"{number(plain[-1].objective)}. Plain pricing took {len(plain)} rounds, in which its π "
             f"moved by {far} in all; smoothed pricing took {len(smoothed)}, and moved by {near}."
         )

@@ -10,7 +10,7 @@ from ptc_teach.colgen.step import Step
 from ptc_teach.views.kit.markup import number
 
 MOST_PILES = 5
-MOST_CARDS = 20
+MOST_CARDS = 25
 
 
 class Card(NamedTuple):
@@ -43,6 +43,12 @@ class Hand(NamedTuple):
     sum: str
 
 
+def row_name(words: Words, step: Step, row: int) -> str:
+    """A name that is only a number says what it is: "width 37"."""
+    name = str(step.rows[row].name)
+    return f"{words.row} {name}" if name.replace(".", "").isdigit() else name
+
+
 def by_rows(words: Words, step: Step, column: Column | None) -> Hand:
     """For any model: a card for each row with its dual, and the reduced cost  c - sum_i a_i y_i."""
     taken = dict(column.entries) if column else {}
@@ -51,7 +57,7 @@ def by_rows(words: Words, step: Step, column: Column | None) -> Hand:
     shown = list(dict.fromkeys([*taken, *largest]))[:MOST_CARDS]
     cards = []
     for i in sorted(shown):
-        name = str(step.rows[i].name)
+        name = row_name(words, step, i)
         if i in taken:
             product = f"{number(taken[i])} × {number(duals[i])}"
             cards.append(
@@ -59,10 +65,10 @@ def by_rows(words: Words, step: Step, column: Column | None) -> Hand:
             )
         else:
             cards.append(Card(name, "dual", number(duals[i]), 0, i, bool(duals[i])))
-    across = min(MOST_PILES, len(cards))
+    across = min(MOST_PILES, math.ceil(math.sqrt(len(cards))))
     piles = [Pile("", cards[k::across]) for k in range(across)]
 
-    rule = f"Each {words.row} has a dual. A picked card reads: amount × dual."
+    rule = f"A card for each {words.row}. The lit ones are in the {words.column}: amount × dual."
     if len(shown) < len(step.rows):
         rule += f" These are {len(shown)} of {len(step.rows):,}."
     if column is None:
@@ -70,4 +76,4 @@ def by_rows(words: Words, step: Step, column: Column | None) -> Hand:
     at_the_duals = math.fsum(a * duals[i] for i, a in column.entries)
     cost = 0.0 if step.first_phase else column.cost
     picked = f"({number(at_the_duals)})" if at_the_duals < 0 else number(at_the_duals)
-    return Hand(rule, piles, f"its {words.objective} {number(cost)} − the picked cards {picked}")
+    return Hand(rule, piles, f"its {words.objective} {number(cost)} − its lit cards {picked}")

@@ -17,13 +17,13 @@ from markupsafe import Markup
 from ptc_teach.common.atomic import expanded, write_files
 from ptc_teach.views.kit.drawable import Rows, printable
 from ptc_teach.views.kit.figure import picture_bytes
+from ptc_teach.views.kit.ideas import INK
 from ptc_teach.views.kit.lettering import BOLDER, FONT, ems, in_lines, shortened, wrapped
 from ptc_teach.views.kit.markup import join, tag
 
 WIDTH = 860
 HEIGHT = 376
 STAGED_HEIGHT = 346  # it leaves room for the controls of its stages
-INK = "currentColor"
 TYPE_SIZE = 14
 SMALLEST = 11
 LEADING = 1.2

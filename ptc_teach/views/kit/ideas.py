@@ -13,6 +13,7 @@ FRACTIONAL = YELLOW
 REJECTED = RED  # refused, closed, dominated or pruned
 ALLOWED = SKY  # feasible, or open
 IDLE = GREY  # unused, or there to compare with
+INK = "currentColor"  # that of the text: black, or white in the dark theme
 # Paler, for black text to be written on.
 PALE_SOLUTION = "#8dc0dd"
 PALE_DUAL = "#e8c3d8"

@@ -14,13 +14,13 @@ import numpy as np
 
 from ptc_teach.colgen.knapsack import lots
 from ptc_teach.common.arrays import Floats
-from ptc_teach.views.kit.drawing import INK, STAGED_HEIGHT, WIDTH, Box, Drawing
-from ptc_teach.views.kit.ideas import DUAL, IDLE, NEW
+from ptc_teach.views.kit.drawing import STAGED_HEIGHT, WIDTH, Box, Drawing
+from ptc_teach.views.kit.ideas import DUAL, IDLE, INK, NEW
 from ptc_teach.views.kit.lettering import ems
 from ptc_teach.views.kit.markup import number
 from ptc_teach.views.kit.plane import Plane, key
 
-TABLE = Box(150, 82, WIDTH - 160, 192)
+TABLE = Box(150, 82, WIDTH - 200, 192)
 MOST_ROWS = 9
 MOST_CELLS = 5_000_000
 MOST_ACROSS = 150  # of a longer row, only so many cells are looked at
@@ -85,7 +85,8 @@ def knapsack_table(knapsack: Knapsack, title: str, ending: str) -> Drawing | str
         ("outline", NEW, "on the way back"),
         ("arrow", NEW, "room that an item takes"),
     ]
-    key(drawing, (TABLE.x, TABLE.y - 9), meanings)
+    key(drawing, (4, TABLE.y - 9), meanings)
+    drawing.text((WIDTH - 2, TABLE.y - 9), "last cell", 12, anchor="end", bold=True)
 
     table = _Table(drawing, knapsack, shown)
     for k in range(len(shown)):
@@ -145,6 +146,8 @@ class _Table:
         with drawing.during(k):
             for first, end in self._blocks(row):
                 self._block(k, first, end)
+            last = (TABLE.right + 5, self.y(k + 0.5) + 4)  # its cell may be too narrow for it
+            drawing.text(last, number(row.values[-1]), 13, bold=True, room=44)
         with drawing.during(k, k):
             self._last_cell(k)
 

@@ -5,8 +5,8 @@ from scipy.special import ndtr
 
 from ptc_teach import revenue
 from ptc_teach.views.kit.board import Widget
-from ptc_teach.views.kit.drawing import INK, Box, Drawing
-from ptc_teach.views.kit.ideas import DUAL, IDLE, SOLUTION
+from ptc_teach.views.kit.drawing import Box, Drawing
+from ptc_teach.views.kit.ideas import DUAL, IDLE, INK, SOLUTION
 from ptc_teach.views.kit.markup import number
 from ptc_teach.views.kit.plane import Plane, key
 from ptc_teach.views.kit.sliders import sliders

@@ -11,8 +11,8 @@ from ptc_teach.common.arrays import Floats
 from ptc_teach.common.errors import InputError, at_most
 from ptc_teach.revenue.book import highest_costs
 from ptc_teach.views.kit.board import Frame, Widget, show
-from ptc_teach.views.kit.drawing import INK, Box, Drawing, Point
-from ptc_teach.views.kit.ideas import DUAL, REJECTED, SOLUTION
+from ptc_teach.views.kit.drawing import Box, Drawing, Point
+from ptc_teach.views.kit.ideas import DUAL, INK, REJECTED, SOLUTION
 from ptc_teach.views.kit.markup import number
 from ptc_teach.views.kit.plane import Plane, key
 from ptc_teach.views.kit.slides import told

@@ -15,8 +15,8 @@ from ptc_teach.revenue.policies import Policies, named
 from ptc_teach.revenue.simulator import simulate
 from ptc_teach.revenue.tracing import CLOSED, OPEN, SOLD_OUT, detailed
 from ptc_teach.views.kit.board import Widget, show
-from ptc_teach.views.kit.drawing import INK, WIDTH, Box, Drawing
-from ptc_teach.views.kit.ideas import ALLOWED, IDLE, REJECTED, SOLUTION
+from ptc_teach.views.kit.drawing import WIDTH, Box, Drawing
+from ptc_teach.views.kit.ideas import ALLOWED, IDLE, INK, REJECTED, SOLUTION
 from ptc_teach.views.kit.markup import number
 from ptc_teach.views.kit.plane import key, ticks
 from ptc_teach.views.kit.sliders import Sliders
