@@ -138,9 +138,9 @@ def knapsack_at_work(model: Assignment, step: Step, column: Column) -> Drawing |
         f"These jobs are worth {number(worth)}. With the agent's own dual of {number(own_dual)}, "
         f"the reduced cost is {number(column.priced(duals).reduced_cost or 0, signed=True)}."
     )
-    margin = "its profit − its dual" if model.sign > 0 else "its dual − its cost"
+    margin = "profit − dual" if model.sign > 0 else "dual − cost"
     knapsack = Knapsack(items, capacity, float(next(sizes, 1)), room)
-    return knapsack_table(knapsack, f"Pricing as a knapsack: each job is worth {margin}", ending)
+    return knapsack_table(knapsack, f"Pricing as a knapsack: a job is worth {margin}", ending)
 
 
 VIEWS = ModelViews(

@@ -17,7 +17,7 @@ from ptc_teach.views.kit.figure import Figure
 from ptc_teach.views.kit.ideas import PALE_IDLE, PALE_SOLUTION
 from ptc_teach.views.kit.knapsack_table import Item, Knapsack, knapsack_table
 from ptc_teach.views.kit.lanes import MOST_LANES, Block, lanes
-from ptc_teach.views.kit.markup import number
+from ptc_teach.views.kit.markup import fine
 from ptc_teach.views.kit.model_views import ModelViews, Tab, priced_at
 from ptc_teach.views.kit.strips import Strip, strips
 
@@ -88,11 +88,11 @@ def knapsack_at_work(model: CuttingStock | MixedStock, step: Step, column: Colum
     worth = sum(item.gain * item.taken for item in items)
     reduced_cost = column.priced(duals).reduced_cost or 0.0
     ending = (
-        f"This pattern's pieces are worth {number(worth)} at the duals and its roll costs "
-        f"{number(reduced_cost + worth)}: a reduced cost of {number(reduced_cost, signed=True)}."
+        f"This pattern's pieces are worth {fine(worth)} at the duals and its roll costs "
+        f"{fine(reduced_cost + worth)}: a reduced cost of {fine(reduced_cost, signed=True)}."
     )
     knapsack = Knapsack(items, model.capacities[layout.stock], size, room)
-    return knapsack_table(knapsack, "Pricing as a knapsack: each piece is worth its dual", ending)
+    return knapsack_table(knapsack, "Pricing as a knapsack: a piece is worth its dual", ending)
 
 
 VIEWS = ModelViews(

@@ -15,11 +15,14 @@ from ptc_teach.views.kit.markup import number
 from ptc_teach.views.kit.model_views import priced_at
 from ptc_teach.views.kit.plane import Plane, key
 
-SALES = Box(240, 100, 330, 206)
-VALUES = Box(660, 100, 190, 206)
+SALES = Box(290, 118, 290, 190)
+VALUES = Box(660, 118, 190, 190)
 MOST_PRODUCTS = 60
 MOST_ROWS = 12
-PERIODS = 100  # sales are shown for so many, as those of one period are tiny
+SETTING = (
+    "A column is the set of products on sale in one booking period. "
+    "Each customer picks one of them, or none."
+)
 
 
 class _Stage(NamedTuple):
@@ -42,23 +45,24 @@ def offer_at_work(model: CDLP, step: Step, column: Column) -> Drawing | str:
     diverted = [_losses(stages, k).sum() for k in range(len(stages))]
     title = "Pricing an offer set: each product wins new sales, but also takes some from the others"
     drawing = Drawing(title, STAGED_HEIGHT, len(stages), opening=int(np.argmax(diverted)))
-    most = PERIODS * max(stage.sales[row.added].sum() for stage in stages for row in stages)
-    plane = Plane(SALES, (0, 1.25 * most or 1), (max(5, len(stages)), 0))
-    plane.x_axis(drawing, f"sales in {PERIODS} periods")
+    most = max(stage.sales[row.added].sum() for stage in stages for row in stages)
+    plane = Plane(SALES, (0, 1.45 * most or 1), (max(5, len(stages)), 0))
+    plane.x_axis(drawing, "expected sales in one period")
     meanings = [
         ("area", SOLUTION, "sales that stay"),
         ("area", NEW, "sales of the added product"),
         ("outline", REJECTED, "diverted to it"),
     ]
-    key(drawing, (4, 72), meanings)
-    drawing.text((4, 94), "the offer, as it grows", 12, bold=True)
-    drawing.text((SALES.x - 8, 94), "fare − duals", 12, anchor="end", bold=True)
+    key(drawing, (4, 92), meanings)
+    drawing.text((2, 32), SETTING, 13)
+    drawing.text((4, 113), "the offer, as it grows", 12, bold=True)
+    drawing.text((SALES.x - 8, 113), "fare − its legs' duals", 12, anchor="end", bold=True)
     for k, stage in enumerate(stages):
         with drawing.during(k):
             _name(drawing, plane.y(k + 0.5) + 4, k, stage, market, net)
         with drawing.during(k, k):
             _sales(drawing, plane, stages, k)
-            drawing.caption(_caption(stages, k, market, net, float(duals[-1])))
+            drawing.caption(_caption(stages, k, market, net, float(duals[-1])), top=39)
         row = {"added": _called(stage, market), "kept": stage.is_kept, "value": stage.value}
         drawing.rows.append(row | {"diverted": float(diverted[k])})
     _values(drawing, stages, float(duals[-1]))
@@ -95,14 +99,18 @@ def _called(stage: _Stage, market: Market) -> str:
 
 def _name(drawing: Drawing, y: float, k: int, stage: _Stage, market: Market, net: Floats) -> None:
     name = f"{k + 1}. {_called(stage, market)}"
-    drawing.text((4, y), name if stage.is_kept else f"{name}?", 13, room=175)
+    drawing.text((4, y), name if stage.is_kept else f"{name}?", 13, room=140)
     if len(stage.added) == 1:
-        drawing.text((SALES.x - 8, y), number(net[stage.added[0]]), 13, anchor="end", room=55)
+        (j,) = stage.added
+        working = (
+            f"{number(market.fares[j])} − {number(market.fares[j] - net[j])} = {number(net[j])}"
+        )
+        drawing.text((SALES.x - 8, y), working, 12, anchor="end", room=135)
 
 
 def _sales(drawing: Drawing, plane: Plane, stages: Sequence[_Stage], k: int) -> None:
-    losses = PERIODS * _losses(stages, k)
-    sales = PERIODS * stages[k].sales
+    losses = _losses(stages, k)
+    sales = stages[k].sales
     height = min(22, 0.75 * (plane.y(1) - plane.y(0)))
 
     def bar(line: int, start: float, end: float) -> Box:
@@ -112,14 +120,14 @@ def _sales(drawing: Drawing, plane: Plane, stages: Sequence[_Stage], k: int) -> 
     for line, row in enumerate(stages[: k + 1]):
         sold = float(sales[row.added].sum())
         lost = float(losses[row.added].sum())
-        text = number(round(sold, 1))
+        text = number(sold)
         drawing.box(bar(line, 0, sold), NEW if line == k else SOLUTION, 0.55, corner=0)
         if lost > 1e-9:
             gone = bar(line, sold, sold + lost)
             drawing.box(gone, REJECTED, 0, edge=1.5, corner=0)
             target = (plane.x(min(sold + lost / 2, losses.sum() / 2)), bar(k, 0, 0).y)
             drawing.arrow(gone.centre, target, REJECTED, 1.5)
-            text += f" (−{number(round(lost, 1) or lost)})"
+            text += f" (−{number(lost)})"
         drawing.text((plane.x(sold + lost) + 5, plane.y(line + 0.5) + 4), text, 12)
     if losses.any():
         taken = min(losses.sum(), sales[stages[k].added].sum())
@@ -131,7 +139,8 @@ def _caption(stages: Sequence[_Stage], k: int, market: Market, net: Floats, pric
     before = stages[k - 1].value if k else 0.0
     own = float(stage.sales[stage.added] @ net[stage.added])
     verb = "Add" if stage.is_kept else "The best product left out is"
-    text = f"{verb} {_called(stage, market)}: it earns {number(own)} a period"
+    sold = number(stage.sales[stage.added].sum())
+    text = f"{verb} {_called(stage, market)}: its sales of {sold} earn {number(own)} after duals"
     cost = before + own - stage.value
     if abs(cost) > 1e-9 * abs(own):
         text += f", and the sales that it diverts had earned {number(cost)}"
@@ -139,12 +148,12 @@ def _caption(stages: Sequence[_Stage], k: int, market: Market, net: Floats, pric
     if not stage.is_kept:
         better = stage.value > before + 1e-9 * abs(before)
         text += (
-            " This pricing passed it over." if better else " That is no gain, so it stays closed."
+            " This pricing passed it over." if better else " That is no gain, so it is not offered."
         )
     if k == len(stages) - 1:
         value = stage.value if stage.is_kept else before
         text += (
-            f" Reduced cost: {number(value)} − the dual of a period {number(price)} = "
+            f" Less the dual of a period, the reduced cost is {number(value)} − {number(price)} = "
             f"{number(value - price, signed=True)}."
         )
     return text
@@ -156,7 +165,7 @@ def _values(drawing: Drawing, stages: Sequence[_Stage], price: float) -> None:
     high = 1.1 * max(values) or 1
     plane = Plane(VALUES, (0.4, len(stages) + 0.6), (min(values), high))
     plane.axes(drawing, "additions", "the offer's value a period", whole=True)
-    key(drawing, (VALUES.x - 20, 72), [("dashes", DUAL, "to beat: the dual of a period")])
+    key(drawing, (VALUES.x - 20, 92), [("dashes", DUAL, "to beat: the dual of a period")])
     drawing.line([(VALUES.x, plane.y(price)), (VALUES.right, plane.y(price))], DUAL, 2, dashed=True)
     for k, stage in enumerate(stages):
         here = plane.at(k + 1, stage.value)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from ptc_teach.classics import CrewPairing
@@ -12,19 +13,20 @@ from ptc_teach.colgen.step import Step
 from ptc_teach.contract.reports import counted
 from ptc_teach.views.kit.drawing import STAGED_HEIGHT, WIDTH, Box, Drawing, Point
 from ptc_teach.views.kit.ideas import ALLOWED, IDLE, INK, NEW, REJECTED
+from ptc_teach.views.kit.lettering import ems
 from ptc_teach.views.kit.markup import number
 from ptc_teach.views.kit.model_views import priced_at
 from ptc_teach.views.kit.plane import Plane, key, ticks
 
-NETWORK = Box(70, 86, WIDTH - 80, 128)
-LIST = 250  # where the list of labels starts
+NETWORK = Box(70, 104, WIDTH - 80, 132)
+LIST = 270  # where the list of labels starts
+CAPTION = 39
 LINE = 16
 MOST_LISTED = 5
 MOST_FLIGHTS = 60
 MOST_AIRPORTS = 10
-MOST_MARKS = 4
-HEADINGS = {"label: the path so far": 22, "cost − duals": 330, "began": 425, "flown": 485}
-VERDICT = 555
+HEADINGS = {"label: the path so far": 22, "cost − duals collected": 290, "began": 460, "flown": 515}
+VERDICT = 585
 
 
 class _Stage(NamedTuple):
@@ -47,16 +49,18 @@ def labels_at_work(model: CrewPairing, step: Step, column: Column) -> Drawing | 
     stages = _stages(model, duals)
     busiest = max(range(len(stages)), key=lambda k: _interest(stages[k]))
     title = "Pricing by labelling: paths grow flight by flight, and dominated ones are dropped"
-    drawing = Drawing(title, STAGED_HEIGHT, stages=len(stages) + 1, opening=busiest)
+    drawing = Drawing(title, STAGED_HEIGHT + 14, stages=len(stages) + 1, opening=busiest)
     picture = _Picture(drawing, model, airports, duals)
     picture.timetable()
     for k, stage in enumerate(stages):
         with drawing.during(k, k):
             picture.comparison(stage)
-        with drawing.during(k):
-            picture.marks(stage)
     with drawing.during(len(stages)):
         picture.best(stages, column)
+    for k, stage in enumerate(stages):
+        with drawing.during(k):
+            picture.landed(stage)
+    picture.names()
     return drawing
 
 
@@ -83,6 +87,7 @@ class _Picture:
         self.drawing = drawing
         self.model = model
         self.duals = duals
+        self._taken: list[Box] = []
         others = [airport for airport in airports if airport != model.base]
         half = len(others) // 2
         self.airports = [*others[:half], model.base, *others[half:]]
@@ -105,13 +110,21 @@ class _Picture:
 
     def timetable(self) -> None:
         drawing = self.drawing
+        model = self.model
+        rules = (
+            f"A pairing is a crew's day from {model.base} back to {model.base}: at most "
+            f"{model.duty:g} minutes long, at most {model.flying:g} of them in the air. It costs "
+            f"{number(model.fixed_cost)}, and 1 for each minute."
+        )
+        drawing.text((2, 32), rules, 13, room=WIDTH - 4)
         meanings = [
             ("arrow", IDLE, "a flight"),
             ("arrow", INK, "the next to leave"),
-            ("dot", ALLOWED, "a label: one legal path from the base to here"),
-            ("cross", REJECTED, "a dominated label"),
+            ("dot", ALLOWED, "how many labels (paths from the base) have landed"),
+            ("line", ALLOWED, "kept"),
+            ("dashes", REJECTED, "dominated"),
         ]
-        key(drawing, (NETWORK.x, NETWORK.y - 18), meanings)
+        key(drawing, (NETWORK.x, NETWORK.y - 17), meanings)
         for line, airport in enumerate(self.airports):
             y = self.plane.y(line)
             is_base = airport == self.model.base
@@ -125,17 +138,35 @@ class _Picture:
             (x, y), (x2, y2) = self.ends(k)
             with drawing.group(tip=f"{flight.name}, with the dual {number(self.duals[k])}"):
                 drawing.arrow((x, y), (x2, y2), IDLE, 1.2)
-                if len(self.model.flights) <= MOST_FLIGHTS / 2:
-                    place = (0.65 * x + 0.35 * x2 - 4, 0.65 * y + 0.35 * y2 + (8 if y2 > y else 0))
-                    drawing.text(place, flight.name, 11, anchor="end", room=50)
 
-    def marks(self, stage: _Stage) -> None:
-        """What stays on the map: a dot for each label that lands, a cross for each dropped one."""
-        (x, y), (x2, y2) = self.ends(stage.flight)
-        for k in range(min(MOST_MARKS, len(stage.extended))):
-            self.drawing.dot((x2 + 3 + 8 * k, y2), ALLOWED, 3.8)
-        for k in range(min(MOST_MARKS, len(stage.dominated))):
-            self.drawing.cross((x - 9 * k, y + 8), REJECTED, 3.2)
+    def names(self) -> None:
+        """Each on its own arrow, and over all that is drawn there."""
+        for k, flight in enumerate(self.model.flights):
+            (x, y), (x2, y2) = self.ends(k)
+            spots = [(x + t * (x2 - x), y + t * (y2 - y)) for t in (0.45, 0.3, 0.62, 0.18, 0.75)]
+            if box := self._free(spots, min(50, 11 * ems(flight.name) + 2)):
+                self.drawing.blank(box)
+                place = (box.centre[0], box.y + 10)
+                self.drawing.text(place, flight.name, 11, anchor="middle", room=50)
+
+    def landed(self, stage: _Stage) -> None:
+        """What stays on the map: how many labels came in on this flight."""
+        _, (x, y) = self.ends(stage.flight)
+        spots = [(x + 6, y), (x + 6, y + 13), (x + 6, y - 13), (x + 22, y)]
+        count = str(len(stage.extended))
+        if stage.extended and (box := self._free(spots, 9 + 6 * len(count))):
+            self.drawing.blank(box)
+            self.drawing.box(box, ALLOWED, 0.6, corner=6)
+            self.drawing.text((box.centre[0], box.y + 10), count, 11, anchor="middle")
+
+    def _free(self, spots: Sequence[Point], width: float) -> Box | None:
+        """Room for a word at the first of these spots that no other has taken."""
+        for x, y in spots:
+            box = Box(x - width / 2, y - 6, width, 12)
+            if not any(map(box.meets, self._taken)):
+                self._taken.append(box)
+                return box
+        return None
 
     def comparison(self, stage: _Stage) -> None:
         drawing = self.drawing
@@ -145,7 +176,8 @@ class _Picture:
             f"{flight.name} leaves {flight.origin} at {clock_time(flight.departs)}, where "
             f"{counted(waiting, 'label waits', 'labels wait')}. A label is dominated if another "
             "costs no more, began no earlier and has flown no more. The others take the flight if "
-            f"the rules allow, and collect its dual of {number(self.duals[stage.flight])}."
+            f"the rules allow, and collect its dual of {number(self.duals[stage.flight])}.",
+            top=CAPTION,
         )
         dominated = stage.dominated[: max(2, MOST_LISTED - len(stage.kept))]
         kept = stage.kept[: MOST_LISTED - len(dominated)]
@@ -184,7 +216,8 @@ class _Picture:
             f"Dominance has dropped {counted(dropped, 'label', 'labels')}, and all that would have "
             f"grown from them. Each label that is back at {self.model.base} is a pairing. The best "
             f"costs {number(column.cost)} and collects duals of {number(collected)}: a reduced "
-            f"cost of {number(column.cost - collected, signed=True)}."
+            f"cost of {number(column.cost - collected, signed=True)}.",
+            top=CAPTION,
         )
         self.drawing.line(self.route(column.data), NEW, 4)
         self._headings(len(home) - MOST_LISTED)
@@ -207,10 +240,12 @@ class _Picture:
     def _line(self, line: int, label: Label, time: int, verdict: str, colour: str) -> None:
         drawing = self.drawing
         y = LIST + 5 + LINE * line
-        cost = number(self._cost(label, time), signed=True)
+        reduced_cost = self._cost(label, time)
+        cost = f"{number(reduced_cost + label.collected)} − {number(label.collected)}"
+        cost += f" = {number(reduced_cost, signed=True)}"
         cells = [self.name(label), cost, clock_time(label.started), f"{label.flown} min"]
-        for cell, x in zip(cells, HEADINGS.values(), strict=True):
-            drawing.text((x, y), cell, 13, room=300)
+        for cell, (x, end) in zip(cells, pairwise([*HEADINGS.values(), VERDICT]), strict=True):
+            drawing.text((x, y), cell, 13, room=end - x - 6)
         drawing.text((VERDICT, y), verdict, 13, room=WIDTH - VERDICT)
         if colour == REJECTED:
             drawing.cross((10, y - 4), colour)

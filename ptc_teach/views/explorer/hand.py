@@ -34,7 +34,7 @@ def draw(drawing: Drawing, box: Box, shown: ShownStep) -> None:
     drawing.text((box.x + 86, box.y + 14), task, 13, room=box.width - 86)
     rule = hand.rule
     if shown.step.smoothed and shown.step.smoothed.alpha:
-        rule += " It picked at smoothed duals, and these sums use the master's."
+        rule += " It picked at smoothed duals."
     drawing.paragraph(Box(box.x, box.y + 20, box.width, 32), rule, 13)
     if column:
         _verdict(drawing, Box(box.x, box.bottom - 56, box.width, 56), shown, column, hand.sum)
@@ -47,7 +47,7 @@ def _dealt(shown: ShownStep, column: Column | None) -> Hand:
     formulation = shown.chart_rows.formulation
     cards = views_of(registry.model_of(formulation)).cards
     if cards is None or shown.step.first_phase:
-        return by_rows(shown.words, shown.step, column)
+        return by_rows(formulation, shown.step, column)
     return cards(formulation, shown.step, column)
 
 
@@ -132,7 +132,7 @@ def _verdict(drawing: Drawing, box: Box, shown: ShownStep, column: Column, terms
         for other in rivals[:MOST_RIVALS]
     ]
     if listed:
-        text = f"The others' best: {' · '.join(listed)}"
+        text = f"Each other {shown.words.source}: {' · '.join(listed)}"
         text += " · …" if len(rivals) > MOST_RIVALS else ""
         drawing.text((box.x, box.y + 54), text, 12, room=box.width)
 
@@ -141,10 +141,11 @@ def _meaning(shown: ShownStep) -> str:
     step = shown.step
     column = shown.words.column
     side = "above" if shown.sign > 0 else "below"
+    goal = "maximises" if shown.sign > 0 else "minimises"
     if step.chosen_by == "hand":
         return f"You added this {column}. It can improve the master only if that is {side} 0."
     if step.new_columns:
-        return f"That is {side} 0, so this {column} can improve the master."
+        return f"The master {goal}, and that is {side} 0: this {column} can improve it."
     if step.status == "optimal":
         return f"Even the best {column} is not {side} 0, so none can improve the master."
     return f"This {column} is not added, and the run ends as '{step.status}'."

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ptc_teach.colgen.protocol import Column
+from ptc_teach.colgen.protocol import Row
 from ptc_teach.contract.reports import counted
 from ptc_teach.views.explorer import hand
 from ptc_teach.views.explorer.session import ShownStep
@@ -61,7 +61,7 @@ def _master(drawing: Drawing, box: Box, shown: ShownStep) -> None:
     drawing.text((box.x, box.y + 14), "1. Master", 16, bold=True)
     task = f"finds the best mix of its {known}" if step.columns else f"has no {words.columns} yet"
     drawing.text((box.x, box.y + 31), task, 13, room=box.width)
-    value = f"{words.objective} {number(step.objective)}"
+    value = f"{'max' if shown.sign > 0 else 'min'} {words.objective} {number(step.objective)}"
     drawing.text((box.x, box.y + 53), value, 17, bold=True, room=box.width)
     drawing.text((box.x, box.y + 69), _remark(shown), 12, room=box.width)
 
@@ -74,7 +74,7 @@ def _master(drawing: Drawing, box: Box, shown: ShownStep) -> None:
         drawing.box(place, IDLE, fill=0.08)
         if amount > 0:
             drawing.box(place._replace(width=box.width * amount / most), SOLUTION, fill=0.28)
-        _column(drawing, place, f"{number(amount)} ×", step.columns[j], shown)
+        _column(drawing, place, f"{number(amount)} ×", j, shown)
         y += COLUMN_HEIGHT
     if unlisted := len(step.columns) - len(listed):
         in_use = len(set(step.in_use) - set(listed))
@@ -101,10 +101,11 @@ def _columns_to_list(shown: ShownStep) -> list[int]:
     return others[: MOST_COLUMNS - len(joined)] + joined
 
 
-def _column(drawing: Drawing, box: Box, lead: str, column: Column, shown: ShownStep) -> None:
-    """A column's source and what it holds, after a few leading words."""
+def _column(drawing: Drawing, box: Box, lead: str, position: int, shown: ShownStep) -> None:
+    """A column's number, its source and what it holds, after a few leading words."""
+    column = shown.columns[position]
     inner = box.inset(4)
-    heading = f"{lead} {shown.source(column) or shown.words.column}"
+    heading = f"{lead} {shown.source(column) or shown.words.column} #{position + 1}"
     drawing.text((inner.x, box.y + 12), heading, 12, bold=True, room=inner.width)
     drawing.paragraph(Box(inner.x, box.y + 13, inner.width, 27), shown.label(column), 11)
 
@@ -114,24 +115,35 @@ def _duals(drawing: Drawing, shown: ShownStep) -> None:
     box = BETWEEN.inset(6)
     middle, _ = box.centre
     drawing.text((middle, box.y + 20), "2. Duals", 15, anchor="middle", bold=True)
-    meaning = f"a price for each {shown.words.row}"
+    meaning = "what one more unit is worth"
     drawing.paragraph(Box(box.x, box.y + 25, box.width, 30), meaning, 12, anchor="middle")
     drawing.arrow((BETWEEN.x + 3, box.y + 66), (BETWEEN.right - 3, box.y + 66), DUAL, 6)
     sizes = abs(step.dual_values)
     largest = [i for i in np.argsort(-sizes, kind="stable")[:MOST_DUALS].tolist() if sizes[i]]
-    y = box.y + 80
+    y = box.y + 78
     with drawing.group(**_travelling(not shown.priced, -100)):
         for i in largest:
-            drawing.box(Box(box.x, y, box.width, 33), DUAL, fill=0.25)
+            drawing.box(Box(box.x, y, box.width, 43), DUAL, fill=0.25)
             name = row_name(shown.words, step, i)
-            drawing.text((middle, y + 13), name, 12, anchor="middle", room=box.width - 4)
+            drawing.text((middle, y + 12), name, 12, anchor="middle", room=box.width - 4)
             dual = number(step.dual_values[i])
-            drawing.text((middle, y + 28), dual, 14, anchor="middle", bold=True, room=box.width)
-            y += 36
+            drawing.text((middle, y + 27), dual, 14, anchor="middle", bold=True, room=box.width)
+            drawing.text(
+                (middle, y + 40), _limit(step.rows[i]), 11, anchor="middle", room=box.width
+            )
+            y += 46
     unlisted = np.count_nonzero(sizes) - len(largest)
     rest = f"and {unlisted:,} more" if unlisted else "the rest are 0"
     if len(largest) < len(sizes):
         drawing.text((middle, y + 12), rest if largest else "all are 0", 12, anchor="middle")
+
+
+def _limit(row: Row) -> str:
+    """A row that has a dual holds with equality."""
+    rhs = number(row.rhs)
+    return {"<=": f"limit of {rhs} reached", ">=": f"{rhs} needed", "=": f"exactly {rhs}"}[
+        row.sense
+    ]
 
 
 def _answer(drawing: Drawing, shown: ShownStep) -> None:
@@ -154,13 +166,13 @@ def _answer(drawing: Drawing, shown: ShownStep) -> None:
     else:
         heading = f"4. A new {words.column}?"
         detail = ""
-    drawing.paragraph(Box(box.x, y - 82, box.width, 36), heading, 15, anchor="middle", bold=True)
-    drawing.paragraph(Box(box.x, y - 43, box.width, 30), detail, 12, anchor="middle")
+    drawing.paragraph(Box(box.x, y - 77, box.width, 36), heading, 15, anchor="middle", bold=True)
+    drawing.paragraph(Box(box.x, y - 41, box.width, 30), detail, 12, anchor="middle")
     if count:
         with drawing.group(**_travelling(True, 300)):
             drawing.box(place, NEW, fill=0.35, edge=2)
-            lead = "new:" if count == 1 else f"best of {count:,} new:"
-            _column(drawing, place, lead, step.new_columns[0], shown)
+            lead = "new:" if count == 1 else f"{count:,} new, led by"
+            _column(drawing, place, lead, len(step.columns), shown)
     elif step.status == "optimal":
         drawing.text(
             (place.centre[0], y + 5), "This mix is optimal.", 15, anchor="middle", bold=True

@@ -13,13 +13,13 @@ from ptc_teach.views.kit.board import Frame, Widget, show
 from ptc_teach.views.kit.drawing import Box, Drawing, Point
 from ptc_teach.views.kit.ideas import ALLOWED, BOUND, DUAL, IDLE, INK, NEW, SOLUTION
 from ptc_teach.views.kit.markup import number
-from ptc_teach.views.kit.plane import Plane, key, region
+from ptc_teach.views.kit.plane import Plane, key, linear, region
 from ptc_teach.views.kit.slides import Slides, told
 
 # An invented program, in which the three bounds differ. A row (a, b, r) is  a x + b y <= r.
-PROFITS = (2, 3)
-LINKING = (3, 1, 19)
-BLOCK = [(-3, 2, 5), (-1, 2, 7), (2, 5, 38), (2, 0, 17)]
+PROFITS = (2, 4)
+LINKING = (3, 1, 16)
+BLOCK = [(-7, 2, 1), (-1, 2, 13), (2, 7, 45), (2, 0, 17)]
 ACROSS = 9
 UP = 7
 UNIT = 42
@@ -61,7 +61,7 @@ class DantzigWolfe(Slides):
         text = (
             f"The best mix is {_written(_solution(step))}, worth {number(step.objective)}. "
             f"Pricing drops the linking row, charges its dual of {number(dual)} instead, and so "
-            f"maximises {_linear(self.model.direction(dual).tolist())} over the block."
+            f"maximises {linear(self.model.direction(dual).tolist())} over the block."
         )
         if not step.new_columns:
             return f"{text} No vertex beats those that the master has, so its mix is optimal."
@@ -70,7 +70,7 @@ class DantzigWolfe(Slides):
     def _problem(self, drawing: Drawing) -> None:
         drawing.line(PLANE.along([*self.relaxed, self.relaxed[0]]), IDLE, 1.5, dashed=True)
         drawing.area(PLANE.along(region(self.relaxed, [LINKING])), IDLE, 0.2)
-        drawing.area(PLANE.along(self.hull), ALLOWED, 0.12, edge=2.5)
+        drawing.area(PLANE.along(self.hull), ALLOWED, 0, edge=3)
         for point in self.model.points.tolist():
             drawing.dot(PLANE.at(*point), INK, 2.2)
         ends = PLANE.level(LINKING)
@@ -80,10 +80,7 @@ class DantzigWolfe(Slides):
 
     def _round(self, drawing: Drawing, step: Step) -> None:
         known = _hull([column.data for column in step.columns])
-        if step.new_columns:
-            grown = _hull([*known, step.new_columns[0].data])
-            drawing.line(PLANE.along([*grown, grown[0]]), NEW, 2, dashed=True)
-        drawing.area(PLANE.along(known), SOLUTION, 0.12, edge=2.5)
+        drawing.area(PLANE.along(known), SOLUTION, 0, edge=2)
         drawing.area(PLANE.along(region(known, [LINKING])), SOLUTION, 0.35)
         for vertex in known:
             with drawing.group(tip=f"a column: {_written(vertex)}"):
@@ -91,39 +88,49 @@ class DantzigWolfe(Slides):
         x, y = PLANE.at(*_solution(step))
         drawing.dot((x, y), INK, 9, hollow=True)
         dx, dy = self.model.direction(step.dual_values[0]).tolist()
-        stretch = 55 / math.hypot(dx, dy)
+        farthest = float((self.model.points @ (dx, dy)).max())
+        drawing.line(PLANE.level((dx, dy, farthest)), NEW, 2, dashed=True)
+        stretch = 40 / math.hypot(dx, dy)
         drawing.arrow((x, y), (x + stretch * dx, y - stretch * dy), NEW, 4)
         for column in step.new_columns:
             x, y = PLANE.at(*column.data)
             drawing.dot((x, y), NEW, 8)
-            drawing.text(
-                (x - 6, y - 13), f"new: {_written(column.data)}", anchor="middle", bold=True
-            )
+            drawing.text((x + 4, y - 14), f"new: {_written(column.data)}", bold=True)
 
     def _side(self, drawing: Drawing, step: Step) -> None:
         *weights, limit = LINKING
-        problem = f"max {_linear(PROFITS)}, over the block, with {_linear(weights)} ≤ {limit}"
+        problem = f"max {linear(PROFITS)}, over the block, with {linear(weights)} ≤ {limit}"
         drawing.text((SIDE, 42), problem, bold=True, room=385)
         meanings = [
             ("dot", INK, "the block's integer points"),
             ("outline", ALLOWED, "their convex hull: where pricing searches"),
-            ("dashes", IDLE, "the block's own inequalities"),
-            ("area", IDLE, "the region of the LP relaxation"),
-            ("area", SOLUTION, "the master's region: mixes of its vertices that keep the row"),
+            ("pale", IDLE, "the LP relaxation's region, within the dashed block"),
+            ("outline", SOLUTION, "all mixes of the master's vertices"),
+            ("area", SOLUTION, "the master's region: those that keep the linking row"),
             ("ring", INK, "the master's solution"),
-            ("arrow", NEW, "pricing goes as far as it can in this direction"),
+            ("arrow", NEW, "pricing's direction, and dashed the farthest that it gets"),
         ]
-        key(drawing, (SIDE, 66), meanings, down=True)
+        key(drawing, (SIDE, 62), meanings, down=True)
+        dual = float(step.dual_values[0])
+        direction = _written(self.model.direction(dual).tolist())
+        working = f"{_written(PROFITS)} − {number(dual)} × {_written(LINKING[:2])} = {direction}"
+        outcome = "It reaches a new vertex, which joins the master."
+        if not step.new_columns:
+            outcome = "No vertex lies farther than the master's own: stop."
+        drawing.box(Box(SIDE, 181, 388, 60), NEW, 0.15)
+        drawing.text((SIDE + 6, 198), "Direction: profits − the dual × the linking row")
+        drawing.text((SIDE + 6, 216), working, bold=True)
+        drawing.text((SIDE + 6, 234), outcome)
         values = {
             "LP relaxation": (_best(region(self.relaxed, [LINKING])), IDLE),
             "Dantzig-Wolfe bound": (_best(region(self.hull, [LINKING])), BOUND),
             "integer optimum": (_best(self.feasible), IDLE),
             "the master now": (step.objective, SOLUTION),
         }
-        drawing.text((SIDE, 222), "The hull gives a tighter bound than the LP", bold=True)
+        drawing.text((SIDE, 264), "The hull gives a tighter bound than the LP", bold=True)
         scale = 190 / values["LP relaxation"][0]
         for line, (name, (value, colour)) in enumerate(values.items()):
-            bar = Box(SIDE + 142, 234 + 28 * line, scale * value, 22)
+            bar = Box(SIDE + 142, 272 + 25 * line, scale * value, 21)
             drawing.text((bar.x - 6, bar.y + 16), name, anchor="end")
             drawing.box(bar, colour, 0.6, corner=0)
             drawing.text((bar.right + 5, bar.y + 16), number(value), bold=True)
@@ -146,19 +153,8 @@ def _solution(step: Step) -> Point:
     return float(x), float(y)
 
 
-def _written(point: Point) -> str:
+def _written(point: Sequence[float]) -> str:
     return f"({number(point[0])}, {number(point[1])})"
-
-
-def _linear(coefficients: Sequence[float]) -> str:
-    """
-    >>> _linear([1, -2.5])
-    'x − 2.5 y'
-    """
-    a, b = (
-        "" if size == 1 else f"{number(size)} " for size in (coefficients[0], abs(coefficients[1]))
-    )
-    return f"{a}x {'−' if coefficients[1] < 0 else '+'} {b}y"
 
 
 def dantzig_wolfe() -> Widget:

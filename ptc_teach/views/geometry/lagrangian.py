@@ -21,8 +21,9 @@ from ptc_teach.views.kit.slides import Slides, told
 SIZES = (10, 8, 6, 4, 4, 3, 3, 2)
 OFFERS = (2, 4, 6, 8, 12, 18, 26, 40)
 SEATS = 10
-PANEL = Box(66, 76, 350, 176)
-TRACK = 80  # the height of the duals' path, under a panel
+PANEL = Box(66, 94, 350, 152)
+GAP = 24  # between a panel and its track
+TRACK = 68  # the height of the duals' path, under a panel
 
 
 class Lagrangian(Slides):
@@ -55,7 +56,12 @@ class Lagrangian(Slides):
             ("dot", DUAL, "master's dual"),
             ("ring", INK, "priced at"),
         ]
-        key(drawing, (4, 38), meanings)
+        setting = (
+            f"Groups bid for a coach's {SEATS} seats. Drop that limit and charge π a seat: "
+            f"L(π) = {SEATS} π + the best groups' bids less their charges bounds the revenue."
+        )
+        drawing.text((2, 34), setting, 13, room=856)
+        key(drawing, (4, 55), meanings)
         top = 1.08 * max(value for _, value in self.curve)
         stories = []
         for k, (name, steps) in enumerate(self.runs.items()):
@@ -66,6 +72,7 @@ class Lagrangian(Slides):
             drawing.text((box.x - 40, box.y - 12), heading, bold=True, room=box.width + 40)
             self._cuts(drawing, plane, step)
             self._track(drawing, plane, steps[:at])
+            drawing.text((box.x, box.bottom + 17), _working(steps[:at]), 12, room=box.width + 8)
             stories.append(f"{name}: {_story(step)}")
             for made in steps[:at]:
                 row = {"run": name, "round": made.number, "dual": made.dual_values[0]}
@@ -80,8 +87,9 @@ class Lagrangian(Slides):
         far, near = (number(abs(np.diff(path)).sum()) for path in paths)
         return (
             f"The cuts meet L at π = {number(plain[-1].dual_values[0])}, with the value "
-            f"{number(plain[-1].objective)}. Plain pricing took {len(plain)} rounds, in which its π "
-            f"moved by {far} in all; smoothed pricing took {len(smoothed)}, and moved by {near}."
+            f"{number(plain[-1].objective)}. Plain pricing took {len(plain)} rounds, and its π "
+            f"moved by {far} in all; smoothed pricing took {len(smoothed)}, and moved by {near}. "
+            "With one dual, smoothing only shortens the swings. With many, it saves rounds."
         )
 
     def _cut(self, column: Column) -> tuple[float, float, float]:
@@ -90,6 +98,7 @@ class Lagrangian(Slides):
 
     def _cuts(self, drawing: Drawing, plane: Plane, step: Step) -> None:
         plane.y_axis(drawing, "bound on the revenue")
+        drawing.line(plane.along(plane.corners[:2]), IDLE, 1)
         cuts = [self._cut(column) for column in step.columns]
         above = region(plane.corners, [(-1, 0, 0), *cuts])
         drawing.area(plane.along(above), SOLUTION, 0.1)
@@ -102,18 +111,18 @@ class Lagrangian(Slides):
             drawing.line(plane.level(self._cut(column)), NEW, 2.5)
         dual = float(step.dual_values[0])
         priced = float(priced_at(step)[0])
-        below = plane.box.bottom + TRACK * step.number / self.count
-        drawing.line([plane.at(dual, step.objective), (plane.x(dual), below)], DUAL, dashed=True)
+        drawing.line([plane.at(dual, step.objective), plane.at(dual, 0)], DUAL, dashed=True)
         drawing.dot(plane.at(dual, step.objective), DUAL, 5.5)
         drawing.dot(plane.at(priced, self.model.lagrangian(priced)), INK, 6, hollow=True)
 
     def _track(self, drawing: Drawing, plane: Plane, steps: Sequence[Step]) -> None:
         """The duals of each round, from the top down, on the same axis as the function."""
-        box = plane.box._replace(y=plane.box.bottom, height=TRACK + 8)
-        track = Plane(box, plane.across, (self.count * box.height / TRACK, 0))
+        box = plane.box._replace(y=plane.box.bottom + GAP, height=TRACK)
+        track = Plane(box, plane.across, (self.count + 0.6, 0.4))
         drawing.box(box, IDLE, 0.08, corner=0)
-        track.x_axis(drawing, "π, the dual of the linking row")
-        drawing.text((box.x - 6, box.y + 44), "round ↓", 12, anchor="end")
+        track.x_axis(drawing, "π, the dual of the seats")
+        for k in range(1, self.count + 1):
+            drawing.text((box.x - 6, track.y(k) + 4), f"round {k}", 11, anchor="end")
         raw = track.along((step.dual_values[0], step.number) for step in steps)
         priced = track.along((priced_at(step)[0], step.number) for step in steps)
         drawing.line(raw, DUAL)
@@ -123,6 +132,20 @@ class Lagrangian(Slides):
             with drawing.group(tip=f"Round {step.number}: {_story(step)}"):
                 drawing.dot(dot, DUAL, 3.5)
                 drawing.dot(ring, INK, 4.5, hollow=True)
+
+
+def _working(steps: Sequence[Step]) -> str:
+    """Where the last of these steps priced, and why there."""
+    step = steps[-1]
+    dual = number(step.dual_values[0])
+    before = steps[-2].smoothed if len(steps) > 1 else None
+    if before is None or step.smoothed is None:
+        return f"priced at the master's dual, {dual}"
+    alpha = step.smoothed.alpha
+    if not alpha:
+        return f"no smoothed π gave a cut, so it priced at the master's {dual}"
+    mix = f"{alpha:g} × {number(before.centre[0])} (best so far) + {1 - alpha:g} × {dual}"
+    return f"priced at {mix} = {number(step.smoothed.duals[0])}"
 
 
 def _story(step: Step) -> str:

@@ -9,14 +9,14 @@ from ptc_teach.views.kit.board import Frame, Widget, show
 from ptc_teach.views.kit.drawing import Box, Drawing
 from ptc_teach.views.kit.ideas import ALLOWED, DUAL, IDLE, NEW, SOLUTION
 from ptc_teach.views.kit.markup import number
-from ptc_teach.views.kit.plane import Plane, key, region
+from ptc_teach.views.kit.plane import Plane, key, linear, region
 from ptc_teach.views.kit.slides import Slides, told
 
 PROFITS = {"short trips": 40, "long trips": 50}
 LIMITS = {"guide hours": (1, 2, 14), "coach hours": (2, 1, 16)}
 MOST_LIMITS = 4
 PLANE = Box(56, 50, 370, 286)
-SIDE = Box(460, 30, 398, 340)
+SIDE = Box(460, 50, 398, 320)
 
 
 class Simplex(Slides):
@@ -69,14 +69,14 @@ class Simplex(Slides):
     def _plane(self, drawing: Drawing, at: int) -> None:
         plane = self.plane
         corner = self.corners[at - 1]
-        meanings = [
-            ("area", ALLOWED, "feasible"),
-            ("dashes", SOLUTION, f"earns {number(corner.objective)}"),
-            ("arrow", NEW, "next pivot"),
-        ]
-        key(drawing, (PLANE.x, 36), meanings)
+        meanings = [("area", ALLOWED, "feasible"), ("line", DUAL, "a limit with a price")]
+        if corner.objective:
+            meanings.append(("dashes", SOLUTION, f"earns {number(corner.objective)}"))
+        if at < self.count:
+            meanings.append(("arrow", NEW, "next pivot"))
+        key(drawing, (4, 36), meanings)
         drawing.area(plane.along(region(plane.corners, self.rows.tolist())), ALLOWED, 0.3)
-        plane.axes(drawing, self.products[0], self.products[1])
+        plane.axes(drawing, f"x: {self.products[0]}", f"y: {self.products[1]}")
         for name, row, dual in zip(self.resources, self.rows.tolist(), corner.duals, strict=True):
             if ends := plane.level(row):
                 drawing.line(ends, DUAL if abs(dual) > 1e-9 else IDLE, 2.5)
@@ -95,6 +95,7 @@ class Simplex(Slides):
 
     def _duals(self, drawing: Drawing, corner: Corner) -> float:
         """Each resource as a bar, beside its dual. It returns where they end."""
+        drawing.text((SIDE.x, 40), f"max {linear(self.profits.tolist())}", bold=True)
         drawing.text(
             (SIDE.x, SIDE.y + 10), "Duals: only a resource that is used up has a price", bold=True
         )
@@ -105,7 +106,8 @@ class Simplex(Slides):
             bar = Box(SIDE.x, y, 270, 32)
             drawing.box(bar, IDLE, 0.12)
             drawing.box(bar._replace(width=bar.width * max(0, used) / available), SOLUTION, 0.3)
-            text = f"{name}: {number(used)} of {number(available)} used"
+            use = linear(self.rows[i, :2].tolist())
+            text = f"{name}: {use} = {number(used)} ≤ {number(available)}"
             drawing.text((bar.x + 6, y + 21), text, room=bar.width - 10)
             price = Box(bar.right + 8, y, SIDE.right - bar.right - 8, 32)
             drawing.box(price, DUAL, 0.3 if abs(corner.duals[i]) > 1e-9 else 0.08)
@@ -125,6 +127,8 @@ class Simplex(Slides):
             terms = "".join(f" − {number(a)} × {_factor(dual)}" for a, dual in used if a)
             result = number(corner.reduced_costs[j], signed=True)
             heading = f"{name}: raise these next" if enters else name
+            if corner.values[j] > 1e-9:
+                heading += ": in use, so the duals are set to make this 0"
             drawing.text((card.x + 6, y + 18), heading, bold=enters, room=card.width - 10)
             working = f"{number(self.profits[j])}{terms} = {result}"
             drawing.text((card.x + 6, y + 37), working, bold=enters, room=card.width - 10)

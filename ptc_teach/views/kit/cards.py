@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptc_teach.colgen.protocol import Column, Words
+from ptc_teach.colgen.extensions import Buildable, offers, words_of
+from ptc_teach.colgen.protocol import Column, Formulation, Words
 from ptc_teach.colgen.step import Step
-from ptc_teach.views.kit.markup import number
+from ptc_teach.views.kit.markup import fine
 
 MOST_PILES = 5
 MOST_CARDS = 25
@@ -49,8 +50,9 @@ def row_name(words: Words, step: Step, row: int) -> str:
     return f"{words.row} {name}" if name.replace(".", "").isdigit() else name
 
 
-def by_rows(words: Words, step: Step, column: Column | None) -> Hand:
+def by_rows(formulation: Formulation, step: Step, column: Column | None) -> Hand:
     """For any model: a card for each row with its dual, and the reduced cost  c - sum_i a_i y_i."""
+    words = words_of(formulation)
     taken = dict(column.entries) if column else {}
     duals = step.dual_values
     largest = np.argsort(-abs(duals), kind="stable")[:MOST_CARDS].tolist()
@@ -59,21 +61,23 @@ def by_rows(words: Words, step: Step, column: Column | None) -> Hand:
     for i in sorted(shown):
         name = row_name(words, step, i)
         if i in taken:
-            product = f"{number(taken[i])} × {number(duals[i])}"
+            product = f"{fine(taken[i])} × {fine(duals[i])}"
             cards.append(
-                Card(name, product, number(taken[i] * duals[i]), taken[i], i, bool(duals[i]))
+                Card(name, product, fine(taken[i] * duals[i]), taken[i], i, bool(duals[i]))
             )
         else:
-            cards.append(Card(name, "dual", number(duals[i]), 0, i, bool(duals[i])))
+            cards.append(Card(name, "dual", fine(duals[i]), 0, i, bool(duals[i])))
     across = min(MOST_PILES, math.ceil(math.sqrt(len(cards))))
     piles = [Pile("", cards[k::across]) for k in range(across)]
 
-    rule = f"A card for each {words.row}. The lit ones are in the {words.column}: amount × dual."
-    if len(shown) < len(step.rows):
-        rule += f" These are {len(shown)} of {len(step.rows):,}."
+    which = "" if len(shown) == len(step.rows) else f" ({len(shown)} of {len(step.rows):,})"
+    rule = f"A card for each {words.row}{which}. A lit one reads: amount taken × dual."
+    if offers(formulation, Buildable) and (needs := formulation.sources()):
+        source = column.source if column and column.source in needs else next(iter(needs))
+        rule = f"Each {words.column} needs {needs[source]}. {rule}"
     if column is None:
         return Hand(rule, piles, "")
     at_the_duals = math.fsum(a * duals[i] for i, a in column.entries)
     cost = 0.0 if step.first_phase else column.cost
-    picked = f"({number(at_the_duals)})" if at_the_duals < 0 else number(at_the_duals)
-    return Hand(rule, piles, f"its {words.objective} {number(cost)} − its lit cards {picked}")
+    picked = f"({fine(at_the_duals)})" if at_the_duals < 0 else fine(at_the_duals)
+    return Hand(rule, piles, f"{words.objective} {fine(cost)} − lit cards {picked}")

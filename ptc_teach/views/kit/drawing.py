@@ -27,6 +27,11 @@ STAGED_HEIGHT = 346  # it leaves room for the controls of its stages
 TYPE_SIZE = 14
 SMALLEST = 11
 LEADING = 1.2
+SHAPES: dict[str, list[tuple[float, float]]] = {
+    "square": [(-4, -4), (4, -4), (4, 4), (-4, 4)],
+    "triangle": [(0, -7), (6.5, 4.5), (-6.5, 4.5)],
+    "diamond": [(0, -6.5), (6.5, 0), (0, 6.5), (-6.5, 0)],
+}
 Point = tuple[float, float]
 
 
@@ -47,6 +52,10 @@ class Box(NamedTuple):
     @property
     def centre(self) -> Point:
         return self.x + self.width / 2, self.y + self.height / 2
+
+    def meets(self, other: "Box") -> bool:
+        across = self.x < other.right and other.x < self.right
+        return across and self.y < other.bottom and other.y < self.bottom
 
     def inset(self, across: float, down: float = 0) -> "Box":
         return Box(self.x + across, self.y + down, self.width - 2 * across, self.height - 2 * down)
@@ -101,6 +110,14 @@ class Drawing:
         self._marks.append(
             tag("circle", cx=round(x, 1), cy=round(y, 1), r=round(radius, 1), **paint)
         )
+
+    def mark(self, at: Point, shape: str, colour: str, hollow: bool = False) -> None:
+        """A "dot", "square", "triangle" or "diamond"."""
+        if shape == "dot":
+            self.dot(at, colour, 4 if hollow else 4.5, hollow)
+        else:
+            corners = [(at[0] + dx, at[1] + dy) for dx, dy in SHAPES[shape]]
+            self.area(corners, colour, 0 if hollow else 1, edge=2 if hollow else 0)
 
     def cross(self, at: Point, colour: str, radius: float = 4) -> None:
         x, y = at
@@ -182,9 +199,9 @@ class Drawing:
                     (x, box.y + (0.9 + LEADING * k) * size), line, size, anchor=anchor, bold=bold
                 )
 
-    def caption(self, words: str) -> None:
-        """Up to three lines under the title."""
-        self.paragraph(Box(2, 20, WIDTH - 4, 40), words, 14)
+    def caption(self, words: str, top: float = 20) -> None:
+        """Two lines under the title, or three in smaller type."""
+        self.paragraph(Box(2, top, WIDTH - 4, 40), words, 14)
 
     # ----- groups
 

@@ -17,11 +17,13 @@ from ptc_teach.common.arrays import Floats
 from ptc_teach.views.kit.drawing import STAGED_HEIGHT, WIDTH, Box, Drawing
 from ptc_teach.views.kit.ideas import DUAL, IDLE, INK, NEW
 from ptc_teach.views.kit.lettering import ems
-from ptc_teach.views.kit.markup import number
+from ptc_teach.views.kit.markup import fine
 from ptc_teach.views.kit.plane import Plane, key
 
 TABLE = Box(150, 82, WIDTH - 200, 192)
+KEY = 330  # where a stage adds to the key
 MOST_ROWS = 9
+MOST_TRIES = 4
 MOST_CELLS = 5_000_000
 MOST_ACROSS = 150  # of a longer row, only so many cells are looked at
 MOST_APART = 24  # in a longer row, neighbours that are alike are drawn as one
@@ -71,7 +73,11 @@ def knapsack_table(knapsack: Knapsack, title: str, ending: str) -> Drawing | str
 
     claims = sorted(range(len(rows)), key=lambda k: (k < len(rows) - 1, not rows[k].item.taken))
     shown = [rows[k] for k in sorted(claims[:MOST_ROWS])]
-    drawing = Drawing(title, STAGED_HEIGHT, stages=len(shown) + 1)
+    drawing = Drawing(
+        f"{title}, and a cell holds the most that fits its room",
+        STAGED_HEIGHT,
+        stages=len(shown) + 1,
+    )
     across = (-0.5 * knapsack.step, (capacity + 0.5) * knapsack.step)
     axis = Plane(TABLE._replace(height=TABLE.height + 34), across, (0, 1))
     notes = [f"{len(shown)} of the {len(rows)} rows"] if len(shown) < len(rows) else []
@@ -79,12 +85,7 @@ def knapsack_table(knapsack: Knapsack, title: str, ending: str) -> Drawing | str
         notes.append(f"{MOST_ACROSS} of the {capacity + 1:,} cells of a row")
     note = f" (shown: {'; '.join(notes)})" if notes else ""
     axis.x_axis(drawing, knapsack.room + note, whole=knapsack.step % 1 == 0)
-    meanings = [
-        ("area", DUAL, "better with this row's item"),
-        ("pale", IDLE, "copied from the row above"),
-        ("outline", NEW, "on the way back"),
-        ("arrow", NEW, "room that an item takes"),
-    ]
+    meanings = [("area", DUAL, "better with this row's item"), ("pale", IDLE, "copied from above")]
     key(drawing, (4, TABLE.y - 9), meanings)
     drawing.text((WIDTH - 2, TABLE.y - 9), "last cell", 12, anchor="end", bold=True)
 
@@ -92,12 +93,13 @@ def knapsack_table(knapsack: Knapsack, title: str, ending: str) -> Drawing | str
     for k in range(len(shown)):
         table.row(k)
     with drawing.during(len(shown)):
-        table.best_filling()
-        text = (
-            "A cell holds the most that the items down to its row can be worth in its room. The "
-            "last cell is the answer, and the way back from it shows what to take."
+        table.way_back()
+        table.best_filling(rows)
+        key(drawing, (KEY, TABLE.y - 9), [("outline", NEW, "the way back from the last cell")])
+        drawing.caption(
+            "The last cell is the answer. On the way back from it, a pink cell takes its row's item, and a "
+            f"grey one does not. {ending}"
         )
-        drawing.caption(f"{text} {ending}")
     return drawing
 
 
@@ -135,10 +137,10 @@ class _Table:
         drawing = self.drawing
         row = self.rows[k]
         name = f"+ {row.item.name}" if k else row.item.name
-        worth = f"worth {number(row.item.gain)}"
+        worth = f"worth {fine(row.item.gain)}"
         lines = [f"{name}, {worth}"]
         if self.height > 30:
-            lines = [name, f"takes {number(row.item.weight * self.knapsack.step)}, {worth}"]
+            lines = [name, f"takes {fine(row.item.weight * self.knapsack.step)}, {worth}"]
         for n, line in enumerate(lines):
             y = self.y(k + 0.5) + 4 + 15 * (n - (len(lines) - 1) / 2)
             drawing.text((TABLE.x - 6, y), line, 13 - n, anchor="end", room=TABLE.x - 8)
@@ -147,7 +149,7 @@ class _Table:
             for first, end in self._blocks(row):
                 self._block(k, first, end)
             last = (TABLE.right + 5, self.y(k + 0.5) + 4)  # its cell may be too narrow for it
-            drawing.text(last, number(row.values[-1]), 13, bold=True, room=44)
+            drawing.text(last, fine(row.values[-1]), 13, bold=True, room=44)
         with drawing.during(k, k):
             self._last_cell(k)
 
@@ -170,8 +172,8 @@ class _Table:
         value = float(row.values[first])
         room = first * self.knapsack.step
         box = self._box(k, first, end)
-        text = number(value)
-        with drawing.group(tip=f"In a room of {number(room)}: {text}"):
+        text = fine(value)
+        with drawing.group(tip=f"In a room of {fine(room)}: {text}"):
             if _is_better(row, first):
                 drawing.box(box, DUAL, 0.2 + 0.4 * value / self.rows[-1].values[-1], corner=0)
             else:
@@ -187,35 +189,56 @@ class _Table:
         """The recursion in numbers, for the whole room."""
         item, before, values, _ = self.rows[k]
         capacity = self.knapsack.capacity
-        counts = np.arange(1, min(item.most, capacity // max(1, item.weight)) + 1)
-        with_it = before[capacity - counts * item.weight] + counts * item.gain
-        n = int(counts[with_it.argmax()])
-        rest = capacity - n * item.weight
+        counts = np.arange(min(item.most, capacity // max(1, item.weight)) + 1)
+        rests = capacity - counts * item.weight
+        totals = counts * item.gain + before[rests]
+        best = int(totals.argmax())
+        first = max(0, min(best - 1, len(counts) - MOST_TRIES))
+        tries = [
+            f"{n} × {fine(item.gain)} + {fine(before[rests[n]])} = {fine(totals[n])}"
+            for n in range(len(counts))[first:][:MOST_TRIES]
+        ]
+        tries = [words.replace(" ", "\N{NO-BREAK SPACE}") for words in tries]
         self.drawing.caption(
-            f"Each row allows one more item, here {item.name}. In the whole room the row before "
-            f"has {number(before[-1])}. Taking {n} gives {n} × {number(item.gain)}, plus "
-            f"{number(before[rest])} from the row before for the room of "
-            f"{number(rest * self.knapsack.step)} that is left. The cell keeps the larger: "
-            f"{number(values[-1])}."
+            f"This row allows {item.name} too. A cell tries each count of it, and fills the rest "
+            f"of its room as the row above does. The last cell tries {'; '.join(tries)}, and "
+            f"keeps {fine(values[-1])}."
+            if k
+            else f"The first row allows only {item.name}. Each cell takes as many as fit its room, "
+            f"so the last holds {best} × {fine(item.gain)} = {fine(values[-1])}."
         )
         if k and self.rows[k - 1].values is before:
-            self.drawing.arrow(
-                (self.x(rest), self.y(k) - 5), (self.x(capacity), self.y(k) + 7), INK
+            start = (self.x(rests[best]), self.y(k) - 6)
+            self.drawing.arrow(start, (self.x(capacity), self.y(k) + 8), INK)
+            key(
+                self.drawing,
+                (KEY, TABLE.y - 9),
+                [("arrow", INK, "the cell that its best try used")],
             )
 
-    def best_filling(self) -> None:
-        """The way back through the table, and under it the items end to end."""
+    def way_back(self) -> None:
+        drawing = self.drawing
+        for k, row in enumerate(self.rows):
+            cell = self.knapsack.capacity if k == len(self.rows) - 1 else row.used
+            first, end = next(block for block in self._blocks(row) if cell < block[1])
+            drawing.box(self._box(k, first, end), NEW, 0, edge=3, corner=0)
+            start = self.x(row.used - row.item.taken * row.item.weight)
+            drawing.arrow((self.x(row.used), self.y(k) - 1), (start, self.y(k) - 1), NEW, 3)
+            name = f"take {row.item.taken:,} × {row.item.name}"
+            label = Box(0, self.y(k) - 8, 12 * ems(name) + 8, 14)
+            if self.x(row.used) - start > label.width + 24 and self.height > 30:
+                label = label._replace(x=(start + self.x(row.used) - label.width) / 2)
+                drawing.blank(label)
+                drawing.text((label.centre[0], label.y + 11), name, 12, anchor="middle")
+
+    def best_filling(self, rows: Sequence[_Row]) -> None:
+        """Under the table, the items of all rows end to end."""
         drawing = self.drawing
         strip = Box(self.x(0), TABLE.bottom + 5, self.x(self.knapsack.capacity) - self.x(0), 24)
         drawing.box(strip, IDLE, 0.15, corner=0)
         drawing.text((TABLE.x - 6, strip.y + 17), "the best filling", 13, anchor="end", bold=True)
-        for k, row in reversed(list(enumerate(self.rows))):
-            item = row.item
-            start = row.used - item.taken * item.weight
-            cell = self.knapsack.capacity if k == len(self.rows) - 1 else row.used
-            first, end = next(block for block in self._blocks(row) if cell < block[1])
-            drawing.box(self._box(k, first, end), NEW, 0, edge=3, corner=0)
-            drawing.arrow((self.x(row.used), self.y(k) + 4), (self.x(start), self.y(k) + 4), NEW, 3)
+        for item, _, _, used in rows:
+            start = used - item.taken * item.weight
             pieces = [1] * item.taken if item.taken <= MOST_PIECES else [item.taken]
             for count in pieces:
                 piece = Box(self.x(start), strip.y, self.cell * count * item.weight, strip.height)

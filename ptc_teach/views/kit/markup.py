@@ -117,6 +117,17 @@ def number(value: float, signed: bool = False) -> str:
     return f"+{digits}" if signed else digits
 
 
+def fine(value: float, signed: bool = False) -> str:
+    """As ``number``, with a third decimal below 10, so that a sum of small terms is seen to hold.
+
+    >>> fine(1.2857), fine(-0.2857), fine(12.857)
+    ('1.286', '−0.286', '12.86')
+    """
+    if not 1 <= abs(value) < 10:
+        return number(value, signed)
+    return f"{value:{'+' if signed else ''}.4g}".replace("-", "−")
+
+
 def percent(share: float) -> str:
     """
     >>> percent(0.1234), percent(0.0000154), percent(0)

@@ -7,7 +7,7 @@ from functools import partial
 from itertools import pairwise
 
 from ptc_teach.views.kit.axes import Range
-from ptc_teach.views.kit.drawing import Box, Drawing, Point
+from ptc_teach.views.kit.drawing import SHAPES, Box, Drawing, Point
 from ptc_teach.views.kit.ideas import IDLE
 from ptc_teach.views.kit.lettering import ems
 from ptc_teach.views.kit.markup import number
@@ -137,6 +137,16 @@ def _excess(row: Sequence[float], point: Point) -> float:
     return a * point[0] + b * point[1] - r
 
 
+def linear(coefficients: Sequence[float]) -> str:
+    """
+    >>> linear([1, -2.5]), linear([-1, 1])
+    ('x − 2.5 y', '−x + y')
+    """
+    a, b = coefficients
+    first, second = ("" if abs(size) == 1 else f"{number(abs(size))} " for size in (a, b))
+    return f"{'−' if a < -1e-9 else ''}{first}x {'−' if b < -1e-9 else '+'} {second}y"
+
+
 def key(
     drawing: Drawing, at: Point, entries: Iterable[tuple[str, str, str]], down: bool = False
 ) -> None:
@@ -153,8 +163,10 @@ def key(
 
 def _sample(drawing: Drawing, at: Point, shape: str, colour: str) -> None:
     x, y = at
-    if shape in ("dot", "ring"):
-        drawing.dot(at, colour, 4.5, hollow=shape == "ring")
+    if shape in ("dot", *SHAPES):
+        drawing.mark(at, shape, colour)
+    elif shape == "ring":
+        drawing.mark(at, "dot", colour, hollow=True)
     elif shape == "cross":
         drawing.cross(at, colour)
     elif shape in ("line", "dashes"):

@@ -86,7 +86,7 @@ class Replay(Requests):
             tag("b", "Sold. " if step["accepted"] else "Refused. "),
             f"{step['reason']} Revenue so far: {number(step['revenue'])}.",
         ]
-        frame = told(join(story), "network", self.route_map.draw(step))
+        frame = told(join(story), "network", self.route_map.draw(step, self.steps[max(0, at - 2)]))
         frame.parts.append(_beside_the_seats(self._products(step)))
         frame.figures["seats"] = seats(self.network, step["left"])
         return frame

@@ -13,7 +13,7 @@ from ptc_teach.views.kit.sliders import sliders
 
 HIGH_FARE = 500
 SEATS = 60
-PLANE = Plane(Box(60, 76, 780, 226), (0, SEATS), (0, 1.06 * HIGH_FARE))
+PLANE = Plane(Box(60, 96, 780, 226), (0, SEATS), (0, 1.06 * HIGH_FARE))
 
 
 def littlewood() -> Widget:
@@ -43,17 +43,22 @@ def _draw(low_fare: int, mean_demand: int, standard_deviation: int) -> tuple[str
         return float(ndtr((mean_demand - seats) / standard_deviation))
 
     drawing = Drawing(
-        "Littlewood's rule: keep a seat while it is expected to earn more than the low fare", 340
+        "Littlewood's rule: keep a seat while it is expected to earn more than the low fare", 360
     )
     meanings = [
         (
             "line",
             DUAL,
-            f"a kept seat's expected value: {HIGH_FARE} × the chance that it sells later",
+            f"a kept seat's expected value: {HIGH_FARE} × the chance that demand reaches it",
         ),
         ("line", INK, "the low fare, certain today"),
     ]
-    key(drawing, (PLANE.box.x, 36), meanings)
+    setting = (
+        f"{SEATS} seats. The low fare of {low_fare} books first. Demand for the high fare of "
+        f"{HIGH_FARE} comes later, and is uncertain: {mean_demand} ± {standard_deviation}."
+    )
+    drawing.text((2, 34), setting, 13)
+    key(drawing, (PLANE.box.x, 56), meanings)
     for seat in range(1, SEATS + 1):
         # Seat n sells if D >= n. For a normal D that is D > n - 1/2.
         worth = HIGH_FARE * chance(seat - 0.5)
@@ -84,7 +89,9 @@ def _crossing(drawing: Drawing, level: float, low_fare: float, protected: int) -
     drawing.text((box.right, y + 17), f"low fare {low_fare}", anchor="end")
     drawing.line([(x, box.y - 4), (x, box.bottom)], INK, 1, dashed=True)
     drawing.dot((x, y), INK, 6)
-    drawing.text((x + 12, y - 10), f"they cross at {level:.1f} seats", bold=True)
+    ratio = f"{low_fare} / {HIGH_FARE} = {low_fare / HIGH_FARE:.0%}"
+    words = f"they cross at {level:.1f}, where the chance is {ratio}"
+    drawing.text((x + 10, y - 9), words, bold=True, room=box.right + 15 - x)
     edge = PLANE.x(protected)
     kept = Box(box.x, box.y - 28, edge - box.x, 24)
     sold = Box(edge, kept.y, box.right - edge, 24)

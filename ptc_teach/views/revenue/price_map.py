@@ -12,18 +12,20 @@ from ptc_teach.common.errors import InputError, at_most
 from ptc_teach.revenue.book import highest_costs
 from ptc_teach.views.kit.board import Frame, Widget, show
 from ptc_teach.views.kit.drawing import Box, Drawing, Point
-from ptc_teach.views.kit.ideas import DUAL, INK, REJECTED, SOLUTION
+from ptc_teach.views.kit.ideas import DUAL, IDLE, INK, REJECTED, SOLUTION
+from ptc_teach.views.kit.lettering import ems, shortened
 from ptc_teach.views.kit.markup import number
 from ptc_teach.views.kit.plane import Plane, key
 from ptc_teach.views.kit.slides import told
 from ptc_teach.views.revenue.requests import Requests
 
-MAP = Box(56, 50, 690, 286)
-SCALE = Box(830, 70, 22, 250)
+MAP = Box(56, 68, 690, 268)
+SCALE = Box(830, 80, 22, 240)
 SHADES = 10
 SHADE = 0.16  # the opacity of each. They lie on top of one another
 MOST_REQUESTS = 1000
 MOST_FARES = 5
+SHAPES = ("dot", "square", "triangle", "diamond")  # for the fares, if there are no more
 
 
 class PriceMap(Requests):
@@ -43,17 +45,29 @@ class PriceMap(Requests):
         at_most("The number of requests", len(steps), MOST_REQUESTS, "Use a shorter season.")
         super().__init__(network, steps)
         self.plane = Plane(MAP, (network.periods + 0.5, 0.5), (-0.5, seats + 1))
+        self.names = dict(zip(network.fares.tolist(), network.products, strict=True))
+        self.names = {fare: shortened(self.names[fare], 9) for fare in sorted(self.names)}
+        self.shapes = (
+            dict(zip(self.names, SHAPES, strict=False)) if len(self.names) <= len(SHAPES) else {}
+        )
         self.at = self.next_refusal(self.count // 3) or self.next_refusal(0) or self.count
 
     def slide(self, at: int) -> Frame:
-        drawing = Drawing("The bid price of a seat: high when seats are few and much time is left")
+        drawing = Drawing(
+            "Sell a seat for at least its bid price: what it is expected to earn if it is kept"
+        )
         meanings = [
-            ("line", SOLUTION, "this season's seats"),
-            ("dot", SOLUTION, "sold: the fare covers the bid price"),
-            ("cross", REJECTED, "refused"),
-            ("dashes", INK, "where the bid price equals a fare"),
+            ("line", SOLUTION, "this season's seats; faint where it is still to come"),
+            ("dot", SOLUTION, "a request, sold"),
+            ("ring", REJECTED, "refused"),
+            ("dashes", INK, "the bid price equals a fare"),
         ]
         key(drawing, (MAP.x, 36), meanings)
+        fares = [
+            (shape, IDLE, f"{self.names[fare]} {number(fare)}")
+            for fare, shape in self.shapes.items()
+        ]
+        key(drawing, (MAP.x, 55), fares)
         self._shades(drawing)
         self.plane.axes(drawing, "periods left until departure", "seats left", whole=True)
         self._fares(drawing)
@@ -61,7 +75,7 @@ class PriceMap(Requests):
             self._path(drawing, at, self.count)
         self._path(drawing, 0, at)
         step = self.steps[at - 1]
-        drawing.dot(self._place(step), INK, 9, hollow=True)
+        self._callout(drawing, step)
         return told(self._story(step), "bid price map", drawing)
 
     def _seats_before(self, step: Mapping[Any, Any]) -> int:
@@ -87,6 +101,21 @@ class PriceMap(Requests):
             f"Revenue so far: {number(step['revenue'])}."
         )
 
+    def _callout(self, drawing: Drawing, step: Mapping[Any, Any]) -> None:
+        price = self._price(step)
+        words = "sold out"
+        if price is not None:
+            relation, verdict = ("≥", "sold") if step["accepted"] else ("<", "refused")
+            words = f"fare {number(step['fare'])} {relation} bid price {number(price)}: {verdict}"
+        x, y = self._place(step)
+        box = Box(x + 22, max(MAP.y, y - 44), 14 * ems(words) + 22, 22)
+        box = box._replace(x=min(box.x, MAP.right + 30 - box.width))
+        drawing.line([(x + 6, y - 7), (min(x + 22, box.right), box.bottom)], INK, 1)
+        drawing.dot((x, y), INK, 10, hollow=True)
+        drawing.blank(box)
+        drawing.box(box, SOLUTION if step["accepted"] else REJECTED, 0.1, edge=1.5)
+        drawing.text((box.centre[0], box.y + 16), words, anchor="middle", bold=True)
+
     def _border(self, level: float) -> list[Point]:
         """Below this line the bid price is above the level, since it falls with each seat."""
         seats = (self.prices > level).sum(axis=1) + 0.5
@@ -110,9 +139,7 @@ class PriceMap(Requests):
 
     def _fares(self, drawing: Drawing) -> None:
         """No bid price passes the highest fare, so that has no line."""
-        network = self.network
-        by_fare = dict(zip(network.fares.tolist(), network.products, strict=True))
-        fares = sorted(by_fare)[:-1][:MOST_FARES]
+        fares = list(self.names)[:-1][:MOST_FARES]
         levels = highest_costs(np.array(fares)).tolist()
         for level in levels:
             drawing.line(self._border(level), INK, 1.2, dashed=True)
@@ -121,13 +148,15 @@ class PriceMap(Requests):
         edges = [self.plane.y((early > level).sum() + 0.5) for level in [*levels, np.inf]]
         for k, (top, bottom) in enumerate(pairwise(edges)):
             if bottom - top > 16:
-                name = f"{by_fare[fares[k]]} ({number(fares[k])}) is refused{' too' if k else ''}"
+                name = (
+                    f"{self.names[fares[k]]} ({number(fares[k])}) is refused{' too' if k else ''}"
+                )
                 drawing.text((MAP.x + 8, (top + bottom) / 2 + 5), name, bold=True, room=240)
         if (
             fares
             and (self.prices[-len(self.prices) // 4 :, len(early) * 3 // 4 :] <= levels[0]).all()
         ):
-            drawing.text((MAP.right - 8, MAP.y + 40), "every fare is sold", anchor="end", bold=True)
+            drawing.text((MAP.right - 8, MAP.y + 12), "every fare is sold", anchor="end", bold=True)
 
     def _path(self, drawing: Drawing, first: int, last: int) -> None:
         """The requests after the ``first`` so many, up to the ``last``."""
@@ -142,10 +171,9 @@ class PriceMap(Requests):
             with drawing.group(
                 tip=f"{step['product']} at {number(step['fare'])}. {step['reason']}"
             ):
-                if step["accepted"]:
-                    drawing.dot(self._place(step), SOLUTION, 4)
-                else:
-                    drawing.cross(self._place(step), REJECTED)
+                shape = self.shapes.get(step["fare"], "dot")
+                colour = SOLUTION if step["accepted"] else REJECTED
+                drawing.mark(self._place(step), shape, colour, hollow=not step["accepted"])
             if not first:
                 row = {name: step[name] for name in ("period", "product", "fare", "accepted")}
                 drawing.rows.append(

@@ -15,9 +15,9 @@ from ptc_teach.views.revenue.airports import Place, depths, ends_of
 LEFT = 34
 RIGHT = 566
 SIDE = 625
-TOP = 28
+TOP = 40
 ROW = 66
-LEAST_ROWS = 2.6
+LEAST_ROWS = 2.55
 MOST_ROWS = 5
 MOST_COLUMNS = 4
 RADIUS = 24
@@ -30,17 +30,21 @@ class RouteMap:
         self.network = network
         self.ends = ends_of(network.legs, network.usage)
 
-    def draw(self, step: Mapping[Any, Any]) -> Drawing:
-        """``step`` is a row of ``tracing.detailed``."""
+    def draw(self, step: Mapping[Any, Any], before: Mapping[Any, Any]) -> Drawing:
+        """``step`` is a row of ``tracing.detailed``, and ``before`` the one before it."""
         taken = self.network.usage[step["mode"]].tolist()
         route = [i for i, seats in enumerate(taken) if seats]
         columns = self._columns(route)
         rows = max(LEAST_ROWS, *map(len, columns))
-        title = f"The network, with the route of this request: {step['product']}"
+        title = f"Period {step['period'] + 1:,} of {self.network.periods:,}: "
+        title += f"a request for {step['product']}, with its route lit"
         shown = sum(map(len, columns))
         if shown < len(self.ends):
             title += f" ({shown} of {len(self.ends):,} legs)"
         drawing = Drawing(title, TOP + ROW * rows)
+        drawing.text((2, 33), _setting(step, before), 13, room=856)
+        # The seats that each leg is still expected to be asked for.
+        expected = (self.network.consumption @ self.network.demand(step["period"])).tolist()
         boxes = _boxes(columns, ROW * rows)
         places = self._places(boxes, len(columns))
         colour = SOLUTION if step["accepted"] else REJECTED
@@ -51,7 +55,7 @@ class RouteMap:
             drawing.line([start, (box.x, y)], *style)
             drawing.arrow((box.right, y), _short_of(end, (box.right, y)), *style)
         for i, box in boxes.items():
-            self._leg(drawing, box, i, step, taken[i], colour)
+            self._leg(drawing, box, i, step, expected[i])
         for place, point in places.items():
             _airport(drawing, point, place.name)
         self._balance(drawing, step, route, taken, colour)
@@ -86,8 +90,10 @@ class RouteMap:
         return places
 
     def _leg(
-        self, drawing: Drawing, box: Box, i: int, step: Mapping[Any, Any], taken: int, colour: str
+        self, drawing: Drawing, box: Box, i: int, step: Mapping[Any, Any], expected: float
     ) -> None:
+        taken = int(self.network.usage[step["mode"], i])
+        colour = SOLUTION if step["accepted"] else REJECTED
         capacity = int(self.network.capacity[i])
         left = step["left"][i]
         before = left + taken * step["accepted"]
@@ -105,7 +111,7 @@ class RouteMap:
             bar._replace(width=bar.width * left / max(1, capacity)), ALLOWED, 0.45, corner=0
         )
         seats = f"{before:,} → {left:,}" if before > left else f"{left:,}"
-        seats += f" of {capacity:,} seats left" if inner.width > 130 else " left"
+        seats += f" left, {expected:,.0f} wanted" if inner.width > 100 else " left"
         drawing.text((x, bar.y + 13), seats, 12, anchor="middle", room=bar.width)
         tag = bar._replace(y=bar.bottom + 2)
         if price is not None or not before:
@@ -159,6 +165,16 @@ class RouteMap:
             (SIDE + 6, verdict.y + 18), "Sold" if step["accepted"] else "Refused", 16, bold=True
         )
         drawing.paragraph(Box(SIDE + 6, verdict.y + 23, width - 12, 38), step["reason"], 13)
+
+
+def _setting(step: Mapping[Any, Any], before: Mapping[Any, Any]) -> str:
+    text = "On each leg: the seats left, and how many are still expected to be wanted."
+    if step["bid_prices"] is None:
+        return text
+    text += " A bid price is what a seat there is worth."
+    if step["bid_prices"] != before["bid_prices"]:
+        text += " They have just been updated."
+    return text
 
 
 def _boxes(columns: Sequence[Sequence[int]], height: float) -> dict[int, Box]:

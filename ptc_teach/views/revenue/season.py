@@ -11,7 +11,7 @@ from ptc_teach.common.atomic import inputs_of
 from ptc_teach.common.clock import Clock
 from ptc_teach.common.errors import InputError, at_most, whole
 from ptc_teach.revenue.book import Memory
-from ptc_teach.revenue.policies import Policies, named
+from ptc_teach.revenue.policies import NAMED, Policies, named
 from ptc_teach.revenue.simulator import simulate
 from ptc_teach.revenue.tracing import CLOSED, OPEN, SOLD_OUT, detailed
 from ptc_teach.views.kit.board import Widget, show
@@ -29,13 +29,27 @@ HEADING = 22
 MOST_PRODUCTS = 12
 MOST_REQUESTS = 1000
 SEASONS = 8
+IN_WORDS = {
+    "fcfs": "first come, first served",
+    "static": "fixed bid prices",
+    "dlp": "bid prices from an LP, solved again now and then",
+    "davn": "keeps seats for dearer fares on each leg, revised now and then",
+    "emsr_b": "keeps seats for dearer fares, and revises that now and then",
+    "exact": "the best bid price for the seats and time left",
+}
 BANDS = {OPEN: (ALLOWED, 0.3), CLOSED: (REJECTED, 0.16), SOLD_OUT: (IDLE, 0.4)}
 
 
 class _TimeLine:
     """Two traces of one stream. Each request has a column, and each product a line in both."""
 
-    def __init__(self, network: revenue.Network, traces: Mapping[str, pd.DataFrame]) -> None:
+    def __init__(
+        self,
+        network: revenue.Network,
+        traces: Mapping[str, pd.DataFrame],
+        in_words: Mapping[str, str],
+    ) -> None:
+        self.in_words = in_words
         self.network = network
         self.traces = traces
         first, second = traces.values()
@@ -71,14 +85,17 @@ class _TimeLine:
 
     def drawing(self) -> Drawing:
         panel = HEADING + self.line * len(self.products)
-        title = "One season under two policies: the same requests, and different answers"
+        title = "One season under two policies: the same requests"
+        title += f" for {self.network.total_seats:,} seats"
+        if len(self.network.legs) > 1:
+            title += f" on {len(self.network.legs):,} legs, which the products share"
         if len(self.products) < len(self.network.fares):
             title += f" ({len(self.products)} of {len(self.network.fares):,} products)"
         drawing = Drawing(title, TOP + 2 * panel + 34)
         meanings = [
             ("area", ALLOWED, OPEN),
             ("pale", REJECTED, "closed by the policy"),
-            ("area", IDLE, SOLD_OUT),
+            ("area", IDLE, "a leg is sold out"),
             ("dot", SOLUTION, "a request, sold"),
             ("cross", REJECTED, "refused"),
             ("ring", INK, "the other policy did the opposite"),
@@ -92,7 +109,11 @@ class _TimeLine:
     def _panel(self, drawing: Drawing, k: int, top: float) -> None:
         name, trace = list(self.traces.items())[k]
         earned = float(self.sales[k] @ self.network.fares)
-        drawing.text((4, top + 15), f"{name} earns {number(earned)}", bold=True, room=RIGHT)
+        heading = f"{name} earns {number(earned)}"
+        drawing.text((LEFT + 12, top + 15), heading, bold=True, room=RIGHT - LEFT)
+        if name in self.in_words:
+            drawing.text((RIGHT, top + 15), self.in_words[name], 12, anchor="end")
+        drawing.text((LEFT - 5, top + 15), "fare", 12, anchor="end", bold=True)
         drawing.text((RIGHT + 40, top + 15), "sold", 12, anchor="end", bold=True)
         if k:
             total = number(self.gains.sum(), signed=True)
@@ -138,12 +159,11 @@ class _TimeLine:
             drawing.rows.append(row | {"sold": bool(sold), "status": trace["statuses"][n][j]})
 
     def _axis(self, drawing: Drawing, y: float) -> None:
-        periods = next(iter(self.traces.values()))["period"].tolist()
-        for n in ticks(0, max(1, len(periods) - 1), most=10, whole=True)[: len(periods)]:
-            x = LEFT + self.column * (n + 0.5)
+        for n in ticks(0.5, len(self.asked) + 0.6, most=10, whole=True):
+            x = LEFT + self.column * (n - 0.5)
             drawing.line([(x, y), (x, y + 4)], IDLE, 1)
-            drawing.text((x, y + 15), f"{periods[int(n)] + 1:,}", 12, anchor="middle")
-        title = "time: the requests in their order, marked with their periods"
+            drawing.text((x, y + 15), f"{n:,}", 12, anchor="middle")
+        title = "time →  the season's requests, by number"
         drawing.text(((LEFT + RIGHT) / 2, y + 30), title, 13, anchor="middle")
 
 
@@ -190,6 +210,7 @@ def season(
     scores, notes = simulated(network, chosen, streams, seed, 0, Clock(time_limit), resolves)
     scores = {name: scores[name] for name in chosen if name in scores}
     overall = " ".join([verdict(scores, network.total_seats), *notes])
+    in_words = {name: words for name, words in IN_WORDS.items() if chosen.get(name) is NAMED[name]}
     memories = {name: Memory() for name in chosen}  # so that a dynamic program is solved once
 
     def draw(season: int) -> tuple[str, list[Drawing]]:
@@ -197,7 +218,7 @@ def season(
             name: detailed(network, policy, season, resolves, memories[name])
             for name, policy in chosen.items()
         }
-        time_line = _TimeLine(network, traces)
+        time_line = _TimeLine(network, traces, in_words)
         return f"{time_line.story()} {overall}", [time_line.drawing()]
 
     def gain(season: int) -> float:

@@ -42,9 +42,7 @@ def cards(formulation: TourFormulation, step: Step, column: Column | None) -> Ha
         if column:
             events = events[np.argsort(-margins[events], kind="stable")]
         listed = [e for k, e in enumerate(events.tolist()) if k < MOST_CARDS or e in visits]
-        heading = rules.region.type_names[t]
-        if column:
-            heading += f": takes {_needs(offer, t)}"
+        heading = f"{rules.region.type_names[t]}: takes {_needs(offer, t)}"
         piles.append(Pile(heading, list(map(card, listed)), len(events) - len(listed)))
 
     rule = _rule(rules, offer, column)
@@ -58,7 +56,7 @@ def cards(formulation: TourFormulation, step: Step, column: Column | None) -> Ha
 
 
 def _types(rules: Rules, offer: Offer) -> list[int]:
-    """The types of event that there is room for. Those in the recipe have the first claim."""
+    """The types of event that there is room for. Those that the package takes have the first claim."""
     claims = dict.fromkeys([*(t for t, _, _ in offer.pattern), *range(len(rules.usable[0]))])
     return sorted(list(claims)[:MOST_TYPES])
 
@@ -75,12 +73,12 @@ def _rule(rules: Rules, offer: Offer, column: Column | None) -> str:
     if rules.tiers or offer.factor != 1:
         rule += " Values are net of discounts and chances."
     if column is None:
-        return rule
+        return f"{rule} The headings say what the package type {offer.name} takes."
     if offer.segment is not None:
         return "{} It picks the best that together cost {:g} to {:g}.".format(rule, *offer.band)
     if column.data > 1:
         return f"{rule} The {column.data:,} tourists fill the best events of each type first."
-    return f"{rule} Pricing sorts each type by margin, and picks as many as the recipe takes."
+    return f"{rule} Pricing sorts each type by margin and takes the top ones, or any that tie."
 
 
 def _sum(terms: list[float], column: Column, step: Step) -> str:
