@@ -180,7 +180,8 @@ def test_each_formulation_saves_goes_on_and_solves(model):
 def test_the_explorer_opens_a_file(model):
     ptc.save(model.template(), "in.xlsx")
     widget = ptc.explore("in.xlsx")
-    assert widget.error == "" and widget.app.frame().figures
+    frame = widget.app.frame()
+    assert widget.error == "" and (frame.figures or frame.drawings)
 
 
 @pytest.mark.slow

@@ -51,7 +51,8 @@ def test_a_page_draws_fits_and_has_no_dead_link(page, source):
             board.locator("[role=status]").text_content(),
             board.locator("[type=range]").first,
         )
-        slider.fill(slider.get_attribute("max"))
+        at_the_end = slider.input_value() == slider.get_attribute("max")
+        slider.fill(slider.get_attribute("min" if at_the_end else "max"))
         expect(board.locator("[role=status]")).not_to_have_text(before)
 
     for link in set(page.eval_on_selector_all("a[href]", "links => links.map(a => a.href)")):
@@ -74,7 +75,7 @@ def test_the_first_page_plays_and_search_finds_a_chapter(page):
     page.goto((BOOK / "index.html").as_uri())
     board = page.locator(".ptc-board[data-drawn]")
     board.get_by_role("button", name="Play").click()
-    expect(board.locator("[role=status]")).to_contain_text("Step 3.", timeout=30_000)
+    expect(board.locator("[role=status]")).to_contain_text("Step 2.", timeout=30_000)
     page.goto((BOOK / "search.html").as_uri() + "?q=Littlewood")
     expect(page.locator("#search-results a", has_text="One leg").first).to_be_visible(
         timeout=30_000

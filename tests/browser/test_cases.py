@@ -16,8 +16,11 @@ def test_choice_hotel_and_tv_widgets(lab, page):
         "ptc.explore(broadcast.load('toy'), tab='Breaks')",
     )
     diversion, offers, prices, spots = (drawn(page, position) for position in range(4))
+    expect(diversion.get_by_role("status")).to_contain_text("find their choice closed")
+    press(diversion, "Open all")
+    expect(diversion.get_by_role("status")).to_contain_text("With everything open")
     press(diversion, "VC-TO low")
-    expect(diversion.get_by_role("status")).to_contain_text("turned away")
+    expect(diversion.get_by_role("status")).to_contain_text("find their choice closed")
 
     with redraw(offers):
         offers.get_by_role("button", name="VC-MTL high").click()

@@ -22,13 +22,13 @@ def explore(lab, page):
 
 
 def test_step_changes_all_four_charts_and_everything_fits_a_projector(explore, page):
-    board = explore("ptc.explore(ptc.load('50t6'))")
+    board = explore("ptc.explore(ptc.load('50t6'), tab='Overview')")
     before = pictures(board)
     press(board, "Step")
     assert [a != b for a, b in zip(before, pictures(board), strict=True)] == [True] * 4
     expect(story(board)).to_contain_text("Step 2.")
     press(board, "Run to end")
-    expect(story(board)).to_contain_text("In whole numbers")
+    expect(story(board)).to_contain_text("The integer plan")
     box, room = board.bounding_box(), page.locator(".jp-Notebook").bounding_box()
     assert box["height"] <= room["height"] and box["x"] + box["width"] <= 1280
     press(board, "Plan")
@@ -42,7 +42,7 @@ def test_fast_clicks_play_pause_the_slider_and_the_keyboard(explore, page):
     board.get_by_role("button", name="Step", exact=True).evaluate(
         "b => { for (let k = 0; k < 7; k++) b.click() }"
     )
-    expect(board).to_contain_text("step 8 of 8")
+    expect(board).to_contain_text("step 8 of")
     board.get_by_role("slider", name="Step shown").fill("3")
     expect(story(board)).to_contain_text("Step 3.")
     board.get_by_role("button", name="Play").click()
@@ -50,7 +50,7 @@ def test_fast_clicks_play_pause_the_slider_and_the_keyboard(explore, page):
     board.get_by_role("button", name="Pause").click()
     page.wait_for_timeout(1000)
     paused = story(board).text_content()
-    page.wait_for_timeout(2000)
+    page.wait_for_timeout(2500)
     assert story(board).text_content() == paused
     for key, shown in [
         ("Home", "Step 1."),
@@ -65,7 +65,7 @@ def test_fast_clicks_play_pause_the_slider_and_the_keyboard(explore, page):
         expect(story(board)).to_contain_text(shown)
     board.get_by_role("button", name="Reset").focus()
     page.keyboard.press("Enter")
-    expect(board).to_contain_text("step 1 of 1")
+    expect(board).to_contain_text("step 1 of")
 
 
 def test_two_explorers_running_the_cell_again_and_reloading(explore, page):
@@ -98,7 +98,7 @@ def test_two_explorers_running_the_cell_again_and_reloading(explore, page):
 
 
 def test_labels_the_dark_theme_and_the_projector(explore, page):
-    board = explore("ptc.explore(ptc.load('lakeland'))")
+    board = explore("ptc.explore(ptc.load('lakeland'), tab='Overview')")
     assert all(board.get_by_role("img").evaluate_all("boxes => boxes.map(b => b.ariaLabel)"))
     title = board.locator("[data-plot=duals] .role-title-text text")
     expect(title).to_have_attribute("font-size", "13px")

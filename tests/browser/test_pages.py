@@ -1,5 +1,7 @@
 """Pages that need no kernel: a saved run and a report."""
 
+from functools import partial
+
 import pytest
 from playwright.sync_api import expect
 
@@ -30,6 +32,38 @@ def test_a_saved_run_steps_and_plays(page, tmp_path):
     expect(story).to_contain_text("degenerate", timeout=30_000)
 
 
+def test_the_stages_of_pricing_play_with_no_kernel(page, tmp_path):
+    stock = ptc.CuttingStock([3, 4, 6], [9, 7, 5], 14)
+    ptc.save(ptc.explore(stock, tab="Pricing at work"), tmp_path / "run.html")
+    page.goto((tmp_path / "run.html").as_uri())
+    board = drawn(page)
+    first, second, last = (
+        board.locator("text", has_text=words).first
+        for words in ("The first row allows", "This row allows width 4", "The last cell is")
+    )
+    expect(last).to_be_visible()
+    board.get_by_role("button", name="Watch").click()
+    expect(last).to_be_hidden()
+    expect(last).to_be_visible(timeout=30_000)
+    board.get_by_role("slider", name="Stage of pricing").fill("1")
+    expect(second).to_be_visible()
+    board.get_by_role("button", name="Earlier").click()
+    page.set_viewport_size({"width": 1000, "height": 700})  # a redraw keeps the stage
+    expect(first).to_be_visible()
+    expect(second).to_be_hidden()
+    press(board, "Step")
+    expect(last).to_be_visible()
+
+
+def test_names_stay_text_in_the_loop(page, tmp_path):
+    ptc.save(ptc.explore(hostile_region()), tmp_path / "page.html")
+    dialogs = []
+    page.on("dialog", lambda dialog: (dialogs.append(dialog.message), dialog.dismiss()))
+    page.goto((tmp_path / "page.html").as_uri())
+    expect(drawn(page).locator(".ptc-card", has_text="<script>").first).to_be_visible()
+    assert (dialogs, page.locator("img").count()) == ([], 0)
+
+
 @pytest.mark.parametrize("name", registry.models())
 def test_a_models_report_draws_its_decision_and_its_worth(page, tmp_path, name):
     result = ptc.solve(registry.named(name).template(), time_limit=0.5, progress=False)
@@ -42,7 +76,9 @@ def test_a_models_report_draws_its_decision_and_its_worth(page, tmp_path, name):
 
 
 @pytest.mark.parametrize(
-    ("make", "charts"), [(ptc.solve, 5), (ptc.explore, 3)], ids=["report", "run"]
+    ("make", "charts"),
+    [(ptc.solve, 5), (partial(ptc.explore, tab="Overview"), 3)],
+    ids=["report", "run"],
 )
 def test_names_stay_text_on_the_page_and_in_its_charts(page, tmp_path, make, charts):
     ptc.save(make(hostile_region()), tmp_path / "page.html")

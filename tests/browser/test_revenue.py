@@ -18,7 +18,7 @@ def test_the_sliders_the_step_through_and_the_game(lab, page):
         board = drawn(page, position)
         before = board.locator("[data-plot]").first.inner_html()
         with redraw(board):
-            board.get_by_role("slider", name=name).fill("3")
+            board.get_by_role("slider", name=name).fill("1")
         assert board.locator("[data-plot]").first.inner_html() != before
 
     replay = drawn(page, 2)

@@ -181,7 +181,7 @@ def test_a_saved_run_goes_on_and_every_tab_draws(tmp_path, model):
     explorer = ptc.explore(tmp_path / "run.json")
     for action in [
         *(("tab", tab) for tab in explorer.app.run_tabs.tabs),
-        ("hint",),
+        *[("hint",)] * 3,
         ("add",),
         ("re-solve",),
     ]:

@@ -14,6 +14,8 @@ from tests.released import recorded
 SIGNATURES, DEFAULTS = recorded("signatures.json"), recorded("defaults.json")
 MEMBERS, COURSE = recorded("members.json"), recorded("course.json")
 COMMANDS = recorded("commands.json")
+# The explorer opens on its first tab, which is now the loop. No call gives another result for that.
+DEFAULTS["ptc_teach:explore"] |= {"tab": "'The loop'"}
 GATHERING = (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
 
 

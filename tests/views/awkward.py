@@ -64,6 +64,8 @@ def widgets():
     yield views.diversion(market())
     yield views.hotel_prices(town, 1)
     yield views.bookings(network(), "dlp")
+    yield views.season(network(), policies, streams=4)
+    yield views.simplex(dict.fromkeys(NAMES[:2], 1), {NAMES[2]: (1, 2, 3)})
     yield views.policy_comparison(network(), policies, loads=[1.2], uncertainties=[0], streams=4)
     game = views.booking_game(network(), policies)
     while not game.app.over:

@@ -13,6 +13,7 @@ import ptc_teach as ptc
 from ptc_teach import tours, views
 from ptc_teach.colgen.master import Master
 from ptc_teach.views import charts
+from ptc_teach.views.explorer import session
 from tests.colgen.test_branching import assignment
 from tests.colgen.toys import Listed, Whole, rolls, textbook
 
@@ -38,11 +39,11 @@ def tiny():
 def test_stepping_back_and_forth(tiny):
     assert "no packages yet" in text(tiny)
     assert "revenue 560" in do(tiny, "step", "step")
-    assert "step 2 of 3" in do(tiny, "back")
+    assert "step 2 of 6" in do(tiny, "back")
     ending = do(tiny, "end")
     assert "880 is optimal for the relaxation" in ending
-    assert "In whole numbers the revenue is 880" in ending
-    assert "step 1 of 1" in do(tiny, "reset")
+    assert "The integer plan's revenue is 880" in ending
+    assert "step 1 of 6" in do(tiny, "reset")
 
 
 def test_half_steps_keep_pricing_hidden(tiny):
@@ -54,8 +55,9 @@ def test_half_steps_keep_pricing_hidden(tiny):
 
 
 def test_the_scales_stay_put():
-    explorer = ptc.explore(ptc.IMP(ptc.load("25t6")))
+    explorer = ptc.explore(ptc.IMP(ptc.load("25t6")), tab="Overview")
     first = explorer.specs
+    assert len(json.loads(first)) == 4
     for _ in range(8):
         do(explorer, "step")
     assert explorer.specs == first
@@ -65,7 +67,7 @@ def test_a_given_run_is_replayed_and_never_changed():
     run = ptc.ColumnGeneration(ptc.IMP(ptc.load("tiny")))
     run.run(max_steps=3)
     explorer = ptc.explore(run)
-    assert "step 1 of 3" in text(explorer)
+    assert "step 1 of 6" in text(explorer) and len(explorer.run.steps) == 3
     do(explorer, "end")
     assert (len(run.steps), explorer.run.steps[-1].objective) == (3, 880)
 
@@ -91,8 +93,58 @@ def test_an_invalid_package_is_refused_and_the_picks_are_kept(tiny):
 
 
 def test_the_hint_for_a_bunch_is_a_valid_bunch(tiny):
-    do(tiny, ("model", "BMP"), ("tab", "Be the pricer"), "hint")
+    do(tiny, ("model", "BMP"), ("tab", "Be the pricer"), "hint", "hint", "hint")
     assert "Your bunch changed the revenue by +880" in do(tiny, "add")
+
+
+def test_hints_come_in_stages_and_start_again_at_other_duals(tiny):
+    do(tiny, "step", ("tab", "Be the pricer"))
+    pricer = tiny.app.run_tabs.pricer
+    assert "you can reach +100" in do(tiny, "hint") and not pricer.picks
+    assert "The best one holds Grand" in do(tiny, "hint") and not pricer.picks
+    assert "Reduced cost +100" in do(tiny, "hint")
+    assert "you can reach" in do(tiny, "add", "hint") and not pricer.picks
+
+
+def test_a_button_and_the_running_sum_show_the_same_figures():
+    explorer = ptc.explore("lakeland", tab="Be the pricer")
+    dual = round(do(explorer, "step") and explorer.current.duals["Grand Hotel"])
+    said = do(explorer, "toggle 4")
+    assert f"Grand Hotel 140 − {dual} = −{dual - 140}" in said
+    assert f"Grand Hotel140 − {dual}−{dual - 140}" in said
+
+
+def test_the_slider_is_full_only_at_the_last_step(monkeypatch):
+    monkeypatch.setattr(session, "LOOK_AHEAD_SECONDS", 0)
+    explorer = ptc.explore("tiny")
+    assert "step 1 of 2 or more" in text(explorer)
+    while not explorer.current.done:
+        most, value = re.search(r'max=\\"(\d+)\\" value=\\"(\d+)', explorer.shown).groups()
+        assert int(value) < int(most)
+        do(explorer, ("at", most))
+    assert "step 6 of 6" in text(explorer) and "or more" not in text(explorer)
+
+
+def test_the_new_rows_of_the_dual_come_first():
+    explorer = ptc.explore("lakeland", tab="Mathematics")
+    dual = do(explorer, "step", "step").partition("Its dual")[2]
+    assert re.findall(r"x(\d+)", dual)[:5] == ["9", "10", "11", "12", "1"]
+
+
+def test_what_if_opens_on_a_row_that_has_a_dual():
+    said = do(ptc.explore("lakeland", tab="What if"), "re-solve")
+    assert "The final dual of Grand Hotel is 225" in said
+
+
+@pytest.mark.parametrize(
+    "tab",
+    ["Overview", "Be the pricer", "Duals over time", "Mathematics", "What if", "Places", "Plan"],
+)
+def test_the_released_tabs_and_charts_keep_their_names(tab):
+    explorer = ptc.explore("two-events", tab=tab)
+    assert explorer.app.tab == tab and next(iter(explorer.app.run_tabs.tabs)) == "The loop"
+    for name in ("convergence", "duals", "columns", "pricing", "heat map", "gap", "dual plane"):
+        assert explorer.figure(name).title
 
 
 def test_a_degenerate_step_is_named(tiny):
@@ -102,7 +154,7 @@ def test_a_degenerate_step_is_named(tiny):
 
 def test_a_selected_column_tells_its_story(tiny):
     story = do(tiny, "step", "step", ("pick", "column 2"))
-    assert "born at step 2" in story and "1 × Fort + Grand + Jazz" in story
+    assert "generated at step 2" in story and "1 × Fort + Grand + Jazz" in story
     assert tiny.table("path")["value"].tolist() == [100, 0]
 
 
@@ -117,7 +169,7 @@ def test_the_dual_plane_cuts_off_the_current_point():
 
 
 def test_what_if_explains_agreement_and_parting(tiny):
-    assert "They agree" in do(tiny, ("tab", "What if"), "re-solve")
+    assert "They agree" in do(tiny, ("tab", "What if"), ("row", 0), "re-solve")
     story = do(tiny, ("value", 12), "re-solve")
     assert "predicted a change of +70" in story and "+40" in story and "They part" in story
     tiny.send_action("value", "-3")
@@ -172,7 +224,7 @@ def test_every_tab_draws_for_any_formulation(name):
 def test_be_the_pricer_on_the_classics(name):
     explorer = ptc.explore(MODELS[name](), tab="Be the pricer")
     chosen = explorer.current.new_columns[0]
-    assert "can improve" in do(explorer, "hint")
+    assert "can improve" in do(explorer, "hint", "hint", "hint")
     do(explorer, "add")
     assert explorer.current.columns[-1][:2] == chosen[:2]
     for k in range(
@@ -196,7 +248,7 @@ def test_rows_are_labelled_by_tier_and_segment():
 
 
 def test_a_large_master_is_summarised_and_says_so():
-    explorer = ptc.explore(MODELS["summarised"]())
+    explorer = ptc.explore(MODELS["summarised"](), tab="Overview")
     assert "200 rows are summarised by group" in text(explorer)
     assert len(explorer.table("duals")) == 6
 
@@ -270,6 +322,18 @@ def test_sliders():
     assert "Twice 5 is 10." in do(board, ("n", 1))
 
 
+def test_sliders_open_where_they_are_told_to():
+    def draw(n):
+        return f"It is {n}.", []
+
+    board = views.sliders(draw, opens_on={"n": 5}, n=[1, 5, 9])
+    assert "It is 5." in text(board)
+    assert [at for at, _ in board.app.static_frames()] == [{"n": 1}, {"n": 0}, {"n": 2}]
+    for wrong, words in [({"n": 4}, "cannot open on 4"), ({"m": 5}, "slider's name")]:
+        with pytest.raises(ptc.InputError, match=words):
+            views.sliders(draw, opens_on=wrong, n=[1, 5])
+
+
 def every_tab(explorer):
     """What the tabs say, once each has been drawn."""
     said = ""
@@ -288,7 +352,7 @@ def test_rows_named_by_numbers_or_tuples(names, tmp_path):
     rows = [row._replace(name=n, group=n) for row, n in zip(model.rows(), names, strict=True)]
     model.rows = lambda: rows
     explorer = ptc.explore(model)
-    do(explorer, "end", ("pick", "row 1"), "re-solve")
+    do(explorer, "end", ("pick", "row 1"), ("row", 0), "re-solve")
     assert f"The final dual of {names[0]} is 0.333" in every_tab(explorer)
     assert explorer.table("duals")["row"].tolist() == list(map(str, names))
     ptc.save(explorer, tmp_path / "run.html")
@@ -307,7 +371,7 @@ def test_a_first_phase_is_shown_without_costs(sense):
     said = every_tab(explorer)
     assert "This is a first phase" in said and "at a penalty" not in said
     assert "the sum of the artificial columns" in said
-    axis = explorer.figure("duals").to_dict()["layer"][0]["encoding"]["y"]
+    axis = explorer.figure("duals").to_dict()["layer"][0]["encoding"]["x"]
     assert (axis["title"], max(map(abs, axis["scale"]["domain"]))) == ("first phase", 1)
     do(explorer, ("pick", "column 0"), ("tab", "Overview"))
     assert explorer.table("path")["value"].abs().tolist() == pytest.approx([1e-6])
@@ -352,7 +416,7 @@ def test_the_tree_claims_only_what_the_search_proved(model, verdict):
     tree = ptc.explore(search)
     assert verdict in do(tree, "end")
     drawn = vl_convert.vegalite_to_svg(tree.app.frame().figures["tree"].to_dict())
-    assert all(f">{node.outcome}<" in drawn for node in search.nodes)
+    assert all(f">{node.outcome.replace('whole', 'integer')}<" in drawn for node in search.nodes)
     for node in search.nodes:
         do(tree, "tree", ("pick", node.number), "end")
 

@@ -146,4 +146,4 @@ def diversion(market: Market, closed: Sequence[str] | None = None) -> Widget:
     >>> sales[sales["part"] == "diverted to it"]["product"].tolist()
     ['York-London Flex']
     """
-    return show(Diversion(market))
+    return show(Diversion(market, closed))

@@ -15,13 +15,14 @@ from ptc_teach.views.kit.markup import number
 from ptc_teach.views.kit.model_views import priced_at
 from ptc_teach.views.kit.plane import Plane, key
 
-SALES = Box(290, 118, 290, 190)
-VALUES = Box(660, 118, 190, 190)
+SALES = Box(290, 118, 255, 190)
+VALUES = Box(680, 118, 170, 190)
+GAINS = 608
 MOST_PRODUCTS = 60
 MOST_ROWS = 12
 SETTING = (
-    "A column is the set of products on sale in one booking period. "
-    "Each customer picks one of them, or none."
+    "A column is the set of tickets on sale in one period. A forecast of how customers choose "
+    "gives their sales. The ticket that gains most comes next."
 )
 
 
@@ -46,7 +47,7 @@ def offer_at_work(model: CDLP, step: Step, column: Column) -> Drawing | str:
     title = "Pricing an offer set: each product wins new sales, but also takes some from the others"
     drawing = Drawing(title, STAGED_HEIGHT, len(stages), opening=int(np.argmax(diverted)))
     most = max(stage.sales[row.added].sum() for stage in stages for row in stages)
-    plane = Plane(SALES, (0, 1.45 * most or 1), (max(5, len(stages)), 0))
+    plane = Plane(SALES, (0, 1.6 * most or 1), (max(5, len(stages)), 0))
     plane.x_axis(drawing, "expected sales in one period")
     meanings = [
         ("area", SOLUTION, "sales that stay"),
@@ -54,12 +55,18 @@ def offer_at_work(model: CDLP, step: Step, column: Column) -> Drawing | str:
         ("outline", REJECTED, "diverted to it"),
     ]
     key(drawing, (4, 92), meanings)
-    drawing.text((2, 32), SETTING, 13)
+    drawing.text((2, 32), SETTING, 13, room=856)
     drawing.text((4, 113), "the offer, as it grows", 12, bold=True)
-    drawing.text((SALES.x - 8, 113), "fare − its legs' duals", 12, anchor="end", bold=True)
+    drawing.text((SALES.x - 8, 113), "fare − its seats' duals", 12, anchor="end", bold=True)
+    drawing.text((GAINS, 113), "gain", 12, anchor="end", bold=True)
     for k, stage in enumerate(stages):
         with drawing.during(k):
-            _name(drawing, plane.y(k + 0.5) + 4, k, stage, market, net)
+            y = plane.y(k + 0.5) + 4
+            _name(drawing, y, k, stage, market, net)
+            gain = stage.value - (stages[k - 1].value if k else 0.0)
+            drawing.text(
+                (GAINS, y), number(gain, signed=True), 12, anchor="end", bold=True, room=58
+            )
         with drawing.during(k, k):
             _sales(drawing, plane, stages, k)
             drawing.caption(_caption(stages, k, market, net, float(duals[-1])), top=39)
@@ -165,7 +172,7 @@ def _values(drawing: Drawing, stages: Sequence[_Stage], price: float) -> None:
     high = 1.1 * max(values) or 1
     plane = Plane(VALUES, (0.4, len(stages) + 0.6), (min(values), high))
     plane.axes(drawing, "additions", "the offer's value a period", whole=True)
-    key(drawing, (VALUES.x - 20, 92), [("dashes", DUAL, "to beat: the dual of a period")])
+    key(drawing, (VALUES.x - 50, 92), [("dashes", DUAL, "to beat: the dual of a period's time")])
     drawing.line([(VALUES.x, plane.y(price)), (VALUES.right, plane.y(price))], DUAL, 2, dashed=True)
     for k, stage in enumerate(stages):
         here = plane.at(k + 1, stage.value)

@@ -1,15 +1,19 @@
 """Pricing by labelling: paths spread over the flights, and the dominated ones are struck out."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial.distance import cdist
 
 from ptc_teach.classics import CrewPairing
 from ptc_teach.classics.crew.labelling import Label, labels_by_flight
 from ptc_teach.classics.crew.timetable import clock_time
 from ptc_teach.colgen.protocol import Column
 from ptc_teach.colgen.step import Step
+from ptc_teach.common.arrays import Floats
 from ptc_teach.contract.reports import counted
 from ptc_teach.views.kit.drawing import STAGED_HEIGHT, WIDTH, Box, Drawing, Point
 from ptc_teach.views.kit.ideas import ALLOWED, IDLE, INK, NEW, REJECTED
@@ -48,7 +52,7 @@ def labels_at_work(model: CrewPairing, step: Step, column: Column) -> Drawing | 
     duals = priced_at(step).tolist()
     stages = _stages(model, duals)
     busiest = max(range(len(stages)), key=lambda k: _interest(stages[k]))
-    title = "Pricing by labelling: paths grow flight by flight, and dominated ones are dropped"
+    title = "Pricing by labelling: find the pairing that costs least, after its flights' duals"
     drawing = Drawing(title, STAGED_HEIGHT + 14, stages=len(stages) + 1, opening=busiest)
     picture = _Picture(drawing, model, airports, duals)
     picture.timetable()
@@ -57,10 +61,7 @@ def labels_at_work(model: CrewPairing, step: Step, column: Column) -> Drawing | 
             picture.comparison(stage)
     with drawing.during(len(stages)):
         picture.best(stages, column)
-    for k, stage in enumerate(stages):
-        with drawing.during(k):
-            picture.landed(stage)
-    picture.names()
+    picture.names(stages)
     return drawing
 
 
@@ -87,7 +88,6 @@ class _Picture:
         self.drawing = drawing
         self.model = model
         self.duals = duals
-        self._taken: list[Box] = []
         others = [airport for airport in airports if airport != model.base]
         half = len(others) // 2
         self.airports = [*others[:half], model.base, *others[half:]]
@@ -113,14 +113,14 @@ class _Picture:
         model = self.model
         rules = (
             f"A pairing is a crew's day from {model.base} back to {model.base}: at most "
-            f"{model.duty:g} minutes long, at most {model.flying:g} of them in the air. It costs "
-            f"{number(model.fixed_cost)}, and 1 for each minute."
+            f"{model.duty:g} minutes, at most {model.flying:g} in the air. It costs "
+            f"{number(model.fixed_cost)}, and 1 a minute, waiting included."
         )
         drawing.text((2, 32), rules, 13, room=WIDTH - 4)
         meanings = [
             ("arrow", IDLE, "a flight"),
             ("arrow", INK, "the next to leave"),
-            ("dot", ALLOWED, "how many labels (paths from the base) have landed"),
+            ("dot", ALLOWED, "the labels (paths from the base) that took it"),
             ("line", ALLOWED, "kept"),
             ("dashes", REJECTED, "dominated"),
         ]
@@ -139,34 +139,29 @@ class _Picture:
             with drawing.group(tip=f"{flight.name}, with the dual {number(self.duals[k])}"):
                 drawing.arrow((x, y), (x2, y2), IDLE, 1.2)
 
-    def names(self) -> None:
-        """Each on its own arrow, and over all that is drawn there."""
-        for k, flight in enumerate(self.model.flights):
-            (x, y), (x2, y2) = self.ends(k)
-            spots = [(x + t * (x2 - x), y + t * (y2 - y)) for t in (0.45, 0.3, 0.62, 0.18, 0.75)]
-            if box := self._free(spots, min(50, 11 * ems(flight.name) + 2)):
-                self.drawing.blank(box)
-                place = (box.centre[0], box.y + 10)
-                self.drawing.text(place, flight.name, 11, anchor="middle", room=50)
-
-    def landed(self, stage: _Stage) -> None:
-        """What stays on the map: how many labels came in on this flight."""
-        _, (x, y) = self.ends(stage.flight)
-        spots = [(x + 6, y), (x + 6, y + 13), (x + 6, y - 13), (x + 22, y)]
-        count = str(len(stage.extended))
-        if stage.extended and (box := self._free(spots, 9 + 6 * len(count))):
-            self.drawing.blank(box)
-            self.drawing.box(box, ALLOWED, 0.6, corner=6)
-            self.drawing.text((box.centre[0], box.y + 10), count, 11, anchor="middle")
-
-    def _free(self, spots: Sequence[Point], width: float) -> Box | None:
-        """Room for a word at the first of these spots that no other has taken."""
-        for x, y in spots:
-            box = Box(x - width / 2, y - 6, width, 12)
-            if not any(map(box.meets, self._taken)):
-                self._taken.append(box)
-                return box
-        return None
+    def names(self, stages: Sequence[_Stage]) -> None:
+        """Each flight's name on its arrow and, once it has left, how many labels took it."""
+        drawing = self.drawing
+        arrows = {stage.flight: np.linspace(*self.ends(stage.flight), 15) for stage in stages}
+        taken: list[Box] = []
+        for k, stage in enumerate(stages):
+            name = self.model.flights[stage.flight].name
+            count = str(len(stage.extended))
+            width = min(50, 11 * ems(name) + 2)
+            badge = 6 + 6 * len(count)
+            spots = _clearest_first(arrows, stage.flight)
+            boxes = (Box(x - width, y - 6, width + badge, 12) for x, y in spots)
+            box = next((box for box in boxes if not any(map(box.meets, taken))), None)
+            if box is None:  # its tooltip still names it
+                continue
+            taken.append(box)
+            drawing.blank(box._replace(width=width))
+            drawing.text((box.x + 1, box.y + 10), name, 11, room=50)
+            with drawing.during(k):
+                box = box._replace(x=box.x + width, width=badge)
+                drawing.blank(box)
+                drawing.box(box, ALLOWED, 0.6, corner=6)
+                drawing.text((box.centre[0], box.y + 10), count, 11, anchor="middle")
 
     def comparison(self, stage: _Stage) -> None:
         drawing = self.drawing
@@ -175,7 +170,7 @@ class _Picture:
         drawing.caption(
             f"{flight.name} leaves {flight.origin} at {clock_time(flight.departs)}, where "
             f"{counted(waiting, 'label waits', 'labels wait')}. A label is dominated if another "
-            "costs no more, began no earlier and has flown no more. The others take the flight if "
+            "costs no more after duals, began no earlier and has flown no more. The others fly if "
             f"the rules allow, and collect its dual of {number(self.duals[stage.flight])}.",
             top=CAPTION,
         )
@@ -252,6 +247,14 @@ class _Picture:
             drawing.line([(20, y - 4), (VERDICT - 12, y - 4)], colour, 1.2)
         else:
             drawing.dot((10, y - 4), colour, 4.5)
+
+
+def _clearest_first(arrows: Mapping[int, Floats], flight: int) -> list[Point]:
+    """Points in the middle of a flight's arrow, those farthest from all other arrows first."""
+    spots = arrows[flight][3:-3]
+    others = [points for k, points in arrows.items() if k != flight] or [np.zeros((1, 2))]
+    clearance = cdist(spots, np.vstack(others)).min(axis=1)
+    return [(x, y) for x, y in spots[np.argsort(-clearance, kind="stable")].tolist()]
 
 
 def _dominating(label: Label, kept: Sequence[Label]) -> Label:

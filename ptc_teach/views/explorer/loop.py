@@ -175,7 +175,11 @@ def _answer(drawing: Drawing, shown: ShownStep) -> None:
             _column(drawing, place, lead, len(step.columns), shown)
     elif step.status == "optimal":
         drawing.text(
-            (place.centre[0], y + 5), "This mix is optimal.", 15, anchor="middle", bold=True
+            (place.centre[0], y + 5),
+            "This mix is optimal for the LP.",
+            13,
+            anchor="middle",
+            bold=True,
         )
 
 

@@ -76,12 +76,22 @@ class DantzigWolfe(Slides):
         ends = PLANE.level(LINKING)
         drawing.line(ends, DUAL, 3)
         PLANE.name_line(drawing, ends, "linking row")
+        optima: list[tuple[str, Sequence[Point], float, float]] = [
+            ("LP optimum", region(self.relaxed, [LINKING]), 10, -6),
+            ("integer optimum", self.feasible, -16, 22),
+        ]
+        for name, points, dx, dy in optima:
+            x, y = PLANE.at(*max(points, key=lambda point: _best([point])))
+            drawing.mark((x, y), "diamond", INK)
+            drawing.text((x + dx, y + dy), name, 12, anchor="start" if dx > 0 else "middle")
         PLANE.axes(drawing, "x", "y", whole=True)
 
     def _round(self, drawing: Drawing, step: Step) -> None:
         known = _hull([column.data for column in step.columns])
         drawing.area(PLANE.along(known), SOLUTION, 0, edge=2)
         drawing.area(PLANE.along(region(known, [LINKING])), SOLUTION, 0.35)
+        if len(known) == 2:  # a segment has no area
+            drawing.line(PLANE.along(region(known, [LINKING])), SOLUTION, 5)
         for vertex in known:
             with drawing.group(tip=f"a column: {_written(vertex)}"):
                 drawing.dot(PLANE.at(*vertex), SOLUTION, 5)
@@ -95,20 +105,22 @@ class DantzigWolfe(Slides):
         for column in step.new_columns:
             x, y = PLANE.at(*column.data)
             drawing.dot((x, y), NEW, 8)
-            drawing.text((x + 4, y - 14), f"new: {_written(column.data)}", bold=True)
+            label = Box(x + 10 if x > PLANE.box.centre[0] else x - 88, y - 26, 78, 18)
+            drawing.blank(label)
+            drawing.text((label.x + 2, label.y + 14), f"new: {_written(column.data)}", bold=True)
 
     def _side(self, drawing: Drawing, step: Step) -> None:
         *weights, limit = LINKING
         problem = f"max {linear(PROFITS)}, over the block, with {linear(weights)} ≤ {limit}"
         drawing.text((SIDE, 42), problem, bold=True, room=385)
         meanings = [
-            ("dot", INK, "the block's integer points"),
-            ("outline", ALLOWED, "their convex hull: where pricing searches"),
-            ("pale", IDLE, "the LP relaxation's region, within the dashed block"),
-            ("outline", SOLUTION, "all mixes of the master's vertices"),
-            ("area", SOLUTION, "the master's region: those that keep the linking row"),
-            ("ring", INK, "the master's solution"),
-            ("arrow", NEW, "pricing's direction, and dashed the farthest that it gets"),
+            ("dot", INK, "the block: integer points that keep all other rows"),
+            ("outline", ALLOWED, "their convex hull, where pricing searches"),
+            ("pale", IDLE, "the LP relaxation's region"),
+            ("outline", SOLUTION, "all mixes of the vertices that the master has"),
+            ("area", SOLUTION, f"the master's region: mixes with {linear(weights)} ≤ {limit}"),
+            ("ring", INK, "the master's solution, which may be fractional"),
+            ("arrow", NEW, "pricing's direction; no point lies beyond its dashed line"),
         ]
         key(drawing, (SIDE, 62), meanings, down=True)
         dual = float(step.dual_values[0])

@@ -21,7 +21,13 @@ from ptc_teach.views.kit.slides import Slides, told
 SIZES = (10, 8, 6, 4, 4, 3, 3, 2)
 OFFERS = (2, 4, 6, 8, 12, 18, 26, 40)
 SEATS = 10
-PANEL = Box(66, 94, 350, 152)
+SETTING = (
+    f"Groups bid for a coach's {SEATS} seats. For any charge of π a seat, "
+    f"L(π) = {SEATS} π + Σ max(0, bid − π × seats) is an upper bound on the revenue.",
+    f"A column is a choice of groups, and its cut is the line: their bids + π × ({SEATS} − their "
+    "seats). Smoothing damps the swings of the π that pricing sees.",
+)
+PANEL = Box(66, 110, 350, 152)
 GAP = 24  # between a panel and its track
 TRACK = 68  # the height of the duals' path, under a panel
 
@@ -46,7 +52,8 @@ class Lagrangian(Slides):
 
     def slide(self, at: int) -> Frame:
         drawing = Drawing(
-            "The Lagrangian function: each column is a cut, and the master seeks the lowest point"
+            "The Lagrangian function: each column is a cut, and the master seeks the lowest point",
+            height=392,
         )
         meanings = [
             ("line", BOUND, "the true bound L(π)"),
@@ -56,12 +63,9 @@ class Lagrangian(Slides):
             ("dot", DUAL, "master's dual"),
             ("ring", INK, "priced at"),
         ]
-        setting = (
-            f"Groups bid for a coach's {SEATS} seats. Drop that limit and charge π a seat: "
-            f"L(π) = {SEATS} π + the best groups' bids less their charges bounds the revenue."
-        )
-        drawing.text((2, 34), setting, 13, room=856)
-        key(drawing, (4, 55), meanings)
+        for line, words in enumerate(SETTING):
+            drawing.text((2, 34 + 16 * line), words, 13, room=856)
+        key(drawing, (4, 71), meanings)
         top = 1.08 * max(value for _, value in self.curve)
         stories = []
         for k, (name, steps) in enumerate(self.runs.items()):
@@ -109,6 +113,9 @@ class Lagrangian(Slides):
         drawing.line(plane.along(sorted(floor)), SOLUTION, 2.5)
         for column in step.new_columns:
             drawing.line(plane.level(self._cut(column)), NEW, 2.5)
+            seats = number(SEATS - self._cut(column)[0])
+            words = f"new cut: {number(column.cost)} + π × ({SEATS} − {seats})"
+            drawing.text((plane.box.right - 4, plane.box.y + 14), words, 13, anchor="end")
         dual = float(step.dual_values[0])
         priced = float(priced_at(step)[0])
         drawing.line([plane.at(dual, step.objective), plane.at(dual, 0)], DUAL, dashed=True)

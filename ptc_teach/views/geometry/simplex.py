@@ -91,7 +91,7 @@ class Simplex(Slides):
                 drawing.dot(point, SOLUTION, 8 if k == at - 1 else 5)
         x, y = path[at - 1]
         amounts = ", ".join(map(number, corner.values[:2]))
-        drawing.text((x + 12, y - 12), f"({amounts})", bold=True)
+        drawing.text((x + 12, y - 12), f"({amounts}) earns {number(corner.objective)}", bold=True)
 
     def _duals(self, drawing: Drawing, corner: Corner) -> float:
         """Each resource as a bar, beside its dual. It returns where they end."""
@@ -107,7 +107,7 @@ class Simplex(Slides):
             drawing.box(bar, IDLE, 0.12)
             drawing.box(bar._replace(width=bar.width * max(0, used) / available), SOLUTION, 0.3)
             use = linear(self.rows[i, :2].tolist())
-            text = f"{name}: {use} = {number(used)} ≤ {number(available)}"
+            text = f"{name}: {use} ≤ {number(available)}, using {number(used)}"
             drawing.text((bar.x + 6, y + 21), text, room=bar.width - 10)
             price = Box(bar.right + 8, y, SIDE.right - bar.right - 8, 32)
             drawing.box(price, DUAL, 0.3 if abs(corner.duals[i]) > 1e-9 else 0.08)

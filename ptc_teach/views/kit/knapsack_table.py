@@ -97,8 +97,8 @@ def knapsack_table(knapsack: Knapsack, title: str, ending: str) -> Drawing | str
         table.best_filling(rows)
         key(drawing, (KEY, TABLE.y - 9), [("outline", NEW, "the way back from the last cell")])
         drawing.caption(
-            "The last cell is the answer. On the way back from it, a pink cell takes its row's item, and a "
-            f"grey one does not. {ending}"
+            "The last cell is the answer. On the way back from it, a pink cell takes its row's "
+            f"item, and a grey one does not. {ending}"
         )
     return drawing
 
@@ -208,12 +208,13 @@ class _Table:
             f"so the last holds {best} × {fine(item.gain)} = {fine(values[-1])}."
         )
         if k and self.rows[k - 1].values is before:
+            room = fine(rests[best] * self.knapsack.step)
             start = (self.x(rests[best]), self.y(k) - 6)
-            self.drawing.arrow(start, (self.x(capacity), self.y(k) + 8), INK)
+            self.drawing.arrow(start, (TABLE.right + 16, self.y(k) + 9), INK)
             key(
                 self.drawing,
                 (KEY, TABLE.y - 9),
-                [("arrow", INK, "the cell that its best try used")],
+                [("arrow", INK, f"its best try leaves a room of {room}")],
             )
 
     def way_back(self) -> None:

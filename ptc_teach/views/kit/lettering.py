@@ -64,7 +64,7 @@ def shortened(text: str, room: float) -> str:
 def wrapped(text: str, room: float) -> list[str]:
     """A text as lines of at most so many ems. A word that is longer has a line to itself.
 
-    >>> wrapped("Opera on the Lake", 6)
+    >>> wrapped("Opera on the Lake", 5)
     ['Opera on', 'the Lake']
     """
     lines: list[str] = []

@@ -32,6 +32,11 @@ from ptc_teach.views.kit.slides import told
 from ptc_teach.views.revenue.requests import Requests
 from ptc_teach.views.revenue.route_map import RouteMap
 
+ANY_PRICES = "A leg's bid price is what the policy holds one of its seats to be worth."
+LP_PRICES = (
+    "A leg's bid price is the dual of its seats in an LP that sells them to the expected demand."
+)
+
 
 def seats(network: revenue.Network, left: Sequence[int]) -> Figure:
     rows: Rows = []
@@ -75,9 +80,11 @@ def _price_or_limit(cost: float, limit: float | None) -> tuple[str, str]:
 class Replay(Requests):
     """A policy's answers, request by request. ``steps`` come from ``tracing.detailed``."""
 
-    def __init__(self, network: revenue.Network, steps: pd.DataFrame) -> None:
+    def __init__(
+        self, network: revenue.Network, steps: pd.DataFrame, source: str = ANY_PRICES
+    ) -> None:
         super().__init__(network, steps)
-        self.route_map = RouteMap(network)
+        self.route_map = RouteMap(network, source)
 
     def slide(self, at: int) -> Frame:
         step = self.steps[at - 1]
@@ -255,7 +262,8 @@ def bookings(
     >>> leg = revenue.load("leg")
     >>> widget = bookings(leg, revenue.solve(leg).policy)
     """
-    replay = Replay(network, detailed(network, policy, stream, resolves))
+    steps = detailed(network, policy, stream, resolves)
+    replay = Replay(network, steps, LP_PRICES if policy in ("static", "dlp") else ANY_PRICES)
     return show(replay)
 
 

@@ -55,9 +55,10 @@ def _draw(low_fare: int, mean_demand: int, standard_deviation: int) -> tuple[str
     ]
     setting = (
         f"{SEATS} seats. The low fare of {low_fare} books first. Demand for the high fare of "
-        f"{HIGH_FARE} comes later, and is uncertain: {mean_demand} ± {standard_deviation}."
+        f"{HIGH_FARE} comes later, with the mean {mean_demand} and the standard deviation "
+        f"{standard_deviation}."
     )
-    drawing.text((2, 34), setting, 13)
+    drawing.text((2, 34), setting, 13, room=856)
     key(drawing, (PLANE.box.x, 56), meanings)
     for seat in range(1, SEATS + 1):
         # Seat n sells if D >= n. For a normal D that is D > n - 1/2.
@@ -69,7 +70,11 @@ def _draw(low_fare: int, mean_demand: int, standard_deviation: int) -> tuple[str
         drawing.rows.append({"seat": seat, "expected value": worth, "protected": seat <= protected})
     curve = ((seats, HIGH_FARE * chance(seats)) for seats in np.linspace(0, SEATS, 121).tolist())
     drawing.line(PLANE.along(curve), DUAL, 3)
-    PLANE.axes(drawing, "the first, second, ... seat that is kept for the high fare", "revenue")
+    PLANE.axes(
+        drawing,
+        "the first, second, ... seat that is kept for the high fare",
+        "expected revenue of that seat",
+    )
     _crossing(drawing, level, low_fare, protected)
 
     story = (

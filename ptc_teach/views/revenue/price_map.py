@@ -58,8 +58,8 @@ class PriceMap(Requests):
         )
         meanings = [
             ("line", SOLUTION, "this season's seats; faint where it is still to come"),
-            ("dot", SOLUTION, "a request, sold"),
-            ("ring", REJECTED, "refused"),
+            ("area", SOLUTION, "sold"),
+            ("outline", REJECTED, "refused"),
             ("dashes", INK, "the bid price equals a fare"),
         ]
         key(drawing, (MAP.x, 36), meanings)
@@ -156,7 +156,9 @@ class PriceMap(Requests):
             fares
             and (self.prices[-len(self.prices) // 4 :, len(early) * 3 // 4 :] <= levels[0]).all()
         ):
-            drawing.text((MAP.right - 8, MAP.y + 12), "every fare is sold", anchor="end", bold=True)
+            drawing.text(
+                (MAP.right - 8, MAP.y + 12), "all fares are accepted here", anchor="end", bold=True
+            )
 
     def _path(self, drawing: Drawing, first: int, last: int) -> None:
         """The requests after the ``first`` so many, up to the ``last``."""

@@ -16,17 +16,18 @@ LEFT = 34
 RIGHT = 566
 SIDE = 625
 TOP = 40
-ROW = 66
-LEAST_ROWS = 2.55
+ROW = 80
+LEAST_ROWS = 2.1
 MOST_ROWS = 5
 MOST_COLUMNS = 4
 RADIUS = 24
 
 
 class RouteMap:
-    """Each leg is a box on the line between its two places."""
+    """Each leg is a box on the line between its two places. ``source`` explains a bid price."""
 
-    def __init__(self, network: revenue.Network) -> None:
+    def __init__(self, network: revenue.Network, source: str) -> None:
+        self.source = source
         self.network = network
         self.ends = ends_of(network.legs, network.usage)
 
@@ -42,7 +43,7 @@ class RouteMap:
         if shown < len(self.ends):
             title += f" ({shown} of {len(self.ends):,} legs)"
         drawing = Drawing(title, TOP + ROW * rows)
-        drawing.text((2, 33), _setting(step, before), 13, room=856)
+        drawing.text((2, 33), self._setting(step, before), 13, room=856)
         # The seats that each leg is still expected to be asked for.
         expected = (self.network.consumption @ self.network.demand(step["period"])).tolist()
         boxes = _boxes(columns, ROW * rows)
@@ -55,11 +56,18 @@ class RouteMap:
             drawing.line([start, (box.x, y)], *style)
             drawing.arrow((box.right, y), _short_of(end, (box.right, y)), *style)
         for i, box in boxes.items():
-            self._leg(drawing, box, i, step, expected[i])
+            self._leg(drawing, box, i, step, before, expected[i])
         for place, point in places.items():
             _airport(drawing, point, place.name)
         self._balance(drawing, step, route, taken, colour)
         return drawing
+
+    def _setting(self, step: Mapping[Any, Any], before: Mapping[Any, Any]) -> str:
+        if step["bid_prices"] is None:
+            return "A request takes a seat on each leg of its route."
+        if step["bid_prices"] == before["bid_prices"]:
+            return f"{self.source} None has changed since the last request."
+        return f"{self.source} They have just been worked out again."
 
     def _columns(self, route: Sequence[int]) -> list[list[int]]:
         """The legs that there is room for, from left to right. The route's have the first claim."""
@@ -90,7 +98,13 @@ class RouteMap:
         return places
 
     def _leg(
-        self, drawing: Drawing, box: Box, i: int, step: Mapping[Any, Any], expected: float
+        self,
+        drawing: Drawing,
+        box: Box,
+        i: int,
+        step: Mapping[Any, Any],
+        last: Mapping[Any, Any],
+        expected: float,
     ) -> None:
         taken = int(self.network.usage[step["mode"], i])
         colour = SOLUTION if step["accepted"] else REJECTED
@@ -111,11 +125,16 @@ class RouteMap:
             bar._replace(width=bar.width * left / max(1, capacity)), ALLOWED, 0.45, corner=0
         )
         seats = f"{before:,} → {left:,}" if before > left else f"{left:,}"
-        seats += f" left, {expected:,.0f} wanted" if inner.width > 100 else " left"
+        seats += f" of {capacity:,} seats left" if inner.width > 130 else " left"
         drawing.text((x, bar.y + 13), seats, 12, anchor="middle", room=bar.width)
-        tag = bar._replace(y=bar.bottom + 2)
+        demand = f"{expected:,.0f} more expected"
+        drawing.text((x, bar.bottom + 12), demand, 11, anchor="middle", room=bar.width)
+        tag = bar._replace(y=bar.bottom + 16)
         if price is not None or not before:
             words = "sold out" if price is None else f"bid price {number(price)}"
+            old = last["bid_prices"] and last["bid_prices"][i]
+            if price is not None and old is not None and number(old) != number(price):
+                words = f"price {number(old)} → {number(price)}"
             drawing.box(tag, REJECTED if price is None else DUAL, 0.3, corner=0)
             drawing.text((x, tag.y + 13), words, 12, anchor="middle", bold=True, room=tag.width)
         drawing.rows.append(
@@ -141,7 +160,7 @@ class RouteMap:
         parts = [cost] if math.isfinite(cost) and step["limit"] is None else []
         if parts and step["bid_prices"] is not None:
             parts = [taken[i] * step["bid_prices"][i] for i in route]
-        scale = width / (max(step["fare"], sum(parts)) or 1)
+        scale = width / (max(float(self.network.fares.max()), sum(parts)) or 1)
         drawing.text((SIDE, TOP + 18), f"Its fare: {number(step['fare'])}", bold=True)
         drawing.box(Box(SIDE, TOP + 24, scale * step["fare"], 20), SOLUTION, 0.6, corner=0)
         if parts:
@@ -167,16 +186,6 @@ class RouteMap:
         drawing.paragraph(Box(SIDE + 6, verdict.y + 23, width - 12, 38), step["reason"], 13)
 
 
-def _setting(step: Mapping[Any, Any], before: Mapping[Any, Any]) -> str:
-    text = "On each leg: the seats left, and how many are still expected to be wanted."
-    if step["bid_prices"] is None:
-        return text
-    text += " A bid price is what a seat there is worth."
-    if step["bid_prices"] != before["bid_prices"]:
-        text += " They have just been updated."
-    return text
-
-
 def _boxes(columns: Sequence[Sequence[int]], height: float) -> dict[int, Box]:
     pitch = (RIGHT - LEFT) / len(columns)
     width = min(150, 0.58 * pitch)
@@ -184,7 +193,7 @@ def _boxes(columns: Sequence[Sequence[int]], height: float) -> dict[int, Box]:
     for k, legs in enumerate(columns):
         for row, i in enumerate(legs):
             middle = TOP + height * (row + 0.5) / len(legs)
-            boxes[i] = Box(LEFT + pitch * (k + 0.5) - width / 2, middle - 30, width, 60)
+            boxes[i] = Box(LEFT + pitch * (k + 0.5) - width / 2, middle - 37, width, 74)
     return boxes
 
 

@@ -10,6 +10,7 @@ from ptc_teach import revenue
 from ptc_teach.common.atomic import inputs_of
 from ptc_teach.common.clock import Clock
 from ptc_teach.common.errors import InputError, at_most, whole
+from ptc_teach.contract.reports import counted
 from ptc_teach.revenue.book import Memory
 from ptc_teach.revenue.policies import NAMED, Policies, named
 from ptc_teach.revenue.simulator import simulate
@@ -22,9 +23,9 @@ from ptc_teach.views.kit.plane import key, ticks
 from ptc_teach.views.kit.sliders import Sliders
 from ptc_teach.views.revenue.contest import simulated, verdict
 
-LEFT = 170
+LEFT = 205
 RIGHT = 730
-TOP = 46
+TOP = 56
 HEADING = 22
 MOST_PRODUCTS = 12
 MOST_REQUESTS = 1000
@@ -33,7 +34,7 @@ IN_WORDS = {
     "fcfs": "first come, first served",
     "static": "fixed bid prices",
     "dlp": "bid prices from an LP, solved again now and then",
-    "davn": "keeps seats for dearer fares on each leg, revised now and then",
+    "davn": "on each leg, keeps seats for the fares that pay most net of their other legs",
     "emsr_b": "keeps seats for dearer fares, and revises that now and then",
     "exact": "the best bid price for the seats and time left",
 }
@@ -101,6 +102,7 @@ class _TimeLine:
             ("ring", INK, "the other policy did the opposite"),
         ]
         key(drawing, (4, 36), meanings)
+        drawing.text((LEFT - 5, TOP - 2), "fare", 12, anchor="end", bold=True)
         for k in range(2):
             self._panel(drawing, k, TOP + k * panel)
         self._axis(drawing, TOP + 2 * panel)
@@ -109,11 +111,15 @@ class _TimeLine:
     def _panel(self, drawing: Drawing, k: int, top: float) -> None:
         name, trace = list(self.traces.items())[k]
         earned = float(self.sales[k] @ self.network.fares)
-        heading = f"{name} earns {number(earned)}"
-        drawing.text((LEFT + 12, top + 15), heading, bold=True, room=RIGHT - LEFT)
+        left = trace["left"].iloc[-1] if len(trace) else self.network.capacity
+        heading = (
+            f"{name} earns {number(earned)}, with {counted(int(sum(left)), 'seat', 'seats')} left"
+        )
+        drawing.text(
+            (4, top + 15), heading, bold=True, room=300 if name in self.in_words else RIGHT
+        )
         if name in self.in_words:
             drawing.text((RIGHT, top + 15), self.in_words[name], 12, anchor="end")
-        drawing.text((LEFT - 5, top + 15), "fare", 12, anchor="end", bold=True)
         drawing.text((RIGHT + 40, top + 15), "sold", 12, anchor="end", bold=True)
         if k:
             total = number(self.gains.sum(), signed=True)
@@ -124,7 +130,9 @@ class _TimeLine:
         for line, j in enumerate(self.products):
             box = Box(LEFT, top + HEADING + line * self.line, RIGHT - LEFT, self.line - 1)
             y = box.centre[1] + 4
-            drawing.text((4, y), self.network.products[j], 12, room=LEFT - 48)
+            legs = np.count_nonzero(self.network.consumption[:, j])
+            product = self.network.products[j] + (f" ({legs} legs)" if legs > 1 else "")
+            drawing.text((4, y), product, 12, room=LEFT - 48)
             drawing.text((LEFT - 5, y), number(self.network.fares[j]), 12, anchor="end", room=42)
             self._bands(drawing, box, [by_product[j] for by_product in statuses])
             self._requests(drawing, box, name, j)

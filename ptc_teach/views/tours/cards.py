@@ -69,16 +69,16 @@ def _needs(offer: Offer, kind: int) -> str:
 
 
 def _rule(rules: Rules, offer: Offer, column: Column | None) -> str:
-    rule = "Each card is an event: its value − its dual = its margin."
+    rule = "Each card is an event: value − dual = margin."
     if rules.tiers or offer.factor != 1:
         rule += " Values are net of discounts and chances."
     if column is None:
-        return f"{rule} The headings say what the package type {offer.name} takes."
+        return f"{rule} Pricing will try each package type. This one is {offer.name}."
     if offer.segment is not None:
         return "{} It picks the best that together cost {:g} to {:g}.".format(rule, *offer.band)
     if column.data > 1:
-        return f"{rule} The {column.data:,} tourists fill the best events of each type first."
-    return f"{rule} Pricing sorts each type by margin and takes the top ones, or any that tie."
+        return f"{rule} The {column.data:,} tourists fill the top of each pile first."
+    return f"{rule} Pricing sorts each pile, and must take its top ones."
 
 
 def _sum(terms: list[float], column: Column, step: Step) -> str:
