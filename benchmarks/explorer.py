@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.common import target
-from tests.browser.lab import Lab, chromium, drawn, offline_page, press
+from scripts.gallery import IMPORTS
+from tests.browser.lab import Lab, chromium, drawn, offline_page, press, replace_cell
 
 TIMED = """async (board, move) => {
     const started = performance.now();
@@ -40,7 +41,23 @@ CASES = [
     ),
     ("1,000 events, IMP", "ptc.IMP(ptc.generate(1000))", [1, 60], 300),
 ]
+# The other pictures with steps. Each is timed from its first step, for up to ten.
+PICTURES = [
+    "ptc.explore('lakeland')",
+    "ptc.explore('lakeland', tab='Overview')",
+    "ptc.explore('joinery', tab='Pricing at work')",
+    "ptc.explore('workshop', tab='Pricing at work')",
+    "ptc.explore(ptc.CrewPairing(), tab='Pricing at work')",
+    "ptc.explore('mnl_hub_7leg', tab='Pricing at work')",
+    "views.simplex()",
+    "views.dantzig_wolfe()",
+    "views.lagrangian()",
+    "views.bid_price_map(revenue.load('leg'))",
+    "views.bookings(revenue.load('hub'), 'dlp')",
+]
 WIDGETS = [
+    "littlewood()",
+    "season(revenue.load('hub'))",
     "protection()",
     "policy_comparison(revenue.load('hub'))",
     "hotel_prices(hotel.load('seaside'))",
@@ -82,7 +99,7 @@ def explorer() -> None:
             page = offline_page(browser)
             lab.open(page, f"import ptc_teach as ptc\nptc.explore({subject})")
             board = drawn(page)
-            for tab in ("Overview", "Duals over time"):
+            for tab in ("The loop", "Overview", "Duals over time"):
                 press(board, tab)
                 press(board, "Reset")
                 step = 1
@@ -93,3 +110,12 @@ def explorer() -> None:
                     assert f"Step {step}." in board.get_by_role("status").text_content()
                     target(f"{name}, {tab}, from step {start}", statistics.median(times), most=most)
             page.context.close()
+        page = offline_page(browser)
+        lab.open(page, IMPORTS)
+        for code in PICTURES:
+            board = replace_cell(page, IMPORTS + code)
+            press(board, "Reset")
+            times = []
+            while len(times) < 10 and board.locator("[data-next]").is_enabled():
+                times.append(board.evaluate(TIMED))
+            target(code, statistics.median(times), most=100)

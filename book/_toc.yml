@@ -55,6 +55,7 @@ parts:
       - file: book/assignment
       - file: book/crew
       - file: book/explorer
+      - file: book/pictures
       - file: book/engine
       - file: book/adding-a-model
       - file: book/api

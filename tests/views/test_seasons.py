@@ -56,7 +56,7 @@ def test_a_product_is_open_just_if_a_request_for_it_would_be_sold(name, policy):
         ).sales
 
     sold = sales(requests)[changed] >= 0
-    # Where an LP has several optimal duals, the other streams sway which it gives. A trace is alone.
+    # Among several optimal duals, the other streams sway which the LP gives. A trace is alone.
     for k in np.flatnonzero(sold != is_open):
         sold[k] = sales(requests[:, [k]])[changed[0][k], 0] >= 0
     assert (is_open == sold).all() and not is_open.all()

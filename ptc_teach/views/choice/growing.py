@@ -58,7 +58,7 @@ def offer_at_work(model: CDLP, step: Step, column: Column) -> Drawing | str:
     drawing.text((2, 32), SETTING, 13, room=856)
     drawing.text((4, 113), "the offer, as it grows", 12, bold=True)
     drawing.text((SALES.x - 8, 113), "fare − its seats' duals", 12, anchor="end", bold=True)
-    drawing.text((GAINS, 113), "gain", 12, anchor="end", bold=True)
+    drawing.text((GAINS, 113), "gain when added", 12, anchor="end", bold=True)
     for k, stage in enumerate(stages):
         with drawing.during(k):
             y = plane.y(k + 0.5) + 4

@@ -120,7 +120,7 @@ class _Picture:
         meanings = [
             ("arrow", IDLE, "a flight"),
             ("arrow", INK, "the next to leave"),
-            ("dot", ALLOWED, "the labels (paths from the base) that took it"),
+            ("dot", ALLOWED, "how many labels (paths) took it"),
             ("line", ALLOWED, "kept"),
             ("dashes", REJECTED, "dominated"),
         ]

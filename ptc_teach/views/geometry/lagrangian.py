@@ -73,6 +73,7 @@ class Lagrangian(Slides):
             plane = Plane(box, (-0.03 * self.highest, self.highest), (0, top))
             step = steps[:at][-1]
             heading = f"{name}: master {number(step.objective)}, best bound {number(step.bound)}"
+            heading += ": optimal" if step.status == "optimal" else ""
             drawing.text((box.x - 40, box.y - 12), heading, bold=True, room=box.width + 40)
             self._cuts(drawing, plane, step)
             self._track(drawing, plane, steps[:at])

@@ -127,7 +127,7 @@ class RouteMap:
         seats = f"{before:,} → {left:,}" if before > left else f"{left:,}"
         seats += f" of {capacity:,} seats left" if inner.width > 130 else " left"
         drawing.text((x, bar.y + 13), seats, 12, anchor="middle", room=bar.width)
-        demand = f"{expected:,.0f} more expected"
+        demand = f"demand to come: {expected:,.0f}"
         drawing.text((x, bar.bottom + 12), demand, 11, anchor="middle", room=bar.width)
         tag = bar._replace(y=bar.bottom + 16)
         if price is not None or not before:

@@ -33,7 +33,7 @@ SEASONS = 8
 IN_WORDS = {
     "fcfs": "first come, first served",
     "static": "fixed bid prices",
-    "dlp": "bid prices from an LP, solved again now and then",
+    "dlp": "sells if the fare covers its legs' bid prices: an LP's duals, renewed at times",
     "davn": "on each leg, keeps seats for the fares that pay most net of their other legs",
     "emsr_b": "keeps seats for dearer fares, and revises that now and then",
     "exact": "the best bid price for the seats and time left",
@@ -63,7 +63,7 @@ class _TimeLine:
         self.gains = (self.sales[1] - self.sales[0]) * network.fares  # of the second, by product
         at_stake = np.argsort(-abs(self.gains), kind="stable")[:MOST_PRODUCTS].tolist()
         self.products = sorted(at_stake, key=lambda j: -network.fares[j])
-        self.line = max(13.5, min(32, 132 / len(self.products)))
+        self.line = max(13, min(32, 130 / len(self.products)))
         self.column = (RIGHT - LEFT) / max(1, len(first))
 
     def story(self) -> str:
@@ -92,7 +92,7 @@ class _TimeLine:
             title += f" on {len(self.network.legs):,} legs, which the products share"
         if len(self.products) < len(self.network.fares):
             title += f" ({len(self.products)} of {len(self.network.fares):,} products)"
-        drawing = Drawing(title, TOP + 2 * panel + 34)
+        drawing = Drawing(title, TOP + 2 * panel + 50)
         meanings = [
             ("area", ALLOWED, OPEN),
             ("pale", REJECTED, "closed by the policy"),
@@ -106,7 +106,17 @@ class _TimeLine:
         for k in range(2):
             self._panel(drawing, k, TOP + k * panel)
         self._axis(drawing, TOP + 2 * panel)
+        drawing.text((4, drawing.height - 3), self._example(), 13, room=WIDTH - 8)
         return drawing
+
+    def _example(self) -> str:
+        """The first request on which the two differ, with the reason of the one that refuses it."""
+        n = int(self.differs.argmax()) if self.differs.any() else None
+        for name, trace in self.traces.items():
+            if n is not None and not trace["accepted"][n]:
+                asked = f"{trace['product'][n]} at {number(trace['fare'][n])}"
+                return f"They first differ at request {n + 1}, where {name} refuses {asked}. {trace['reason'][n]}"
+        return ""
 
     def _panel(self, drawing: Drawing, k: int, top: float) -> None:
         name, trace = list(self.traces.items())[k]
@@ -177,7 +187,7 @@ class _TimeLine:
 
 def season(
     network: revenue.Network,
-    policies: Policies = ("fcfs", "davn"),
+    policies: Policies = ("fcfs", "dlp"),
     *,
     streams: int = 200,
     resolves: int = 5,

@@ -56,7 +56,7 @@ def cards(formulation: TourFormulation, step: Step, column: Column | None) -> Ha
 
 
 def _types(rules: Rules, offer: Offer) -> list[int]:
-    """The types of event that there is room for. Those that the package takes have the first claim."""
+    """The types of event that there is room for. The package's own have the first claim."""
     claims = dict.fromkeys([*(t for t, _, _ in offer.pattern), *range(len(rules.usable[0]))])
     return sorted(list(claims)[:MOST_TYPES])
 
