@@ -80,3 +80,7 @@ def test_every_cut_lies_under_the_lagrangian_function_and_touches_it_where_it_wa
             priced = step.smoothed_duals.iloc[0]
             assert slope * priced - intercept == pytest.approx(function(priced))
             assert all(slope * dual - intercept <= function(dual) + 1e-9 for dual in range(50))
+
+
+def test_a_program_with_large_numbers_fits_its_picture():
+    assert len(list(slides(views.simplex({"a": 3e6, "b": 2e6}, {"r": (2e-3, 1e-3, 1e4)})))) == 3

@@ -4,12 +4,13 @@ import gc
 import weakref
 
 import ipywidgets
+import numpy as np
 import pytest
 from IPython.core.interactiveshell import InteractiveShell
 from traitlets.config import Config
 
 import ptc_teach as ptc
-from ptc_teach import views
+from ptc_teach import hotel, views
 from ptc_teach.files.writing import csv_bytes
 from ptc_teach.views.kit import chooser
 from ptc_teach.views.kit.board import StaticBoard
@@ -160,3 +161,15 @@ def test_an_upload_comes_in_pieces_and_works_after_any_failure(monkeypatch):
         shown = upload(desk, good)
         assert desk.plan.revenue == 880 and "Telephone" in shown
     assert ".xlsb" in desk.chooser.accept
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["seaside", "small_instance", "two-nights"])
+def test_the_hotels_prices_stand_beside_each_price_of_a_rival(name):
+    market = hotel.load(name)
+    board = views.hotel_prices(market, 0.2)
+    table = board.app.frame().figures["prices"].table
+    assert table.query("whose == 'ours'")["price"].tolist() == board.app.prices.ravel().tolist()
+    offered = [nights[nights < np.inf] for rival in market.first.prices for nights in rival]
+    means = [nights.mean() for nights in offered if len(nights)]
+    assert table.query("whose != 'ours'")["price"].tolist() == pytest.approx(means)

@@ -103,17 +103,17 @@ class Simplex(Slides):
         for i, name in enumerate(self.resources):
             available = self.rows[i, 2]
             used = available - corner.values[2 + i]
-            bar = Box(SIDE.x, y, 270, 32)
+            bar = Box(SIDE.x, y, 270, 28)
             drawing.box(bar, IDLE, 0.12)
             drawing.box(bar._replace(width=bar.width * max(0, used) / available), SOLUTION, 0.3)
             use = linear(self.rows[i, :2].tolist())
             text = f"{name}: {use} ≤ {number(available)}, using {number(used)}"
-            drawing.text((bar.x + 6, y + 21), text, room=bar.width - 10)
-            price = Box(bar.right + 8, y, SIDE.right - bar.right - 8, 32)
+            drawing.text((bar.x + 6, y + 19), text, room=bar.width - 10)
+            price = Box(bar.right + 8, y, SIDE.right - bar.right - 8, 28)
             drawing.box(price, DUAL, 0.3 if abs(corner.duals[i]) > 1e-9 else 0.08)
             dual = f"dual {number(corner.duals[i])}"
-            drawing.text((price.centre[0], y + 21), dual, anchor="middle", bold=True, room=115)
-            y += 38
+            drawing.text((price.centre[0], y + 19), dual, anchor="middle", bold=True, room=115)
+            y += 33
         return y
 
     def _reduced_costs(self, drawing: Drawing, corner: Corner, y: float) -> None:

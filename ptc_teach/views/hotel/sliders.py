@@ -143,18 +143,17 @@ class PriceSliders:
         return tuple(f"{name} (ours)" if i < self.market.chain else name for i, name in hotels)
 
     def _beside_the_rivals(self, prices: Floats) -> Figure:
-        """A rival's price may differ from night to night. Its mean is drawn."""
-        rivals = self.market.first.prices.mean(axis=2)  # by hotel and quality
-        rows: Rows = [
-            {
-                "hotel": self._hotels[i],
-                "quality": q + 1,
-                "price": short(price),
-                "whose": "ours" if i < self.market.chain else "a rival's",
-            }
-            for (i, q), price in np.ndenumerate(np.vstack([prices, rivals]))
-        ]
-        return Figure(_prices(self._hotels, 1.15 * max(self.top, rivals.max())), {"rows": rows})
+        """A rival's price is its mean over the nights on which it offers that quality."""
+        rivals = np.ma.masked_invalid(self.market.first.prices).mean(axis=2).filled(np.inf)
+        rows: Rows = []
+        for i, own in enumerate([*prices.tolist(), *rivals.tolist()]):
+            whose = "ours" if i < self.market.chain else "a rival's"
+            for quality, price in enumerate(own, start=1):
+                if math.isfinite(price):
+                    room = {"hotel": self._hotels[i], "quality": quality}
+                    rows.append(room | {"price": short(price), "whose": whose})
+        top = max(self.top, *(row["price"] for row in rows))
+        return Figure(_prices(self._hotels, 1.15 * top), {"rows": rows})
 
     def _guests(self, outcome: Outcome) -> Figure:
         market = self.market

@@ -20,7 +20,8 @@ def tag(name: str, /, *children: object, **attributes: object) -> Markup:
     for key, value in attributes.items():
         if value is not None:
             attribute = "class" if key == "cls" else key.replace("_", "-")
-            opening = f'{opening} {attribute}="{escape(str(value))}"'
+            text = value if type(value) in (int, float) else escape(str(value))
+            opening = f'{opening} {attribute}="{text}"'
     if name == "input":
         return Markup(f"<{opening}>")
     return Markup(f"<{opening}>{_content(children)}</{name}>")

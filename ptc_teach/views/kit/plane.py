@@ -73,9 +73,9 @@ class Plane:
         marks = ticks(*self.up, most=6, whole=whole)
         for value in marks:
             drawing.line([(box.x - 4, self.y(value)), (box.x, self.y(value))], IDLE, 1)
-            drawing.text((box.x - 7, self.y(value) + 4), number(value), 12, anchor="end")
-        beside = box.x - 14 - 12 * max(ems(number(value)) for value in marks)
-        middle = (beside, box.centre[1])
+            drawing.text((box.x - 7, self.y(value) + 4), _tick(value), 12, anchor="end")
+        beside = box.x - 14 - 12 * max(ems(_tick(value)) for value in marks)
+        middle = (max(11, beside), box.centre[1])
         drawing.text(middle, title, 13, anchor="middle", upright=False, room=box.height)
 
     def x_axis(self, drawing: Drawing, title: str, whole: bool = False) -> None:
@@ -83,8 +83,19 @@ class Plane:
         drawing.line([(box.x, box.bottom), (box.right, box.bottom)], IDLE, 1)
         for value in ticks(*self.across, most=int(box.width / 45), whole=whole):
             drawing.line([(self.x(value), box.bottom), (self.x(value), box.bottom + 4)], IDLE, 1)
-            drawing.text((self.x(value), box.bottom + 16), number(value), 12, anchor="middle")
+            drawing.text((self.x(value), box.bottom + 16), _tick(value), 12, anchor="middle")
         drawing.text((box.centre[0], box.bottom + 32), title, 13, anchor="middle", room=box.width)
+
+
+def _tick(value: float) -> str:
+    """
+    >>> _tick(1500), _tick(25_000), _tick(2e6)
+    ('1,500', '25k', '2M')
+    """
+    for size, letter in ((1e9, "G"), (1e6, "M")):
+        if abs(value) >= size:
+            return f"{value / size:g}{letter}"
+    return f"{value / 1000:g}k" if abs(value) >= 10_000 else number(value)
 
 
 def ticks(start: float, end: float, most: int, whole: bool = False) -> list[float]:

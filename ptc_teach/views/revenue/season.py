@@ -115,7 +115,8 @@ class _TimeLine:
         for name, trace in self.traces.items():
             if n is not None and not trace["accepted"][n]:
                 asked = f"{trace['product'][n]} at {number(trace['fare'][n])}"
-                return f"They first differ at request {n + 1}, where {name} refuses {asked}. {trace['reason'][n]}"
+                text = f"They first differ at request {n + 1}, where {name} refuses {asked}."
+                return f"{text} {trace['reason'][n]}"
         return ""
 
     def _panel(self, drawing: Drawing, k: int, top: float) -> None:
