@@ -1,8 +1,8 @@
 """Photograph every widget and tab in a real JupyterLab, at 1280 by 720.
 
-    python -m scripts.screenshots FOLDER [SCENE ...] [--looks light projector dark]
+    python -m scripts.screenshots FOLDER [SCENE ...] [--looks light projector full-screen dark]
 
-It also reports each text of a drawing that runs into another, or out of its picture.
+It also reports a widget's errors, and each text that runs into another or out of its drawing.
 """
 
 import argparse
@@ -14,7 +14,11 @@ from benchmarks.explorer import session
 from scripts.gallery import IMPORTS, SCENES, Scene
 from tests.browser.lab import assert_quiet, collisions, command, offline_page, press, replace_cell
 
-LOOKS = ("light", "projector", "dark")
+LOOKS = ("light", "projector", "full-screen", "dark")
+ENLARGE = {
+    "projector": "board => board.classList.add('ptc-large')",  # as size="projector" does
+    "full-screen": "board => board.requestFullscreen()",
+}
 
 
 def tabs(board: Any, scene: Scene) -> Iterator[str]:
@@ -34,16 +38,17 @@ def tabs(board: Any, scene: Scene) -> Iterator[str]:
 def photograph(page: Any, name: str, look: str, folder: Path) -> None:
     scene = SCENES[name]
     board = replace_cell(page, IMPORTS + scene.code)
-    if look == "projector":
-        board.evaluate("board => board.requestFullscreen()")
+    if look in ENLARGE:
+        board.evaluate(ENLARGE[look])
         page.wait_for_timeout(400)
     for tab in tabs(board, scene):
         path = folder / f"{name}{tab}.{look}.png"
         page.mouse.move(0, 0)
         board.screenshot(path=path, animations="disabled")
-        for collision in collisions(board):
-            print(f"{path.name}: {collision}")
-    if look == "projector":
+        for fault in [board.locator(".ptc-error").text_content(), *collisions(board)]:
+            if fault:
+                print(f"{path.name}: {fault}")
+    if look == "full-screen":
         page.evaluate("document.exitFullscreen()")
 
 

@@ -256,7 +256,7 @@ class CDLP:
         return " + ".join(names) or "nothing"
 
     def sources(self) -> dict[str, str]:
-        return {SOURCE: self.family.rule if self.family else "any products that you tick"}
+        return {SOURCE: self.family.rule if self.family else "any set of products"}
 
     def choices(self, source: str, duals: Floats) -> list[Choice]:
         market = self.market

@@ -20,8 +20,8 @@ from ptc_teach.views.kit.ideas import (
     FRACTIONAL,
     NEW,
     PALE_IDLE,
+    PALE_REJECTED,
     PALE_SOLUTION,
-    REJECTED,
     SOLUTION,
 )
 from ptc_teach.views.kit.knapsack_table import Item, Knapsack, knapsack_table
@@ -58,7 +58,7 @@ def _state(share: float, allowed: bool) -> str:
 
 @spec
 def _shares(named: bool) -> Any:
-    labels = alt.Axis(labelAngle=-40 if named else 0, labelOverlap=not named, labelLimit=90)
+    labels = alt.Axis(labelAngle=-40 if named else 0, labelOverlap=not named)
     base = on().encode(
         alt.X("job:O", title="job", sort=None, axis=labels),
         alt.Y("agent:O", title="agent", sort=None),
@@ -68,7 +68,7 @@ def _shares(named: bool) -> Any:
         "integer": SOLUTION,
         "fractional": FRACTIONAL,
         "none": "#88888822",
-        "ruled out": REJECTED,
+        "ruled out": PALE_REJECTED,
     }
     text = base.transform_filter("datum.state == 'fractional'").mark_text(color="black")
     return alt.layer(

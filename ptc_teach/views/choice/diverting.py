@@ -106,7 +106,7 @@ def _diverting_most(market: Market) -> Flags:
 
 @spec
 def _sales(products: tuple[str, ...]) -> Any:
-    x = alt.X("sales:Q", title="expected customers over the horizon")
+    x = alt.X("sales:Q", title="expected customers over the horizon", axis=alt.Axis(tickCount=8))
     y = alt.Y("product:N", title=None, scale=alt.Scale(domain=list(products)))
     meanings = {"own": PALE_SOLUTION, "diverted to it": SOLUTION, "turned away": REJECTED}
     hover = tips(product="product", part="customers", sales="how many#")

@@ -31,7 +31,6 @@ from ptc_teach.views.kit.figure import Figure, Rows, on, spec
 from ptc_teach.views.kit.ideas import (
     IDLE,
     NEW,
-    PALE_IDLE,
 )
 from ptc_teach.views.kit.lettering import shortened
 from ptc_teach.views.kit.markup import number
@@ -144,8 +143,8 @@ def _columns(words: Words, ticks: Ticks, names: tuple[str, ...], first: int, las
     across = f"width / {last - first + 1}"
     down = f"height / {max(1, len(names))}"
     length = "0.56 * length(datum.text)"
-    lying = f"min(13, {down}, 0.95 * {across} / ({length}))"
-    upright = f"min(13, 1.1 * {across}, 0.95 * {down} / ({length}))"
+    lying = f"min(height / 22, {down}, 0.95 * {across} / ({length}))"
+    upright = f"min(height / 22, 1.1 * {across}, 0.95 * {down} / ({length}))"
     written = on("written").transform_calculate(left="datum.column")
     written = written.mark_text(
         color="black",
@@ -157,7 +156,7 @@ def _columns(words: Words, ticks: Ticks, names: tuple[str, ...], first: int, las
         cells.mark_rect(cursor="pointer").encode(
             x,
             y,
-            colours("state", STATES | {"idle": PALE_IDLE}, columnPadding=4),
+            colours("state", STATES | {"idle": f"{IDLE}66"}, columnPadding=4),
             x2="right:Q",
             y2="below:Q",
             opacity=lit(0.12),

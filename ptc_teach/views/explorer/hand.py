@@ -71,7 +71,7 @@ def _piles(drawing: Drawing, box: Box, piles: list[Pile]) -> None:
     top = box.y + (18 if any(pile.heading for pile in piles) else 0)
     fitting = int((box.bottom - top + GAP) / (height + GAP))
     if any(len(pile.cards) > fitting for pile in piles):  # leave a line to say so
-        fitting = int((box.bottom - top - 9) / (height + GAP))
+        fitting = int((box.bottom - top - 6) / (height + GAP))
     for k, pile in enumerate(piles):
         x = box.x + k * (width + GAP)
         seen = _on_top(pile.cards, fitting)

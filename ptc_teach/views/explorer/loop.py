@@ -105,7 +105,9 @@ def _column(drawing: Drawing, box: Box, lead: str, position: int, shown: ShownSt
     """A column's number, its source and what it holds, after a few leading words."""
     column = shown.columns[position]
     inner = box.inset(4)
-    heading = f"{lead} {shown.source(column) or shown.words.column} #{position + 1}"
+    heading = f"{lead} {shown.words.column} #{position + 1}"
+    if source := shown.source(column):
+        heading = f"{lead} #{position + 1}, {source}"
     drawing.text((inner.x, box.y + 12), heading, 12, bold=True, room=inner.width)
     drawing.paragraph(Box(inner.x, box.y + 13, inner.width, 27), shown.label(column), 11)
 
@@ -171,7 +173,7 @@ def _answer(drawing: Drawing, shown: ShownStep) -> None:
     if count:
         with drawing.group(**_travelling(True, 300)):
             drawing.box(place, NEW, fill=0.35, edge=2)
-            lead = "new:" if count == 1 else f"{count:,} new, led by"
+            lead = "new:" if count == 1 else f"{count:,} new, first"
             _column(drawing, place, lead, len(step.columns), shown)
     elif step.status == "optimal":
         drawing.text(

@@ -27,6 +27,7 @@ from ptc_teach.views.kit.figure import Figure, Rows, on, spec
 from ptc_teach.views.kit.ideas import (
     BOUND,
     DUAL,
+    DUAL_SHADES,
     IDLE,
     NEW,
 )
@@ -89,7 +90,9 @@ def _heat_map(
             step_axis(last, first, "left"),
             y,
             alt.Color(
-                "dual:Q", scale=alt.Scale(domain=domain(values), scheme="cividis"), legend=legend
+                "dual:Q",
+                scale=alt.Scale(domain=domain(values), range=list(DUAL_SHADES)),
+                legend=legend,
             ),
             x2="right:Q",
             y2="below:Q",

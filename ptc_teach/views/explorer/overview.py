@@ -60,6 +60,7 @@ def convergence(shown: ShownStep) -> Figure:
     plan = []
     if shown.integer and not math.isnan(shown.integer.objective):
         plan = [{"step": shown.step.number, "value": shown.integer.objective}]
+        note = f"◇ integer gap {percent(shown.integer.gap)}"
         low = min(low, shown.integer.objective)
         high = max(high, shown.integer.objective)
     chart = _convergence(shown.words, shown.scales.steps, (low, high))

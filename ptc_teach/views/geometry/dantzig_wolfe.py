@@ -32,7 +32,9 @@ class DantzigWolfe(Slides):
 
     def __init__(self) -> None:
         grid = product(range(ACROSS + 1), range(UP + 1))
-        points = [(x, y) for x, y in grid if all(a * x + b * y <= r for a, b, r in BLOCK)]
+        points: list[Point] = [
+            (x, y) for x, y in grid if all(a * x + b * y <= r for a, b, r in BLOCK)
+        ]
         *weights, limit = LINKING
         self.model = OneRow(np.array(PROFITS), np.array(weights), limit, np.array(points, float))
         self.steps = self.model.steps()
@@ -76,14 +78,9 @@ class DantzigWolfe(Slides):
         ends = PLANE.level(LINKING)
         drawing.line(ends, DUAL, 3)
         PLANE.name_line(drawing, ends, "linking row")
-        optima: list[tuple[str, Sequence[Point], float, float]] = [
-            ("LP optimum", region(self.relaxed, [LINKING]), 10, -6),
-            ("integer optimum", self.feasible, -16, 22),
-        ]
-        for name, points, dx, dy in optima:
-            x, y = PLANE.at(*max(points, key=lambda point: _best([point])))
-            drawing.mark((x, y), "diamond", INK)
-            drawing.text((x + dx, y + dy), name, 12, anchor="start" if dx > 0 else "middle")
+        optima = {"square": region(self.relaxed, [LINKING]), "diamond": self.feasible}
+        for shape, points in optima.items():
+            drawing.mark(PLANE.at(*_best(points)), shape, INK)
         PLANE.axes(drawing, "x", "y", whole=True)
 
     def _round(self, drawing: Drawing, step: Step) -> None:
@@ -134,11 +131,13 @@ class DantzigWolfe(Slides):
         drawing.text((SIDE + 6, 216), working, bold=True)
         drawing.text((SIDE + 6, 234), outcome)
         values = {
-            "LP relaxation": (_best(region(self.relaxed, [LINKING])), IDLE),
-            "Dantzig-Wolfe bound": (_best(region(self.hull, [LINKING])), BOUND),
-            "integer optimum": (_best(self.feasible), IDLE),
+            "LP relaxation": (_worth(_best(region(self.relaxed, [LINKING]))), IDLE),
+            "Dantzig-Wolfe bound": (_worth(_best(region(self.hull, [LINKING]))), BOUND),
+            "integer optimum": (_worth(_best(self.feasible)), IDLE),
             "the master now": (step.objective, SOLUTION),
         }
+        drawing.mark((SIDE + 22, 283), "square", INK)
+        drawing.mark((SIDE + 22, 333), "diamond", INK)
         drawing.text((SIDE, 264), "The hull gives a tighter bound than the LP", bold=True)
         scale = 190 / values["LP relaxation"][0]
         for line, (name, (value, colour)) in enumerate(values.items()):
@@ -155,8 +154,12 @@ def _hull(points: Sequence[Point]) -> list[Point]:
     return [points[int(k)] for k in ConvexHull(np.array(points)).vertices]
 
 
-def _best(points: Sequence[Point]) -> float:
-    return float((np.array(points) @ PROFITS).max())
+def _worth(point: Point) -> float:
+    return float(np.dot(point, PROFITS))
+
+
+def _best(points: Sequence[Point]) -> Point:
+    return max(points, key=_worth)
 
 
 def _solution(step: Step) -> Point:

@@ -206,7 +206,7 @@ def _guests(hotels: tuple[str, ...], groups: tuple[str, ...]) -> Any:
 
 @spec
 def _curve(top: float) -> Any:
-    x = alt.X("price:Q", title="price a night", scale=span(0, top))
+    x = alt.X("price:Q", title="price a night", scale=span(0, top), axis=alt.Axis(tickCount=5))
     y = alt.Y("revenue:Q", title="revenue")
     hover = tips(price="price#", revenue="revenue#")
     goal = on("goal").encode(y, tooltip=tips(revenue="to beat#"))

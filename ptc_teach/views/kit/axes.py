@@ -34,8 +34,7 @@ def tick_names(ticks: Ticks) -> alt.Parameter:
 
 def row_axis(ticks: Ticks) -> alt.Axis:
     """The names of lanes that lie one under another, in type that leaves room for each."""
-    fitting = f"min(0.72 * containerSize()[1] / {max(1, len(ticks))}, containerSize()[0] / 26)"
-    size = alt.ExprRef(f"clamp(({fitting}) || 10, 9, 15)")  # a saved chart has no container
+    size = alt.ExprRef(f"max(9, min(0.9 * height / {max(1, len(ticks))}, height / 28))")
     return lane_axis(ticks, labelOverlap=False, labelFontSize=size)
 
 

@@ -74,7 +74,7 @@ def by_rows(formulation: Formulation, step: Step, column: Column | None) -> Hand
     rule = f"A card for each {words.row}{which}. A lit one reads: amount taken × dual."
     if offers(formulation, Buildable) and (needs := formulation.sources()):
         source = column.source if column and column.source in needs else next(iter(needs))
-        rule = f"Each {words.column} needs {needs[source]}. {rule}"
+        rule = f"Allowed: {needs[source]}. {rule}"
     if column is None:
         return Hand(rule, piles, "")
     at_the_duals = math.fsum(a * duals[i] for i, a in column.entries)

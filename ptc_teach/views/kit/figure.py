@@ -28,6 +28,7 @@ from ptc_teach.views.kit.drawable import (
     rows_of,
     without_reserved_names,
 )
+from ptc_teach.views.kit.lettering import whole_words
 from ptc_teach.views.kit.markup import tag
 
 # Okabe and Ito's colours. ``ideas`` says what each one stands for.
@@ -49,6 +50,7 @@ STYLE = {
     "text": {"color": "#222"},
     "view": {"stroke": None},
     "axis": {"labelFontSize": 11, "titleFontSize": 11, "titleFontWeight": "normal"},
+    "axisDiscrete": {"labelExpr": whole_words("datum.label", 26), "labelLimit": 240},
     "legend": {"orient": "top", "labelFontSize": 11, "offset": 4, "titleFontWeight": "normal"},
 }
 MOST_PIXELS = 20_000  # the height or width of a PNG, before it is doubled for sharpness

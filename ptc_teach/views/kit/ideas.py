@@ -19,3 +19,4 @@ PALE_SOLUTION = "#8dc0dd"
 PALE_DUAL = "#e8c3d8"
 PALE_IDLE = "#cccccc"
 PALE_REJECTED = "#eaa06b"
+DUAL_SHADES = ("#f2eef0", DUAL, "#5c1740")  # from the lowest to the highest

@@ -88,3 +88,10 @@ def in_lines(text: str, room: float, most: int) -> list[str]:
         total -= room / 8
         lines = wrapped(shortened(text, total), room)
     return [shortened(line, room) for line in lines]
+
+
+def whole_words(text: str, letters: object) -> str:
+    """A Vega expression for a text in about so many letters. Vega's own limit cuts words in two."""
+    start = f"slice({text}, 0, max(1, {letters}))"
+    space = f"lastindexof({start}, ' ')"
+    return f"length({text}) > {letters} && {space} > 0 ? slice({text}, 0, {space}) + ' …' : {text}"

@@ -8,6 +8,7 @@ import altair as alt
 from ptc_teach.views.kit.axes import colours, corner_note, span, tips
 from ptc_teach.views.kit.drawable import short
 from ptc_teach.views.kit.figure import Figure, Rows, on, spec
+from ptc_teach.views.kit.lettering import whole_words
 
 
 class Strip(NamedTuple):
@@ -54,7 +55,14 @@ def _chart(
     lanes = alt.Y("line:O", axis=None, scale=alt.Scale(paddingInner=0.15))
     base = on().transform_calculate(middle="(datum.start + datum.end) / 2")
     hover = tips(text="piece", start="from#", end="to#", state="state")
-    limit = alt.ExprRef("max(1, scale('x', datum.end) - scale('x', datum.start))")
+    room = "max(1, scale('x', datum.end) - scale('x', datum.start))"
+    size = "clamp(height / 27, 11, 16)"
+    words = base.mark_text(
+        color="black",
+        text=alt.ExprRef(whole_words("datum.text", f"{room} / (0.55 * {size})")),
+        fontSize=alt.ExprRef(size),
+        limit=alt.ExprRef(room),
+    )
     return alt.layer(
         base.mark_rect(stroke="#555", strokeWidth=0.7).encode(
             alt.X("start:Q", title=unit, scale=scale),
@@ -63,9 +71,7 @@ def _chart(
             x2="end:Q",
             tooltip=hover,
         ),
-        base.mark_text(color="black", limit=limit).encode(
-            alt.X("middle:Q", title=unit, scale=scale), lanes, text="text:N", tooltip=hover
-        ),
+        words.encode(alt.X("middle:Q", title=unit, scale=scale), lanes, tooltip=hover),
         on("labels").mark_text(align="right", x=-5).encode(lanes, text="text:N"),
         corner_note(),
         title=title,

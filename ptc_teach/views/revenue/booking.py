@@ -54,7 +54,7 @@ def _seats() -> Any:
         on()
         .mark_bar()
         .encode(
-            alt.X("seats:Q", title="seats", axis=alt.Axis(tickMinStep=1)),
+            alt.X("seats:Q", title="seats", axis=alt.Axis(tickMinStep=1, tickCount=6)),
             alt.Y("leg:N", title=None),
             colours("state", {"sold": SOLUTION, "left": IDLE}),
             order=alt.Order("state:N", sort="descending"),

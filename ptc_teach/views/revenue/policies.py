@@ -134,7 +134,7 @@ def intervals(table: pd.DataFrame) -> Figure:
 
 @spec
 def _intervals() -> Any:
-    y = alt.Y("policy:N", title=None, sort=None, axis=alt.Axis(labelLimit=200))
+    y = alt.Y("policy:N", title=None, sort=None)
     scale = alt.Scale(zero=False)
     hover = tips(
         policy="policy",

@@ -204,6 +204,9 @@ def _short_of(place: Point, start: Point) -> Point:
 
 
 def _airport(drawing: Drawing, at: Point, name: str) -> None:
+    if not name:
+        drawing.dot(at, IDLE, 7)
+        return
     x, y = at
     box = Box(x - RADIUS, y - 14, 2 * RADIUS, 28)
     drawing.blank(box)

@@ -63,7 +63,12 @@ def _lanes_and_places(formulation: Formulation, step: Step) -> tuple[ChartRows, 
 @spec
 def _chart(ticks: Ticks, lanes: int) -> Any:
     base = on().transform_calculate(left="datum.lane + 0.1", right="datum.lane + 0.9", zero="0")
-    x = alt.X("left:Q", title=None, scale=span(0, lanes), axis=lane_axis(ticks, labelAngle=-35))
+    x = alt.X(
+        "left:Q",
+        title=None,
+        scale=span(0, lanes),
+        axis=lane_axis(ticks, labelAngle=-35, labelOverlap=False),
+    )
     colour = colours("state", {"full": SOLUTION, "not full": PALE_SOLUTION, "available": IDLE})
     hover = tips(row="row", used="used#", available="available#", dual="dual#")
     shared: dict[str, Any] = {"x2": "right:Q", "y2": "zero:Q", "tooltip": hover}
