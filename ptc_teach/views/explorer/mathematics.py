@@ -102,9 +102,14 @@ def _dual(shown: ShownStep) -> Markup:
     duals = step.dual_values.tolist()
     total = sum(row.rhs * y for row, y in zip(step.rows, duals, strict=True))
     rhs = _sum("π", enumerate(row.rhs for row in step.rows))
-    lines: list[list[object]] = [
-        [tag("b", "min" if maximising else "max"), rhs, f"= {number(total)}", ""]
-    ]
+    goal = tag(
+        "p",
+        tag("b", "Its dual: min " if maximising else "Its dual: max "),
+        rhs,
+        f"= {number(total)}",
+        cls="ptc-maths",
+    )
+    lines: list[list[object]] = []
     # The new ones come first, so that they are seen with no scrolling.
     old = len(step.columns)
     for j in [*range(old, len(shown.columns)), *range(old)]:
@@ -126,8 +131,8 @@ def _dual(shown: ShownStep) -> Markup:
     note += ". Each column is a constraint here."
     if step.new_columns:
         note += " The marked ones are new: if today's duals break one, they must move."
-    written = table(["Its dual", "", "", "reduced cost"], lines, "ptc-maths")
-    return join([written, tag("p", note, cls="ptc-note")])
+    written = table(["for", "subject to", "", "reduced cost"], lines, "ptc-maths")
+    return join([goal, written, tag("p", note, cls="ptc-note")])
 
 
 def dual_plane(shown: ShownStep) -> Figure:
