@@ -12,7 +12,7 @@ from ptc_teach.revenue.tracing import detailed
 from ptc_teach.revenue.trial import Score
 from ptc_teach.views.revenue.airports import depths, ends_of
 from ptc_teach.views.revenue.contest import verdict
-from tests.views.drawn import drawing_of, slides, words
+from tests.views.drawn import drawing_of, elements, slides, words
 from tests.views.test_explorer import do, text
 
 
@@ -151,6 +151,17 @@ def test_a_season_shows_what_each_policy_sold(name, second):
             assert marks["sold"].tolist() == steps["accepted"].tolist()
             assert ((marks["status"] == "open") == marks["sold"]).all()
             assert f"{policy} earns {steps['revenue'].iloc[-1]:,.0f}" in words(drawing)
+
+
+def test_a_season_shows_the_bid_prices_behind_a_refusal():
+    hub = revenue.load("hub")
+    widget = views.season(hub, streams=20, seed=2)
+    do(widget, ("season", 0))
+    drawing = drawing_of(widget)
+    tips = {element.text for element in elements(drawing) if element.tag == "title"}
+    local = [hub.products.index(f"{leg} full") for leg in hub.legs]
+    costs = revenue.trace(hub, "dlp", 2)["costs"][:20]
+    assert {f"bid price {cost[j]:.0f}" for cost in costs for j in local} <= tips
 
 
 def test_a_season_needs_two_policies_and_may_have_no_request():

@@ -228,7 +228,7 @@ def _pricing(words: Words, values: Range) -> Any:
         base.mark_rect().encode(
             x,
             y("top"),
-            colours("state", {"added": NEW, "not added": IDLE}),
+            colours("state", {"added": NEW, "not added": IDLE}, columnPadding=3),
             x2="zero:Q",
             y2="bottom:Q",
             tooltip=hover,

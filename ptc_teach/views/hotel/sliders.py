@@ -194,7 +194,7 @@ def _prices(hotels: tuple[str, ...], top: float) -> Any:
 def _guests(hotels: tuple[str, ...], groups: tuple[str, ...]) -> Any:
     x = alt.X("nights:Q", title="room nights; grey is empty")
     y = alt.Y("hotel:N", title=None, scale=alt.Scale(domain=list(hotels)))
-    colour = colours("group", palette(groups), columns=2)
+    colour = colours("group", palette(groups), columns=2, columnPadding=3)
     return alt.layer(
         on("rooms").mark_bar(color=IDLE, opacity=0.25).encode(x, y),
         on()

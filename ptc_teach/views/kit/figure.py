@@ -51,7 +51,13 @@ STYLE = {
     "view": {"stroke": None},
     "axis": {"labelFontSize": 11, "titleFontSize": 11, "titleFontWeight": "normal"},
     "axisDiscrete": {"labelExpr": whole_words("datum.label", 26), "labelLimit": 240},
-    "legend": {"orient": "top", "labelFontSize": 11, "offset": 4, "titleFontWeight": "normal"},
+    "legend": {
+        "orient": "top",
+        "labelFontSize": 11,
+        "offset": 4,
+        "symbolSize": 64,
+        "titleFontWeight": "normal",
+    },
 }
 MOST_PIXELS = 20_000  # the height or width of a PNG, before it is doubled for sharpness
 P = ParamSpec("P")
