@@ -101,6 +101,19 @@ def detailed(
     return table.assign(limit=pd.Series([answer.limit for answer in answers], dtype=object))
 
 
+def with_details(network: Network, steps: pd.DataFrame) -> pd.DataFrame:
+    """What ``trace`` returned, in the form of ``detailed``. The rest of that is unknown."""
+    asked = [network.products.index(name) for name in steps["product"]]
+    limits = [by_product[j] for by_product, j in zip(steps["limits"], asked, strict=True)]
+    return steps.assign(
+        statuses=[(NOT_ASKED,) * len(network.fares)] * len(steps),
+        bid_prices=None,
+        mode=asked,
+        cost=[costs[j] for costs, j in zip(steps["costs"], asked, strict=True)],
+        limit=pd.Series(limits, steps.index, dtype=object),
+    )
+
+
 def _answer(book: Book, rule: Policy, product: int, sold: int, earned: float) -> _Answer:
     """One row, just before the mode ``sold`` is taken from the book."""
     network = book.network

@@ -10,7 +10,9 @@ from ptc_teach.revenue.policies import NAMED, policy_of
 from ptc_teach.revenue.simulator import simulate
 from ptc_teach.revenue.tracing import detailed
 from ptc_teach.revenue.trial import Score
+from ptc_teach.views.kit.board import Board
 from ptc_teach.views.revenue.airports import depths, ends_of
+from ptc_teach.views.revenue.booking import Replay
 from ptc_teach.views.revenue.contest import verdict
 from tests.views.drawn import drawing_of, elements, slides, words
 from tests.views.test_explorer import do, text
@@ -80,6 +82,12 @@ def test_the_network_shows_each_requests_seats_prices_and_route():
             assert route["bid price"].sum() == pytest.approx(step.costs[j])
         assert ("Sold" in words(drawing)) == step.accepted
     assert 0 in steps["left"].iloc[-2] and "sold out" in text(widget)
+
+
+def test_a_replay_is_still_made_from_a_plain_trace():
+    hub = revenue.load("hub")
+    replay = Board(Replay(hub, revenue.trace(hub, "dlp", 2)))
+    assert "Its bid prices: 230" in do(replay, ("at", 16))
 
 
 def test_a_function_is_not_said_to_close_what_it_was_never_asked_about():
@@ -174,7 +182,7 @@ def test_a_season_needs_two_policies_and_may_have_no_request():
 @pytest.mark.parametrize(
     ("lead", "said"),
     [
-        ([9, 10, 11], "b earns most: 10 a stream ahead of a, which is more than noise"),
+        ([9, 10, 11], "b earns most. It leads a by 10 on average, which is more than noise"),
         ([-9, 1, 11], "too little to tell from noise"),
         ([0, 0, 0], "earn the same"),
         ([5], "too few"),

@@ -12,7 +12,7 @@ from markupsafe import Markup
 from ptc_teach import revenue
 from ptc_teach.common.atomic import inputs_of
 from ptc_teach.revenue.policies import AnyPolicy, Policies, named
-from ptc_teach.revenue.tracing import SOLD_OUT, detailed
+from ptc_teach.revenue.tracing import SOLD_OUT, detailed, with_details
 from ptc_teach.views.kit.axes import colours, tips
 from ptc_teach.views.kit.board import Frame, Widget, show
 from ptc_teach.views.kit.figure import Figure, Rows, on, spec
@@ -78,12 +78,12 @@ def _price_or_limit(cost: float, limit: float | None) -> tuple[str, str]:
 
 
 class Replay(Requests):
-    """A policy's answers, request by request. ``steps`` come from ``tracing.detailed``."""
+    """A policy's answers, request by request. ``steps`` is the season's trace."""
 
     def __init__(
         self, network: revenue.Network, steps: pd.DataFrame, source: str = ANY_PRICES
     ) -> None:
-        super().__init__(network, steps)
+        super().__init__(network, steps if "statuses" in steps else with_details(network, steps))
         self.route_map = RouteMap(network, source)
 
     def slide(self, at: int) -> Frame:

@@ -44,14 +44,14 @@ def verdict(scores: Mapping[str, Score], seats: int) -> str:
     best, second, *_ = sorted(scores, key=lambda name: -scores[name].revenue.mean())
     lead = summary(scores, second, seats).loc[best].to_dict()
     if lead["streams"] < 2:
-        return "One stream is too few to tell which policy is better."
-    over = f"Over {lead['streams']:,.0f} streams"
+        return "One season is too few to tell which policy is better."
+    over = f"Over {lead['streams']:,.0f} seasons"
     if not lead["gain_high"] > 0:
         return f"{over}, {best} and {second} earn the same."
     digits = 0 if lead["gain_high"] >= 20 else 12
     gain, low, high = (number(round(lead[c], digits)) for c in ("gain", "gain_low", "gain_high"))
     meaning = "more than noise" if lead["gain_low"] > 0 else "too little to tell from noise"
     return (
-        f"{over}, {best} earns most: {gain} a stream ahead of {second}, which is {meaning} "
+        f"{over}, {best} earns most. It leads {second} by {gain} on average, which is {meaning} "
         f"(95 % interval: {low} to {high})."
     )

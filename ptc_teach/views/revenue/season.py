@@ -16,14 +16,6 @@ from ptc_teach.views.revenue.time_line import TimeLine
 
 MOST_REQUESTS = 1000
 SEASONS = 8
-IN_WORDS = {
-    "fcfs": "first come, first served",
-    "static": "fixed bid prices",
-    "dlp": "sells if the fare covers its legs' bid prices: duals of an LP on the seats left",
-    "davn": "on each leg, keeps seats for the fares that pay most net of their other legs",
-    "emsr_b": "keeps seats for dearer fares, and revises that now and then",
-    "exact": "the best bid price for the seats and time left",
-}
 
 
 def season(
@@ -69,7 +61,7 @@ def season(
     scores, notes = simulated(network, chosen, streams, seed, 0, Clock(time_limit), resolves)
     scores = {name: scores[name] for name in chosen if name in scores}
     overall = " ".join([verdict(scores, network.total_seats), *notes])
-    in_words = {name: words for name, words in IN_WORDS.items() if chosen.get(name) is NAMED[name]}
+    built_in = [name for name, policy in chosen.items() if policy is NAMED.get(name)]
     memories = {name: Memory() for name in chosen}  # so that a dynamic program is solved once
 
     def draw(season: int) -> tuple[str, list[Drawing]]:
@@ -77,7 +69,7 @@ def season(
             name: detailed(network, policy, season, resolves, memories[name])
             for name, policy in chosen.items()
         }
-        time_line = TimeLine(network, traces, in_words)
+        time_line = TimeLine(network, traces, built_in)
         return f"{time_line.story()} {overall}", [time_line.drawing()]
 
     def gain(season: int) -> float:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -24,19 +24,34 @@ HEADING = 22
 MOST_PRODUCTS = 12
 MOST_LEGS = 4  # whose bid prices are drawn
 LEG = 14
+IN_WORDS = {
+    "fcfs": "first come, first served",
+    "static": "fixed bid prices",
+    "dlp": "sells if the fare covers its legs' bid prices",
+    "davn": "on each leg, keeps seats for the fares that pay most net of their other legs",
+    "emsr_b": "keeps seats for dearer fares, and revises that now and then",
+    "exact": "the best bid price for the seats and time left",
+}
+DLP = (
+    "dlp's LP maximises revenue from the seats left and the demand still expected. Its duals are "
+    "the bid prices, which jump when it is solved again."
+)
 BANDS = {OPEN: (ALLOWED, 0.3), CLOSED: (REJECTED, 0.16), SOLD_OUT: (IDLE, 0.4)}
 
 
 class TimeLine:
-    """Two traces of one stream. Each request has a column, and each product a line in both."""
+    """Two traces of one stream. Each request has a column, and each product a line in both.
+
+    ``built_in`` names those of the policies that are the library's own, which it explains.
+    """
 
     def __init__(
         self,
         network: revenue.Network,
         traces: Mapping[str, pd.DataFrame],
-        in_words: Mapping[str, str],
+        built_in: Sequence[str],
     ) -> None:
-        self.in_words = in_words
+        self.in_words = {name: IN_WORDS[name] for name in built_in if name in IN_WORDS}
         self.network = network
         self.traces = traces
         first, second = traces.values()
@@ -79,7 +94,7 @@ class TimeLine:
             title += f" in all, on {len(self.network.legs):,} legs that products share"
         if len(self.products) < len(self.network.fares):
             title += f" ({len(self.products)} of {len(self.network.fares):,} products)"
-        drawing = Drawing(title, TOP + sum(heights) + 50)
+        drawing = Drawing(title, TOP + sum(heights) + 68)
         meanings = [
             ("area", ALLOWED, OPEN),
             ("pale", REJECTED, "closed by the policy"),
@@ -95,7 +110,10 @@ class TimeLine:
             self._panel(drawing, k, top)
             self._bid_prices(drawing, trace, top + panel + 2)
         self._axis(drawing, TOP + sum(heights) + 1)
-        drawing.text((4, drawing.height - 3), self._example(), 13, room=WIDTH - 8)
+        footer = self._example()
+        if "dlp" in self.in_words:
+            footer = f"{DLP} {footer}"
+        drawing.paragraph(Box(4, drawing.height - 33, WIDTH - 8, 33), footer, 13)
         return drawing
 
     def _example(self) -> str:
@@ -105,8 +123,20 @@ class TimeLine:
             if n is not None and not trace["accepted"][n]:
                 asked = f"{trace['product'][n]} at {number(trace['fare'][n])}"
                 text = f"They first differ at request {n + 1}, where {name} refuses {asked}."
-                return f"{text} {trace['reason'][n]}"
+                return f"{text} {self._reason(trace.iloc[n].to_dict())}"
         return ""
+
+    def _reason(self, step: Mapping[Any, Any]) -> str:
+        seats = self.network.usage[step["mode"]]
+        if (
+            step["bid_prices"] is None
+            or seats.sum() == 1
+            or not step["fare"] < step["cost"] < np.inf
+        ):
+            return str(step["reason"])
+        legs = zip(self.network.legs, seats * step["bid_prices"], seats, strict=True)
+        terms = [f"{number(price)} on {leg}" for leg, price, taken in legs if taken]
+        return f"That is below {' + '.join(terms)} = {number(step['cost'])}."
 
     def _panel(self, drawing: Drawing, k: int, top: float) -> None:
         name, trace = list(self.traces.items())[k]
