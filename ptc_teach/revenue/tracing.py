@@ -106,7 +106,7 @@ def with_details(network: Network, steps: pd.DataFrame) -> pd.DataFrame:
     asked = [network.products.index(name) for name in steps["product"]]
     limits = [by_product[j] for by_product, j in zip(steps["limits"], asked, strict=True)]
     return steps.assign(
-        statuses=[(NOT_ASKED,) * len(network.fares)] * len(steps),
+        statuses=steps["product"].map(lambda _: (NOT_ASKED,) * len(network.fares)),
         bid_prices=None,
         mode=asked,
         cost=[costs[j] for costs, j in zip(steps["costs"], asked, strict=True)],

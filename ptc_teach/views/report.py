@@ -17,6 +17,10 @@ from ptc_teach.contract.reports import Comparison, Report, Section, counted, in_
 from ptc_teach.contract.results import ANALYSIS_SECONDS, Result
 from ptc_teach.models import registry
 from ptc_teach.views.kit.figure import Figure, page
+from ptc_teach.views.kit.ideas import (
+    IDLE,
+    SOLUTION,
+)
 from ptc_teach.views.kit.markup import join, number, tag
 from ptc_teach.views.kit.model_views import views_of
 from ptc_teach.views.kit.plain_charts import bars
@@ -97,7 +101,9 @@ def _comparison_chart(comparison: Comparison) -> Figure:
     table = table.dropna()  # the table below the chart lists the rules that found no answer
     better = "more" if comparison.sense == "max" else "less"
     title = f"{comparison.measure[:1].upper()}{comparison.measure[1:]}: {better} is better"
-    return bars(table, "approach", "value", title=title, unit=comparison.measure, colour="kind")
+    shades = [SOLUTION if kind == "proposed" else IDLE for kind in table["kind"].unique()]
+    unit = comparison.measure
+    return bars(table, "approach", "value", title=title, unit=unit, colour="kind", colours=shades)
 
 
 def _table(frame: pd.DataFrame) -> Markup:

@@ -11,13 +11,14 @@ from ptc_teach.views.kit.axes import colours, span, tips
 from ptc_teach.views.kit.figure import Figure, on
 from ptc_teach.views.kit.ideas import (
     ALLOWED,
+    DUAL,
+    FAINT_REJECTED,
 )
 from ptc_teach.views.kit.plain_charts import bars
 
 MOST_PRODUCTS = 30
 MOST_LEGS = 15
 MOST_LIMITS = 40
-CLOSED = "#dcdcdc"
 
 
 def pictures(plan: ChoicePlan, report: Report) -> dict[str, Figure]:
@@ -59,7 +60,7 @@ def _timetable(plan: OfferPlan) -> Figure:
         .encode(
             alt.X("before:Q", title="period of the booking season", scale=span(0, periods)),
             alt.Y("product:N", title=None, scale=lanes, axis=alt.Axis(labelLimit=220, ticks=False)),
-            colours("state", {"on sale": ALLOWED, "closed": CLOSED}),
+            colours("state", {"on sale": ALLOWED, "closed": FAINT_REJECTED}),
             x2="last:Q",
             tooltip=tips(product="product", state="state", first="from period#", last="to period#"),
         )
@@ -87,7 +88,9 @@ def _worth_of_a_seat(legs: pd.DataFrame) -> Figure:
         dearest = legs[legs[worth] > 0].nlargest(MOST_LEGS, worth)
         title += f": the top {len(dearest)} of {len(legs):,} legs"
         legs = dearest
-    return bars(legs, "leg", worth, title=title, unit="revenue per seat", shape=",.4~r")
+    return bars(
+        legs, "leg", worth, title=title, unit="revenue per seat", shape=",.4~r", colours=[DUAL]
+    )
 
 
 def _limits(limits: pd.DataFrame) -> Figure:

@@ -19,7 +19,7 @@ from ptc_teach.views.kit.ideas import (
     PALE_SOLUTION,
     REJECTED,
 )
-from ptc_teach.views.kit.lettering import FONT, in_lines, shortened
+from ptc_teach.views.kit.lettering import FONT, ems, in_lines
 from ptc_teach.views.kit.markup import number
 
 MOST_NODES = 300
@@ -85,9 +85,8 @@ def _label(row: dict[str, Any], room: float, most: int) -> str:
         return "\n".join(in_lines(row["decision"], room, most))
     facts = ["infeasible" if row["outcome"] == "infeasible" else f"bound {row['bound']}"]
     if "fraction" in row:
-        whole_story = f"{row['branched_on']} = {row['fraction']}"
-        is_short = shortened(whole_story, room) == whole_story
-        facts.append(whole_story if is_short else f"fraction {row['fraction']}")
+        fits = ems(row["split"]) <= room
+        facts.append(row["split"] if fits else f"fraction {row['fraction']}")
     heading = in_lines(
         f"#{row['node']} · {_bound_together(row['decision'])}", room, max(1, most - len(facts))
     )
@@ -119,6 +118,7 @@ class _Layout:
         for placed in children:
             placed.update(parent_x=x, parent_depth=depth)
         row: dict[str, Any] = {"x": x, "depth": depth, "decision": decision, "outcome": "waiting"}
+        row["split"] = "nothing"
         if node:
             known = node.outcome != "infeasible" and math.isfinite(node.bound)
             row["node"] = node.number
@@ -128,8 +128,8 @@ class _Layout:
             row["pick"] = str(node.number)
             row["now"] = node is self.latest
             if node.fractional:
-                row["branched_on"] = node.fractional.name
                 row["fraction"] = number(node.fractional.value)
+                row["split"] = f"{node.fractional.name} = {row['fraction']}"
         self.rows.append(row)
         return row
 
@@ -143,6 +143,7 @@ def _chart() -> Any:
         return alt.Y(f"{field}:Q", axis=None, scale=alt.Scale(reverse=True, nice=False, zero=False))
 
     hover = tips(node="node", decision="decision", bound="bound", outcome="outcome", reason="why")
+    hover += tips(split="branched on")
     nodes = on().transform_calculate(
         left="datum.x - datum.half_width",
         right="datum.x + datum.half_width",

@@ -11,7 +11,8 @@ from ptc_teach.contract.reports import Report
 from ptc_teach.hotel.plan import PricePlan
 from ptc_teach.hotel.price_calendar import PriceCalendar
 from ptc_teach.views.kit.axes import colours, span, tips
-from ptc_teach.views.kit.figure import PALETTE, SKY, Figure, Rows, on, spec
+from ptc_teach.views.kit.figure import PALETTE, Figure, Rows, on, spec
+from ptc_teach.views.kit.ideas import FAINT_REJECTED, PALE_SOLUTION
 from ptc_teach.views.kit.markup import number
 
 MOST_COLUMNS = 14
@@ -24,7 +25,7 @@ SELLS = "price at which rooms sell"
 IDLE = "none sell that night"
 CLOSED = "none sell at all"
 OCCUPANCY = "share of rooms sold"
-COLOURS = {SELLS: SKY, IDLE: "#dceffa", CLOSED: "#e3e3e3", OCCUPANCY: PALETTE[1]}
+COLOURS = {SELLS: PALE_SOLUTION, IDLE: "#dceffa", CLOSED: FAINT_REJECTED, OCCUPANCY: PALETTE[1]}
 
 
 def pictures(plan: PricePlan, report: Report) -> dict[str, Figure]:

@@ -19,4 +19,5 @@ PALE_SOLUTION = "#8dc0dd"
 PALE_DUAL = "#e8c3d8"
 PALE_IDLE = "#cccccc"
 PALE_REJECTED = "#eaa06b"
+FAINT_REJECTED = "#f6e0d0"  # for wide areas
 DUAL_SHADES = ("#f2eef0", DUAL, "#5c1740")  # from the lowest to the highest

@@ -52,7 +52,7 @@ def bars(
     most
         The end of the axis, to compare charts by.
     colours
-        For the values of ``colour``, in the order of their first rows.
+        For the values of ``colour``, in the order of their first rows; or one for all bars.
 
     Returns
     -------
@@ -101,7 +101,7 @@ def bars(
             channels["yOffset"] = alt.YOffset("series:N", scale=series)
     height = max(90, 13 * len(rows) if grouped else 0, 20 * len(labels))
     written = listed("labels", (shortened(name, LABEL_EMS) for name in labels))
-    chart = on().mark_bar().encode(**channels).add_params(written)
+    chart = on().mark_bar(color=(colours or PALETTE)[0]).encode(**channels).add_params(written)
     chart = chart.properties(title=_title(title, notes), width=400, height=height)
     return Figure.of(chart, rows, table)
 

@@ -11,6 +11,8 @@ from ptc_teach.views.kit.axes import colours, listed, tips
 from ptc_teach.views.kit.figure import Figure, Rows, on
 from ptc_teach.views.kit.ideas import (
     ALLOWED,
+    DUAL,
+    PALE_DUAL,
     REJECTED,
 )
 from ptc_teach.views.kit.plain_charts import bars
@@ -20,7 +22,7 @@ MOST_PRODUCTS = 30
 MOST_LINES = 55  # in the picture of the limits
 LINE_PIXELS = 19
 WIDTH = 480
-SEATS = {"may be sold to this class and below": ALLOWED, "protected for better classes": "#c9c9c9"}
+SEATS = {"may be sold to this class and below": ALLOWED, "protected for better classes": PALE_DUAL}
 STATUS = {"open": ALLOWED, "closed": REJECTED}
 
 
@@ -37,7 +39,15 @@ def bid_prices(legs: pd.DataFrame) -> Figure:
     title = "What a seat is worth"
     if len(shown) < len(legs):
         title += f": the top {len(shown)} of {len(legs):,} legs"
-    return bars(shown, "leg", "bid price", title=title, unit="bid price per seat", shape=",.5~r")
+    return bars(
+        shown,
+        "leg",
+        "bid price",
+        title=title,
+        unit="bid price per seat",
+        shape=",.5~r",
+        colours=[DUAL],
+    )
 
 
 def nested_limits(limits: pd.DataFrame, legs: pd.DataFrame) -> Figure:

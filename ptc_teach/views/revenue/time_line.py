@@ -122,7 +122,7 @@ class TimeLine:
         for name, trace in self.traces.items():
             if n is not None and not trace["accepted"][n]:
                 asked = f"{trace['product'][n]} at {number(trace['fare'][n])}"
-                text = f"They first differ at request {n + 1}, where {name} refuses {asked}."
+                text = f"The policies first differ at request {n + 1}: {name} refuses {asked}."
                 return f"{text} {self._reason(trace.iloc[n].to_dict())}"
         return ""
 
@@ -188,6 +188,7 @@ class TimeLine:
             prices = (round(by_leg[i], 6) if by_leg and left else None for by_leg, left in before)
             for price, box in self._runs(prices, Box(LEFT, y, 0, LEG - 1)):
                 if price is None:
+                    drawing.box(box, *BANDS[SOLD_OUT], corner=0)
                     continue
                 with drawing.group(tip=f"bid price {number(price)}"):
                     drawing.box(box, DUAL, 0.1 + 0.8 * min(1, price / highest), corner=0)
