@@ -158,7 +158,9 @@ def _statuses(book: Book, rule: Policy, costs: Floats, available: Flags) -> list
     is_covered = covers(network.fares[network.product_of], costs)
     is_open = np.bincount(network.product_of, is_covered, count) > 0
     if rules_by_offer(rule):
+        luck = book.random.bit_generator.state  # looking must not change the season
         is_open &= np.broadcast_to(rule.offer(book), (1, count))[0].astype(bool)
+        book.random.bit_generator.state = luck
     return list(np.where(fits, np.where(is_open, OPEN, CLOSED), SOLD_OUT).tolist())
 
 

@@ -90,6 +90,17 @@ def test_a_replay_is_still_made_from_a_plain_trace():
     assert "Its bid prices: 230" in do(replay, ("at", 16))
 
 
+def test_looking_at_a_random_offer_does_not_change_the_season():
+    class Lots(revenue.Policy):
+        def offer(self, book):
+            return book.random.random((book.streams, 3)) < 0.5
+
+    leg = revenue.load("leg")
+    stream = revenue.draw(leg, 1, 1)
+    sold = simulate(leg, Lots(), stream).sales[stream.requests >= 0] >= 0
+    assert revenue.trace(leg, Lots(), stream)["accepted"].tolist() == sold.tolist()
+
+
 def test_a_function_is_not_said_to_close_what_it_was_never_asked_about():
     steps = detailed(revenue.load("leg"), lambda request: request.fare > 150, 1, 5)
     assert sorted(steps["statuses"][0]) in (["", "", "closed"], ["", "", "open"])

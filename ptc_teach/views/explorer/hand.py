@@ -28,7 +28,7 @@ def draw(drawing: Drawing, box: Box, shown: ShownStep) -> None:
     with drawing.group(transform=f"translate({table.x} {table.y}) scale({zoom:.2f})"):
         _piles(drawing, Box(0, 0, table.width / zoom, table.height / zoom), hand.piles)
     drawing.text((box.x, box.y + 14), "3. Pricing", 16, bold=True)
-    task = f"builds the best {words.column} at these prices"
+    task = f"seeks the best {words.column} at these prices"
     if column and (source := shown.source(column)):
         task += f": {source}"
     drawing.text((box.x + 86, box.y + 14), task, 13, room=box.width - 86)

@@ -94,7 +94,7 @@ class Lagrangian(Slides):
             f"The cuts meet L at π = {number(plain[-1].dual_values[0])}, with the value "
             f"{number(plain[-1].objective)}. Plain pricing took {len(plain)} rounds, and its π "
             f"moved by {far} in all; smoothed pricing took {len(smoothed)}, and moved by {near}. "
-            "With one dual, smoothing only shortens the swings. With many, it saves rounds."
+            "With one dual there is little to gain. Smoothing pays when there are many."
         )
 
     def _cut(self, column: Column) -> tuple[float, float, float]:

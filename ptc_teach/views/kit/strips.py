@@ -57,9 +57,16 @@ def _chart(
     hover = tips(text="piece", start="from#", end="to#", state="state")
     room = "max(1, scale('x', datum.end) - scale('x', datum.start))"
     size = "clamp(height / 27, 11, 16)"
+    letters = f"{room} / (0.64 * {size})"
+    # Two words that do not fit side by side stand one above the other, if the bar is high enough.
+    parts = "split(datum.text, ' ')"
+    stacked = (
+        f"length(datum.text) > {letters} && length({parts}) == 2 && bandwidth('y') > 2.4 * {size}"
+    )
     words = base.mark_text(
         color="black",
-        text=alt.ExprRef(whole_words("datum.text", f"{room} / (0.55 * {size})")),
+        text=alt.ExprRef(f"{stacked} ? {parts} : ({whole_words('datum.text', letters)})"),
+        dy=alt.ExprRef(f"{stacked} ? -0.6 * {size} : 0"),
         fontSize=alt.ExprRef(size),
         limit=alt.ExprRef(room),
     )
