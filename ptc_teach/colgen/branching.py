@@ -281,7 +281,7 @@ def branch_and_price(
     smoothing: float | str | None = None,
     progress: bool = True,
 ) -> BranchAndPrice:
-    """Solve a formulation in whole numbers. To step node by node, use ``BranchAndPrice``.
+    """Solve a formulation in integers. To step node by node, use ``BranchAndPrice``.
 
     Parameters
     ----------

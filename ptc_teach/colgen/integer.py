@@ -1,4 +1,4 @@
-"""The integer phase: the master over the generated columns, in whole numbers."""
+"""The integer phase: the master over the generated columns, in integers."""
 
 import math
 from collections.abc import Iterable, Sequence

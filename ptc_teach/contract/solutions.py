@@ -115,7 +115,7 @@ class Solution(Result):
         values = last.values.tolist()
         counts = rounded(sign_of(model), last.rows, last.columns, values, multiple_of(model))
         value = math.nan if counts is None else value_of(last.columns, counts)
-        ours = Outcome("this answer", self.value, "Search in whole numbers.")
+        ours = Outcome("this answer", self.value, "Search for an integer solution.")
         return Comparison(self.measure, self.sense, ours, (Outcome("rounding", value, ROUNDING),))
 
 

@@ -34,7 +34,7 @@ def solve(
     ----------
     region
         What to solve: any model's instance, a path or a bundled name, or any formulation. One of
-        your own is solved in whole numbers, by branch-and-price if it can branch.
+        your own is solved in integers, by branch-and-price if it can branch.
     method
         "exact" is the model's usual method. The model's own ``solve`` lists any others.
     time_limit

@@ -71,7 +71,7 @@ def trace(
     >>> from ptc_teach import revenue
     >>> stream = Streams.of([[2, 0]])
     >>> trace(revenue.load("leg"), revenue.BidPrices([200]), stream)["reason"].tolist()
-    ['Its fare is below the bid price of 200.00.', 'Its fare covers the bid price of 200.']
+    ['Its fare is below the bid price of 200.', 'Its fare covers the bid price of 200.']
     """
     return detailed(network, policy, stream, resolves)[TRACED]
 
@@ -186,6 +186,14 @@ def _costs(book: Book, rule: Policy) -> Floats:
     return costs
 
 
+def _price(cost: float) -> str:
+    """
+    >>> _price(1200), _price(150.854), _price(0.00123)
+    ('1,200', '150.85', '0.00123')
+    """
+    return f"{cost:,.2f}".removesuffix(".00") if cost >= 1 else f"{cost:.3g}"
+
+
 def _reason(book: Book, product: int, sold: bool, costs: Floats, limited: bool) -> str:
     """``costs`` are those of the ways to serve the product that still fit."""
     if not len(costs):
@@ -194,9 +202,9 @@ def _reason(book: Book, product: int, sold: bool, costs: Floats, limited: bool) 
     cost = costs.min()
     if sold:
         priced = 0 < cost < np.inf
-        return f"Its fare covers the bid price of {cost:,.0f}." if priced else "It is open."
+        return f"Its fare covers the bid price of {_price(cost)}." if priced else "It is open."
     if cost < np.inf and not covers(book.network.fares[product], cost):
-        return f"Its fare is below the bid price of {cost:,.2f}."
+        return f"Its fare is below the bid price of {_price(cost)}."
     if limited:
         return "Its booking limit is reached: the seats left are kept for others."
     return "The policy refuses it."

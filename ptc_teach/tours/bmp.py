@@ -13,12 +13,13 @@ have the same optimum.
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from ptc_teach.colgen import pricing as engine, scip
-from ptc_teach.colgen.protocol import Choice, Column
+from ptc_teach.colgen.protocol import Choice, Column, Words
 from ptc_teach.common.arrays import Floats, Ints
 from ptc_teach.common.errors import InputError, whole
 from ptc_teach.tours import mip, sorting
@@ -127,6 +128,18 @@ class BMP(TourFormulation):
     @property
     def options(self) -> dict[str, object]:
         return super().options | {"bunch_limit": self.bunch_limit, "pricing": self.pricing}
+
+    def sources(self) -> dict[str, str]:
+        """A package type's pattern holds for each tourist of a bunch."""
+        return {name: f"{rule}, for each tourist" for name, rule in super().sources().items()}
+
+    @property
+    def words(self) -> Words:
+        pick = (
+            "what one visit adds. A bunch is the packages of many tourists at once: say how many "
+            "tourists, and how many of them visit each event"
+        )
+        return replace(super().words, pick=pick)
 
     def choices(self, source: str, duals: Floats) -> list[Choice]:
         """The events, and before them the number of tourists."""

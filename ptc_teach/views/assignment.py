@@ -14,6 +14,7 @@ from ptc_teach.colgen.protocol import Column
 from ptc_teach.colgen.step import Step
 from ptc_teach.common.atomic import inputs_of
 from ptc_teach.views.kit.axes import colours, tips
+from ptc_teach.views.kit.cards import Card, Filling, Hand, by_rows, dealt
 from ptc_teach.views.kit.drawing import Drawing
 from ptc_teach.views.kit.figure import Figure, Rows, on, spec
 from ptc_teach.views.kit.ideas import (
@@ -26,10 +27,11 @@ from ptc_teach.views.kit.ideas import (
 )
 from ptc_teach.views.kit.knapsack_table import Item, Knapsack, knapsack_table
 from ptc_teach.views.kit.lanes import MOST_LANES, Block, lanes
-from ptc_teach.views.kit.markup import number
+from ptc_teach.views.kit.markup import difference, factor, number
 from ptc_teach.views.kit.model_views import ModelViews, Tab, priced_at
 
 MOST_JOBS = 60  # of one agent. More are too fine to draw one by one
+MOST_CARDS = 12
 LINKING = "linking: stays in the master"
 BLOCK = "block: goes to pricing"
 
@@ -122,6 +124,43 @@ def loads(result: Allocation) -> Figure:
     return lanes(drawn, len(model.agents), "How each agent's capacity is used", axis, meanings)
 
 
+def problem(model: Assignment) -> str:
+    goal = "most profit" if model.sign > 0 else "least cost"
+    return (
+        f"Give each job to one agent, for the {goal}. A column is a load, a set of jobs that fits "
+        "one agent's room, and there are too many to list."
+    )
+
+
+def cards(model: Assignment, step: Step, source: str, column: Column | None) -> Hand:
+    """A card for each job that one agent may take, over the room that they compete for."""
+    if model.has_own_rules or source not in model.agents:
+        return by_rows(model, step, source, column)
+    agent = model.agents.index(source)
+    taken = column.data[1] if column else ()
+    duals = step.dual_values[: len(model.jobs)]
+    margins = model.profit[agent] - duals  # p_aj - u_j
+    allowed = np.flatnonzero(model.allowed[agent]).tolist()
+    claims = sorted(allowed, key=lambda j: (j not in taken, -model.sign * margins[j]))
+    held = []
+    for j in sorted(claims[:MOST_CARDS]):
+        name = f"{model.jobs[j]} ({number(model.weight[agent, j])})"
+        working = difference(model.profit[agent, j], duals[j])
+        margin = number(margins[j], signed=True)
+        held.append(Card(name, working, margin, j in taken, j, bool(duals[j])))
+    which = "" if len(held) == len(allowed) else f" These are {len(held)} of {len(allowed):,}."
+    rule = (
+        f"Each card is a job, with the room that it takes: {model.measure} − dual = margin. "
+        f"Pricing packs the best margins into the agent's room.{which}"
+    )
+    pieces = [(float(model.weight[agent, j]), model.jobs[j]) for j in taken]
+    room = float(model.capacity[agent])
+    filling = Filling(f"The room of {source}: {measured(room, model.unit)}", room, pieces)
+    own_dual = factor(step.dual_values[len(model.jobs) + agent])
+    terms = f"margins {number(margins[list(taken)].sum())} − the agent's dual {own_dual}"
+    return Hand(rule, dealt(held), terms, filling)
+
+
 def knapsack_at_work(model: Assignment, step: Step, column: Column) -> Drawing | str:
     """The knapsack of the agent whose load this is."""
     duals = priced_at(step).tolist()
@@ -146,5 +185,7 @@ def knapsack_at_work(model: Assignment, step: Step, column: Column) -> Drawing |
 VIEWS = ModelViews(
     tab=Tab("Shares", shares),
     pictures=lambda result, _: {"loads": loads(result)},
+    problem=problem,
+    cards=cards,
     at_work=knapsack_at_work,
 )

@@ -7,7 +7,7 @@ from typing import Any
 import altair as alt
 import pandas as pd
 
-from ptc_teach.broadcast import OrderBook, lifted_cover
+from ptc_teach.broadcast import ByBreak, ByOrder, OrderBook, lifted_cover
 from ptc_teach.broadcast.schedule import ACCEPT, REFUSE, Schedule
 from ptc_teach.common.errors import InputError
 from ptc_teach.contract.reports import Report
@@ -253,7 +253,15 @@ def _cut(top: int) -> Any:
     )
 
 
+def problem(model: ByOrder | ByBreak) -> str:
+    task = "Sell orders of TV spots, for the most revenue that fits the breaks."
+    if isinstance(model, ByOrder):
+        return f"{task} A column is a placement: a break for each spot of one order."
+    return f"{task} A column is a pattern: the spots that share one break."
+
+
 VIEWS = ModelViews(
     tab=Tab("Breaks", lambda model, step: breaks(model.book, model.shares(step))),
     pictures=pictures,
+    problem=problem,
 )

@@ -11,6 +11,7 @@ from ptc_teach.classics.naming import measured, with_unit
 from ptc_teach.colgen.protocol import Column
 from ptc_teach.colgen.step import Step
 from ptc_teach.contract.reports import counted
+from ptc_teach.views.kit.cards import Filling, Hand, by_rows
 from ptc_teach.views.kit.column_lines import STATES, Line, lines_of
 from ptc_teach.views.kit.drawing import Drawing
 from ptc_teach.views.kit.figure import Figure
@@ -29,15 +30,20 @@ def rolls(model: CuttingStock | MixedStock, lines: Sequence[Line], note: str = "
     shown = []
     for column, label, state in lines:
         layout = model.layout(column)
-        pieces = []
-        for i, count in _batches(model, layout):
-            width = model.widths[i]
-            text = f"{count} × {width:g}" if count > 1 else f"{width:g}"
-            pieces.append((count * width, text, state))
+        pieces = [(size, text, state) for size, text in _pieces(model, layout)]
         waste = model.stocks[layout.stock].length - sum(size for size, _, _ in pieces)
         shown.append(Strip.end_to_end(label, [*pieces, (waste, "", "waste")]))
     meanings = STATES | {"waste": PALE_IDLE}
     return strips(shown, "Patterns as cut rolls", "width", (0, model.roll), meanings, note)
+
+
+def _pieces(model: CutList, layout: Layout) -> list[tuple[float, str]]:
+    """The size and the text of each batch."""
+    pieces = []
+    for i, count in _batches(model, layout):
+        width = model.widths[i]
+        pieces.append((count * width, f"{count} × {width:g}" if count > 1 else f"{width:g}"))
+    return pieces
 
 
 def _batches(model: CutList, layout: Layout) -> list[tuple[int, int]]:
@@ -70,6 +76,24 @@ def diagram(plan: CuttingPlan) -> Figure:
     return lanes(drawn, len(plan.layouts), "Cutting diagram", axis, meanings)
 
 
+def problem(_: CuttingStock | MixedStock) -> str:
+    return (
+        "Cut the ordered pieces from as little stock as can be. A column is a pattern, one way to "
+        "cut a roll, and there are too many to list."
+    )
+
+
+def cards(model: CuttingStock | MixedStock, step: Step, source: str, column: Column | None) -> Hand:
+    """A card for each width, over the roll that the picks are cut from."""
+    hand = by_rows(model, step, source, column)
+    if column is None:
+        return hand._replace(filling=Filling("An uncut roll", model.roll, []))
+    layout = model.layout(column)
+    length = model.stocks[layout.stock].length
+    name = f"The pattern, cut from a roll of {measured(length, model.unit)}"
+    return hand._replace(filling=Filling(name, length, _pieces(model, layout)))
+
+
 def knapsack_at_work(model: CuttingStock | MixedStock, step: Step, column: Column) -> Drawing | str:
     """The knapsack of the stock that this pattern is cut from."""
     if model.decisions:
@@ -98,5 +122,7 @@ def knapsack_at_work(model: CuttingStock | MixedStock, step: Step, column: Colum
 VIEWS = ModelViews(
     tab=Tab("Rolls", lambda model, step: rolls(model, *lines_of(step))),
     pictures=lambda plan, _: {"layouts": diagram(plan)} if plan.layouts else {},
+    problem=problem,
+    cards=cards,
     at_work=knapsack_at_work,
 )

@@ -136,6 +136,29 @@ def test_the_picked_cards_are_the_top_of_each_pile_and_add_up_to_the_reduced_cos
             assert name == "BMP" or pile["picked"].is_monotonic_decreasing
 
 
+@pytest.mark.parametrize("name", ["assignment", "workshop"])
+def test_the_picked_jobs_fit_their_agent_and_their_margins_give_the_reduced_cost(name):
+    for explorer, step in every_step(name):
+        model = explorer.run.formulation
+        best = explorer.app.session.shown_step().best
+        agent, jobs = best.data
+        picked = explorer.drawing().table.query("picked")
+        assert sorted(picked["place"]) == list(jobs)
+        assert model.weight[agent, picked["place"]].sum() <= model.capacity[agent]
+        margins = picked["result"].map(amount).sum()
+        own_dual = step.duals[model.agents[agent]]
+        assert margins - own_dual == pytest.approx(best.reduced_cost, abs=0.05)
+
+
+def test_both_halves_of_a_step_deal_the_cards_of_the_same_package_type():
+    explorer = ptc.explore("lakeland", half_steps=True)
+    while not explorer.app.session.at_end:
+        asked = explorer.drawing().table
+        do(explorer, "step")
+        assert set(asked["pile"]) == set(explorer.drawing().table["pile"])
+        do(explorer, "step")
+
+
 def test_before_pricing_the_loop_gives_nothing_away():
     explorer = ptc.explore("lakeland", half_steps=True)
     do(explorer, "step", "step")
@@ -196,6 +219,13 @@ def test_each_cell_of_the_knapsacks_table_is_the_best_by_enumeration(items, capa
     for item, room, worth in drawing.table.itertuples(index=False):
         count = int(item) + 1
         assert worth == best(count, room) @ gains[:count]
+
+
+@pytest.mark.parametrize(("taken", "is_tie"), [((2, 0), False), ((0, 1), True)])
+def test_a_filling_that_only_ties_with_the_row_above_says_so(taken, is_tie):
+    items = [Item("small", 2, 1.0, 2, taken[0]), Item("large", 4, 2.0, 1, taken[1])]
+    drawing = knapsack_table(Knapsack(items, 5, 1, "room"), "Title", "")
+    assert ("a tie" in words(drawing, drawing.stages - 1)) == is_tie
 
 
 def test_a_label_is_struck_out_just_if_another_is_as_good_in_all_three():

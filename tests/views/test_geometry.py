@@ -1,5 +1,7 @@
 """The pictures in the plane, against SciPy's LP solver."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from hypothesis import given, strategies as st
@@ -28,6 +30,9 @@ def test_the_pivots_climb_to_the_optimum_and_each_corners_duals_add_up(first, se
     for corner in widget.app.corners:
         assert (rows[:, :2] @ corner.values[:2] <= rows[:, 2] + 1e-9).all()
         assert corner.duals @ rows[:, 2] == pytest.approx(corner.objective)
+    for corner, after in pairwise(widget.app.corners):
+        ratios = [corner.values[j] / rate for j, rate in corner.rates.items()]
+        assert min(ratios) == pytest.approx(after.values[corner.entering], abs=1e-9)
 
 
 @pytest.mark.parametrize(
@@ -61,6 +66,9 @@ def test_the_masters_region_gains_a_vertex_a_round_and_ends_between_the_two_boun
     assert last.table["master"].iloc[-1] == pytest.approx(-mixes.fun)
     for name, value in [("relaxation", relaxed), ("bound", -mixes.fun), ("optimum", integer)]:
         assert f"{name} {number(value)}" in words(last)
+    for step, drawing in zip(widget.app.steps, slides(widget), strict=True):
+        recorded = step.candidates[0].reduced_cost
+        assert f"reduced cost {number(recorded, signed=True)}" in words(drawing)
     assert [len(step.columns) for step in widget.app.steps] == [1, 2, 3, 4]
 
 

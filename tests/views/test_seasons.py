@@ -84,6 +84,16 @@ def test_the_network_shows_each_requests_seats_prices_and_route():
     assert 0 in steps["left"].iloc[-2] and "sold out" in text(widget)
 
 
+def test_the_network_says_since_when_its_bid_prices_have_stood():
+    hub = revenue.load("hub")
+    widget = views.bookings(hub, "dlp", stream=2)
+    steps = detailed(hub, "dlp", 2, 5)
+    change = int((steps["bid_prices"] != steps["bid_prices"][0]).argmax())
+    since = steps["period"][change] + 1
+    assert "These are new" in do(widget, ("at", change + 1))
+    assert f"have stood since period {since}." in do(widget, ("at", change + 2))
+
+
 def test_a_replay_is_still_made_from_a_plain_trace():
     hub = revenue.load("hub")
     replay = Board(Replay(hub, revenue.trace(hub, "dlp", 2)))

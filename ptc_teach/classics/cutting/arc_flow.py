@@ -107,19 +107,16 @@ def split_flows(model: Node, flow: Mapping[Arc, float]) -> list[Decision]:
     arc = max(fractional, key=preference)
     i, start = arc
     distance = start * (model.widths[i] + model.kerf) / model.steps[i]
-    return [
-        Decision(arc, row) for row in up_and_down(f"{model.names[i]} at {distance:g}", flow[arc])
-    ]
+    subject = f"pieces of {model.names[i]} starting at {distance:g}"
+    return [Decision(arc, row) for row in up_and_down(subject, flow[arc])]
 
 
 def up_and_down(subject: str, value: float) -> list[Row]:
-    """Two rows, of which each whole number keeps one, and this value neither."""
+    """Two rows, of which each integer keeps one, and this value neither."""
     down = math.floor(value)
-    up = Because.of(f"{subject}: {down + 1} or more", f"count of {subject}", value)
-    return [
-        Row(up, ">=", down + 1, "decisions"),
-        Row(f"{subject}: {down} or fewer", "<=", down, "decisions"),
-    ]
+    up = Because.of(f"{subject}: {down + 1} or more", subject, value)
+    at_most = f"{subject}: {down} or fewer" if down else f"{subject}: none"
+    return [Row(up, ">=", down + 1, "decisions"), Row(at_most, "<=", down, "decisions")]
 
 
 def is_whole(flow: float) -> bool:

@@ -139,7 +139,7 @@ class MixedStock(CutList):
         """On the number of rolls of a stock, which settles the objective; then on arc flows."""
         for stock, rolls in enumerate(self._rolls(step)):
             if not arc_flow.is_whole(rolls):
-                rows = arc_flow.up_and_down(self.stock_names[stock], rolls)
+                rows = arc_flow.up_and_down(f"rolls of {self.stock_names[stock]}", rolls)
                 limits = [Limit(stock, row) for row in rows]
                 if set(limits) & set(self.limits):  # the LP keeps it only within its tolerance
                     return None

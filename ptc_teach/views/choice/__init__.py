@@ -7,4 +7,10 @@ from ptc_teach.views.choice.race import pricing_race as pricing_race
 from ptc_teach.views.choice.report import pictures
 from ptc_teach.views.kit.model_views import ModelViews, Tab
 
-VIEWS = ModelViews(tab=Tab("Horizon", horizon), pictures=pictures, at_work=offer_at_work)
+PROBLEM = (
+    "Share the selling periods among offers, for the most revenue that the seats allow. A column "
+    "is an offer set: the products on sale together."
+)
+VIEWS = ModelViews(
+    tab=Tab("Horizon", horizon), pictures=pictures, problem=lambda _: PROBLEM, at_work=offer_at_work
+)

@@ -21,8 +21,8 @@ GAINS = 608
 MOST_PRODUCTS = 60
 MOST_ROWS = 12
 SETTING = (
-    "A column is the set of tickets on sale in one period. A forecast of how customers choose "
-    "gives their sales. The ticket that gains most comes next."
+    "The master shares the selling periods among offers: sets of products. A model of how "
+    "customers choose gives an offer's sales. The best addition comes next."
 )
 
 
@@ -172,7 +172,7 @@ def _values(drawing: Drawing, stages: Sequence[_Stage], price: float) -> None:
     high = 1.1 * max(values) or 1
     plane = Plane(VALUES, (0.4, len(stages) + 0.6), (min(values), high))
     plane.axes(drawing, "additions", "the offer's value a period", whole=True)
-    key(drawing, (VALUES.x - 50, 92), [("dashes", DUAL, "to beat: the dual of a period's time")])
+    key(drawing, (VALUES.x - 50, 92), [("dashes", DUAL, "to beat: the master's dual of a period")])
     drawing.line([(VALUES.x, plane.y(price)), (VALUES.right, plane.y(price))], DUAL, 2, dashed=True)
     for k, stage in enumerate(stages):
         here = plane.at(k + 1, stage.value)

@@ -51,8 +51,13 @@ def _hours(model: CrewPairing) -> tuple[int, int]:
     return model.flights[0].departs // 60, last_arrival // 60 + 1
 
 
+PROBLEM = (
+    "Give every flight a crew, at the least cost. A column is a pairing, one crew's day from its "
+    "base and back, and there are too many to list."
+)
 VIEWS = ModelViews(
     tab=Tab("Time line", lambda model, step: time_line(model, *lines_of(step))),
     pictures=lambda result, _: {"duties": roster(result)},
+    problem=lambda _: PROBLEM,
     at_work=labels_at_work,
 )

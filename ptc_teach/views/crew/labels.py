@@ -18,7 +18,7 @@ from ptc_teach.contract.reports import counted
 from ptc_teach.views.kit.drawing import STAGED_HEIGHT, WIDTH, Box, Drawing, Point
 from ptc_teach.views.kit.ideas import ALLOWED, IDLE, INK, NEW, REJECTED
 from ptc_teach.views.kit.lettering import ems
-from ptc_teach.views.kit.markup import number
+from ptc_teach.views.kit.markup import factor, number
 from ptc_teach.views.kit.model_views import priced_at
 from ptc_teach.views.kit.plane import Plane, key, ticks
 
@@ -27,10 +27,16 @@ LIST = 270  # where the list of labels starts
 CAPTION = 39
 LINE = 16
 MOST_LISTED = 5
+MOST_TERMS = 6
 MOST_FLIGHTS = 60
 MOST_AIRPORTS = 10
-HEADINGS = {"label: the path so far": 22, "cost − duals collected": 290, "began": 460, "flown": 515}
-VERDICT = 585
+HEADINGS = {
+    "label: the path so far": 22,
+    "cost − its flights' duals": 225,
+    "began": 520,
+    "flown": 570,
+}
+VERDICT = 635
 
 
 class _Stage(NamedTuple):
@@ -121,7 +127,7 @@ class _Picture:
             ("arrow", IDLE, "a flight"),
             ("arrow", INK, "the next to leave"),
             ("dot", ALLOWED, "how many labels (paths) took it"),
-            ("line", ALLOWED, "kept"),
+            ("line", ALLOWED, "kept; thick if it dominates"),
             ("dashes", REJECTED, "dominated"),
         ]
         key(drawing, (NETWORK.x, NETWORK.y - 17), meanings)
@@ -176,8 +182,10 @@ class _Picture:
         )
         dominated = stage.dominated[: max(2, MOST_LISTED - len(stage.kept))]
         kept = stage.kept[: MOST_LISTED - len(dominated)]
+        winners = [_dominating(label, stage.kept) for label in dominated]
         for label in kept:
-            drawing.line(self.route(label.flights, stage.flight), ALLOWED, 4)
+            width = 5 if label in winners else 2.5
+            drawing.line(self.route(label.flights, stage.flight), ALLOWED, width)
         for label in dominated:
             drawing.line(self.route(label.flights, stage.flight), REJECTED, 2, dashed=True)
         drawing.arrow(*self.ends(stage.flight), INK, 3)
@@ -236,7 +244,11 @@ class _Picture:
         drawing = self.drawing
         y = LIST + 5 + LINE * line
         reduced_cost = self._cost(label, time)
-        cost = f"{number(reduced_cost + label.collected)} − {number(label.collected)}"
+        duals = [self.duals[k] for k in label.flights]
+        if not 0 < len(duals) <= MOST_TERMS:
+            duals = [label.collected]
+        terms = " − ".join(map(factor, duals))
+        cost = f"{number(reduced_cost + label.collected)} − {terms}"
         cost += f" = {number(reduced_cost, signed=True)}"
         cells = [self.name(label), cost, clock_time(label.started), f"{label.flown} min"]
         for cell, (x, end) in zip(cells, pairwise([*HEADINGS.values(), VERDICT]), strict=True):
@@ -244,7 +256,10 @@ class _Picture:
         drawing.text((VERDICT, y), verdict, 13, room=WIDTH - VERDICT)
         if colour == REJECTED:
             drawing.cross((10, y - 4), colour)
-            drawing.line([(20, y - 4), (VERDICT - 12, y - 4)], colour, 1.2)
+            # Only the path is struck out, so that its figures can still be compared.
+            drawing.box(Box(2, y - 12, WIDTH - 4, LINE - 1), colour, 0.1, corner=0)
+            path_end = min(24 + 13 * ems(cells[0]), 219)
+            drawing.line([(20, y - 4), (path_end, y - 4)], colour, 1.5)
         else:
             drawing.dot((10, y - 4), colour, 4.5)
 

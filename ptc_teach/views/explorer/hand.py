@@ -4,7 +4,7 @@ from ptc_teach.colgen.pricing import gain
 from ptc_teach.colgen.protocol import Column
 from ptc_teach.models import registry
 from ptc_teach.views.explorer.session import ShownStep, reduced_cost
-from ptc_teach.views.kit.cards import Card, Hand, Pile, by_rows
+from ptc_teach.views.kit.cards import Card, Filling, Hand, Pile, by_rows
 from ptc_teach.views.kit.drawing import SMALLEST, Box, Drawing
 from ptc_teach.views.kit.ideas import DUAL, IDLE, NEW
 from ptc_teach.views.kit.lettering import ems
@@ -17,6 +17,7 @@ LINE = 13.4
 GAP = 4
 ROOMY = Box(0, 0, 130, 50)  # enough for most cards
 MOST_ZOOM = 1.6
+FILLING = 46  # the height of a filling, with its name
 
 
 def draw(drawing: Drawing, box: Box, shown: ShownStep) -> None:
@@ -24,9 +25,13 @@ def draw(drawing: Drawing, box: Box, shown: ShownStep) -> None:
     hand = _dealt(shown, column)
     words = shown.words
     table = Box(box.x, box.y + 55, box.width, box.height - 115)
+    if hand.filling:
+        table = table._replace(height=table.height - FILLING)
     zoom = _zoom(table, hand.piles)
     with drawing.group(transform=f"translate({table.x} {table.y}) scale({zoom:.2f})"):
         _piles(drawing, Box(0, 0, table.width / zoom, table.height / zoom), hand.piles)
+    if hand.filling:
+        _filling(drawing, table._replace(y=table.bottom, height=FILLING), hand.filling)
     drawing.text((box.x, box.y + 14), "3. Pricing", 16, bold=True)
     task = f"seeks the best {words.column} at these prices"
     if column and (source := shown.source(column)):
@@ -47,8 +52,20 @@ def _dealt(shown: ShownStep, column: Column | None) -> Hand:
     formulation = shown.chart_rows.formulation
     cards = views_of(registry.model_of(formulation)).cards
     if cards is None or shown.step.first_phase:
-        return by_rows(formulation, shown.step, column)
-    return cards(formulation, shown.step, column)
+        cards = by_rows
+    return cards(formulation, shown.step, shown.winner, column)
+
+
+def _filling(drawing: Drawing, box: Box, filling: Filling) -> None:
+    """The picks end to end, in the room that they must share."""
+    drawing.text((box.x, box.y + 14), filling.name, 13, bold=True, room=box.width)
+    bar = Box(box.x, box.y + 19, box.width, box.height - 21)
+    drawing.box(bar, IDLE, 0.13, edge=1, corner=0)
+    scale = bar.width / (max(filling.room, sum(size for size, _ in filling.pieces)) or 1)
+    x = bar.x
+    for size, name in filling.pieces:
+        drawing.piece(bar._replace(x=x, width=scale * size), name, NEW)
+        x += scale * size
 
 
 def _zoom(box: Box, piles: list[Pile]) -> float:

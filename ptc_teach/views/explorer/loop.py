@@ -10,13 +10,14 @@ from ptc_teach.views.explorer import hand
 from ptc_teach.views.explorer.session import ShownStep
 from ptc_teach.views.kit.board import Frame
 from ptc_teach.views.kit.cards import row_name
-from ptc_teach.views.kit.drawing import HEIGHT, WIDTH, Box, Drawing
+from ptc_teach.views.kit.drawing import WIDTH, Box, Drawing
 from ptc_teach.views.kit.ideas import DUAL, IDLE, INK, NEW, SOLUTION
 from ptc_teach.views.kit.markup import number, tag
+from ptc_teach.views.kit.model_views import problem_of
 
-MASTER = Box(2, 24, 208, HEIGHT - 26)
-PRICING = Box(326, 24, WIDTH - 328, HEIGHT - 26)
-BETWEEN = Box(MASTER.right, 24, PRICING.x - MASTER.right, HEIGHT - 26)
+MASTER = Box(2, 40, 208, 350)
+PRICING = MASTER._replace(x=326, width=WIDTH - 328)
+BETWEEN = MASTER._replace(x=MASTER.right, width=PRICING.x - MASTER.right)
 MOST_COLUMNS = 5
 MOST_DUALS = 3
 COLUMN_HEIGHT = 42
@@ -32,7 +33,9 @@ def panel(shown: ShownStep) -> Frame:
 
 def loop(shown: ShownStep) -> Drawing:
     """The half that has just acted is lit. The table lists pricing's cards."""
-    drawing = Drawing("Column generation: duals go to pricing, and a better column comes back")
+    title = "Column generation: duals go to pricing, and a better column comes back"
+    drawing = Drawing(title, MASTER.bottom + 2)
+    drawing.text((2, 32), problem_of(shown.chart_rows.formulation), 13, room=WIDTH - 4)
     # Each part is a group of its own, so that the browser can tell which card has moved where.
     with drawing.group():
         _frame(drawing, PRICING, NEW, lit=shown.priced)

@@ -8,6 +8,7 @@ from ptc_teach.colgen.protocol import Column, Words
 from ptc_teach.colgen.step import PAUSED, Step
 from ptc_teach.contract.reports import counted
 from ptc_teach.views.explorer.session import ShownStep, reduced_cost
+from ptc_teach.views.kit.cards import row_name
 from ptc_teach.views.kit.lettering import shortened
 from ptc_teach.views.kit.markup import number, percent
 
@@ -51,22 +52,22 @@ def _master(shown: ShownStep) -> str:
         )
     if step.artificial:
         return (
-            f"The master cannot yet satisfy its rows: artificial columns cover "
-            f"{number(step.artificial)} at a penalty, and the duals point to what is missing."
+            f"The master's {words.columns} fall short of its rows by {number(step.artificial)}. "
+            "Artificial columns fill in at a penalty, and the duals point to what is missing."
         )
     if not step.columns:
         return (
             f"The master has no {words.columns} yet, so its {words.objective} and all duals are 0."
         )
-    text = (
-        f"The master uses {len(step.in_use):,} of its "
-        f"{counted(len(step.columns), words.column, words.columns)}, "
-        f"for {words.objective} {number(step.objective)}"
-    )
+    used = f"{len(step.in_use):,} of its {counted(len(step.columns), words.column, words.columns)}"
+    if len(step.columns) == len(step.in_use) == 1:
+        used = f"its one {words.column}"
+    text = f"The master uses {used}, for {words.objective} {number(step.objective)}"
     if not step.dual_values.any():
         return f"{text}; all duals are 0."
     top = int(abs(step.dual_values).argmax())
-    return f"{text}; the largest dual is {number(step.dual_values[top])}, at {step.rows[top].name}."
+    row = row_name(words, step, top)
+    return f"{text}; the largest dual is {number(step.dual_values[top])}, at {row}."
 
 
 def _since_last_step(shown: ShownStep) -> str:
@@ -94,8 +95,8 @@ def _since_last_step(shown: ShownStep) -> str:
     if moved or not best:
         return ""
     return (
-        f"This step is degenerate: a new {words.column} looked better, but the rows left it "
-        f"no room, so the duals moved and the {words.objective} did not."
+        f"This step is degenerate: the rows left no room for the {words.column} that had just "
+        f"joined, so the duals moved and the {words.objective} did not."
     )
 
 

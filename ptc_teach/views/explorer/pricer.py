@@ -13,7 +13,17 @@ from ptc_teach.colgen.step import Step
 from ptc_teach.common.errors import InputError, whole
 from ptc_teach.views.explorer.session import ShownStep, as_seen, reduced_cost
 from ptc_teach.views.kit.board import Frame
-from ptc_teach.views.kit.markup import button, join, menu, number, number_box, table, tag
+from ptc_teach.views.kit.cards import row_name, spelt_out
+from ptc_teach.views.kit.markup import (
+    button,
+    difference,
+    join,
+    menu,
+    number,
+    number_box,
+    table,
+    tag,
+)
 
 MOST_IN_A_GROUP = 25
 HINTS = ("Hint", "Another hint", "Show the answer")
@@ -61,16 +71,17 @@ class Pricer:
             self.picks = {}
         picks = dict(self.model.picks(best))
         if given == 0:
-            side = "highest" if shown.sign > 0 else "lowest"
+            move = "raise" if shown.sign > 0 else "lower"
             target = number(reduced_cost(best, shown.step), signed=True)
             self.remark = (
-                f"With this {shown.words.source} you can reach {target}. Start from the picks with "
-                f"the {side} figures, and keep to what it needs."
+                f"With this {shown.words.source} you can reach {target}. Look for the picks that "
+                f"{move} the reduced cost most, for the room that they take."
             )
         elif given == 1:
             held = [choice for choice in self._choices(shown.step) if picks.get(choice.name)]
             first = max(held, key=lambda choice: shown.sign * choice.gain, default=None)
-            self.remark = f"The best one holds {first.name if first else 'nothing at all'}."
+            name = spelt_out(shown.words, first.name) if first else "nothing at all"
+            self.remark = f"The best one holds {name}."
         else:
             self.picks = picks
             self.remark = "This is what pricing would choose."
@@ -93,10 +104,12 @@ class Pricer:
         top = tag(
             "div",
             menu(words.source.capitalize(), "source", options, position),
-            tag("span", f"needs {rules[self.source]}"),
+            tag("span", f"Allowed: {rules[self.source]}"),
             cls="ptc-bar",
         )
-        note = tag("p", f"Under each name: {words.pick}.", cls="ptc-note")
+        side = "above" if shown.sign > 0 else "below"
+        goal = tag("b", f"Build one {words.column} with a reduced cost {side} 0. ")
+        note = tag("p", goal, f"Under each name: {words.pick}.", cls="ptc-note")
         actions = tag(
             "div",
             button("Add to the master", "add", cls="ptc-main"),
@@ -118,9 +131,9 @@ class Pricer:
             best = sorted(listed, key=lambda pair: -shown.sign * pair[1].gain)[:MOST_IN_A_GROUP]
             top = {k for k, _ in best}
             offered = [(k, c) for k, c in listed if k in top or self.picks.get(c.name)]
-            chips = [self._chip(k, choice, own.get(choice.name, 0.0)) for k, choice in offered]
+            chips = [self._chip(shown, k, c, own.get(c.name, 0.0)) for k, c in offered]
             more = f"(the best {len(best)} of {len(listed)})" if len(best) < len(listed) else None
-            line = [tag("b", group), *chips, more]
+            line = [tag("b", group), tag("div", *chips, more)]
             lines.append(tag("div", *line, cls="ptc-chips", role="group", aria_label=group))
         return lines
 
@@ -138,14 +151,16 @@ class Pricer:
         costs = self._without_duals(step)  # which the first phase leaves out
         return [replace(choice, gain=choice.gain - costs.get(choice.name, 0)) for choice in choices]
 
-    def _chip(self, position: int, choice: Choice, own: float) -> Markup:
+    def _chip(self, shown: ShownStep, position: int, choice: Choice, own: float) -> Markup:
         figure = number(choice.gain, signed=True)
         if own:
-            figure = f"{_difference(own, own - choice.gain)} = {figure}"
-        label = tag("span", choice.name, " ", tag("small", figure))
+            figure = f"{difference(own, own - choice.gain)} = {figure}"
+        name = spelt_out(shown.words, choice.name)
         count = self.picks.get(choice.name, 0)
         if choice.most == 1:
+            label = tag("span", name, " ", tag("small", figure))
             return button(label, f"toggle {position}", pressed=count > 0)
+        label = tag("span", name, " ", tag("small", f"{figure}, at most {choice.most:,}"))
         return number_box(label, f"count {position}", count, choice.name, min=0, max=choice.most)
 
     def _account(self, shown: ShownStep) -> Markup:
@@ -169,7 +184,8 @@ class Pricer:
             verdict = "It can improve the master." if good else "It will not improve the master."
         headline = tag("b", f"Reduced cost {number(total, signed=True)}. ")
         sums = table(["Term", "", "adds", "so far"], lines, "ptc-figures")
-        return join([tag("p", headline, f"{verdict} {self.remark}", aria_live="polite"), sums])
+        hint = tag("span", self.remark, cls="ptc-hint") if self.remark else None
+        return join([tag("p", headline, f"{verdict} ", hint, aria_live="polite"), sums])
 
     def _by_pick(self, shown: ShownStep, column: Column) -> list[Term]:
         """A term for each pick, as its button reads, and then for what belongs to none of them."""
@@ -181,10 +197,10 @@ class Pricer:
             if count := self.picks.get(choice.name, 0):
                 own = own_parts.get(choice.name, 0.0)
                 cost -= count * own
-                working = _difference(own, own - choice.gain)
+                working = difference(own, own - choice.gain)
                 if count > 1:
                     working = f"{count:,} × ({working})"
-                terms.append((choice.name, working, count * choice.gain))
+                terms.append((spelt_out(shown.words, choice.name), working, count * choice.gain))
         rest = reduced_cost(column, step) - cost - sum(amount for _, _, amount in terms)
         noise = 1e-9 * max(abs(amount) for _, _, amount in [("", "", column.cost), *terms])
         if abs(cost) > noise:
@@ -199,13 +215,6 @@ def _by_row(shown: ShownStep, column: Column) -> list[Term]:
     terms = [(f"Its {shown.words.objective}", "", as_seen(column, step).cost)]
     for i, a in column.entries:
         dual = float(step.dual_values[i])
-        terms.append((f"dual of {step.rows[i].name}", f"{number(a)} × {number(dual)}", -a * dual))
+        name = f"dual of {row_name(shown.words, step, i)}"
+        terms.append((name, f"{number(a)} × {number(dual)}", -a * dual))
     return terms
-
-
-def _difference(own: float, duals: float) -> str:
-    """
-    >>> _difference(140, 207), _difference(0, -5)
-    ('140 − 207', '0 + 5')
-    """
-    return f"{number(own)} {'+' if duals < 0 else '−'} {number(abs(duals))}"

@@ -33,7 +33,8 @@ class ShownStep:
     """What the views may show: the steps so far, the last perhaps before its pricing.
 
     ``lane`` and ``column`` are what the person has selected, if anything. ``integer`` is the
-    outcome of the integer phase, once the last step is on show.
+    outcome of the integer phase, once the last step is on show. ``winner`` is the pricing problem
+    that gives this step's best column, so that both halves of a step can show the same one.
     """
 
     steps: tuple[Step, ...]
@@ -44,6 +45,7 @@ class ShownStep:
     lane: int | None
     column: int | None
     smoothing: bool
+    winner: str = ""
 
     @property
     def step(self) -> Step:
@@ -73,8 +75,7 @@ class ShownStep:
     @property
     def best(self) -> Column | None:
         """The column to explain: the best new one or, if none is new, pricing's best try."""
-        found = self.step.new_columns or self.step.candidates
-        return max(found, key=lambda column: gain(column, self.sign), default=None)
+        return _best_of(self.step, self.sign)
 
     def birth(self, column: int) -> int:
         """The step whose pricing made a column; 0 for one that was there from the start."""
@@ -89,6 +90,11 @@ class ShownStep:
         return self.chart_rows.column(column).label
 
     lens = property(lambda self: self.chart_rows)  # the name under which it was first released
+
+
+def _best_of(step: Step, sign: int) -> Column | None:
+    found = step.new_columns or step.candidates
+    return max(found, key=lambda column: gain(column, sign), default=None)
 
 
 def as_seen(column: Column, step: Step) -> Column:
@@ -223,6 +229,7 @@ class Session:
     def shown_step(self, priced: bool | None = None) -> ShownStep:
         """The step on show; with ``priced``, before or after its pricing whichever half is on."""
         steps = self.run.steps[: self.number]
+        best = _best_of(steps[-1], sign_of(self.chart_rows.formulation))
         if priced is None:
             priced = self.priced
         if not priced and steps[-1].solved:
@@ -238,6 +245,7 @@ class Session:
             lane=self.lane,
             column=self.column if column_exists else None,
             smoothing=self.run.settings["smoothing"] is not None,
+            winner=best.source if best else "",
         )
 
     def _before_pricing(self, steps: tuple[Step, ...]) -> Step:

@@ -21,6 +21,7 @@ from ptc_teach.views.kit.markup import (
     step_button,
     tag,
 )
+from ptc_teach.views.kit.model_views import problem_of
 
 
 class Tree:
@@ -111,8 +112,15 @@ class Tree:
             tag("div", *controls, button("Projector", "projector", data_key="f"), cls="ptc-bar"),
             tag("p", heading, text, cls="ptc-story", role="status"),
             plot("tree", "The search tree, with each node's bound and decision", "ptc-tall"),
+            tag("p", self._setting(), cls="ptc-note"),
         ]
         return Frame(parts, {"tree": figure(self.search.nodes[: self.number])})
+
+    def _setting(self) -> str:
+        return (
+            f"{problem_of(self.search.formulation)} Each node solves its LP by column generation, "
+            "and no integer solution below it can beat that bound."
+        )
 
     def static_frames(self) -> StaticFrames:
         copy = Tree(self.search)
@@ -152,7 +160,7 @@ def story(node: Node, finished: BranchAndPrice | None) -> str:
     parts.append(node.reason)
     if node.children:
         if node.fractional:
-            parts.append(f"It has {number(node.fractional.value)} as the {node.fractional.name}.")
+            parts.append(f"The fraction: {node.fractional.name} = {number(node.fractional.value)}.")
         parts.append(f"Branch: {', or '.join(node.children)}.")
     if finished is None:
         parts.append(

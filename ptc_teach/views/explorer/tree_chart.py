@@ -28,7 +28,7 @@ MOST_LEVELS = 7
 MOST_NUMBERS = 40  # leaves
 EMS_ACROSS = 66  # of the whole chart
 EMS_DOWN = 31
-WIDEST = 0.27
+WIDEST = 0.33
 OUTCOMES = {
     "branched": FRACTIONAL,
     "integer": PALE_SOLUTION,
@@ -38,6 +38,7 @@ OUTCOMES = {
     "unproven": IDLE,
     "waiting": PALE_IDLE,
 }
+RARE = ("unbounded", "unproven")  # the key lists them only if the tree has one
 
 
 def figure(nodes: Sequence[Node]) -> Figure:
@@ -64,7 +65,9 @@ def figure(nodes: Sequence[Node]) -> Figure:
     if len(nodes) > MOST_NODES:
         note = f"the first {MOST_NODES} of {len(nodes):,} nodes"
     extent = [{"depth": -0.5}, {"depth": levels - 0.5}]
-    return Figure(_chart(), {"rows": rows, "extent": extent, "note": [{"text": note}]})
+    seen = {row["outcome"] for row in rows}
+    outcomes = tuple(name for name in OUTCOMES if name in seen or name not in RARE)
+    return Figure(_chart(outcomes), {"rows": rows, "extent": extent, "note": [{"text": note}]})
 
 
 def _room_beside(row: dict[str, Any], rows: Rows) -> float:
@@ -75,15 +78,18 @@ def _room_beside(row: dict[str, Any], rows: Rows) -> float:
 
 
 def _bound_together(decision: str) -> str:
-    """A line does not break between a word and its number."""
-    return re.sub(r"(?<=[^\W\d]) (?=\d)", "\N{NO-BREAK SPACE}", decision)
+    """A line does not break between a word and its number, or within "2 or more"."""
+    return re.sub(
+        r"(?<=[^\W\d]) (?=\d)|(?<=\d) (?=or )|(?<=\d or) ", "\N{NO-BREAK SPACE}", decision
+    )
 
 
 def _label(row: dict[str, Any], room: float, most: int) -> str:
     """A node's number and decision, its bound, and the fraction that it branched on."""
     if "node" not in row:
         return "\n".join(in_lines(row["decision"], room, most))
-    facts = ["infeasible" if row["outcome"] == "infeasible" else f"bound {row['bound']}"]
+    short = "infeasible" if row["outcome"] == "infeasible" else f"bound {row['bound']}"
+    facts = [row["finding"] if ems(row["finding"]) <= room else short]
     if "fraction" in row:
         fits = ems(row["split"]) <= room
         facts.append(row["split"] if fits else f"fraction {row['fraction']}")
@@ -91,6 +97,19 @@ def _label(row: dict[str, Any], room: float, most: int) -> str:
         f"#{row['node']} · {_bound_together(row['decision'])}", room, max(1, most - len(facts))
     )
     return "\n".join([*heading, *facts])
+
+
+def _finding(node: Node, bound: str) -> str:
+    """What a node showed, for a box with room to say more than its bound."""
+    if node.outcome == "whole":
+        return f"integer solution {bound}"
+    if node.outcome == "pruned":
+        return f"bound {bound}: cannot beat {number(node.best)}"
+    if node.outcome == "infeasible":
+        return "infeasible"
+    if math.isfinite(node.lp_value) and number(node.lp_value) != bound:
+        return f"LP {number(node.lp_value)}, so bound {bound}"
+    return f"bound {bound}"
 
 
 class _Layout:
@@ -125,6 +144,7 @@ class _Layout:
             row["outcome"] = "integer" if node.outcome == "whole" else node.outcome
             row["reason"] = node.reason
             row["bound"] = number(node.bound) if known else "none"
+            row["finding"] = _finding(node, row["bound"])
             row["pick"] = str(node.number)
             row["now"] = node is self.latest
             if node.fractional:
@@ -135,7 +155,7 @@ class _Layout:
 
 
 @spec
-def _chart() -> Any:
+def _chart(outcomes: tuple[str, ...]) -> Any:
     def x(field: str) -> alt.X:
         return alt.X(f"{field}:Q", axis=None, scale=alt.Scale(domain=[0, 1]))
 
@@ -156,7 +176,7 @@ def _chart() -> Any:
     edges = nodes.transform_filter("datum.depth > 0").mark_rule(color=IDLE, strokeWidth=1.5)
     size = f"datum.zoom * min(width / {EMS_ACROSS + 2}, height / {EMS_DOWN - 1})"
     labels = nodes.transform_filter("isValid(datum.label)").mark_text(
-        color="black",
+        color=alt.ExprRef("datum.outcome == 'infeasible' ? 'white' : 'black'"),
         font=FONT,
         fontSize=alt.ExprRef(size),
         lineHeight=alt.ExprRef(f"1.1 * {size}"),
@@ -173,7 +193,7 @@ def _chart() -> Any:
         nodes.mark_rect(cornerRadius=4, stroke="#777", cursor="pointer").encode(
             x("left"),
             y("top"),
-            colours("outcome", OUTCOMES),
+            colours("outcome", {name: OUTCOMES[name] for name in outcomes}),
             x2="right:Q",
             y2="bottom:Q",
             strokeWidth=outline,

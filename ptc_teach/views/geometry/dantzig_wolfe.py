@@ -25,6 +25,8 @@ UP = 7
 UNIT = 42
 PLANE = Plane(Box(46, 28, UNIT * (ACROSS + 0.3), UNIT * (UP + 0.3)), (-0.3, ACROSS), (-0.3, UP))
 SIDE = 470
+BARS = 286  # where the bars of the bounds start
+BAR = 22
 
 
 class DantzigWolfe(Slides):
@@ -51,7 +53,12 @@ class DantzigWolfe(Slides):
         )
         self._problem(drawing)
         self._round(drawing, step)
-        self._side(drawing, step)
+        self._name_linking_row(drawing)
+        self._key(drawing)
+        self._pricing(drawing, step)
+        self._bounds(drawing, step)
+        if step.done:
+            self._optima(drawing)
         for made in self.steps[:at]:
             x, y = _solution(made)
             row = {"round": made.number, "x": x, "y": y, "master": made.objective}
@@ -61,13 +68,13 @@ class DantzigWolfe(Slides):
     def _story(self, step: Step) -> str:
         dual = float(step.dual_values[0])
         text = (
-            f"The best mix is {_written(_solution(step))}, worth {number(step.objective)}. "
-            f"Pricing drops the linking row, charges its dual of {number(dual)} instead, and so "
-            f"maximises {linear(self.model.direction(dual).tolist())} over the block."
+            f"The master's best mix is {_mix(step)}, worth {number(step.objective)}. "
+            f"With the linking row priced at {number(dual)}, pricing maximises "
+            f"{linear(self.model.direction(dual).tolist())} over the block"
         )
         if not step.new_columns:
-            return f"{text} No vertex beats those that the master has, so its mix is optimal."
-        return f"{text} That gives the vertex {_written(step.new_columns[0].data)}."
+            return f"{text}, and finds nothing better."
+        return f"{text}, and finds {_written(step.new_columns[0].data)}."
 
     def _problem(self, drawing: Drawing) -> None:
         drawing.line(PLANE.along([*self.relaxed, self.relaxed[0]]), IDLE, 1.5, dashed=True)
@@ -75,13 +82,20 @@ class DantzigWolfe(Slides):
         drawing.area(PLANE.along(self.hull), ALLOWED, 0, edge=3)
         for point in self.model.points.tolist():
             drawing.dot(PLANE.at(*point), INK, 2.2)
-        ends = PLANE.level(LINKING)
-        drawing.line(ends, DUAL, 3)
-        PLANE.name_line(drawing, ends, "linking row")
-        optima = {"square": region(self.relaxed, [LINKING]), "diamond": self.feasible}
-        for shape, points in optima.items():
-            drawing.mark(PLANE.at(*_best(points)), shape, INK)
+        drawing.line(PLANE.level(LINKING), DUAL, 3)
         PLANE.axes(drawing, "x", "y", whole=True)
+
+    def _name_linking_row(self, drawing: Drawing) -> None:
+        x, y = min(PLANE.level(LINKING), key=lambda end: end[1])
+        drawing.blank(Box(x + 10, y, 142, 16))
+        drawing.text((x + 12, y + 12), f"linking row: {linear(LINKING[:2])} ≤ {LINKING[2]}", 13)
+
+    def _optima(self, drawing: Drawing) -> None:
+        """The LP's optimum and the integer one, in the plane and beside their bars."""
+        optima = {"square": region(self.relaxed, [LINKING]), "diamond": self.feasible}
+        for line, (shape, points) in enumerate(optima.items()):
+            drawing.mark(PLANE.at(*_best(points)), shape, INK)
+            drawing.mark((SIDE + 22, BARS + 10 + 2 * BAR * line), shape, INK)
 
     def _round(self, drawing: Drawing, step: Step) -> None:
         known = _hull([column.data for column in step.columns])
@@ -102,46 +116,53 @@ class DantzigWolfe(Slides):
         for column in step.new_columns:
             x, y = PLANE.at(*column.data)
             drawing.dot((x, y), NEW, 8)
-            label = Box(x + 10 if x > PLANE.box.centre[0] else x - 88, y - 26, 78, 18)
+            left = x + 10 if x > PLANE.box.centre[0] else x - 88
+            label = Box(min(left, SIDE - 90), y - 30, 78, 18)
             drawing.blank(label)
             drawing.text((label.x + 2, label.y + 14), f"new: {_written(column.data)}", bold=True)
 
-    def _side(self, drawing: Drawing, step: Step) -> None:
+    def _key(self, drawing: Drawing) -> None:
         *weights, limit = LINKING
         problem = f"max {linear(PROFITS)}, over the block, with {linear(weights)} ≤ {limit}"
         drawing.text((SIDE, 42), problem, bold=True, room=385)
         meanings = [
-            ("dot", INK, "the block: integer points that keep all other rows"),
+            ("dashes", IDLE, "the block's own rows"),
+            ("dot", INK, "the block: the integer points within them"),
             ("outline", ALLOWED, "their convex hull, where pricing searches"),
-            ("pale", IDLE, "the LP relaxation's region"),
-            ("outline", SOLUTION, "all mixes of the vertices that the master has"),
+            ("pale", IDLE, "the LP relaxation: within the rows of both kinds"),
+            ("outline", SOLUTION, "all mixes of the master's columns, which are vertices"),
             ("area", SOLUTION, f"the master's region: mixes with {linear(weights)} ≤ {limit}"),
             ("ring", INK, "the master's solution, which may be fractional"),
             ("arrow", NEW, "pricing's direction; no point lies beyond its dashed line"),
         ]
-        key(drawing, (SIDE, 62), meanings, down=True)
+        key(drawing, (SIDE, 59), meanings, down=True)
+
+    def _pricing(self, drawing: Drawing, step: Step) -> None:
         dual = float(step.dual_values[0])
         direction = _written(self.model.direction(dual).tolist())
         working = f"{_written(PROFITS)} − {number(dual)} × {_written(LINKING[:2])} = {direction}"
-        outcome = "It reaches a new vertex, which joins the master."
-        if not step.new_columns:
-            outcome = "No vertex lies farther than the master's own: stop."
-        drawing.box(Box(SIDE, 181, 388, 60), NEW, 0.15)
-        drawing.text((SIDE + 6, 198), "Direction: profits − the dual × the linking row")
-        drawing.text((SIDE + 6, 216), working, bold=True)
-        drawing.text((SIDE + 6, 234), outcome)
+        # The dual of the convexity row is the score of each vertex in the mix.
+        best = float((self.model.points @ self.model.direction(dual)).max())
+        known = float(step.dual_values[1])
+        scores = f"Best score {number(best)} − the mix's {number(known)}"
+        outcome = f"{scores} = reduced cost {number(best - known, signed=True)}"
+        drawing.box(Box(SIDE, 196, 388, 60), NEW, 0.15)
+        drawing.text((SIDE + 6, 213), "Direction: profits − the dual × the linking row")
+        drawing.text((SIDE + 6, 231), working, bold=True)
+        drawing.text((SIDE + 6, 249), outcome, room=378)
+
+    def _bounds(self, drawing: Drawing, step: Step) -> None:
         values = {
             "LP relaxation": (_worth(_best(region(self.relaxed, [LINKING]))), IDLE),
             "Dantzig-Wolfe bound": (_worth(_best(region(self.hull, [LINKING]))), BOUND),
             "integer optimum": (_worth(_best(self.feasible)), IDLE),
             "the master now": (step.objective, SOLUTION),
         }
-        drawing.mark((SIDE + 22, 283), "square", INK)
-        drawing.mark((SIDE + 22, 333), "diamond", INK)
-        drawing.text((SIDE, 264), "The hull gives a tighter bound than the LP", bold=True)
+        heading = "The hull bounds the integer optimum more tightly"
+        drawing.text((SIDE, BARS - 8), heading, bold=True)
         scale = 190 / values["LP relaxation"][0]
         for line, (name, (value, colour)) in enumerate(values.items()):
-            bar = Box(SIDE + 142, 272 + 25 * line, scale * value, 21)
+            bar = Box(SIDE + 142, BARS + BAR * line, scale * value, BAR - 2)
             drawing.text((bar.x - 6, bar.y + 16), name, anchor="end")
             drawing.box(bar, colour, 0.6, corner=0)
             drawing.text((bar.right + 5, bar.y + 16), number(value), bold=True)
@@ -166,6 +187,12 @@ def _solution(step: Step) -> Point:
     """x = sum_q lambda_q x_q"""
     x, y = step.values @ np.array([column.data for column in step.columns])
     return float(x), float(y)
+
+
+def _mix(step: Step) -> str:
+    terms = [f"{number(step.values[q])} × {_written(step.columns[q].data)}" for q in step.in_use]
+    solution = _written(_solution(step))
+    return f"{' + '.join(terms)} = {solution}" if len(terms) > 1 else solution
 
 
 def _written(point: Sequence[float]) -> str:

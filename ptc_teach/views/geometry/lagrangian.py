@@ -24,10 +24,11 @@ SEATS = 10
 SETTING = (
     f"Groups bid for a coach's {SEATS} seats. For any charge of π a seat, "
     f"L(π) = {SEATS} π + Σ max(0, bid − π × seats) is an upper bound on the revenue.",
-    f"A column is a choice of groups, and its cut is the line: their bids + π × ({SEATS} − their "
-    "seats). Smoothing damps the swings of the π that pricing sees.",
+    "Pricing picks the groups that bid over π a seat. That column's cut is a line under L: their "
+    f"bids + π × ({SEATS} − their seats). The first column is empty.",
 )
-PANEL = Box(66, 110, 350, 152)
+PANEL = Box(66, 144, 350, 146)
+GROUPS = 104  # where the groups stand, over a panel
 GAP = 24  # between a panel and its track
 TRACK = 68  # the height of the duals' path, under a panel
 
@@ -52,8 +53,9 @@ class Lagrangian(Slides):
 
     def slide(self, at: int) -> Frame:
         drawing = Drawing(
-            "The Lagrangian function: each column is a cut, and the master seeks the lowest point",
-            height=392,
+            "The Lagrangian function: each column is a cut, and the master's dual is the lowest "
+            "point above all cuts",
+            height=420,
         )
         meanings = [
             ("line", BOUND, "the true bound L(π)"),
@@ -74,7 +76,8 @@ class Lagrangian(Slides):
             step = steps[:at][-1]
             heading = f"{name}: master {number(step.objective)}, best bound {number(step.bound)}"
             heading += ": optimal" if step.status == "optimal" else ""
-            drawing.text((box.x - 40, box.y - 12), heading, bold=True, room=box.width + 40)
+            drawing.text((box.x - 62, GROUPS - 8), heading, bold=True, room=box.width + 40)
+            _groups(drawing, Box(box.x, GROUPS, box.width, 30), step)
             self._cuts(drawing, plane, step)
             self._track(drawing, plane, steps[:at])
             drawing.text((box.x, box.bottom + 17), _working(steps[:at]), 12, room=box.width + 8)
@@ -93,8 +96,8 @@ class Lagrangian(Slides):
         return (
             f"The cuts meet L at π = {number(plain[-1].dual_values[0])}, with the value "
             f"{number(plain[-1].objective)}. Plain pricing took {len(plain)} rounds, and its π "
-            f"moved by {far} in all; smoothed pricing took {len(smoothed)}, and moved by {near}. "
-            "With one dual there is little to gain. Smoothing pays when there are many."
+            f"swung by {far} in all; smoothed pricing took {len(smoothed)}, and its rings swung by "
+            f"{near}. With one dual the calmer path seldom saves a round. With many duals it can."
         )
 
     def _cut(self, column: Column) -> tuple[float, float, float]:
@@ -142,6 +145,21 @@ class Lagrangian(Slides):
                 drawing.dot(ring, INK, 4.5, hollow=True)
 
 
+def _groups(drawing: Drawing, box: Box, step: Step) -> None:
+    """Each group's bid and seats. Those of the new column are lit."""
+    picks = step.new_columns[0].data if step.new_columns else [0] * len(SIZES)
+    width = box.width / len(SIZES)
+    for line, name in enumerate(("bid", "seats")):
+        drawing.text((box.x - 6, box.y + 12 + 14 * line), name, 12, anchor="end")
+    for k, (size, offer, picked) in enumerate(zip(SIZES, OFFERS, picks, strict=True)):
+        card = box._replace(x=box.x + k * width, width=width - 3)
+        with drawing.group(tip=f"{offer} a seat"):
+            drawing.box(card, NEW if picked else IDLE, 0.35 if picked else 0.13)
+            for line, figure in enumerate((size * offer, size)):
+                place = (card.centre[0], box.y + 12 + 14 * line)
+                drawing.text(place, str(figure), 12, anchor="middle")
+
+
 def _working(steps: Sequence[Step]) -> str:
     """Where the last of these steps priced, and why there."""
     step = steps[-1]
@@ -152,7 +170,7 @@ def _working(steps: Sequence[Step]) -> str:
     alpha = step.smoothed.alpha
     if not alpha:
         return f"no smoothed π gave a cut, so it priced at the master's {dual}"
-    mix = f"{alpha:g} × {number(before.centre[0])} (best so far) + {1 - alpha:g} × {dual}"
+    mix = f"{alpha:g} × {number(before.centre[0])} (π of best bound) + {1 - alpha:g} × {dual}"
     return f"priced at {mix} = {number(step.smoothed.duals[0])}"
 
 
@@ -162,8 +180,11 @@ def _story(step: Step) -> str:
         return f"at π = {dual} the cuts meet L, so round {step.number} proves the optimum."
     priced = number(priced_at(step)[0])
     if priced == dual:
-        return f"the cuts are lowest at π = {dual}, and pricing adds the cut that touches L there."
-    return f"the cuts are lowest at π = {dual}, but pricing looks at {priced}, nearer the best π."
+        return f"the blue line is lowest at π = {dual}, where pricing adds the cut that touches L."
+    return (
+        f"the blue line is lowest at π = {dual}, but pricing looks at {priced}, pulled back "
+        "towards the π of the best bound so far."
+    )
 
 
 def lagrangian(smoothing: float = 0.5) -> Widget:

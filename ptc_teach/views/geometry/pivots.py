@@ -13,7 +13,8 @@ NOISE = 1e-9
 class Corner(NamedTuple):
     """A basic solution. Variables count the products first, and then each row's slack.
 
-    ``entering`` and ``leaving`` are those of the next pivot, and None at the optimum.
+    ``entering`` and ``leaving`` are those of the next pivot, and None at the optimum. ``rates``
+    says how fast each variable falls as the entering one grows, for those that do.
     """
 
     values: Floats
@@ -22,6 +23,7 @@ class Corner(NamedTuple):
     objective: float
     entering: int | None
     leaving: int | None
+    rates: dict[int, float]
 
 
 def corners(profits: Floats, usage: Floats, limits: Floats) -> Iterator[Corner]:
@@ -42,12 +44,13 @@ def corners(profits: Floats, usage: Floats, limits: Floats) -> Iterator[Corner]:
         # Pricing: the variable with the largest reduced cost enters.
         entering = int(reduced_costs.argmax())
         if reduced_costs[entering] <= NOISE * abs(profits).max():
-            yield Corner(values, duals, reduced_costs, objective, None, None)
+            yield Corner(values, duals, reduced_costs, objective, None, None, {})
             return
 
         # The ratio test: as it grows, the first basic variable to reach 0 leaves.
         rates = inverse @ matrix[:, entering]
         falling = np.flatnonzero(rates > NOISE * abs(rates).max())
         row = int(falling[(values[basis][falling] / rates[falling]).argmin()])
-        yield Corner(values, duals, reduced_costs, objective, entering, basis[row])
+        by_variable = {basis[i]: float(rates[i]) for i in falling}
+        yield Corner(values, duals, reduced_costs, objective, entering, basis[row], by_variable)
         basis[row] = entering

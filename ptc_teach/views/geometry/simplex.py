@@ -8,13 +8,14 @@ from ptc_teach.views.geometry.pivots import Corner, corners
 from ptc_teach.views.kit.board import Frame, Widget, show
 from ptc_teach.views.kit.drawing import Box, Drawing
 from ptc_teach.views.kit.ideas import ALLOWED, DUAL, IDLE, NEW, SOLUTION
-from ptc_teach.views.kit.markup import number
+from ptc_teach.views.kit.markup import factor, number
 from ptc_teach.views.kit.plane import Plane, key, linear, region
 from ptc_teach.views.kit.slides import Slides, told
 
 PROFITS = {"short trips": 40, "long trips": 50}
 LIMITS = {"guide hours": (1, 2, 14), "coach hours": (2, 1, 16)}
 MOST_LIMITS = 4
+LINE = 18
 PLANE = Box(56, 50, 370, 286)
 SIDE = Box(460, 50, 398, 320)
 
@@ -124,7 +125,7 @@ class Simplex(Slides):
             card = Box(SIDE.x, y, SIDE.width, 46)
             drawing.box(card, NEW if enters else IDLE, 0.3 if enters else 0.12, edge=2 * enters)
             used = zip(self.rows[:, j], corner.duals, strict=True)
-            terms = "".join(f" − {number(a)} × {_factor(dual)}" for a, dual in used if a)
+            terms = "".join(f" − {number(a)} × {factor(dual)}" for a, dual in used if a)
             result = number(corner.reduced_costs[j], signed=True)
             heading = f"{name}: raise these next" if enters else name
             if corner.values[j] > 1e-9:
@@ -135,13 +136,27 @@ class Simplex(Slides):
             y += 52
         if corner.entering is None:
             drawing.text((SIDE.x, y + 14), "None is positive: this corner is optimal.", bold=True)
-        elif corner.entering > 1:
+            return
+        if corner.entering > 1:
             text = f"A dual is negative, so it pays to leave {self._name(corner.entering)}."
-            drawing.text((SIDE.x, y + 14), text, bold=True, room=SIDE.width)
+            drawing.text((SIDE.x, y + 10), text, bold=True, room=SIDE.width)
+            y += 14
+        self._ratio_test(drawing, corner, y + 12)
 
-
-def _factor(value: float) -> str:
-    return f"({number(value)})" if value < -1e-9 else number(value)
+    def _ratio_test(self, drawing: Drawing, corner: Corner, y: float) -> None:
+        """What falls as the entering variable grows, the first to reach 0 at the top."""
+        lines = int((drawing.height - y - 2) / LINE)
+        if lines < 1:  # four limits leave no room
+            return
+        drawing.text((SIDE.x, y), "How far? Until the first thing runs out", bold=True)
+        ratios = {j: corner.values[j] / rate for j, rate in corner.rates.items()}
+        for j in sorted(ratios, key=lambda j: (j != corner.leaving, ratios[j]))[:lines]:
+            y += LINE
+            text = (
+                f"{self._name(j)}: {number(corner.values[j])} / {number(corner.rates[j])} "
+                f"lost for each = {number(ratios[j])}"
+            )
+            drawing.text((SIDE.x + 6, y), text, bold=j == corner.leaving, room=SIDE.width - 6)
 
 
 def simplex(

@@ -186,7 +186,7 @@ def _prices(hotels: tuple[str, ...], top: float) -> Any:
             colours("whose", {"ours": SOLUTION, "a rival's": IDLE})
         ),
         base.mark_text(align="left", dx=3).encode(text=alt.Text("price:Q", format=",.4~r")),
-        title="Prices, by quality",
+        title="Prices, lowest quality first",
     )
 
 

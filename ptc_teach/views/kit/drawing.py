@@ -199,6 +199,14 @@ class Drawing:
                     (x, box.y + (0.9 + LEADING * k) * size), line, size, anchor=anchor, bold=bold
                 )
 
+    def piece(self, box: Box, name: str, colour: str) -> None:
+        """A part of a bar, with its name if that fits."""
+        with self.group(tip=name):
+            self.box(box, colour, 0.35, edge=1.5, corner=0)
+            if SMALLEST * ems(name) < box.width:
+                x, y = box.centre
+                self.text((x, y + 5), name, 13, anchor="middle", room=box.width)
+
     def caption(self, words: str, top: float = 20) -> None:
         """Two lines under the title, or three in smaller type."""
         self.paragraph(Box(2, top, WIDTH - 4, 40), words, 14)

@@ -1,6 +1,6 @@
 """One colour for each idea, in every chart and drawing.
 
-They are Okabe and Ito's, which people with colour blindness can tell apart, on light and dark.
+People with colour blindness can tell them apart, on light and dark.
 """
 
 from ptc_teach.views.kit.figure import BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY, YELLOW
@@ -18,6 +18,6 @@ INK = "currentColor"  # that of the text: black, or white in the dark theme
 PALE_SOLUTION = "#8dc0dd"
 PALE_DUAL = "#e8c3d8"
 PALE_IDLE = "#cccccc"
-PALE_REJECTED = "#eaa06b"
-FAINT_REJECTED = "#f6e0d0"  # for wide areas
+PALE_REJECTED = "#eda294"
+FAINT_REJECTED = "#f7ded9"  # for wide areas
 DUAL_SHADES = ("#f2eef0", DUAL, "#5c1740")  # from the lowest to the highest

@@ -21,7 +21,7 @@ from ptc_teach.views.kit.markup import fine
 from ptc_teach.views.kit.plane import Plane, key
 
 TABLE = Box(150, 82, WIDTH - 200, 192)
-KEY = 330  # where a stage adds to the key
+KEY = 345  # where a stage adds to the key
 MOST_ROWS = 9
 MOST_TRIES = 4
 MOST_CELLS = 5_000_000
@@ -85,7 +85,10 @@ def knapsack_table(knapsack: Knapsack, title: str, ending: str) -> Drawing | str
         notes.append(f"{MOST_ACROSS} of the {capacity + 1:,} cells of a row")
     note = f" (shown: {'; '.join(notes)})" if notes else ""
     axis.x_axis(drawing, knapsack.room + note, whole=knapsack.step % 1 == 0)
-    meanings = [("area", DUAL, "better with this row's item"), ("pale", IDLE, "copied from above")]
+    meanings = [
+        ("area", DUAL, "better with this row's item"),
+        ("pale", IDLE, "no better than above"),
+    ]
     key(drawing, (4, TABLE.y - 9), meanings)
     drawing.text((WIDTH - 2, TABLE.y - 9), "last cell", 12, anchor="end", bold=True)
 
@@ -93,12 +96,12 @@ def knapsack_table(knapsack: Knapsack, title: str, ending: str) -> Drawing | str
     for k in range(len(shown)):
         table.row(k)
     with drawing.during(len(shown)):
-        table.way_back()
+        table.way_back(spare=capacity - rows[-1].used)
         table.best_filling(rows)
         key(drawing, (KEY, TABLE.y - 9), [("outline", NEW, "the way back from the last cell")])
         drawing.caption(
-            "The last cell is the answer. On the way back from it, a pink cell takes its row's "
-            f"item, and a grey one does not. {ending}"
+            "The last cell is the answer. On the way back from it, each row takes its share and "
+            f"hands the rest of the room to the row above. {ending}"
         )
     return drawing
 
@@ -208,29 +211,46 @@ class _Table:
             f"so the last holds {best} × {fine(item.gain)} = {fine(values[-1])}."
         )
         if k and self.rows[k - 1].values is before:
-            room = fine(rests[best] * self.knapsack.step)
-            start = (self.x(rests[best]), self.y(k) - 6)
-            self.drawing.arrow(start, (TABLE.right + 16, self.y(k) + 9), INK)
-            key(
-                self.drawing,
-                (KEY, TABLE.y - 9),
-                [("arrow", INK, f"its best try leaves a room of {room}")],
-            )
+            self._outline(k, capacity, INK, 1.5)
+            self._outline(k - 1, int(rests[best]), INK, 1.5)
+            self._back(k, capacity, int(rests[best]), INK)
+            step = self.knapsack.step
+            room = f"{fine(capacity * step)} − {best} × {fine(item.weight * step)}"
+            meaning = f"its best try leaves a room of {room} = {fine(rests[best] * step)}"
+            key(self.drawing, (KEY, TABLE.y - 9), [("arrow", INK, meaning)])
 
-    def way_back(self) -> None:
+    def _outline(self, k: int, room: int, colour: str, edge: float) -> None:
+        first, end = next(block for block in self._blocks(self.rows[k]) if room < block[1])
+        self.drawing.box(self._box(k, first, end), colour, 0, edge=edge, corner=0)
+
+    def _back(self, k: int, room: int, rest: int, colour: str) -> None:
+        """Along row k to the room that its item leaves, and up into the row above."""
+        y = self.y(k) + self.height / 7
+        start = (self.x(room), y)
+        turn = (self.x(rest), y)
+        if k:
+            self.drawing.line([start, turn], colour, 2.5)
+            self.drawing.arrow(turn, (turn[0], self.y(k) - self.height / 5 - 3), colour, 2.5)
+        else:
+            self.drawing.arrow(start, turn, colour, 2.5)
+
+    def way_back(self, spare: int) -> None:
+        """From the last cell up. The ``spare`` room is what the best filling leaves empty."""
         drawing = self.drawing
         for k, row in enumerate(self.rows):
-            cell = self.knapsack.capacity if k == len(self.rows) - 1 else row.used
-            first, end = next(block for block in self._blocks(row) if cell < block[1])
-            drawing.box(self._box(k, first, end), NEW, 0, edge=3, corner=0)
-            start = self.x(row.used - row.item.taken * row.item.weight)
-            drawing.arrow((self.x(row.used), self.y(k) - 1), (start, self.y(k) - 1), NEW, 3)
-            name = f"take {row.item.taken:,} × {row.item.name}"
-            label = Box(0, self.y(k) - 8, 12 * ems(name) + 8, 14)
-            if self.x(row.used) - start > label.width + 24 and self.height > 30:
-                label = label._replace(x=(start + self.x(row.used) - label.width) / 2)
+            room = row.used + spare
+            rest = room - row.item.taken * row.item.weight
+            self._outline(k, room, NEW, 3)
+            self._back(k, room, rest, NEW)
+            # Of two fillings that are worth the same, pricing may have found either.
+            tie = " (a tie)" if row.item.taken and not _is_better(row, room) else ""
+            name = f"take {row.item.taken:,}{tie}"
+            label = Box(0, self.y(k) + self.height / 7 - 6, 12 * ems(name) + 6, 12)
+            if row.item.taken and self.height > 30:
+                middle = (self.x(rest) + self.x(room) - label.width) / 2
+                label = label._replace(x=min(middle, TABLE.right - label.width))
                 drawing.blank(label)
-                drawing.text((label.centre[0], label.y + 11), name, 12, anchor="middle")
+                drawing.text((label.centre[0], label.y + 10), name, 12, anchor="middle")
 
     def best_filling(self, rows: Sequence[_Row]) -> None:
         """Under the table, the items of all rows end to end."""
@@ -244,11 +264,7 @@ class _Table:
             for count in pieces:
                 piece = Box(self.x(start), strip.y, self.cell * count * item.weight, strip.height)
                 name = item.name if count == 1 else f"{count:,} × {item.name}"
-                with drawing.group(tip=name):
-                    drawing.box(piece, NEW, 0.35, edge=1.5, corner=0)
-                    if 11 * ems(name) < piece.width:
-                        x, _ = piece.centre
-                        drawing.text((x, strip.y + 17), name, 13, anchor="middle", room=piece.width)
+                drawing.piece(piece, name, NEW)
                 start += count * item.weight
 
 

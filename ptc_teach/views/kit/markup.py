@@ -129,6 +129,24 @@ def fine(value: float, signed: bool = False) -> str:
     return f"{value:{'+' if signed else ''}.4g}".replace("-", "−")
 
 
+def factor(value: float) -> str:
+    """A number to stand after an operator.
+
+    >>> factor(2), factor(-0.5)
+    ('2', '(−0.5)')
+    """
+    text = fine(value)
+    return f"({text})" if text.startswith("−") else text
+
+
+def difference(first: float, second: float) -> str:
+    """
+    >>> difference(140, 207), difference(0, -5)
+    ('140 − 207', '0 + 5')
+    """
+    return f"{number(first)} {'+' if second < 0 else '−'} {number(abs(second))}"
+
+
 def percent(share: float) -> str:
     """
     >>> percent(0.1234), percent(0.0000154), percent(0)

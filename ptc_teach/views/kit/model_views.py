@@ -35,19 +35,22 @@ class ModelViews:
         For the runs of its formulations.
     pictures
         From a result and its report to a picture for some of the sections, by their names.
+    problem
+        From a formulation to a line over the picture of the loop: the task, and what a column is.
     cards
-        Pricing for the picture of the loop: from a formulation, a step, and the column that pricing
-        found there, which is None until it has answered. Without it, each row is a card.
+        Pricing in that picture: from a formulation, a step, a pricing problem's name, and the
+        column that it found, which is None until it has answered. Without it, each row is a card.
     at_work
-        From the same three, a drawing of how pricing finds that column. It may give a sentence
-        instead, which says why there is none.
+        From a formulation, a step and a column, a drawing of how pricing finds that column. It may
+        give a sentence instead, which says why there is none.
     widget
         What ``ptc.explore`` opens for an instance that has no formulation to step through.
     """
 
     tab: Tab | None = None
     pictures: Callable[[Any, Report], Mapping[str, Figure]] | None = None
-    cards: Callable[[Any, Step, Column | None], Hand] | None = None
+    problem: Callable[[Any], str] | None = None
+    cards: Callable[[Any, Step, str, Column | None], Hand] | None = None
     at_work: Callable[[Any, Step, Column], Drawing | str] | None = None
     widget: Callable[[Any], Widget] | None = None
 
@@ -62,6 +65,13 @@ def views_of(model: Model | None) -> ModelViews:
         return ModelViews()
     views: ModelViews = import_module(model.views).VIEWS
     return views
+
+
+def problem_of(formulation: Formulation) -> str:
+    problem = views_of(registry.model_of(formulation)).problem
+    if problem is None:
+        return "The master has only some of the LP's columns, and pricing searches all of them."
+    return problem(formulation)
 
 
 def tab_of(formulation: Formulation) -> Tab | None:

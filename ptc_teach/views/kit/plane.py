@@ -58,7 +58,7 @@ class Plane:
         x = x2 + 0.08 * (x - x2)
         y = y2 + 0.08 * (y - y2)
         if x > self.box.right - 100:
-            drawing.text((self.box.right, y - 20), name, 13, anchor="end", room=130)
+            drawing.text((self.box.right, y - 30), name, 13, anchor="end", room=130)
         else:
             drawing.text((x + 10, max(y - 4, self.box.y + 12)), name, 13, room=130)
 

@@ -33,9 +33,8 @@ from ptc_teach.views.revenue.requests import Requests
 from ptc_teach.views.revenue.route_map import RouteMap
 
 ANY_PRICES = "A leg's bid price is what the policy holds one of its seats to be worth."
-LP_PRICES = (
-    "A leg's bid price is the dual of its seats in an LP that sells them to the expected demand."
-)
+LP = "A leg's bid price is its dual in an LP that sells the seats to the demand to come"
+LP_PRICES = {"static": f"{LP}, solved once.", "dlp": f"{LP}, solved again now and then."}
 
 
 def seats(network: revenue.Network, left: Sequence[int]) -> Figure:
@@ -68,15 +67,6 @@ def _beside_the_seats(side: Markup) -> Markup:
     return tag("div", plot("seats", "Seats sold and left, by leg"), side, cls="ptc-grid")
 
 
-def _price_or_limit(cost: float, limit: float | None) -> tuple[str, str]:
-    """The cells for a product's bid price and its limit. A policy has at most one of them."""
-    if limit is not None:
-        return "", number(limit)
-    if math.isinf(cost):
-        return "", ""
-    return number(cost), ""
-
-
 class Replay(Requests):
     """A policy's answers, request by request. ``steps`` is the season's trace."""
 
@@ -93,28 +83,37 @@ class Replay(Requests):
             tag("b", "Sold. " if step["accepted"] else "Refused. "),
             f"{step['reason']} Revenue so far: {number(step['revenue'])}.",
         ]
-        frame = told(join(story), "network", self.route_map.draw(step, self.steps[max(0, at - 2)]))
+        before = self.steps[max(0, at - 2)]
+        drawing = self.route_map.draw(step, before, self._priced_since(at))
+        frame = told(join(story), "network", drawing)
         frame.parts.append(_beside_the_seats(self._products(step)))
         frame.figures["seats"] = seats(self.network, step["left"])
         return frame
 
+    def _priced_since(self, at: int) -> int:
+        """The period of the first request that met the bid prices of this one."""
+        prices = self.steps[at - 1]["bid_prices"]
+        while at > 1 and self.steps[at - 2]["bid_prices"] == prices:
+            at -= 1
+        return int(self.steps[at - 1]["period"])
+
     def _products(self, step: Mapping[Any, Any]) -> Markup:
         """What the policy would have said to each product. The one that is asked for stands out."""
         network = self.network
+        has_limits = any(limit is not None for limit in step["limits"])
+        to_come = network.demand(step["period"]).tolist()
         lines = []
         for j, name in enumerate(network.products):
             status = step["statuses"][j]
-            cost = math.inf if status == SOLD_OUT else step["costs"][j]
-            cells = [
-                name,
-                number(network.fares[j]),
-                *_price_or_limit(cost, step["limits"][j]),
-                status,
-            ]
+            control = step["limits"][j] if has_limits else step["costs"][j]
+            is_known = control is not None and math.isfinite(control)
+            figure = number(control) if is_known and (has_limits or status != SOLD_OUT) else ""
+            cells = [name, f"{to_come[j]:,.1f}", number(network.fares[j]), figure, status]
             if name == step["product"]:
                 cells = [tag("span", cell, cls="ptc-asked") for cell in cells]
             lines.append(cells)
-        header = ["Before this request", "fare", "bid price", "limit left", "status"]
+        control = "limit left" if has_limits else "bid price"
+        header = ["Before this request", "to come", "fare", control, "status"]
         return tag("div", table(header, lines, "ptc-maths"), cls="ptc-scroll")
 
 
@@ -263,8 +262,8 @@ def bookings(
     >>> widget = bookings(leg, revenue.solve(leg).policy)
     """
     steps = detailed(network, policy, stream, resolves)
-    replay = Replay(network, steps, LP_PRICES if policy in ("static", "dlp") else ANY_PRICES)
-    return show(replay)
+    source = LP_PRICES.get(policy, ANY_PRICES) if isinstance(policy, str) else ANY_PRICES
+    return show(Replay(network, steps, source))
 
 
 def booking_game(

@@ -7,6 +7,7 @@ from ptc_teach import revenue
 from ptc_teach.views.kit.board import Widget
 from ptc_teach.views.kit.drawing import Box, Drawing
 from ptc_teach.views.kit.ideas import DUAL, IDLE, INK, SOLUTION
+from ptc_teach.views.kit.lettering import ems
 from ptc_teach.views.kit.markup import number
 from ptc_teach.views.kit.plane import Plane, key
 from ptc_teach.views.kit.sliders import sliders
@@ -55,11 +56,12 @@ def _draw(low_fare: int, mean_demand: int, standard_deviation: int) -> tuple[str
     ]
     setting = (
         f"{SEATS} seats. The low fare of {low_fare} books first. Demand for the high fare of "
-        f"{HIGH_FARE} comes later, with the mean {mean_demand} and the standard deviation "
-        f"{standard_deviation}."
+        f"{HIGH_FARE} comes later. It is normal, with the mean {mean_demand} and the standard "
+        f"deviation {standard_deviation}."
     )
     drawing.text((2, 34), setting, 13, room=856)
     key(drawing, (PLANE.box.x, 56), meanings)
+    marginal = []
     for seat in range(1, SEATS + 1):
         # Seat n sells if D >= n. For a normal D that is D > n - 1/2.
         worth = HIGH_FARE * chance(seat - 0.5)
@@ -67,6 +69,8 @@ def _draw(low_fare: int, mean_demand: int, standard_deviation: int) -> tuple[str
         bar = Box(x, y, PLANE.x(seat - 0.08) - x, PLANE.box.bottom - y)
         with drawing.group(tip=f"Seat {seat} is expected to earn {number(worth)}"):
             drawing.box(bar, DUAL if seat <= protected else IDLE, 0.35, corner=0)
+        if seat in (protected, protected + 1):
+            marginal.append((bar, seat, worth))
         drawing.rows.append({"seat": seat, "expected value": worth, "protected": seat <= protected})
     curve = ((seats, HIGH_FARE * chance(seats)) for seats in np.linspace(0, SEATS, 121).tolist())
     drawing.line(PLANE.along(curve), DUAL, 3)
@@ -75,6 +79,8 @@ def _draw(low_fare: int, mean_demand: int, standard_deviation: int) -> tuple[str
         "the first, second, ... seat that is kept for the high fare",
         "expected revenue of that seat",
     )
+    for bar, seat, worth in marginal:
+        _name_seat(drawing, bar, seat, worth, is_kept=seat == protected)
     _crossing(drawing, level, low_fare, protected)
 
     story = (
@@ -85,6 +91,17 @@ def _draw(low_fare: int, mean_demand: int, standard_deviation: int) -> tuple[str
         f"{SEATS - protected} at {low_fare}."
     )
     return story, [drawing]
+
+
+def _name_seat(drawing: Drawing, bar: Box, seat: int, worth: float, is_kept: bool) -> None:
+    """The last seat that is kept and the first that is not, each with its own figure."""
+    drawing.box(bar, DUAL if is_kept else IDLE, 0.5, edge=1, corner=0)
+    words = f"seat {seat}: {worth:.0f}"
+    width = 13 * ems(words) + 6
+    x = bar.x - width - 3 if is_kept else bar.right + 3
+    label = Box(max(x, PLANE.box.x + 2), bar.bottom - 19, width, 16)
+    drawing.blank(label)
+    drawing.text((label.x + 3, label.y + 13), words, 13)
 
 
 def _crossing(drawing: Drawing, level: float, low_fare: float, protected: int) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 from ptc_teach import revenue
 from ptc_teach.common.arrays import Floats
 from ptc_teach.common.errors import InputError, at_most
+from ptc_teach.contract.reports import counted
 from ptc_teach.revenue.book import highest_costs
 from ptc_teach.views.kit.board import Frame, Widget, show
 from ptc_teach.views.kit.drawing import Box, Drawing, Point
@@ -40,7 +41,8 @@ class PriceMap(Requests):
         seats = int(network.capacity[0])
         values = revenue.dynamic_program(network.fares, network.probabilities, seats).values
         # By period and seats left, from 1:  dV(x) = V(x) - V(x - 1)  over the periods after it.
-        self.prices: Floats = np.diff(values[-2::-1], axis=1)
+        self.values: Floats = values[-2::-1]
+        self.prices: Floats = np.diff(self.values, axis=1)
         steps = revenue.trace(network, "exact", stream)
         at_most("The number of requests", len(steps), MOST_REQUESTS, "Use a shorter season.")
         super().__init__(network, steps)
@@ -54,7 +56,8 @@ class PriceMap(Requests):
 
     def slide(self, at: int) -> Frame:
         drawing = Drawing(
-            "Sell a seat for at least its bid price: what it is expected to earn if it is kept"
+            "The dynamic program: sell a seat for at least its bid price, what it is expected to "
+            "earn if it is kept"
         )
         meanings = [
             ("line", SOLUTION, "this season's seats; faint where it is still to come"),
@@ -94,10 +97,12 @@ class PriceMap(Requests):
         if price is None:
             return f"{asked}, but the leg is sold out."
         verdict = "The fare covers that: sold." if step["accepted"] else "That is more: refused."
+        seats = self._seats_before(step)
+        fewer, kept = self.values[step["period"], seats - 1 : seats + 1].tolist()
         return (
-            f"{asked}. Seats left: {self._seats_before(step)}. Periods left: "
-            f"{self.network.periods - step['period']}. There the map's bid price, which is what "
-            f"the seat is expected to earn if it is kept, is {number(price)}. {verdict} "
+            f"{asked}. The rest of the season is expected to earn {number(kept)} with "
+            f"{counted(seats, 'seat', 'seats')}, and {number(fewer)} with {seats - 1}. The "
+            f"difference, {number(price)}, is the bid price. {verdict} "
             f"Revenue so far: {number(step['revenue'])}."
         )
 
@@ -148,16 +153,18 @@ class PriceMap(Requests):
         edges = [self.plane.y((early > level).sum() + 0.5) for level in [*levels, np.inf]]
         for k, (top, bottom) in enumerate(pairwise(edges)):
             if bottom - top > 16:
-                name = (
-                    f"{self.names[fares[k]]} ({number(fares[k])}) is refused{' too' if k else ''}"
-                )
+                name = f"over {number(fares[k])}: {self.names[fares[k]]} is refused"
+                name += " too" if k else ""
                 drawing.text((MAP.x + 8, (top + bottom) / 2 + 5), name, bold=True, room=240)
         if (
             fares
             and (self.prices[-len(self.prices) // 4 :, len(early) * 3 // 4 :] <= levels[0]).all()
         ):
             drawing.text(
-                (MAP.right - 8, MAP.y + 12), "all fares are accepted here", anchor="end", bold=True
+                (MAP.right - 8, MAP.y + 12),
+                "above the dashes, all fares are accepted",
+                anchor="end",
+                bold=True,
             )
 
     def _path(self, drawing: Drawing, first: int, last: int) -> None:

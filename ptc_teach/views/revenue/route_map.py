@@ -8,7 +8,7 @@ from typing import Any
 
 from ptc_teach import revenue
 from ptc_teach.views.kit.drawing import Box, Drawing, Point
-from ptc_teach.views.kit.ideas import ALLOWED, DUAL, IDLE, REJECTED, SOLUTION
+from ptc_teach.views.kit.ideas import DUAL, IDLE, REJECTED, SOLUTION
 from ptc_teach.views.kit.markup import number
 from ptc_teach.views.revenue.airports import Place, depths, ends_of
 
@@ -31,8 +31,11 @@ class RouteMap:
         self.network = network
         self.ends = ends_of(network.legs, network.usage)
 
-    def draw(self, step: Mapping[Any, Any], before: Mapping[Any, Any]) -> Drawing:
-        """``step`` is a row of ``tracing.detailed``, and ``before`` the one before it."""
+    def draw(self, step: Mapping[Any, Any], before: Mapping[Any, Any], since: int) -> Drawing:
+        """``step`` is a row of ``tracing.detailed``, and ``before`` the one before it.
+
+        ``since`` is the period of the first request that met the present bid prices.
+        """
         taken = self.network.usage[step["mode"]].tolist()
         route = [i for i, seats in enumerate(taken) if seats]
         columns = self._columns(route)
@@ -43,7 +46,7 @@ class RouteMap:
         if shown < len(self.ends):
             title += f" ({shown} of {len(self.ends):,} legs)"
         drawing = Drawing(title, TOP + ROW * rows)
-        drawing.text((2, 33), self._setting(step, before), 13, room=856)
+        drawing.text((2, 33), self._setting(step, since), 13, room=856)
         # The seats that each leg is still expected to be asked for.
         expected = (self.network.consumption @ self.network.demand(step["period"])).tolist()
         boxes = _boxes(columns, ROW * rows)
@@ -62,12 +65,12 @@ class RouteMap:
         self._balance(drawing, step, route, taken, colour)
         return drawing
 
-    def _setting(self, step: Mapping[Any, Any], before: Mapping[Any, Any]) -> str:
+    def _setting(self, step: Mapping[Any, Any], since: int) -> str:
         if step["bid_prices"] is None:
             return "A request takes a seat on each leg of its route."
-        if step["bid_prices"] == before["bid_prices"]:
-            return f"{self.source} None has changed since the last request."
-        return f"{self.source} They have just been worked out again."
+        if since == step["period"]:
+            return f"{self.source} These are new."
+        return f"{self.source} These have stood since period {since + 1:,}."
 
     def _columns(self, route: Sequence[int]) -> list[list[int]]:
         """The legs that there is room for, from left to right. The route's have the first claim."""
@@ -121,11 +124,12 @@ class RouteMap:
         )
         bar = Box(inner.x, box.y + 20, inner.width, 17)
         drawing.box(bar, IDLE, 0.15, corner=0)
-        drawing.box(
-            bar._replace(width=bar.width * left / max(1, capacity)), ALLOWED, 0.45, corner=0
-        )
-        seats = f"{before:,} → {left:,}" if before > left else f"{left:,}"
-        seats += f" of {capacity:,} seats left" if inner.width > 130 else " left"
+        sold = capacity - left
+        filled = bar._replace(width=bar.width * sold / max(1, capacity))
+        drawing.box(filled, SOLUTION, 0.35, corner=0)
+        seats = f"{before:,} → {left:,} left" if before > left else f"{left:,} left"
+        if inner.width > 130:
+            seats = f"{sold:,} sold, {seats}"
         drawing.text((x, bar.y + 13), seats, 12, anchor="middle", room=bar.width)
         demand = f"demand to come: {expected:,.0f}"
         drawing.text((x, bar.bottom + 12), demand, 11, anchor="middle", room=bar.width)

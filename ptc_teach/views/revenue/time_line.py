@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ptc_teach import revenue
+from ptc_teach.common.arrays import Floats
 from ptc_teach.contract.reports import counted
 from ptc_teach.revenue.tracing import CLOSED, OPEN, SOLD_OUT
 from ptc_teach.views.kit.drawing import WIDTH, Box, Drawing
@@ -27,10 +28,10 @@ LEG = 14
 IN_WORDS = {
     "fcfs": "first come, first served",
     "static": "fixed bid prices",
-    "dlp": "sells if the fare covers its legs' bid prices",
-    "davn": "on each leg, keeps seats for the fares that pay most net of their other legs",
+    "dlp": "sells if the fare covers its legs' bid prices, the duals of an LP",
+    "davn": "keeps seats for the fares that pay most net of other legs",
     "emsr_b": "keeps seats for dearer fares, and revises that now and then",
-    "exact": "the best bid price for the seats and time left",
+    "exact": "sells if the fare covers the bid price, a kept seat's worth",
 }
 DLP = (
     "dlp's LP maximises revenue from the seats left and the demand still expected. Its duals are "
@@ -77,13 +78,19 @@ class TimeLine:
         winner, loser = (second, first) if total > 0 else (first, second)
         gains = np.sign(total) * self.gains
         text = (
-            f"In this season {winner} earns {number(abs(total))} more than {loser}, most of all "
-            f"from {self.network.products[gains.argmax()]} ({number(gains.max(), signed=True)})"
+            f"In this season {winner} earns {number(abs(total))} more than {loser}. It gains "
+            f"{number(gains.clip(min=0).sum())} on {self._led_by(gains)}"
         )
         if gains.min() < 0:
-            given_up = self.network.products[gains.argmin()]
-            text += f", for which it gives up {given_up} ({number(gains.min())})"
+            text += f", and gives up {number(-gains.clip(max=0).sum())} on {self._led_by(-gains)}"
         return f"{text}."
+
+    def _led_by(self, gains: Floats) -> str:
+        """The products that gain, in a few words."""
+        gaining = [self.network.products[j] for j in np.argsort(-gains) if gains[j] > 0]
+        if len(gaining) <= 2:
+            return " and ".join(gaining)
+        return f"{gaining[0]} and {len(gaining) - 1:,} others"
 
     def drawing(self) -> Drawing:
         panel = HEADING + self.line * len(self.products)
@@ -101,7 +108,7 @@ class TimeLine:
             ("area", IDLE, "a leg is sold out"),
             ("dot", SOLUTION, "a request, sold"),
             ("cross", REJECTED, "refused"),
-            ("ring", INK, "the other policy did the opposite"),
+            ("ring", INK, "the other policy sold it"),
         ]
         key(drawing, (4, 36), meanings)
         drawing.text((LEFT - 5, TOP - 2), "fare", 12, anchor="end", bold=True)
@@ -145,11 +152,9 @@ class TimeLine:
         heading = (
             f"{name} earns {number(earned)}, with {counted(int(sum(left)), 'seat', 'seats')} left"
         )
-        drawing.text(
-            (4, top + 15), heading, bold=True, room=300 if name in self.in_words else RIGHT
-        )
         if name in self.in_words:
-            drawing.text((RIGHT, top + 15), self.in_words[name], 12, anchor="end")
+            heading += f": {self.in_words[name]}"
+        drawing.text((4, top + 15), heading, bold=True, room=RIGHT)
         drawing.text((RIGHT + 40, top + 15), "sold", 12, anchor="end", bold=True)
         if k:
             total = number(self.gains.sum(), signed=True)
@@ -221,8 +226,8 @@ class TimeLine:
                     drawing.dot(at, SOLUTION, radius)
                 else:
                     drawing.cross(at, REJECTED, 0.8 * radius)
-                if self.differs[n]:
-                    drawing.dot(at, INK, 1.8 * radius, hollow=True, edge=1)
+                if self.differs[n] and not sold:
+                    drawing.dot(at, INK, 1.5 * radius, hollow=True, edge=1)
             row = {"policy": name, "request": n + 1, "product": self.network.products[j]}
             drawing.rows.append(row | {"sold": bool(sold), "status": trace["statuses"][n][j]})
 

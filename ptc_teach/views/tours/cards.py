@@ -6,6 +6,7 @@ import numpy as np
 
 from ptc_teach.colgen.protocol import Column
 from ptc_teach.colgen.step import Step
+from ptc_teach.tours.bmp import BMP
 from ptc_teach.tours.formulation import TourFormulation
 from ptc_teach.tours.rules import Offer, Rules
 from ptc_teach.views.kit.cards import Card, Hand, Pile
@@ -16,12 +17,19 @@ MOST_CARDS = 30  # of one type, beside those that are picked
 MOST_TERMS = 7
 
 
-def cards(formulation: TourFormulation, step: Step, column: Column | None) -> Hand:
+def problem(formulation: TourFormulation) -> str:
+    task = "Sell packages of events, for the most revenue that the events' places allow."
+    if isinstance(formulation, BMP):
+        return f"{task} A column is a bunch: the packages of many tourists at once."
+    return f"{task} A column is a package, and there are too many to list."
+
+
+def cards(formulation: TourFormulation, step: Step, source: str, column: Column | None) -> Hand:
     """A pile for each type of event. Pricing sorts each by margin, and picks from its top."""
     rules = formulation.rules
     if not rules.offers:
         return Hand("No package type can be sold.", [], "")
-    offers = (offer for offer in rules.offers if column and offer.name == column.source)
+    offers = (offer for offer in rules.offers if offer.name == source)
     offer = next(offers, rules.offers[0])
     visits = dict(rules.visits(column)) if column else {}
     margins = rules.margins(offer, step.dual_values)  # m_e = v_e - lambda_e
@@ -73,12 +81,12 @@ def _rule(rules: Rules, offer: Offer, column: Column | None) -> str:
     if rules.tiers or offer.factor != 1:
         rule += " Values are net of discounts and chances."
     if column is None:
-        return f"{rule} Pricing will try each package type. This one is {offer.name}."
+        return f"{rule} Pricing will try each package type. Try {offer.name} yourself."
     if offer.segment is not None:
         return "{} It picks the best that together cost {:g} to {:g}.".format(rule, *offer.band)
     if column.data > 1:
         return f"{rule} The {column.data:,} tourists fill the top of each pile first."
-    return f"{rule} Pricing sorts each pile, and must take its top ones."
+    return f"{rule} Pricing sorts each pile and takes its top."
 
 
 def _sum(terms: list[float], column: Column, step: Step) -> str:
