@@ -144,7 +144,11 @@ class BMP(TourFormulation):
     def choices(self, source: str, duals: Floats) -> list[Choice]:
         """The events, and before them the number of tourists."""
         offer = self.offer(source)
-        most = max(2, int(self.caps(offer).sum()))
+        caps = self.caps(offer)
+        usable = self.rules.usable[offer.tier]
+        # n <= sum_{e of type t} y_e / u_pt, for each type that the package needs
+        by_type = [caps[usable[t]].sum() // least for t, least, _ in offer.pattern if least]
+        most = max(2, int(min([caps.sum(), *by_type])))
         tourists = Choice(TOURISTS, "bunch", -self.rules.overhead(offer, duals), most)
         return [tourists, *super().choices(source, duals)]
 

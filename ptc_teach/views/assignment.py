@@ -128,7 +128,7 @@ def problem(model: Assignment) -> str:
     goal = "most profit" if model.sign > 0 else "least cost"
     return (
         f"Give each job to one agent, for the {goal}. A column is a load, a set of jobs that fits "
-        "one agent's room, and there are too many to list."
+        "one agent, and there are too many to list."
     )
 
 
@@ -150,12 +150,12 @@ def cards(model: Assignment, step: Step, source: str, column: Column | None) -> 
         held.append(Card(name, working, margin, j in taken, j, bool(duals[j])))
     which = "" if len(held) == len(allowed) else f" These are {len(held)} of {len(allowed):,}."
     rule = (
-        f"Each card is a job, with the room that it takes: {model.measure} − dual = margin. "
-        f"Pricing packs the best margins into the agent's room.{which}"
+        f"A card is a job that this agent may do, with its weight there: {model.measure} − dual = "
+        f"margin. Pricing packs the best sum of margins into the agent's capacity.{which}"
     )
     pieces = [(float(model.weight[agent, j]), model.jobs[j]) for j in taken]
     room = float(model.capacity[agent])
-    filling = Filling(f"The room of {source}: {measured(room, model.unit)}", room, pieces)
+    filling = Filling(f"The capacity of {source}: {measured(room, model.unit)}", room, pieces)
     own_dual = factor(step.dual_values[len(model.jobs) + agent])
     terms = f"margins {number(margins[list(taken)].sum())} − the agent's dual {own_dual}"
     return Hand(rule, dealt(held), terms, filling)

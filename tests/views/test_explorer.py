@@ -111,7 +111,7 @@ def test_a_button_and_the_running_sum_show_the_same_figures():
     dual = round(do(explorer, "step") and explorer.current.duals["Grand Hotel"])
     said = do(explorer, "toggle 4")
     assert f"Grand Hotel 140 − {dual} = −{dual - 140}" in said
-    assert f"Grand Hotel140 − {dual}−{dual - 140}" in said
+    assert f"Grand Hotel 140 − {dual}−{dual - 140}" in said
 
 
 def test_the_slider_is_full_only_at_the_last_step(monkeypatch):

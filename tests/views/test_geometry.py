@@ -66,9 +66,9 @@ def test_the_masters_region_gains_a_vertex_a_round_and_ends_between_the_two_boun
     assert last.table["master"].iloc[-1] == pytest.approx(-mixes.fun)
     for name, value in [("relaxation", relaxed), ("bound", -mixes.fun), ("optimum", integer)]:
         assert f"{name} {number(value)}" in words(last)
-    for step, drawing in zip(widget.app.steps, slides(widget), strict=True):
+    for step, drawing in zip(widget.app.steps, list(slides(widget))[2:], strict=True):
         recorded = step.candidates[0].reduced_cost
-        assert f"reduced cost {number(recorded, signed=True)}" in words(drawing)
+        assert f"≈ {number(recorded, signed=True)}" in words(drawing)
     assert [len(step.columns) for step in widget.app.steps] == [1, 2, 3, 4]
 
 

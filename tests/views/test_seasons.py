@@ -11,6 +11,7 @@ from ptc_teach.revenue.simulator import simulate
 from ptc_teach.revenue.tracing import detailed
 from ptc_teach.revenue.trial import Score
 from ptc_teach.views.kit.board import Board
+from ptc_teach.views.kit.markup import number
 from ptc_teach.views.revenue.airports import depths, ends_of
 from ptc_teach.views.revenue.booking import Replay
 from ptc_teach.views.revenue.contest import verdict
@@ -147,6 +148,10 @@ def test_the_maps_bid_prices_are_those_that_the_policy_used():
     steps = revenue.trace(leg, "exact", 3).loc[path.index]
     assert path["bid price"].tolist() == pytest.approx([costs[0] for costs in steps["costs"]])
     assert ((path["fare"] >= path["bid price"]) == path["accepted"]).all()
+    values = revenue.dynamic_program(leg.fares, leg.probabilities, leg.total_seats).values
+    for step, drawing in zip(path.itertuples(), slides(widget), strict=False):
+        earlier = values[leg.periods - step.period, step.seats]
+        assert f"= {number(earlier)}." in words(drawing)
     assert (np.diff(widget.app.prices, axis=1) <= 1e-9).all()  # as its borders assume
     with pytest.raises(ptc.InputError, match="one leg"):
         views.bid_price_map(revenue.load("hub"))

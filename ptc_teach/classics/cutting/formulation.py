@@ -264,7 +264,9 @@ class CuttingStock(CutList):
     def check(self, column: Column) -> None:
         counts = [count for i, count in column.entries if i < len(self.widths)]
         if column.cost != 1 or not counts or any(count < 0 or count % 1 for count in counts):
-            raise InputError("A pattern costs one roll, and holds one piece or more, each in full.")
+            raise InputError(
+                "A pattern costs one roll, and holds at least one piece. Its counts are integers."
+            )
         pieces = self._pieces(column)
         if sum(self.steps[i] * count for i, count in pieces.items()) > self.capacity:
             width = sum((self.widths[i] + self.kerf) * n for i, n in pieces.items()) - self.kerf

@@ -21,8 +21,8 @@ GAINS = 608
 MOST_PRODUCTS = 60
 MOST_ROWS = 12
 SETTING = (
-    "The master shares the selling periods among offers: sets of products. A model of how "
-    "customers choose gives an offer's sales. The best addition comes next."
+    "An offer is the set of tickets on sale. The master decides for how many periods to show each, "
+    "and pricing builds a new one, best addition first."
 )
 
 
@@ -44,21 +44,21 @@ def offer_at_work(model: CDLP, step: Step, column: Column) -> Drawing | str:
     net = market.net_fares(duals)
     stages = _stages(market, net, column.data)
     diverted = [_losses(stages, k).sum() for k in range(len(stages))]
-    title = "Pricing an offer set: each product wins new sales, but also takes some from the others"
+    title = "Pricing an offer set: each ticket wins new sales, but also takes some from the others"
     drawing = Drawing(title, STAGED_HEIGHT, len(stages), opening=int(np.argmax(diverted)))
     most = max(stage.sales[row.added].sum() for stage in stages for row in stages)
     plane = Plane(SALES, (0, 1.6 * most or 1), (max(5, len(stages)), 0))
     plane.x_axis(drawing, "expected sales in one period")
     meanings = [
         ("area", SOLUTION, "sales that stay"),
-        ("area", NEW, "sales of the added product"),
+        ("area", NEW, "sales of the added ticket"),
         ("outline", REJECTED, "diverted to it"),
     ]
     key(drawing, (4, 92), meanings)
     drawing.text((2, 32), SETTING, 13, room=856)
     drawing.text((4, 113), "the offer, as it grows", 12, bold=True)
     drawing.text((SALES.x - 8, 113), "fare − its seats' duals", 12, anchor="end", bold=True)
-    drawing.text((GAINS, 113), "gain when added", 12, anchor="end", bold=True)
+    drawing.text((GAINS, 113), "gain at its turn", 12, anchor="end", bold=True)
     for k, stage in enumerate(stages):
         with drawing.during(k):
             y = plane.y(k + 0.5) + 4
@@ -101,7 +101,7 @@ def _losses(stages: Sequence[_Stage], k: int) -> Floats:
 
 def _called(stage: _Stage, market: Market) -> str:
     count = len(stage.added)
-    return market.products[stage.added[0]] if count == 1 else f"the first {count} products"
+    return market.products[stage.added[0]] if count == 1 else f"the first {count} tickets"
 
 
 def _name(drawing: Drawing, y: float, k: int, stage: _Stage, market: Market, net: Floats) -> None:
@@ -145,7 +145,7 @@ def _caption(stages: Sequence[_Stage], k: int, market: Market, net: Floats, pric
     stage = stages[k]
     before = stages[k - 1].value if k else 0.0
     own = float(stage.sales[stage.added] @ net[stage.added])
-    verb = "Add" if stage.is_kept else "The best product left out is"
+    verb = "Add" if stage.is_kept else "The best ticket left out is"
     sold = number(stage.sales[stage.added].sum())
     text = f"{verb} {_called(stage, market)}: its sales of {sold} earn {number(own)} after duals"
     cost = before + own - stage.value

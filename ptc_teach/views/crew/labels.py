@@ -118,19 +118,20 @@ class _Picture:
         drawing = self.drawing
         model = self.model
         rules = (
-            f"A pairing is a crew's day from {model.base} back to {model.base}: at most "
-            f"{model.duty:g} minutes, at most {model.flying:g} in the air. It costs "
-            f"{number(model.fixed_cost)}, and 1 a minute, waiting included."
+            f"Every flight needs a crew. A pairing is one crew's day from {model.base} and back: "
+            f"at most {model.duty:g} minutes, {model.flying:g} of them in the air. It costs "
+            f"{number(model.fixed_cost)} + its minutes."
         )
         drawing.text((2, 32), rules, 13, room=WIDTH - 4)
         meanings = [
             ("arrow", IDLE, "a flight"),
             ("arrow", INK, "the next to leave"),
-            ("dot", ALLOWED, "how many labels (paths) took it"),
+            ("dot", ALLOWED, "how many labels took it"),
             ("line", ALLOWED, "kept; thick if it dominates"),
             ("dashes", REJECTED, "dominated"),
+            ("line", NEW, "the best"),
         ]
-        key(drawing, (NETWORK.x, NETWORK.y - 17), meanings)
+        key(drawing, (4, NETWORK.y - 17), meanings)
         for line, airport in enumerate(self.airports):
             y = self.plane.y(line)
             is_base = airport == self.model.base
@@ -174,10 +175,10 @@ class _Picture:
         flight = self.model.flights[stage.flight]
         waiting = len(stage.kept) + len(stage.dominated)
         drawing.caption(
-            f"{flight.name} leaves {flight.origin} at {clock_time(flight.departs)}, where "
-            f"{counted(waiting, 'label waits', 'labels wait')}. A label is dominated if another "
-            "costs no more after duals, began no earlier and has flown no more. The others fly if "
-            f"the rules allow, and collect its dual of {number(self.duals[stage.flight])}.",
+            f"A label is a path so far. At {flight.origin}, "
+            f"{counted(waiting, 'label waits', 'labels wait')} for {flight.name}. One is dominated "
+            "if another costs no more after duals, began no earlier and has flown no more: "
+            "whatever it could go on to do, the other can do as cheaply. So it is dropped.",
             top=CAPTION,
         )
         dominated = stage.dominated[: max(2, MOST_LISTED - len(stage.kept))]
@@ -193,7 +194,9 @@ class _Picture:
         self._headings(waiting - len(kept) - len(dominated))
         flying = {label.flights[:-1] for label in stage.extended}
         for line, label in enumerate([*kept, *dominated], start=1):
-            verdict = f"takes {flight.name}" if label.flights in flying else "would break a limit"
+            verdict = f"takes {flight.name}, with its dual of {number(self.duals[stage.flight])}"
+            if label.flights not in flying:
+                verdict = "would break a limit"
             if label in dominated:
                 verdict = f"dominated by {self.name(_dominating(label, stage.kept))}"
             self._line(

@@ -75,7 +75,7 @@ class Pricer:
             target = number(reduced_cost(best, shown.step), signed=True)
             self.remark = (
                 f"With this {shown.words.source} you can reach {target}. Look for the picks that "
-                f"{move} the reduced cost most, for the room that they take."
+                f"{move} the reduced cost most, within what is allowed."
             )
         elif given == 1:
             held = [choice for choice in self._choices(shown.step) if picks.get(choice.name)]
@@ -104,6 +104,7 @@ class Pricer:
         top = tag(
             "div",
             menu(words.source.capitalize(), "source", options, position),
+            button("Clear", "clear", position),
             tag("span", f"Allowed: {rules[self.source]}"),
             cls="ptc-bar",
         )
@@ -114,7 +115,6 @@ class Pricer:
             "div",
             button("Add to the master", "add", cls="ptc-main"),
             button(HINTS[self._hints_given(shown.step)], "hint"),
-            button("Clear", "clear", position),
             cls="ptc-bar",
         )
         left = tag("div", top, note, *self._chips(shown), cls="ptc-scroll")
@@ -133,7 +133,9 @@ class Pricer:
             offered = [(k, c) for k, c in listed if k in top or self.picks.get(c.name)]
             chips = [self._chip(shown, k, c, own.get(c.name, 0.0)) for k, c in offered]
             more = f"(the best {len(best)} of {len(listed)})" if len(best) < len(listed) else None
-            line = [tag("b", group), tag("div", *chips, more)]
+            picked = sum(self.picks.get(choice.name, 0) for _, choice in listed)
+            heading = tag("span", tag("b", group), " ", tag("small", f"{picked:,} in all"))
+            line = [heading, tag("div", *chips, more)]
             lines.append(tag("div", *line, cls="ptc-chips", role="group", aria_label=group))
         return lines
 
@@ -174,7 +176,8 @@ class Pricer:
         lines = []
         for name, working, amount in terms:
             total += amount
-            lines.append([name, working, number(amount, signed=True), number(total)])
+            term = join([name, " ", tag("small", working, cls="ptc-term")])
+            lines.append([term, number(amount, signed=True), number(total)])
         try:
             self.model.check(column)
         except InputError as error:
@@ -183,7 +186,7 @@ class Pricer:
             good = shown.sign * total > 1e-9 * abs(as_seen(column, step).cost)
             verdict = "It can improve the master." if good else "It will not improve the master."
         headline = tag("b", f"Reduced cost {number(total, signed=True)}. ")
-        sums = table(["Term", "", "adds", "so far"], lines, "ptc-figures")
+        sums = table(["Term", "adds", "so far"], lines, "ptc-figures ptc-maths")
         hint = tag("span", self.remark, cls="ptc-hint") if self.remark else None
         return join([tag("p", headline, f"{verdict} ", hint, aria_live="polite"), sums])
 

@@ -1,7 +1,7 @@
 """Dantzig-Wolfe decomposition in the plane: the master's region gains a vertex each round."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import product
 
 import numpy as np
@@ -25,12 +25,13 @@ UP = 7
 UNIT = 42
 PLANE = Plane(Box(46, 28, UNIT * (ACROSS + 0.3), UNIT * (UP + 0.3)), (-0.3, ACROSS), (-0.3, UP))
 SIDE = 470
-BARS = 286  # where the bars of the bounds start
-BAR = 22
+BARS = 272  # where the bars of the bounds start
+BAR = 25
+STAGES_BEFORE = 2  # the first round
 
 
 class DantzigWolfe(Slides):
-    """A slide for each round of the engine's own run."""
+    """Two slides state the idea, and then there is one for each round of the engine's run."""
 
     def __init__(self) -> None:
         grid = product(range(ACROSS + 1), range(UP + 1))
@@ -44,26 +45,82 @@ class DantzigWolfe(Slides):
         quadrant: list[Point] = [(0, 0), (ACROSS, 0), (ACROSS, UP), (0, UP)]
         self.relaxed = region(quadrant, BLOCK)
         self.feasible = [point for point in points if np.dot(weights, point) <= limit]
-        super().__init__("round", len(self.steps))
+        super().__init__("stage", STAGES_BEFORE + len(self.steps))
 
     def slide(self, at: int) -> Frame:
-        step = self.steps[at - 1]
-        drawing = Drawing(
-            "Dantzig-Wolfe: the master mixes the vertices found so far, and pricing adds one"
-        )
-        self._problem(drawing)
+        if at == 1:
+            return self._program()
+        if at == 2:
+            return self._decomposition()
+        rounds = self.steps[: at - STAGES_BEFORE]
+        step = rounds[-1]
+        title = f"Dantzig-Wolfe, round {step.number}: the master mixes its vertices"
+        drawing = Drawing(f"{title}, and pricing seeks another")
+        drawing.area(PLANE.along(self.hull), ALLOWED, 0, edge=3)
+        self._points_and_link(drawing)
         self._round(drawing, step)
-        self._name_linking_row(drawing)
-        self._key(drawing)
+        meanings = [
+            ("outline", ALLOWED, "the block's hull, where pricing searches"),
+            ("dot", SOLUTION, "the master's columns: vertices of that hull"),
+            ("area", SOLUTION, "the master's region: their mixes that keep the linking row"),
+            ("ring", INK, "the master's solution"),
+            ("arrow", NEW, "pricing's direction; no point lies beyond its dashed line"),
+        ]
+        self._key(drawing, meanings)
         self._pricing(drawing, step)
-        self._bounds(drawing, step)
-        if step.done:
-            self._optima(drawing)
-        for made in self.steps[:at]:
+        self._bounds(drawing, {"the master now": (step.objective, SOLUTION)})
+        for made in rounds:
             x, y = _solution(made)
             row = {"round": made.number, "x": x, "y": y, "master": made.objective}
             drawing.rows.append(row | {"dual": made.dual_values[0], "bound": made.bound})
         return told(self._story(step), "dantzig-wolfe", drawing)
+
+    def _program(self) -> Frame:
+        drawing = Drawing("An integer program, and its LP relaxation")
+        allowed = region(self.relaxed, [LINKING])
+        drawing.area(PLANE.along(allowed), IDLE, 0.25)
+        self._block_rows(drawing)
+        self._points_and_link(drawing)
+        drawing.mark(PLANE.at(*_best(allowed)), "square", INK)
+        drawing.mark(PLANE.at(*_best(self.feasible)), "diamond", INK)
+        meanings = [
+            ("dashes", IDLE, "four rows, which are easy by themselves: the block"),
+            ("dot", INK, "the block's integer points"),
+            ("line", DUAL, "one more row, which makes it hard: the linking row"),
+            ("pale", IDLE, "the LP relaxation's region: all five rows, any x and y"),
+            ("square", INK, "the LP's optimum, which is fractional"),
+            ("diamond", INK, "the integer optimum"),
+        ]
+        self._key(drawing, meanings)
+        self._bounds(drawing, {}, with_hull=False)
+        story = (
+            "We want the best integer point. The LP relaxation bounds it, but loosely, because its "
+            "region has corners that no integer point comes near."
+        )
+        return told(story, "dantzig-wolfe", drawing)
+
+    def _decomposition(self) -> Frame:
+        drawing = Drawing("Dantzig-Wolfe: replace the block's rows by the hull of its points")
+        allowed = region(self.hull, [LINKING])
+        drawing.area(PLANE.along(region(self.relaxed, [LINKING])), IDLE, 0.25)
+        drawing.area(PLANE.along(allowed), ALLOWED, 0.4)
+        self._block_rows(drawing)
+        drawing.area(PLANE.along(self.hull), ALLOWED, 0, edge=3)
+        self._points_and_link(drawing)
+        drawing.dot(PLANE.at(*_best(allowed)), BOUND, 7)
+        meanings = [
+            ("outline", ALLOWED, "the convex hull: all mixes of the block's integer points"),
+            ("area", ALLOWED, "the part of it that keeps the linking row"),
+            ("pale", IDLE, "what the LP allowed, and the hull cuts off"),
+            ("dot", BOUND, "the best point that is left: the Dantzig-Wolfe bound"),
+        ]
+        self._key(drawing, meanings)
+        self._bounds(drawing, {})
+        story = (
+            "The hull loses no integer point, so it gives a tighter bound. A real block has too "
+            "many vertices to list, so column generation finds only those that it needs."
+        )
+        return told(story, "dantzig-wolfe", drawing)
 
     def _story(self, step: Step) -> str:
         dual = float(step.dual_values[0])
@@ -76,26 +133,14 @@ class DantzigWolfe(Slides):
             return f"{text}, and finds nothing better."
         return f"{text}, and finds {_written(step.new_columns[0].data)}."
 
-    def _problem(self, drawing: Drawing) -> None:
+    def _block_rows(self, drawing: Drawing) -> None:
         drawing.line(PLANE.along([*self.relaxed, self.relaxed[0]]), IDLE, 1.5, dashed=True)
-        drawing.area(PLANE.along(region(self.relaxed, [LINKING])), IDLE, 0.2)
-        drawing.area(PLANE.along(self.hull), ALLOWED, 0, edge=3)
+
+    def _points_and_link(self, drawing: Drawing) -> None:
         for point in self.model.points.tolist():
             drawing.dot(PLANE.at(*point), INK, 2.2)
         drawing.line(PLANE.level(LINKING), DUAL, 3)
         PLANE.axes(drawing, "x", "y", whole=True)
-
-    def _name_linking_row(self, drawing: Drawing) -> None:
-        x, y = min(PLANE.level(LINKING), key=lambda end: end[1])
-        drawing.blank(Box(x + 10, y, 142, 16))
-        drawing.text((x + 12, y + 12), f"linking row: {linear(LINKING[:2])} ≤ {LINKING[2]}", 13)
-
-    def _optima(self, drawing: Drawing) -> None:
-        """The LP's optimum and the integer one, in the plane and beside their bars."""
-        optima = {"square": region(self.relaxed, [LINKING]), "diamond": self.feasible}
-        for line, (shape, points) in enumerate(optima.items()):
-            drawing.mark(PLANE.at(*_best(points)), shape, INK)
-            drawing.mark((SIDE + 22, BARS + 10 + 2 * BAR * line), shape, INK)
 
     def _round(self, drawing: Drawing, step: Step) -> None:
         known = _hull([column.data for column in step.columns])
@@ -121,21 +166,15 @@ class DantzigWolfe(Slides):
             drawing.blank(label)
             drawing.text((label.x + 2, label.y + 14), f"new: {_written(column.data)}", bold=True)
 
-    def _key(self, drawing: Drawing) -> None:
+    def _key(self, drawing: Drawing, meanings: Sequence[tuple[str, str, str]]) -> None:
         *weights, limit = LINKING
-        problem = f"max {linear(PROFITS)}, over the block, with {linear(weights)} ≤ {limit}"
+        row = f"{linear(weights)} ≤ {limit}"
+        x, y = min(PLANE.level(LINKING), key=lambda end: end[1])
+        drawing.blank(Box(x + 10, y, 150, 16))
+        drawing.text((x + 12, y + 12), f"linking row: {row}", 13)
+        problem = f"max {linear(PROFITS)}, over the block, with {row}"
         drawing.text((SIDE, 42), problem, bold=True, room=385)
-        meanings = [
-            ("dashes", IDLE, "the block's own rows"),
-            ("dot", INK, "the block: the integer points within them"),
-            ("outline", ALLOWED, "their convex hull, where pricing searches"),
-            ("pale", IDLE, "the LP relaxation: within the rows of both kinds"),
-            ("outline", SOLUTION, "all mixes of the master's columns, which are vertices"),
-            ("area", SOLUTION, f"the master's region: mixes with {linear(weights)} ≤ {limit}"),
-            ("ring", INK, "the master's solution, which may be fractional"),
-            ("arrow", NEW, "pricing's direction; no point lies beyond its dashed line"),
-        ]
-        key(drawing, (SIDE, 59), meanings, down=True)
+        key(drawing, (SIDE, 62), meanings, down=True)
 
     def _pricing(self, drawing: Drawing, step: Step) -> None:
         dual = float(step.dual_values[0])
@@ -144,25 +183,25 @@ class DantzigWolfe(Slides):
         # The dual of the convexity row is the score of each vertex in the mix.
         best = float((self.model.points @ self.model.direction(dual)).max())
         known = float(step.dual_values[1])
-        scores = f"Best score {number(best)} − the mix's {number(known)}"
-        outcome = f"{scores} = reduced cost {number(best - known, signed=True)}"
-        drawing.box(Box(SIDE, 196, 388, 60), NEW, 0.15)
-        drawing.text((SIDE + 6, 213), "Direction: profits − the dual × the linking row")
-        drawing.text((SIDE + 6, 231), working, bold=True)
-        drawing.text((SIDE + 6, 249), outcome, room=378)
+        gain = f"{number(best)} − {number(known)} ≈ {number(best - known, signed=True)}"
+        drawing.box(Box(SIDE, 152, 388, 88), NEW, 0.15)
+        drawing.text((SIDE + 6, 170), "Direction: profits − the dual × the linking row")
+        drawing.text((SIDE + 6, 188), working, bold=True)
+        drawing.text((SIDE + 6, 213), "In that direction: the best vertex − the master's own")
+        drawing.text((SIDE + 6, 231), f"reduced cost: {gain}", bold=True)
 
-    def _bounds(self, drawing: Drawing, step: Step) -> None:
-        values = {
-            "LP relaxation": (_worth(_best(region(self.relaxed, [LINKING]))), IDLE),
-            "Dantzig-Wolfe bound": (_worth(_best(region(self.hull, [LINKING]))), BOUND),
-            "integer optimum": (_worth(_best(self.feasible)), IDLE),
-            "the master now": (step.objective, SOLUTION),
-        }
-        heading = "The hull bounds the integer optimum more tightly"
-        drawing.text((SIDE, BARS - 8), heading, bold=True)
+    def _bounds(
+        self, drawing: Drawing, more: Mapping[str, tuple[float, str]], with_hull: bool = True
+    ) -> None:
+        """A bar for each value. ``more`` gives others, with their colours."""
+        values = {"LP relaxation": (_worth(_best(region(self.relaxed, [LINKING]))), IDLE)}
+        if with_hull:
+            values["Dantzig-Wolfe bound"] = (_worth(_best(region(self.hull, [LINKING]))), BOUND)
+        values["integer optimum"] = (_worth(_best(self.feasible)), IDLE)
+        drawing.text((SIDE, BARS - 8), "The objective's value", bold=True)
         scale = 190 / values["LP relaxation"][0]
-        for line, (name, (value, colour)) in enumerate(values.items()):
-            bar = Box(SIDE + 142, BARS + BAR * line, scale * value, BAR - 2)
+        for line, (name, (value, colour)) in enumerate({**values, **more}.items()):
+            bar = Box(SIDE + 142, BARS + BAR * line, scale * value, BAR - 4)
             drawing.text((bar.x - 6, bar.y + 16), name, anchor="end")
             drawing.box(bar, colour, 0.6, corner=0)
             drawing.text((bar.right + 5, bar.y + 16), number(value), bold=True)

@@ -17,20 +17,21 @@ from ptc_teach.views.kit.model_views import priced_at
 from ptc_teach.views.kit.plane import Plane, key, region
 from ptc_teach.views.kit.slides import Slides, told
 
-# Invented: groups of these sizes offer so much a head for the seats of one coach.
-SIZES = (10, 8, 6, 4, 4, 3, 3, 2)
-OFFERS = (2, 4, 6, 8, 12, 18, 26, 40)
+# Invented: groups of these sizes offer so much a head for the seats of one coach. They are
+# picked so that smoothing by 0.5 saves a round, which with a single dual is rare.
+SIZES = (5, 7, 2, 2, 1, 2, 6)
+OFFERS = (6, 12, 14, 16, 30, 34, 38)
 SEATS = 10
 SETTING = (
     f"Groups bid for a coach's {SEATS} seats. For any charge of π a seat, "
     f"L(π) = {SEATS} π + Σ max(0, bid − π × seats) is an upper bound on the revenue.",
-    "Pricing picks the groups that bid over π a seat. That column's cut is a line under L: their "
-    f"bids + π × ({SEATS} − their seats). The first column is empty.",
+    "Pricing picks the groups that bid over π a seat. In the master's dual that column is a "
+    f"constraint, or cut: bound ≥ their bids + π × ({SEATS} − their seats).",
 )
 PANEL = Box(66, 144, 350, 146)
 GROUPS = 104  # where the groups stand, over a panel
 GAP = 24  # between a panel and its track
-TRACK = 68  # the height of the duals' path, under a panel
+TRACK = 78  # the height of the duals' path, under a panel
 
 
 class Lagrangian(Slides):
@@ -55,13 +56,14 @@ class Lagrangian(Slides):
         drawing = Drawing(
             "The Lagrangian function: each column is a cut, and the master's dual is the lowest "
             "point above all cuts",
-            height=420,
+            height=430,
         )
         meanings = [
             ("line", BOUND, "the true bound L(π)"),
-            ("line", IDLE, "a column's cut"),
-            ("line", SOLUTION, "all that the master knows of L"),
-            ("line", NEW, "the new cut"),
+            ("line", IDLE, "a cut"),
+            ("line", SOLUTION, "the master's guess of L"),
+            ("pale", SOLUTION, "above all cuts"),
+            ("line", NEW, "new cut"),
             ("dot", DUAL, "master's dual"),
             ("ring", INK, "priced at"),
         ]
@@ -91,13 +93,14 @@ class Lagrangian(Slides):
 
     def _verdict(self) -> str:
         plain, smoothed = self.runs.values()
-        paths = [[priced_at(step)[0] for step in steps] for steps in (plain, smoothed)]
-        far, near = (number(abs(np.diff(path)).sum()) for path in paths)
+        highest, calmer = (
+            number(max(priced_at(step)[0] for step in steps)) for steps in (plain, smoothed)
+        )
         return (
             f"The cuts meet L at π = {number(plain[-1].dual_values[0])}, with the value "
-            f"{number(plain[-1].objective)}. Plain pricing took {len(plain)} rounds, and its π "
-            f"swung by {far} in all; smoothed pricing took {len(smoothed)}, and its rings swung by "
-            f"{near}. With one dual the calmer path seldom saves a round. With many duals it can."
+            f"{number(plain[-1].objective)}. Plain pricing looked as far as {highest}, and took "
+            f"{len(plain)} rounds. Smoothed pricing looked as far as {calmer}, and took "
+            f"{len(smoothed)}. With one dual smoothing seldom saves a round; it is made for many."
         )
 
     def _cut(self, column: Column) -> tuple[float, float, float]:

@@ -153,8 +153,8 @@ class Simplex(Slides):
         for j in sorted(ratios, key=lambda j: (j != corner.leaving, ratios[j]))[:lines]:
             y += LINE
             text = (
-                f"{self._name(j)}: {number(corner.values[j])} / {number(corner.rates[j])} "
-                f"lost for each = {number(ratios[j])}"
+                f"{self._name(j)}: {number(corner.values[j])} now, {number(corner.rates[j])} "
+                f"fewer for each, 0 after {number(ratios[j])}"
             )
             drawing.text((SIDE.x + 6, y), text, bold=j == corner.leaving, room=SIDE.width - 6)
 

@@ -87,8 +87,8 @@ def _draw(low_fare: int, mean_demand: int, standard_deviation: int) -> tuple[str
         f"Customers for the high fare of {HIGH_FARE} book last, about {mean_demand} of them. Seat "
         f"{protected} sells to them with a chance of {chance(protected - 0.5):.0%}, which is worth "
         f"{HIGH_FARE * chance(protected - 0.5):.0f}; the next is worth only "
-        f"{HIGH_FARE * chance(protected + 0.5):.0f}. Protect {protected} seats, and sell the other "
-        f"{SEATS - protected} at {low_fare}."
+        f"{HIGH_FARE * chance(protected + 0.5):.0f}. Protect {protected} seats, and offer the "
+        f"other {SEATS - protected} at {low_fare}."
     )
     return story, [drawing]
 

@@ -12,7 +12,7 @@ from ptc_teach.common.errors import InputError, at_most
 from ptc_teach.contract.reports import counted
 from ptc_teach.revenue.book import highest_costs
 from ptc_teach.views.kit.board import Frame, Widget, show
-from ptc_teach.views.kit.drawing import Box, Drawing, Point
+from ptc_teach.views.kit.drawing import HEIGHT, WIDTH, Box, Drawing, Point
 from ptc_teach.views.kit.ideas import DUAL, IDLE, INK, REJECTED, SOLUTION
 from ptc_teach.views.kit.lettering import ems, shortened
 from ptc_teach.views.kit.markup import number
@@ -26,6 +26,7 @@ SHADES = 10
 SHADE = 0.16  # the opacity of each. They lie on top of one another
 MOST_REQUESTS = 1000
 MOST_FARES = 5
+MOST_TERMS = 3
 SHAPES = ("dot", "square", "triangle", "diamond")  # for the fares, if there are no more
 
 
@@ -57,12 +58,13 @@ class PriceMap(Requests):
     def slide(self, at: int) -> Frame:
         drawing = Drawing(
             "The dynamic program: sell a seat for at least its bid price, what it is expected to "
-            "earn if it is kept"
+            "earn if it is kept",
+            HEIGHT + 34,
         )
         meanings = [
             ("line", SOLUTION, "this season's seats; faint where it is still to come"),
-            ("area", SOLUTION, "sold"),
-            ("outline", REJECTED, "refused"),
+            ("dot", SOLUTION, "sold"),
+            ("ring", REJECTED, "refused"),
             ("dashes", INK, "the bid price equals a fare"),
         ]
         key(drawing, (MAP.x, 36), meanings)
@@ -79,6 +81,7 @@ class PriceMap(Requests):
         self._path(drawing, 0, at)
         step = self.steps[at - 1]
         self._callout(drawing, step)
+        drawing.paragraph(Box(2, HEIGHT - 1, WIDTH - 4, 34), self._recursion(step), 13)
         return told(self._story(step), "bid price map", drawing)
 
     def _seats_before(self, step: Mapping[Any, Any]) -> int:
@@ -104,6 +107,26 @@ class PriceMap(Requests):
             f"{counted(seats, 'seat', 'seats')}, and {number(fewer)} with {seats - 1}. The "
             f"difference, {number(price)}, is the bid price. {verdict} "
             f"Revenue so far: {number(step['revenue'])}."
+        )
+
+    def _recursion(self, step: Mapping[Any, Any]) -> str:
+        """V_t(x) = V_t-1(x) + sum_j p_j max(0, f_j - dV_t-1(x)), with this request's numbers."""
+        text = "The map is filled from departure backwards."
+        price = self._price(step)
+        if price is None:
+            return text
+        later = self.values[step["period"], self._seats_before(step)]
+        chances = self.network.probabilities[step["period"]].tolist()
+        classes = zip(chances, self.network.fares.tolist(), strict=True)
+        worth_selling = [(chance, fare) for chance, fare in classes if chance and fare > price]
+        gain = sum(chance * (fare - price) for chance, fare in worth_selling)
+        terms = [f"{number(p)} × ({number(f)} − {number(price)})" for p, f in worth_selling]
+        if not 0 < len(terms) <= MOST_TERMS:
+            terms = [number(gain)]
+        return (
+            f"{text} Each period adds, for each fare above the bid price, its chance × (fare − bid "
+            f"price). So a period earlier these seats are worth {number(later)} + "
+            f"{' + '.join(terms)} = {number(later + gain)}."
         )
 
     def _callout(self, drawing: Drawing, step: Mapping[Any, Any]) -> None:
@@ -162,7 +185,7 @@ class PriceMap(Requests):
         ):
             drawing.text(
                 (MAP.right - 8, MAP.y + 12),
-                "above the dashes, all fares are accepted",
+                "above all dashes, every fare is accepted",
                 anchor="end",
                 bold=True,
             )
