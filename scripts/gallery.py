@@ -46,6 +46,7 @@ SCENES = {
     "dantzig-wolfe-hull": Scene("views.dantzig_wolfe()", ("Step",)),
     "dantzig-wolfe": Scene("views.dantzig_wolfe()", ("Step",) * 4),
     "lagrangian": Scene("views.lagrangian()"),
+    "lagrangian-smoothed": Scene("views.lagrangian()", ("Step",) * 7),
     "duality": Scene("views.duality()"),
     "littlewood": Scene("views.littlewood()"),
     "bid-price-map": Scene("views.bid_price_map(revenue.load('leg'))"),

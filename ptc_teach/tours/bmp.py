@@ -136,8 +136,8 @@ class BMP(TourFormulation):
     @property
     def words(self) -> Words:
         pick = (
-            "what one visit adds. A bunch is the packages of many tourists at once: say how many "
-            "tourists, and how many of them visit each event"
+            "value − dual, for one visit. A bunch serves many tourists at once: say how many, and "
+            "how many of them visit each event"
         )
         return replace(super().words, pick=pick)
 

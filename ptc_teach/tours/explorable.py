@@ -93,6 +93,7 @@ class Explorable:
             reference="value",
             rhs="places",
             unit="revenue per place",
+            pick="the event's value − its dual = what it adds to the reduced cost",
         )
 
     def describe(self, column: Column) -> str:

@@ -127,8 +127,8 @@ def loads(result: Allocation) -> Figure:
 def problem(model: Assignment) -> str:
     goal = "most profit" if model.sign > 0 else "least cost"
     return (
-        f"Give each job to one agent, for the {goal}. A column is a load, a set of jobs that fits "
-        "one agent, and there are too many to list."
+        f"Give each job to exactly one agent, for the {goal}. A column is a load, a set of jobs "
+        "that fits one agent. Each agent takes at most one."
     )
 
 

@@ -300,6 +300,15 @@ def test_a_nodes_run_starts_from_its_parents_bound_and_its_box_tells_its_story(n
             assert number(node.fractional.value) in label
 
 
+def test_a_trees_slider_counts_the_nodes_that_wait():
+    total = len(ptc.branch_and_price(MODELS["by order"](), diving=False).nodes)
+    tree = ptc.explore(ptc.BranchAndPrice(MODELS["by order"](), diving=False))
+    for at in range(2, total):
+        said = do(tree, "step")
+        boxes = tree.app.frame().figures["tree"].data["rows"]
+        assert f"node {at} of {len(boxes)} or more" in said and len(boxes) <= total
+
+
 def test_the_fraction_of_a_node_is_that_of_its_solution():
     model = assignment()
     root, first, *_ = ptc.branch_and_price(model, diving=False).nodes

@@ -78,7 +78,8 @@ def test_every_cut_lies_under_the_lagrangian_function_and_touches_it_where_it_wa
         return dual * SEATS + np.dot(SIZES, np.maximum(np.array(OFFERS) - dual, 0))
 
     widget = views.lagrangian(smoothing)
-    assert list(slides(widget))
+    shown = [drawing.table for drawing in slides(widget)]
+    assert shown[0]["run"].nunique() == 1 and shown[-1]["run"].nunique() == 2
     assert all(value == pytest.approx(function(dual)) for dual, value in widget.app.curve)
     relaxed = -linprog(-np.multiply(SIZES, OFFERS), [SIZES], [SEATS], bounds=(0, 1)).fun
     for steps in widget.app.runs.values():

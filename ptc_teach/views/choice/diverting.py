@@ -45,7 +45,8 @@ class Diversion:
             button(name, "toggle", j, pressed=bool(self.open[j]))
             for j, name in enumerate(self.market.products)
         ]
-        bar = tag("div", tag("b", "Open"), *chips, button("Open all", "reset"), cls="ptc-chips")
+        offer = tag("div", *chips, button("Open all", "reset"))
+        bar = tag("div", tag("b", "Open"), offer, cls="ptc-chips")
         return self._frame(self.open, bar)
 
     def static_frames(self) -> Iterator[tuple[Mapping[str, object], Frame]]:

@@ -15,15 +15,19 @@ from ptc_teach.views.kit.markup import number
 from ptc_teach.views.kit.model_views import priced_at
 from ptc_teach.views.kit.plane import Plane, key
 
-SALES = Box(290, 118, 255, 190)
-VALUES = Box(680, 118, 170, 190)
+SALES = Box(290, 132, 255, 190)
+VALUES = Box(680, 132, 170, 190)
 GAINS = 608
 MOST_PRODUCTS = 60
 MOST_ROWS = 12
 SETTING = (
     "An offer is the set of tickets on sale. The master decides for how many periods to show each, "
-    "and pricing builds a new one, best addition first."
+    "and pricing builds a new one, best addition first.",
+    "A forecast gives each customer's chance of buying each ticket. It falls when another ticket "
+    "that suits the same customer goes on sale.",
 )
+KEY = 106
+HEADINGS = 127
 
 
 class _Stage(NamedTuple):
@@ -44,8 +48,10 @@ def offer_at_work(model: CDLP, step: Step, column: Column) -> Drawing | str:
     net = market.net_fares(duals)
     stages = _stages(market, net, column.data)
     diverted = [_losses(stages, k).sum() for k in range(len(stages))]
-    title = "Pricing an offer set: each ticket wins new sales, but also takes some from the others"
-    drawing = Drawing(title, STAGED_HEIGHT, len(stages), opening=int(np.argmax(diverted)))
+    title = (
+        "Pricing an offer set: customers choose, so a new ticket wins sales but also diverts some"
+    )
+    drawing = Drawing(title, STAGED_HEIGHT + 14, len(stages), opening=int(np.argmax(diverted)))
     most = max(stage.sales[row.added].sum() for stage in stages for row in stages)
     plane = Plane(SALES, (0, 1.6 * most or 1), (max(5, len(stages)), 0))
     plane.x_axis(drawing, "expected sales in one period")
@@ -53,12 +59,14 @@ def offer_at_work(model: CDLP, step: Step, column: Column) -> Drawing | str:
         ("area", SOLUTION, "sales that stay"),
         ("area", NEW, "sales of the added ticket"),
         ("outline", REJECTED, "diverted to it"),
+        ("outline", IDLE, "diverted before"),
     ]
-    key(drawing, (4, 92), meanings)
-    drawing.text((2, 32), SETTING, 13, room=856)
-    drawing.text((4, 113), "the offer, as it grows", 12, bold=True)
-    drawing.text((SALES.x - 8, 113), "fare − its seats' duals", 12, anchor="end", bold=True)
-    drawing.text((GAINS, 113), "gain at its turn", 12, anchor="end", bold=True)
+    key(drawing, (4, KEY), meanings)
+    for line, words in enumerate(SETTING):
+        drawing.text((2, 32 + 16 * line), words, 13, room=856)
+    drawing.text((4, HEADINGS), "the offer, as it grows", 12, bold=True)
+    drawing.text((SALES.x - 8, HEADINGS), "fare − its seats' duals", 12, anchor="end", bold=True)
+    drawing.text((GAINS, HEADINGS), "gain at its turn", 12, anchor="end", bold=True)
     for k, stage in enumerate(stages):
         with drawing.during(k):
             y = plane.y(k + 0.5) + 4
@@ -69,7 +77,7 @@ def offer_at_work(model: CDLP, step: Step, column: Column) -> Drawing | str:
             )
         with drawing.during(k, k):
             _sales(drawing, plane, stages, k)
-            drawing.caption(_caption(stages, k, market, net, float(duals[-1])), top=39)
+            drawing.caption(_caption(stages, k, market, net, float(duals[-1])), top=55)
         row = {"added": _called(stage, market), "kept": stage.is_kept, "value": stage.value}
         drawing.rows.append(row | {"diverted": float(diverted[k])})
     _values(drawing, stages, float(duals[-1]))
@@ -135,7 +143,11 @@ def _sales(drawing: Drawing, plane: Plane, stages: Sequence[_Stage], k: int) -> 
             target = (plane.x(min(sold + lost / 2, losses.sum() / 2)), bar(k, 0, 0).y)
             drawing.arrow(gone.centre, target, REJECTED, 1.5)
             text += f" (−{number(lost)})"
-        drawing.text((plane.x(sold + lost) + 5, plane.y(line + 0.5) + 4), text, 12)
+        at_its_turn = float(row.sales[row.added].sum())
+        if at_its_turn > sold + lost + 1e-9:
+            drawing.box(bar(line, sold + lost, at_its_turn), IDLE, 0, edge=1, corner=0)
+        end = max(at_its_turn, sold + lost)
+        drawing.text((plane.x(end) + 5, plane.y(line + 0.5) + 4), text, 12)
     if losses.any():
         taken = min(losses.sum(), sales[stages[k].added].sum())
         drawing.box(bar(k, 0, taken), REJECTED, 0, edge=1.5, corner=0)
@@ -151,7 +163,10 @@ def _caption(stages: Sequence[_Stage], k: int, market: Market, net: Floats, pric
     cost = before + own - stage.value
     if abs(cost) > 1e-9 * abs(own):
         text += f", and the sales that it diverts had earned {number(cost)}"
-    text += f". The offer's value goes from {number(before)} to {number(stage.value)}."
+    elif k and not _losses(stages, k).any():
+        text += ", and it diverts none"
+    change = "goes" if stage.is_kept else "would go"
+    text += f". The offer's value {change} from {number(before)} to {number(stage.value)}."
     if not stage.is_kept:
         better = stage.value > before + 1e-9 * abs(before)
         text += (
@@ -172,7 +187,7 @@ def _values(drawing: Drawing, stages: Sequence[_Stage], price: float) -> None:
     high = 1.1 * max(values) or 1
     plane = Plane(VALUES, (0.4, len(stages) + 0.6), (min(values), high))
     plane.axes(drawing, "additions", "the offer's value a period", whole=True)
-    key(drawing, (VALUES.x - 50, 92), [("dashes", DUAL, "to beat: the master's dual of a period")])
+    key(drawing, (VALUES.x - 50, KEY), [("dashes", DUAL, "to beat: the master's dual of a period")])
     drawing.line([(VALUES.x, plane.y(price)), (VALUES.right, plane.y(price))], DUAL, 2, dashed=True)
     for k, stage in enumerate(stages):
         here = plane.at(k + 1, stage.value)

@@ -175,10 +175,10 @@ class _Picture:
         flight = self.model.flights[stage.flight]
         waiting = len(stage.kept) + len(stage.dominated)
         drawing.caption(
-            f"A label is a path so far. At {flight.origin}, "
-            f"{counted(waiting, 'label waits', 'labels wait')} for {flight.name}. One is dominated "
-            "if another costs no more after duals, began no earlier and has flown no more: "
-            "whatever it could go on to do, the other can do as cheaply. So it is dropped.",
+            "A label is a path so far. It is dominated if another costs no more after duals, began "
+            "no earlier and has flown no more, for that one can go on in all the same ways. "
+            f"Labels that wait at {flight.origin} for {flight.name}: {waiting}. Dominated, and so "
+            f"dropped: {len(stage.dominated) or 'none'}.",
             top=CAPTION,
         )
         dominated = stage.dominated[: max(2, MOST_LISTED - len(stage.kept))]

@@ -31,6 +31,7 @@ from ptc_teach.views.kit.figure import Figure, Rows, on, spec
 from ptc_teach.views.kit.ideas import (
     IDLE,
     NEW,
+    PALE_IDLE,
 )
 from ptc_teach.views.kit.lettering import shortened
 from ptc_teach.views.kit.markup import number
@@ -156,7 +157,7 @@ def _columns(words: Words, ticks: Ticks, names: tuple[str, ...], first: int, las
         cells.mark_rect(cursor="pointer").encode(
             x,
             y,
-            colours("state", STATES | {"idle": f"{IDLE}66"}, columnPadding=4),
+            colours("state", STATES | {"idle": PALE_IDLE}, columnPadding=4),
             x2="right:Q",
             y2="below:Q",
             opacity=lit(0.12),

@@ -24,6 +24,7 @@ from ptc_teach.views.kit.markup import (
     table,
     tag,
 )
+from ptc_teach.views.kit.model_views import problem_of
 
 MOST_IN_A_GROUP = 25
 HINTS = ("Hint", "Another hint", "Show the answer")
@@ -118,7 +119,8 @@ class Pricer:
             cls="ptc-bar",
         )
         left = tag("div", top, note, *self._chips(shown), cls="ptc-scroll")
-        right = tag("div", actions, self._account(shown), cls="ptc-scroll")
+        problem = tag("p", problem_of(shown.chart_rows.formulation), cls="ptc-note")
+        right = tag("div", actions, self._account(shown), problem, cls="ptc-scroll")
         return Frame([tag("div", left, right, cls="ptc-grid ptc-picks")])
 
     def _chips(self, shown: ShownStep) -> list[Markup]:

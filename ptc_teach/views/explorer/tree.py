@@ -86,7 +86,9 @@ class Tree:
             name = tag("span", heading, _inheritance(node), node.reason)
             back = tag("div", button("Back to the tree", "tree"), name, cls="ptc-bar")
             return Frame([back, *inner.parts], inner.figures, inner.again, inner.drawings)
-        last = len(self.search.nodes) + (not self.search.done)
+        last = len(self.search.nodes)
+        if not self.search.done:  # each child that waits will be a node
+            last = max(last + 1, 1 + sum(len(node.children) for node in self.search.nodes))
         place = f"node {self.number} of {last}{'' if self.search.done else ' or more'}"
         ran = self.search.nodes[: min(self.number, MOST_NODES)]
         finish = ("Stop", "pause") if self.running else ("Run to end", "end")

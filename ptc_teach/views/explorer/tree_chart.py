@@ -88,7 +88,8 @@ def _label(row: dict[str, Any], room: float, most: int) -> str:
     """A node's number and decision, its bound, and the fraction that it branched on."""
     if "node" not in row:
         return "\n".join(in_lines(row["decision"], room, most))
-    short = "infeasible" if row["outcome"] == "infeasible" else f"bound {row['bound']}"
+    in_short = {"infeasible": "infeasible", "integer": f"solution {row['bound']}"}
+    short = in_short.get(row["outcome"], f"bound {row['bound']}")
     facts = [row["finding"] if ems(row["finding"]) <= room else short]
     if "fraction" in row:
         fits = ems(row["split"]) <= room

@@ -55,7 +55,7 @@ class DantzigWolfe(Slides):
         rounds = self.steps[: at - STAGES_BEFORE]
         step = rounds[-1]
         title = f"Dantzig-Wolfe, round {step.number}: the master mixes its vertices"
-        drawing = Drawing(f"{title}, and pricing seeks another")
+        drawing = Drawing(f"{title}, and pricing finds {'no better' if step.done else 'another'}")
         drawing.area(PLANE.along(self.hull), ALLOWED, 0, edge=3)
         self._points_and_link(drawing)
         self._round(drawing, step)
@@ -117,8 +117,8 @@ class DantzigWolfe(Slides):
         self._key(drawing, meanings)
         self._bounds(drawing, {})
         story = (
-            "The hull loses no integer point, so it gives a tighter bound. A real block has too "
-            "many vertices to list, so column generation finds only those that it needs."
+            "The hull keeps every integer point and cuts off corners, so its bound is valid and "
+            "tighter. A real block has too many vertices to list: column generation finds a few."
         )
         return told(story, "dantzig-wolfe", drawing)
 
@@ -187,7 +187,7 @@ class DantzigWolfe(Slides):
         drawing.box(Box(SIDE, 152, 388, 88), NEW, 0.15)
         drawing.text((SIDE + 6, 170), "Direction: profits − the dual × the linking row")
         drawing.text((SIDE + 6, 188), working, bold=True)
-        drawing.text((SIDE + 6, 213), "In that direction: the best vertex − the master's own")
+        drawing.text((SIDE + 6, 213), "Scored in that direction: best vertex − master's point")
         drawing.text((SIDE + 6, 231), f"reduced cost: {gain}", bold=True)
 
     def _bounds(

@@ -25,24 +25,35 @@ SEATS = 10
 SETTING = (
     f"Groups bid for a coach's {SEATS} seats. For any charge of π a seat, "
     f"L(π) = {SEATS} π + Σ max(0, bid − π × seats) is an upper bound on the revenue.",
-    "Pricing picks the groups that bid over π a seat. In the master's dual that column is a "
+    "Pricing picks the groups that bid over π a seat. In the dual LP that column is a "
     f"constraint, or cut: bound ≥ their bids + π × ({SEATS} − their seats).",
 )
-PANEL = Box(66, 144, 350, 146)
+MEANINGS = [
+    ("line", BOUND, "the true bound L(π)"),
+    ("line", IDLE, "a cut"),
+    ("line", SOLUTION, "the master's guess of L"),
+    ("pale", SOLUTION, "above its cuts"),
+    ("line", NEW, "new cut"),
+    ("dot", DUAL, "the master's π"),
+    ("ring", INK, "priced at"),
+]
+PLAIN = "Plain"
+WIDE_PANEL = Box(66, 144, 782, 146)
+PANELS = (Box(66, 144, 350, 146), Box(498, 144, 350, 146))
 GROUPS = 104  # where the groups stand, over a panel
 GAP = 24  # between a panel and its track
 TRACK = 78  # the height of the duals' path, under a panel
 
 
 class Lagrangian(Slides):
-    """A slide for each round of two runs: one plain, and one smoothed."""
+    """A slide for each round of a plain run, and then for each beside a smoothed run."""
 
     def __init__(self, smoothing: float) -> None:
         sizes = np.array(SIZES, float)
         choices = np.array(list(product([0.0, 1.0], repeat=len(sizes))))
         self.model = OneRow(sizes * OFFERS, sizes, SEATS, choices)
         self.runs = {
-            "Plain": self.model.steps(),
+            PLAIN: self.model.steps(),
             f"Smoothed by {smoothing:g}": self.model.steps(smoothing),
         }
         seen = [step.dual_values[0] for steps in self.runs.values() for step in steps]
@@ -50,46 +61,66 @@ class Lagrangian(Slides):
         # L is linear between the duals at which some group's offer is just worth its seats.
         kinks = sorted({0, self.highest, *(offer for offer in OFFERS if offer < self.highest)})
         self.curve = [(dual, self.model.lagrangian(dual)) for dual in kinks]
-        super().__init__("round", max(map(len, self.runs.values())), at=3)
+        self.rounds = max(map(len, self.runs.values()))
+        self.plain_rounds = len(self.runs[PLAIN])
+        super().__init__("stage", self.plain_rounds + self.rounds, at=2)
 
     def slide(self, at: int) -> Frame:
-        drawing = Drawing(
-            "The Lagrangian function: each column is a cut, and the master's dual is the lowest "
-            "point above all cuts",
-            height=430,
-        )
-        meanings = [
-            ("line", BOUND, "the true bound L(π)"),
-            ("line", IDLE, "a cut"),
-            ("line", SOLUTION, "the master's guess of L"),
-            ("pale", SOLUTION, "above all cuts"),
-            ("line", NEW, "new cut"),
-            ("dot", DUAL, "master's dual"),
-            ("ring", INK, "priced at"),
-        ]
+        title = "The Lagrangian function: each column is a cut, and the master goes to the lowest"
+        title += " point above them"
+        boxes = {PLAIN: WIDE_PANEL}
+        round_ = at
+        if at > self.plain_rounds:
+            title = "Smoothing: price between the master's π and the best π so far, so that "
+            title += "pricing jumps less"
+            boxes = dict(zip(self.runs, PANELS, strict=True))
+            round_ = at - self.plain_rounds
+        drawing = Drawing(title, height=430)
         for line, words in enumerate(SETTING):
             drawing.text((2, 34 + 16 * line), words, 13, room=856)
-        key(drawing, (4, 71), meanings)
-        top = 1.08 * max(value for _, value in self.curve)
+        key(drawing, (4, 71), MEANINGS)
         stories = []
-        for k, (name, steps) in enumerate(self.runs.items()):
-            box = PANEL._replace(x=PANEL.x + 432 * k)
-            plane = Plane(box, (-0.03 * self.highest, self.highest), (0, top))
-            step = steps[:at][-1]
-            heading = f"{name}: master {number(step.objective)}, best bound {number(step.bound)}"
-            heading += ": optimal" if step.status == "optimal" else ""
-            drawing.text((box.x - 62, GROUPS - 8), heading, bold=True, room=box.width + 40)
-            _groups(drawing, Box(box.x, GROUPS, box.width, 30), step)
-            self._cuts(drawing, plane, step)
-            self._track(drawing, plane, steps[:at])
-            drawing.text((box.x, box.bottom + 17), _working(steps[:at]), 12, room=box.width + 8)
-            stories.append(f"{name}: {_story(step)}")
-            for made in steps[:at]:
-                row = {"run": name, "round": made.number, "dual": made.dual_values[0]}
-                drawing.rows.append(row | {"priced at": priced_at(made)[0], "bound": made.bound})
-        if at == self.count:
+        floor = self._floor([self.runs[name][:round_][-1] for name in boxes])
+        top = 1.04 * max(value for _, value in self.curve)
+        for name, box in boxes.items():
+            steps = self.runs[name][:round_]
+            plane = Plane(box, (-0.03 * self.highest, self.highest), (floor, top))
+            self._panel(drawing, plane, name, steps)
+            stories.append(f"{name}: {_story(steps[-1])}")
+        if at == 1:
+            stories.append("The master's only column so far is the empty coach.")
+        elif at == self.plain_rounds:
+            stories.append(self._jumps())
+        elif at == self.count:
             stories = [self._verdict()]
         return told(" ".join(stories), "lagrangian", drawing)
+
+    def _floor(self, shown: Sequence[Step]) -> float:
+        """Where the vertical axis starts. It zooms in once the masters are near the optimum."""
+        near = 0.9 * self.runs[PLAIN][-1].objective
+        return near if all(step.objective > near for step in shown) else 0.0
+
+    def _panel(self, drawing: Drawing, plane: Plane, name: str, steps: Sequence[Step]) -> None:
+        """One run, as far as the last of these steps."""
+        box = plane.box
+        step = steps[-1]
+        heading = f"{name}, round {step.number}: master {number(step.objective)}"
+        heading += ", optimal" if step.done else f", best bound {number(step.bound)}"
+        drawing.text((box.x - 62, GROUPS - 8), heading, bold=True, room=box.width + 62)
+        _groups(drawing, Box(box.x, GROUPS, PANELS[0].width, 30), step)
+        self._cuts(drawing, plane, step)
+        self._track(drawing, plane, steps)
+        drawing.text((box.x, box.bottom + 17), _working(steps), 12, room=box.width + 8)
+        for made in steps:
+            row = {"run": name, "round": made.number, "dual": made.dual_values[0]}
+            drawing.rows.append(row | {"priced at": priced_at(made)[0], "bound": made.bound})
+
+    def _jumps(self) -> str:
+        path = ", ".join(number(step.dual_values[0]) for step in self.runs[PLAIN])
+        return (
+            f"With few cuts the master guessed badly, so its π jumped about: {path}. Step on for "
+            "a remedy."
+        )
 
     def _verdict(self) -> str:
         plain, smoothed = self.runs.values()
@@ -97,10 +128,10 @@ class Lagrangian(Slides):
             number(max(priced_at(step)[0] for step in steps)) for steps in (plain, smoothed)
         )
         return (
-            f"The cuts meet L at π = {number(plain[-1].dual_values[0])}, with the value "
-            f"{number(plain[-1].objective)}. Plain pricing looked as far as {highest}, and took "
-            f"{len(plain)} rounds. Smoothed pricing looked as far as {calmer}, and took "
-            f"{len(smoothed)}. With one dual smoothing seldom saves a round; it is made for many."
+            f"Both end at π = {number(plain[-1].dual_values[0])}, with the value "
+            f"{number(plain[-1].objective)}. Plain pricing went up to {highest}, and took "
+            f"{len(plain)} rounds. Smoothed pricing went up to {calmer}, and took {len(smoothed)}. "
+            "With one dual a saving is luck. Smoothing is made for masters with many duals."
         )
 
     def _cut(self, column: Column) -> tuple[float, float, float]:
@@ -108,16 +139,17 @@ class Lagrangian(Slides):
         return SEATS - dict(column.entries).get(0, 0.0), -1, -column.cost
 
     def _cuts(self, drawing: Drawing, plane: Plane, step: Step) -> None:
-        plane.y_axis(drawing, "bound on the revenue")
+        floor, _ = plane.up
+        plane.y_axis(drawing, "bound, zoomed in" if floor else "bound on the revenue")
         drawing.line(plane.along(plane.corners[:2]), IDLE, 1)
         cuts = [self._cut(column) for column in step.columns]
         above = region(plane.corners, [(-1, 0, 0), *cuts])
         drawing.area(plane.along(above), SOLUTION, 0.1)
         for cut in cuts:
             drawing.line(plane.level(cut), IDLE, 1)
-        drawing.line(plane.along(self.curve), BOUND, 3.5)
-        floor = [(x, y) for x, y in above if any(abs(a * x - y - r) < 1e-6 for a, _, r in cuts)]
-        drawing.line(plane.along(sorted(floor)), SOLUTION, 2.5)
+        drawing.line(plane.along(self.curve), BOUND, 5)  # wide, to be seen under the master's guess
+        guess = [(x, y) for x, y in above if any(abs(a * x - y - r) < 1e-6 for a, _, r in cuts)]
+        drawing.line(plane.along(sorted(guess)), SOLUTION, 2)
         for column in step.new_columns:
             drawing.line(plane.level(self._cut(column)), NEW, 2.5)
             seats = number(SEATS - self._cut(column)[0])
@@ -125,23 +157,23 @@ class Lagrangian(Slides):
             drawing.text((plane.box.right - 4, plane.box.y + 14), words, 13, anchor="end")
         dual = float(step.dual_values[0])
         priced = float(priced_at(step)[0])
-        drawing.line([plane.at(dual, step.objective), plane.at(dual, 0)], DUAL, dashed=True)
+        drawing.line([plane.at(dual, step.objective), plane.at(dual, floor)], DUAL, dashed=True)
         drawing.dot(plane.at(dual, step.objective), DUAL, 5.5)
         drawing.dot(plane.at(priced, self.model.lagrangian(priced)), INK, 6, hollow=True)
 
     def _track(self, drawing: Drawing, plane: Plane, steps: Sequence[Step]) -> None:
         """The duals of each round, from the top down, on the same axis as the function."""
         box = plane.box._replace(y=plane.box.bottom + GAP, height=TRACK)
-        track = Plane(box, plane.across, (self.count + 0.6, 0.4))
+        track = Plane(box, plane.across, (self.rounds + 0.6, 0.4))
         drawing.box(box, IDLE, 0.08, corner=0)
         track.x_axis(drawing, "π, the dual of the seats")
-        for k in range(1, self.count + 1):
+        for k in range(1, self.rounds + 1):
             drawing.text((box.x - 6, track.y(k) + 4), f"round {k}", 11, anchor="end")
         raw = track.along((step.dual_values[0], step.number) for step in steps)
         priced = track.along((priced_at(step)[0], step.number) for step in steps)
         drawing.line(raw, DUAL)
         if priced != raw:
-            drawing.line(priced, INK, 1)
+            drawing.line(priced, INK, 2.5)
         for step, dot, ring in zip(steps, raw, priced, strict=True):
             with drawing.group(tip=f"Round {step.number}: {_story(step)}"):
                 drawing.dot(dot, DUAL, 3.5)

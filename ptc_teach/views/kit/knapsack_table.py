@@ -225,7 +225,7 @@ class _Table:
 
     def _back(self, k: int, room: int, rest: int, colour: str) -> None:
         """Along row k to the room that its item leaves, and up into the row above."""
-        y = self.y(k) + self.height / 7
+        y = self.y(k) + self.height / 16
         start = (self.x(room), y)
         turn = (self.x(rest), y)
         if k:
@@ -245,7 +245,7 @@ class _Table:
             # Of two fillings that are worth the same, pricing may have found either.
             tie = " (a tie)" if row.item.taken and not _is_better(row, room) else ""
             name = f"take {row.item.taken:,}{tie}"
-            label = Box(0, self.y(k) + self.height / 7 - 6, 12 * ems(name) + 6, 12)
+            label = Box(0, self.y(k) + self.height / 16 - 6, 12 * ems(name) + 6, 12)
             if row.item.taken and self.height > 30:
                 middle = (self.x(rest) + self.x(room) - label.width) / 2
                 label = label._replace(x=min(middle, TABLE.right - label.width))

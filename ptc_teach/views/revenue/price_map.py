@@ -99,7 +99,9 @@ class PriceMap(Requests):
         price = self._price(step)
         if price is None:
             return f"{asked}, but the leg is sold out."
-        verdict = "The fare covers that: sold." if step["accepted"] else "That is more: refused."
+        verdict = (
+            "The fare covers that: sold." if step["accepted"] else "The fare is less: refused."
+        )
         seats = self._seats_before(step)
         fewer, kept = self.values[step["period"], seats - 1 : seats + 1].tolist()
         return (
@@ -176,9 +178,9 @@ class PriceMap(Requests):
         edges = [self.plane.y((early > level).sum() + 0.5) for level in [*levels, np.inf]]
         for k, (top, bottom) in enumerate(pairwise(edges)):
             if bottom - top > 16:
-                name = f"over {number(fares[k])}: {self.names[fares[k]]} is refused"
+                name = f"price over {number(fares[k])}: {self.names[fares[k]]} is refused"
                 name += " too" if k else ""
-                drawing.text((MAP.x + 8, (top + bottom) / 2 + 5), name, bold=True, room=240)
+                drawing.text((MAP.x + 8, (top + bottom) / 2 + 5), name, bold=True, room=270)
         if (
             fares
             and (self.prices[-len(self.prices) // 4 :, len(early) * 3 // 4 :] <= levels[0]).all()
