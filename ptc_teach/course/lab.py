@@ -53,8 +53,27 @@ def with_defaults(flags: Sequence[str], folder: Path) -> list[str]:
 def start(flags: Sequence[str], folder: Path) -> None:
     from jupyterlab.labapp import LabApp
 
+    _answer_at_once()
     LabApp.serverapp_config = {"tornado_settings": {"page_config_hook": _without_news}}
     LabApp.launch_instance(argv=with_defaults(flags, folder))  # type: ignore[no-untyped-call]
+
+
+def _answer_at_once() -> None:
+    """Turn off Nagle's algorithm on the kernels' sockets, for which Jupyter has no setting.
+
+    A kernel says "busy" just before it answers a click. TCP would hold the answer back until
+    the browser has acknowledged that, which takes up to 40 ms.
+    """
+    from jupyter_server.services.kernels.websocket import KernelWebsocketHandler
+
+    handler: Any = KernelWebsocketHandler
+    jupyters_open = handler.open
+
+    def open_without_delay(socket: Any, *arguments: Any, **named: Any) -> Any:
+        socket.set_nodelay(True)
+        return jupyters_open(socket, *arguments, **named)
+
+    handler.open = open_without_delay
 
 
 def _without_news(_: object, page: dict[str, Any]) -> dict[str, Any]:

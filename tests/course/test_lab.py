@@ -9,6 +9,7 @@ import urllib.error
 import urllib.request
 from contextlib import suppress
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -92,3 +93,16 @@ def started(process, folder):
                 return json.loads(path.read_bytes())
         time.sleep(0.1)
     pytest.fail("JupyterLab exited")
+
+
+def test_a_kernels_socket_sends_at_once_and_still_opens_as_jupyter_has_it(monkeypatch):
+    from jupyter_server.services.kernels.websocket import KernelWebsocketHandler
+
+    calls = []
+    socket = SimpleNamespace(set_nodelay=calls.append)
+    monkeypatch.setattr(
+        KernelWebsocketHandler, "open", lambda _, kernel_id: calls.append(kernel_id)
+    )
+    lab._answer_at_once()
+    KernelWebsocketHandler.open(socket, kernel_id="k")
+    assert calls == [True, "k"]

@@ -15,7 +15,7 @@ window.ptcBoard = (() => {
         if (old.data !== fresh.data) old.data = fresh.data;
         return;
       }
-      if (old instanceof SVGElement && old.isEqualNode(fresh)) return;
+      if ((old instanceof SVGElement || old.nodeName === "OPTION") && old.isEqualNode(fresh)) return;
       const moved = old.dataset.action !== fresh.dataset.action;
       const value = fresh.value;
       const changed = moved || old.getAttribute("value") !== fresh.getAttribute("value");

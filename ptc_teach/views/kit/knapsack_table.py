@@ -128,6 +128,7 @@ class _Table:
         self.rows = rows
         self.height = min(64, TABLE.height / len(rows))
         self.cell = TABLE.width / (knapsack.capacity + 1)
+        self.blocks = [self._blocks(row) for row in rows]
 
     def x(self, room: float) -> float:
         """The middle of a cell."""
@@ -149,7 +150,7 @@ class _Table:
             drawing.text((TABLE.x - 6, y), line, 13 - n, anchor="end", room=TABLE.x - 8)
         drawing.box(Box(TABLE.x, self.y(k), TABLE.width, self.height - 2), IDLE, 0, 0.4, corner=0)
         with drawing.during(k):
-            for first, end in self._blocks(row):
+            for first, end in self.blocks[k]:
                 self._block(k, first, end)
             last = (TABLE.right + 5, self.y(k + 0.5) + 4)  # its cell may be too narrow for it
             drawing.text(last, fine(row.values[-1]), 13, bold=True, room=44)
@@ -220,7 +221,7 @@ class _Table:
             key(self.drawing, (KEY, TABLE.y - 9), [("arrow", INK, meaning)])
 
     def _outline(self, k: int, room: int, colour: str, edge: float) -> None:
-        first, end = next(block for block in self._blocks(self.rows[k]) if room < block[1])
+        first, end = next(block for block in self.blocks[k] if room < block[1])
         self.drawing.box(self._box(k, first, end), colour, 0, edge=edge, corner=0)
 
     def _back(self, k: int, room: int, rest: int, colour: str) -> None:
