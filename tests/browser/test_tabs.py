@@ -48,7 +48,7 @@ def test_be_the_pricer_and_branch_the_history(explore):
         press(board, name)
     expect(board.get_by_role("alert")).to_contain_text("takes 1 of the type concert")
     press(board, "Opera 50 − 140 = −90")
-    expect(board.get_by_role("table")).to_contain_text("Opera50 − 140−90−70")
+    expect(board.get_by_role("table")).to_contain_text("Opera 50 − 140−90−70")
     press(board, "Add to the master")
     expect(story(board)).to_contain_text("Nothing moved")
     for name in ("Hint", "Another hint", "Show the answer"):
