@@ -17,10 +17,7 @@ from ptc_teach.contract.reports import Comparison, Report, Section, counted, in_
 from ptc_teach.contract.results import ANALYSIS_SECONDS, Result
 from ptc_teach.models import registry
 from ptc_teach.views.kit.figure import Figure, page
-from ptc_teach.views.kit.ideas import (
-    IDLE,
-    SOLUTION,
-)
+from ptc_teach.views.kit.ideas import IDLE, SOLUTION
 from ptc_teach.views.kit.markup import join, number, tag
 from ptc_teach.views.kit.model_views import views_of
 from ptc_teach.views.kit.plain_charts import bars

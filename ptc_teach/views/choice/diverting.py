@@ -14,11 +14,7 @@ from ptc_teach.views.kit.axes import colours, tips
 from ptc_teach.views.kit.board import Frame, Widget, show
 from ptc_teach.views.kit.chart_rows import short
 from ptc_teach.views.kit.figure import Figure, Rows, on, spec
-from ptc_teach.views.kit.ideas import (
-    PALE_SOLUTION,
-    REJECTED,
-    SOLUTION,
-)
+from ptc_teach.views.kit.ideas import PALE_SOLUTION, REJECTED, SOLUTION
 from ptc_teach.views.kit.markup import button, number, percent, plot, slider, tag
 
 MOST_PRODUCTS = 30

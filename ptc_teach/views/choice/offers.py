@@ -10,10 +10,7 @@ from ptc_teach.colgen.step import Step
 from ptc_teach.views.kit.axes import colours, span, tips
 from ptc_teach.views.kit.chart_rows import short
 from ptc_teach.views.kit.figure import Figure, Rows, on, spec
-from ptc_teach.views.kit.ideas import (
-    PALE_SOLUTION,
-    SOLUTION,
-)
+from ptc_teach.views.kit.ideas import PALE_SOLUTION, SOLUTION
 
 
 def horizon(model: CDLP, step: Step) -> Figure:

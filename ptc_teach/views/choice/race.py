@@ -11,9 +11,7 @@ from ptc_teach.views.kit.axes import colours, tips
 from ptc_teach.views.kit.board import Widget, show
 from ptc_teach.views.kit.chart_rows import short
 from ptc_teach.views.kit.figure import Figure, Rows, on, palette, spec
-from ptc_teach.views.kit.ideas import (
-    IDLE,
-)
+from ptc_teach.views.kit.ideas import IDLE
 from ptc_teach.views.kit.plain_charts import bars
 from ptc_teach.views.kit.sliders import Sliders
 

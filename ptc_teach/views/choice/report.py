@@ -9,11 +9,7 @@ from ptc_teach.choice.plans import ChoicePlan
 from ptc_teach.contract.reports import Report
 from ptc_teach.views.kit.axes import colours, span, tips
 from ptc_teach.views.kit.figure import Figure, on
-from ptc_teach.views.kit.ideas import (
-    ALLOWED,
-    DUAL,
-    FAINT_REJECTED,
-)
+from ptc_teach.views.kit.ideas import ALLOWED, DUAL, FAINT_REJECTED
 from ptc_teach.views.kit.plain_charts import bars
 
 MOST_PRODUCTS = 30

@@ -28,11 +28,7 @@ from ptc_teach.views.kit.chart_rows import MOST_NAMED
 from ptc_teach.views.kit.column_lines import STATES
 from ptc_teach.views.kit.drawable import short
 from ptc_teach.views.kit.figure import Figure, Rows, on, spec
-from ptc_teach.views.kit.ideas import (
-    IDLE,
-    NEW,
-    PALE_IDLE,
-)
+from ptc_teach.views.kit.ideas import IDLE, NEW, PALE_IDLE
 from ptc_teach.views.kit.lettering import shortened
 from ptc_teach.views.kit.markup import number
 

@@ -11,11 +11,7 @@ from ptc_teach.views.kit.axes import colours, span, tips
 from ptc_teach.views.kit.board import Widget
 from ptc_teach.views.kit.drawable import short
 from ptc_teach.views.kit.figure import PALETTE, Figure, Rows, on, spec
-from ptc_teach.views.kit.ideas import (
-    ALLOWED,
-    BOUND,
-    SOLUTION,
-)
+from ptc_teach.views.kit.ideas import ALLOWED, BOUND, SOLUTION
 from ptc_teach.views.kit.markup import number
 from ptc_teach.views.kit.sliders import sliders
 

@@ -8,11 +8,11 @@ from ptc_teach.colgen.protocol import Row
 from ptc_teach.contract.reports import counted
 from ptc_teach.views.explorer import hand
 from ptc_teach.views.explorer.session import ShownStep
-from ptc_teach.views.kit.board import Frame
+from ptc_teach.views.kit.board import Frame, said
 from ptc_teach.views.kit.cards import row_name
 from ptc_teach.views.kit.drawing import WIDTH, Box, Drawing
 from ptc_teach.views.kit.ideas import DUAL, IDLE, INK, NEW, SOLUTION
-from ptc_teach.views.kit.markup import number, tag
+from ptc_teach.views.kit.markup import number
 from ptc_teach.views.kit.model_views import problem_of
 
 MASTER = Box(2, 40, 208, 350)
@@ -26,7 +26,7 @@ FAINT = 0.4
 
 def panel(shown: ShownStep) -> Frame:
     if not shown.step.solved:
-        return Frame([tag("p", shown.step.reason)])
+        return said(shown.step.reason)
     drawing = loop(shown)
     return Frame([drawing.html("loop")], drawings={"loop": drawing})
 

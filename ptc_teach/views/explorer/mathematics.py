@@ -9,16 +9,11 @@ from markupsafe import Markup
 from ptc_teach.colgen.protocol import Column
 from ptc_teach.views.explorer.session import ShownStep, as_seen, reduced_cost
 from ptc_teach.views.kit.axes import Range, colours, span, tips
-from ptc_teach.views.kit.board import Frame
+from ptc_teach.views.kit.board import Frame, said
 from ptc_teach.views.kit.drawable import short
 from ptc_teach.views.kit.drawing import Point
 from ptc_teach.views.kit.figure import Figure, Rows, on, spec
-from ptc_teach.views.kit.ideas import (
-    ALLOWED,
-    DUAL,
-    IDLE,
-    NEW,
-)
+from ptc_teach.views.kit.ideas import ALLOWED, DUAL, IDLE, NEW
 from ptc_teach.views.kit.markup import join, number, plot, table, tag
 from ptc_teach.views.kit.plane import clipped
 
@@ -30,13 +25,13 @@ SIGNS = {"<=": "≤", ">=": "≥", "=": "="}
 def panel(shown: ShownStep) -> Frame:
     step = shown.step
     if not step.solved:
-        return Frame([tag("p", step.reason)])
+        return said(step.reason)
     if len(step.rows) > MOST_ROWS or len(shown.columns) > MOST_COLUMNS:
         text = (
             f"With {len(step.rows):,} rows and {len(shown.columns):,} columns this master is too "
             "large to read. Try ptc.load('tiny') or ptc.load('two-events'), or run.write_lp(path)."
         )
-        return Frame([tag("p", text)])
+        return said(text)
     primal = _master(shown)
     dual = _dual(shown)
     if len(step.rows) != 2:

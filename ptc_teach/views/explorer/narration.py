@@ -7,7 +7,7 @@ from ptc_teach.colgen.pricing import gain
 from ptc_teach.colgen.protocol import Column, Words
 from ptc_teach.colgen.step import PAUSED, Step
 from ptc_teach.contract.reports import counted
-from ptc_teach.views.explorer.session import ShownStep, reduced_cost
+from ptc_teach.views.explorer.session import ShownStep, best_of, reduced_cost
 from ptc_teach.views.kit.cards import row_name
 from ptc_teach.views.kit.lettering import shortened
 from ptc_teach.views.kit.markup import number, percent
@@ -82,7 +82,7 @@ def _since_last_step(shown: ShownStep) -> str:
         return f"{gone} Costs count again." if before.first_phase else gone
     change = step.objective - before.objective
     moved = abs(change) > 1e-9 * abs(step.objective)
-    best = max(before.new_columns, key=lambda column: gain(column, shown.sign), default=None)
+    best = best_of(before.new_columns, shown.sign)
     if before.chosen_by == "hand" and best:
         cost = number(best.reduced_cost or 0, signed=True)
         if moved:
@@ -130,7 +130,7 @@ def _rival(shown: ShownStep, step: Step, best: Column) -> str:
     """What the model's own pricing found, if a student's pricing did worse."""
     if step.chosen_by != "your pricing":
         return ""
-    theirs = max(step.candidates, key=lambda column: gain(column, shown.sign), default=best)
+    theirs = best_of(step.candidates, shown.sign) or best
     if gain(theirs, shown.sign) <= gain(best, shown.sign) + 1e-9:
         return ""
     return f" The built-in pricing reaches {number(theirs.reduced_cost or 0, signed=True)}."

@@ -24,13 +24,7 @@ from ptc_teach.views.kit.axes import (
 from ptc_teach.views.kit.chart_rows import MOST_NAMED
 from ptc_teach.views.kit.drawable import short
 from ptc_teach.views.kit.figure import Figure, Rows, on, spec
-from ptc_teach.views.kit.ideas import (
-    BOUND,
-    DUAL,
-    DUAL_SHADES,
-    IDLE,
-    NEW,
-)
+from ptc_teach.views.kit.ideas import BOUND, DUAL, DUAL_SHADES, IDLE, NEW
 
 MOST_STEPS = 200
 

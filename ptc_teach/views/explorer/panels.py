@@ -5,13 +5,12 @@ import math
 from markupsafe import Markup
 
 from ptc_teach.colgen.extensions import details_of
-from ptc_teach.colgen.pricing import gain
 from ptc_teach.contract.reports import counted
 from ptc_teach.models import registry
 from ptc_teach.views.explorer import column_charts, over_time, overview
 from ptc_teach.views.explorer.narration import integer_story
-from ptc_teach.views.explorer.session import ShownStep
-from ptc_teach.views.kit.board import Frame
+from ptc_teach.views.explorer.session import ShownStep, best_of
+from ptc_teach.views.kit.board import Frame, said
 from ptc_teach.views.kit.markup import button, number, plot, table, tag
 from ptc_teach.views.kit.model_views import views_of
 
@@ -51,17 +50,13 @@ def at_work(shown: ShownStep) -> Frame:
         return said("Pricing has not answered yet. Press Step to watch it.")
     if shown.step.first_phase:
         return said("In a first phase pricing ignores the costs. Step on to watch it at work.")
-    if draw is None or not shown.step.candidates:
+    best = best_of(shown.step.candidates, shown.sign)
+    if draw is None or best is None:
         return said("Pricing has nothing to offer here.")
-    best = max(shown.step.candidates, key=lambda column: gain(column, shown.sign))
     drawing = draw(model, shown.step, best)
     if isinstance(drawing, str):
         return said(drawing)
     return Frame([drawing.html("pricing at work")], drawings={"pricing at work": drawing})
-
-
-def said(text: str) -> Frame:
-    return Frame([tag("p", text)])
 
 
 def along_the_steps(shown: ShownStep) -> Frame:

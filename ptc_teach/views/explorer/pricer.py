@@ -7,12 +7,11 @@ from itertools import groupby
 from markupsafe import Markup
 
 from ptc_teach.colgen.extensions import Buildable
-from ptc_teach.colgen.pricing import gain
 from ptc_teach.colgen.protocol import Choice, Column
 from ptc_teach.colgen.step import Step
 from ptc_teach.common.errors import InputError, whole
-from ptc_teach.views.explorer.session import ShownStep, as_seen, reduced_cost
-from ptc_teach.views.kit.board import Frame
+from ptc_teach.views.explorer.session import ShownStep, as_seen, best_of, reduced_cost
+from ptc_teach.views.kit.board import Frame, said
 from ptc_teach.views.kit.cards import row_name, spelt_out
 from ptc_teach.views.kit.markup import (
     button,
@@ -62,7 +61,7 @@ class Pricer:
 
     def _hint(self, shown: ShownStep, given: int) -> None:
         """First where to look and what can be reached, then one pick, and only then all."""
-        best = max(shown.step.candidates, key=lambda c: gain(c, shown.sign), default=None)
+        best = best_of(shown.step.candidates, shown.sign)
         if best is None:
             self.remark = "Pricing has nothing to offer here."
             return
@@ -97,7 +96,7 @@ class Pricer:
 
     def panel(self, shown: ShownStep) -> Frame:
         if not shown.step.solved:
-            return Frame([tag("p", shown.step.reason)])
+            return said(shown.step.reason)
         rules = self.model.sources()
         words = shown.words
         position = list(rules).index(self.source)

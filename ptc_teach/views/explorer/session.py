@@ -1,6 +1,7 @@
 """Where a person is in a run: the step on show, the steps seen, and the branches made by hand."""
 
 import contextlib
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -75,7 +76,7 @@ class ShownStep:
     @property
     def best(self) -> Column | None:
         """The column to explain: the best new one or, if none is new, pricing's best try."""
-        return _best_of(self.step, self.sign)
+        return _to_explain(self.step, self.sign)
 
     def birth(self, column: int) -> int:
         """The step whose pricing made a column; 0 for one that was there from the start."""
@@ -92,9 +93,13 @@ class ShownStep:
     lens = property(lambda self: self.chart_rows)  # the name under which it was first released
 
 
-def _best_of(step: Step, sign: int) -> Column | None:
-    found = step.new_columns or step.candidates
-    return max(found, key=lambda column: gain(column, sign), default=None)
+def best_of(columns: Iterable[Column], sign: int) -> Column | None:
+    """The first with the best reduced cost, if there is any column."""
+    return max(columns, key=lambda column: gain(column, sign), default=None)
+
+
+def _to_explain(step: Step, sign: int) -> Column | None:
+    return best_of(step.new_columns or step.candidates, sign)
 
 
 def as_seen(column: Column, step: Step) -> Column:
@@ -229,7 +234,7 @@ class Session:
     def shown_step(self, priced: bool | None = None) -> ShownStep:
         """The step on show; with ``priced``, before or after its pricing whichever half is on."""
         steps = self.run.steps[: self.number]
-        best = _best_of(steps[-1], sign_of(self.chart_rows.formulation))
+        best = _to_explain(steps[-1], sign_of(self.chart_rows.formulation))
         if priced is None:
             priced = self.priced
         if not priced and steps[-1].solved:

@@ -16,7 +16,7 @@ from ptc_teach.views.explorer import loop, mathematics, narration, panels
 from ptc_teach.views.explorer.pricer import Pricer
 from ptc_teach.views.explorer.session import Session, ShownStep
 from ptc_teach.views.explorer.what_if import WhatIfPanel
-from ptc_teach.views.kit.board import Frame, StaticFrames
+from ptc_teach.views.kit.board import Frame, StaticFrames, said
 from ptc_teach.views.kit.figure import static
 from ptc_teach.views.kit.markup import (
     button,
@@ -268,7 +268,7 @@ class Stepper:
                 ]
                 state = {"model": self.name, "tab": self.tab, "at": at}
                 is_left_out = tab == AT_WORK and MOST_STATIC_AT_WORK < number < count
-                body = panels.said(NOT_KEPT) if is_left_out else None
+                body = said(NOT_KEPT) if is_left_out else None
                 yield state, self._framed(shown, controls, tabs, note, body)
 
     # The names under which these were first released.

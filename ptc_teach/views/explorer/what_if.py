@@ -17,10 +17,7 @@ from ptc_teach.views.kit.axes import colours, tips
 from ptc_teach.views.kit.board import Frame
 from ptc_teach.views.kit.drawable import short
 from ptc_teach.views.kit.figure import Figure, Rows, on, spec
-from ptc_teach.views.kit.ideas import (
-    DUAL,
-    SOLUTION,
-)
+from ptc_teach.views.kit.ideas import DUAL, SOLUTION
 from ptc_teach.views.kit.markup import button, menu, number, number_box, plot, tag
 
 SECONDS = 10.0

@@ -44,6 +44,8 @@ class DantzigWolfe(Slides):
         self.hull = _hull(points)
         quadrant: list[Point] = [(0, 0), (ACROSS, 0), (ACROSS, UP), (0, UP)]
         self.relaxed = region(quadrant, BLOCK)
+        self.lp_region = region(self.relaxed, [LINKING])
+        self.hull_region = region(self.hull, [LINKING])
         self.feasible = [point for point in points if np.dot(weights, point) <= limit]
         super().__init__("stage", STAGES_BEFORE + len(self.steps))
 
@@ -77,11 +79,10 @@ class DantzigWolfe(Slides):
 
     def _program(self) -> Frame:
         drawing = Drawing("An integer program, and its LP relaxation")
-        allowed = region(self.relaxed, [LINKING])
-        drawing.area(PLANE.along(allowed), IDLE, 0.25)
+        drawing.area(PLANE.along(self.lp_region), IDLE, 0.25)
         self._block_rows(drawing)
         self._points_and_link(drawing)
-        drawing.mark(PLANE.at(*_best(allowed)), "square", INK)
+        drawing.mark(PLANE.at(*_best(self.lp_region)), "square", INK)
         drawing.mark(PLANE.at(*_best(self.feasible)), "diamond", INK)
         meanings = [
             ("dashes", IDLE, "four rows, which are easy by themselves: the block"),
@@ -101,13 +102,12 @@ class DantzigWolfe(Slides):
 
     def _decomposition(self) -> Frame:
         drawing = Drawing("Dantzig-Wolfe: replace the block's rows by the hull of its points")
-        allowed = region(self.hull, [LINKING])
-        drawing.area(PLANE.along(region(self.relaxed, [LINKING])), IDLE, 0.25)
-        drawing.area(PLANE.along(allowed), ALLOWED, 0.4)
+        drawing.area(PLANE.along(self.lp_region), IDLE, 0.25)
+        drawing.area(PLANE.along(self.hull_region), ALLOWED, 0.4)
         self._block_rows(drawing)
         drawing.area(PLANE.along(self.hull), ALLOWED, 0, edge=3)
         self._points_and_link(drawing)
-        drawing.dot(PLANE.at(*_best(allowed)), BOUND, 7)
+        drawing.dot(PLANE.at(*_best(self.hull_region)), BOUND, 7)
         meanings = [
             ("outline", ALLOWED, "the convex hull: all mixes of the block's integer points"),
             ("area", ALLOWED, "the part of it that keeps the linking row"),
@@ -154,7 +154,7 @@ class DantzigWolfe(Slides):
         x, y = PLANE.at(*_solution(step))
         drawing.dot((x, y), INK, 9, hollow=True)
         dx, dy = self.model.direction(step.dual_values[0]).tolist()
-        farthest = float((self.model.points @ (dx, dy)).max())
+        farthest = self.model.best_score(step.dual_values[0])
         drawing.line(PLANE.level((dx, dy, farthest)), NEW, 2, dashed=True)
         stretch = 40 / math.hypot(dx, dy)
         drawing.arrow((x, y), (x + stretch * dx, y - stretch * dy), NEW, 4)
@@ -180,8 +180,8 @@ class DantzigWolfe(Slides):
         dual = float(step.dual_values[0])
         direction = _written(self.model.direction(dual).tolist())
         working = f"{_written(PROFITS)} − {number(dual)} × {_written(LINKING[:2])} = {direction}"
+        best = self.model.best_score(dual)
         # The dual of the convexity row is the score of each vertex in the mix.
-        best = float((self.model.points @ self.model.direction(dual)).max())
         known = float(step.dual_values[1])
         gain = f"{number(best)} − {number(known)} ≈ {number(best - known, signed=True)}"
         drawing.box(Box(SIDE, 152, 388, 88), NEW, 0.15)
@@ -194,9 +194,9 @@ class DantzigWolfe(Slides):
         self, drawing: Drawing, more: Mapping[str, tuple[float, str]], with_hull: bool = True
     ) -> None:
         """A bar for each value. ``more`` gives others, with their colours."""
-        values = {"LP relaxation": (_worth(_best(region(self.relaxed, [LINKING]))), IDLE)}
+        values = {"LP relaxation": (_worth(_best(self.lp_region)), IDLE)}
         if with_hull:
-            values["Dantzig-Wolfe bound"] = (_worth(_best(region(self.hull, [LINKING]))), BOUND)
+            values["Dantzig-Wolfe bound"] = (_worth(_best(self.hull_region)), BOUND)
         values["integer optimum"] = (_worth(_best(self.feasible)), IDLE)
         drawing.text((SIDE, BARS - 8), "The objective's value", bold=True)
         scale = 190 / values["LP relaxation"][0]

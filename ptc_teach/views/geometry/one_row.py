@@ -43,9 +43,13 @@ class OneRow:
     def direction(self, dual: float) -> Floats:
         return self.profits - dual * self.weights
 
+    def best_score(self, dual: float) -> float:
+        """max { (c - pi a) x : x in X }"""
+        return float((self.points @ self.direction(dual)).max())
+
     def lagrangian(self, dual: float) -> float:
         """L(pi) = pi b + max { (c - pi a) x : x in X }"""
-        return float(dual * self.limit + (self.points @ self.direction(dual)).max())
+        return dual * self.limit + self.best_score(dual)
 
     def steps(self, smoothing: float | None = None) -> list[Step]:
         return list(ColumnGeneration(self, smoothing=smoothing))

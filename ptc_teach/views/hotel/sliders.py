@@ -18,10 +18,7 @@ from ptc_teach.views.kit.axes import colours, span, tips
 from ptc_teach.views.kit.board import Frame, Widget, show
 from ptc_teach.views.kit.chart_rows import short
 from ptc_teach.views.kit.figure import Figure, Rows, on, palette, spec
-from ptc_teach.views.kit.ideas import (
-    IDLE,
-    SOLUTION,
-)
+from ptc_teach.views.kit.ideas import IDLE, SOLUTION
 from ptc_teach.views.kit.markup import button, number, percent, plot, slider, tag
 
 MOST_SLIDERS = 24

@@ -21,6 +21,7 @@ from ptc_teach.views.kit.drawable import without_reserved_names
 from ptc_teach.views.kit.drawing import Drawing
 from ptc_teach.views.kit.figure import Figure, asset, for_script, scripts, static
 from ptc_teach.views.kit.lifetime import FreedWhenUnused
+from ptc_teach.views.kit.markup import tag
 
 MOST_FRAMES = 10_000
 NEEDS_A_KERNEL = "A static page holds a frame for each. Use fewer, or show it in a notebook."
@@ -47,6 +48,11 @@ class Frame:
 
     def specs(self) -> dict[str, Any]:
         return {figure.spec.key: figure.spec.body for figure in self.figures.values()}
+
+
+def said(text: str) -> Frame:
+    """A sentence in place of a picture."""
+    return Frame([tag("p", text)])
 
 
 # Frames, each with the state that it shows.

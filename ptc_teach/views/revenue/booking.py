@@ -16,10 +16,7 @@ from ptc_teach.revenue.tracing import SOLD_OUT, detailed, with_details
 from ptc_teach.views.kit.axes import colours, tips
 from ptc_teach.views.kit.board import Frame, Widget, show
 from ptc_teach.views.kit.figure import Figure, Rows, on, spec
-from ptc_teach.views.kit.ideas import (
-    IDLE,
-    SOLUTION,
-)
+from ptc_teach.views.kit.ideas import IDLE, SOLUTION
 from ptc_teach.views.kit.markup import (
     button,
     join,

@@ -9,12 +9,7 @@ from ptc_teach.contract.reports import Report
 from ptc_teach.revenue.controls import Controls
 from ptc_teach.views.kit.axes import colours, listed, tips
 from ptc_teach.views.kit.figure import Figure, Rows, on
-from ptc_teach.views.kit.ideas import (
-    ALLOWED,
-    DUAL,
-    PALE_DUAL,
-    REJECTED,
-)
+from ptc_teach.views.kit.ideas import ALLOWED, DUAL, PALE_DUAL, REJECTED
 from ptc_teach.views.kit.plain_charts import bars
 
 MOST_LEGS = 25

@@ -8,11 +8,7 @@ import pandas as pd
 from ptc_teach.common.errors import one_of
 from ptc_teach.views.kit.axes import colours, tips
 from ptc_teach.views.kit.figure import Figure, on
-from ptc_teach.views.kit.ideas import (
-    IDLE,
-    PALE_IDLE,
-    SOLUTION,
-)
+from ptc_teach.views.kit.ideas import IDLE, PALE_IDLE, SOLUTION
 from ptc_teach.views.kit.plain_charts import bars
 
 MOST_BARS = 25

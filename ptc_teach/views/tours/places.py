@@ -12,11 +12,7 @@ from ptc_teach.common.arrays import Floats
 from ptc_teach.views.kit.axes import Ticks, colours, lane_axis, span, tick_names, tips
 from ptc_teach.views.kit.chart_rows import ChartRows, short
 from ptc_teach.views.kit.figure import Figure, on, spec
-from ptc_teach.views.kit.ideas import (
-    IDLE,
-    PALE_SOLUTION,
-    SOLUTION,
-)
+from ptc_teach.views.kit.ideas import IDLE, PALE_SOLUTION, SOLUTION
 
 # The steps of a run share their rows, and sorting those into lanes takes longer than a frame.
 _latest: deque[tuple[ChartRows, Floats]] = deque(maxlen=1)
