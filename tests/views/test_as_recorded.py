@@ -159,6 +159,12 @@ def test_both_halves_of_a_step_deal_the_cards_of_the_same_package_type():
         do(explorer, "step")
 
 
+@pytest.mark.parametrize("name", ["one stock", "mixed stock"])
+def test_a_width_is_not_named_as_if_it_were_a_rows_number(name):
+    cards = ptc.explore(MODELS[name]()).drawing().table["name"]
+    assert cards.str.startswith("width ").any() and not cards.str.startswith("row ").any()
+
+
 def test_before_pricing_the_loop_gives_nothing_away():
     explorer = ptc.explore("lakeland", half_steps=True)
     do(explorer, "step", "step")

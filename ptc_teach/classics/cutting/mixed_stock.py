@@ -63,9 +63,7 @@ class MixedStock(CutList):
         self.stock_names = distinct([f"stock of {stock.length:.12g}" for stock in self.stocks])
         self.offsets = [self.capacity - capacity for capacity in self.capacities]
         self.grain = common_step(self.costs)
-        self.words = replace(
-            WORDS, objective=self.measure, row="row", unit=f"{self.measure} per piece"
-        )
+        self.words = replace(WORDS, objective=self.measure, unit=f"{self.measure} per piece")
         self.decisions: tuple[arc_flow.Decision, ...] = ()
         self.limits = tuple(
             Limit(k, Row(self.stock_names[k], "<=", stock.available, "supply"))
